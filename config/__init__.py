@@ -1,0 +1,1 @@
+"""The shipped configurations and FIX dictionaries."""

@@ -1,0 +1,1 @@
+"""The rule book as code: commands in, events out, with no sockets, files, clock, randomness or FIX."""

@@ -1,0 +1,1 @@
+"""The vocabulary of the exchange: prices, instruments, settings, commands and events."""

@@ -1,0 +1,1 @@
+"""The Simple Book: single series, their away market and their opening."""

@@ -1,0 +1,1 @@
+"""All that touches the world: FIX, sockets, the journal, HTTP and the test harness."""

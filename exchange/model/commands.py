@@ -1,0 +1,221 @@
+"""Everything that can change the market. The journal stores these by class name and field order: only add at the end.
+
+The core checks every value that it is given. It trusts the gateway on one thing: that `session` may act for `efid`
+and in that role.
+"""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from exchange.model.events import Filled
+from exchange.model.instruments import Leg
+from exchange.model.settings import VenueSettings
+from exchange.model.terms import Capacity, Handling, Mtp, NewOrder, Sessions
+
+
+class _Command(Struct, frozen=True, gc=False, array_like=True, tag=True):
+    pass
+
+
+class Configure(_Command, frozen=True):
+    """The first command, and each later edit. One that would orphan a live order is `Refused`."""
+
+    settings: VenueSettings
+
+
+class Tick(_Command, frozen=True):
+    """Time has passed, and nothing else."""
+
+
+class NewCross(_Command, frozen=True):
+    """An Agency Order with its contra orders, each in its own terms and all at the same price.
+
+    A C-AIM with Priority Customers on both sides is the immediate cross of 5.38(f).
+    """
+
+    kind: Literal["caim", "csam", "qcc"]
+    agency: NewOrder
+    contras: tuple[NewOrder, ...]
+    auto_match: bool = False
+    auto_match_limit: int | None = None
+    """In the terms of the first contra order."""
+    last_priority: bool = False
+
+
+class Cancel(_Command, frozen=True):
+    """Finds the session's order by `original_client_id` or, if that is empty, by `order_id`."""
+
+    session: str
+    client_id: str
+    original_client_id: str
+    order_id: int = 0
+
+
+class Replace(_Command, frozen=True):
+    """Gives an order a new client id, total quantity and price (None for market), in the terms it was sent in."""
+
+    session: str
+    client_id: str
+    original_client_id: str
+    quantity: int
+    price: int | None
+    order_id: int = 0
+    echo: bytes | None = None
+
+
+class MassCancel(_Command, frozen=True):
+    """Cancels the session's orders, quotes and responses, but for those of a cross in its auction."""
+
+    session: str
+    client_id: str
+    efid: str = ""
+    symbol: str = ""
+    """An underlying, a root or an instrument."""
+    disconnect: bool = False
+    """Cancel on disconnect, which spares GTC and GTD orders."""
+    echo: bytes = b""
+
+
+class QuoteEntry(Struct, frozen=True, gc=False, array_like=True):
+    """Replaces the EFID's quote in a series. A size of 0 withdraws that side."""
+
+    symbol: str
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int
+
+
+class MassQuote(_Command, frozen=True):
+    session: str
+    client_id: str
+    efid: str
+    entries: tuple[QuoteEntry, ...]
+    capacity: Capacity = "M"
+    handling: Handling = "book-only"
+    mtp: Mtp | None = None
+    sessions: Sessions = "rth"
+    cancel_on_halt: bool = False
+    echo: bytes = b""
+
+
+class DefineStrategy(_Command, frozen=True):
+    session: str
+    client_id: str
+    legs: tuple[Leg, ...]
+    echo: bytes = b""
+
+
+class AwayQuote(_Command, frozen=True):
+    """The best bid and offer of other exchanges in a series, or the NBBO of an underlying. 0 is none."""
+
+    symbol: str
+    bid: int
+    offer: int
+
+
+class Halt(_Command, frozen=True):
+    """Halts a series or an underlying."""
+
+    symbol: str
+
+
+class Resume(_Command, frozen=True):
+    symbol: str
+
+
+class LimitUpLimitDown(_Command, frozen=True):
+    """The state and price bands of a stock. A band of 0 is none."""
+
+    symbol: str
+    state: Literal["normal", "limit", "straddle"]
+    lower: int = 0
+    upper: int = 0
+
+
+class RegSho(_Command, frozen=True):
+    symbol: str
+    active: bool
+
+
+class ResetRisk(_Command, frozen=True):
+    """Lets the EFID's firm trade again in one underlying or, if that is empty, in all."""
+
+    efid: str
+    underlying: str = ""
+
+
+class StockReport(_Command, frozen=True):
+    """A broker's answer to `StockOrdered`: filled whole, or refused with its words."""
+
+    broker: str
+    trade_id: int
+    filled: bool
+    text: str = ""
+
+
+class FloorExecute(_Command, frozen=True):
+    """An open-outcry trade, priced in the order's terms, against the crowd or another order at the workstation."""
+
+    workstation: str
+    order_id: int
+    quantity: int
+    price: int
+    leg_prices: tuple[tuple[str, int], ...] = ()
+    """Each leg's symbol and price. Without them the exchange chooses."""
+    contra_order_id: int = 0
+
+
+class FloorToBook(_Command, frozen=True):
+    workstation: str
+    order_id: int
+
+
+class FloorCancel(_Command, frozen=True):
+    workstation: str
+    order_id: int
+
+
+class AmendTrade(_Command, frozen=True):
+    """Busts the fills of one trade or, with a price, corrects it; in a complex trade, the leg `symbol`.
+
+    The core keeps no past trades, so the fills come from the journal. No quantity returns to the book.
+    """
+
+    fills: tuple[Filled, ...]
+    price: int | None = None
+    symbol: str = ""
+
+
+class RejectOrder(_Command, frozen=True):
+    """Rejects an order whatever it says: a fault on demand, or a refusal that the gateway wants on the record."""
+
+    order: NewOrder
+    code: Literal["A", "K", "Z"]
+    text: str
+
+
+Command = (
+    Configure
+    | Tick
+    | NewOrder
+    | NewCross
+    | Cancel
+    | Replace
+    | MassCancel
+    | MassQuote
+    | DefineStrategy
+    | AwayQuote
+    | Halt
+    | Resume
+    | LimitUpLimitDown
+    | RegSho
+    | ResetRisk
+    | StockReport
+    | FloorExecute
+    | FloorToBook
+    | FloorCancel
+    | AmendTrade
+    | RejectOrder
+)

@@ -9,8 +9,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from exchange.model.terms import CAPACITIES, Capacity, TimeInForce
 from exchange.model.prices import CENT, DOLLAR, MAX_PRICE
+from exchange.model.terms import CAPACITIES, Capacity, TimeInForce
 
 Price = Annotated[int, Meta(title="price", ge=0, le=MAX_PRICE)]
 Increment = Annotated[int, Meta(title="price", ge=CENT, le=DOLLAR, multiple_of=CENT, description="5.33(f)(1)")]

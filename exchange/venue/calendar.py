@@ -1,0 +1,105 @@
+"""Eastern time, trading days and expiries.
+
+Daylight saving is worked out here, by the US rule of 2007, and not read from the system's time-zone files: a journal
+must replay the same on every machine.
+"""
+
+from collections.abc import Iterator
+from datetime import date, time, timedelta
+from typing import Final, NamedTuple
+
+from exchange.model.events import Session
+from exchange.model.prices import DAY, HOUR, SECOND
+from exchange.model.settings import ClassSettings, Hours, Root
+
+_EPOCH: Final = date(1970, 1, 1)
+_ONE_DAY: Final = timedelta(days=1)
+_FRIDAY: Final = 4
+_SUNDAY: Final = 6
+
+
+class Window(NamedTuple):
+    """One trading session of one class."""
+
+    session: Session
+    day: date
+    opens_ns: int
+    closes_ns: int
+    indications_ns: int
+
+
+def eastern_ns(day: date, clock: time) -> int:
+    """The moment at which Eastern clocks show this date and time."""
+    local_ns = (day - _EPOCH).days * DAY + (clock.hour * 3600 + clock.minute * 60 + clock.second) * SECOND
+    summer = local_ns + 4 * HOUR
+    return summer if _is_summer(summer) else summer + HOUR
+
+
+def eastern_date(time_ns: int) -> date:
+    return _utc_date(time_ns - (4 if _is_summer(time_ns) else 5) * HOUR)
+
+
+def next_window(settings: ClassSettings, hours: Hours | None, time_ns: int) -> Window:
+    """The session of this class that is running at `time_ns`, or else the one to come."""
+    day = eastern_date(time_ns)
+    while True:
+        for window in _windows(settings, hours, day):
+            if window.closes_ns > time_ns:
+                return window
+        day += _ONE_DAY
+
+
+def expiries(root: Root, hours: Hours | None, today: date) -> list[date]:
+    """The expiries that a root lists on this trading day."""
+    cycle: list[date] = []
+    friday = today + timedelta(days=(_FRIDAY - today.weekday()) % 7)
+    while len(cycle) < root.expiry_count:
+        if root.cycle == "weekly" or 15 <= friday.day <= 21:
+            expiry = friday
+            while hours is not None and not _is_trading_day(hours, expiry):
+                expiry -= _ONE_DAY
+            if expiry >= today:
+                cycle.append(expiry)
+        friday += timedelta(days=7)
+    return sorted({*cycle, *(expiry for expiry in root.expiries if expiry >= today)})
+
+
+def _windows(settings: ClassSettings, hours: Hours | None, day: date) -> Iterator[Window]:
+    def window(session: Session, opens_ns: int, closes_ns: int, indications_ns: int) -> Window:
+        return Window(session, day, opens_ns, closes_ns, min(indications_ns, opens_ns))
+
+    if hours is None:
+        midnight_ns = eastern_ns(day, time())
+        yield window("rth", midnight_ns, eastern_ns(day + _ONE_DAY, time()), midnight_ns)
+        return
+    if not _is_trading_day(hours, day):
+        return
+    indications = hours.rth_indications
+    if settings.all_sessions:
+        indications = hours.all_sessions_rth_indications
+        evening = day - _ONE_DAY if hours.gth_open > hours.gth_close else day
+        opens_ns = eastern_ns(evening, hours.gth_open)
+        yield window("gth", opens_ns, eastern_ns(day, hours.gth_close), eastern_ns(evening, hours.gth_indications))
+    close_ns = eastern_ns(day, hours.index_rth_close if settings.kind == "index" else hours.rth_close)
+    yield window("rth", eastern_ns(day, hours.rth_open), close_ns, eastern_ns(day, indications))
+    curb_close_ns = eastern_ns(day, hours.curb_close)
+    if settings.all_sessions and curb_close_ns > close_ns:
+        yield window("curb", close_ns, curb_close_ns, close_ns)
+
+
+def _is_trading_day(hours: Hours, day: date) -> bool:
+    return day.weekday() <= _FRIDAY and day not in hours.holidays
+
+
+def _utc_date(time_ns: int) -> date:
+    return _EPOCH + timedelta(days=time_ns // DAY)
+
+
+def _is_summer(time_ns: int) -> bool:
+    """From 02:00 on the second Sunday of March to 02:00 on the first Sunday of November."""
+    year = _utc_date(time_ns).year
+    return _sunday_ns(date(year, 3, 8)) + 7 * HOUR <= time_ns < _sunday_ns(date(year, 11, 1)) + 6 * HOUR
+
+
+def _sunday_ns(earliest: date) -> int:
+    return ((earliest - _EPOCH).days + (_SUNDAY - earliest.weekday()) % 7) * DAY

@@ -1,0 +1,1 @@
+"""The FIX dialect: messages to commands and events to messages, with no I/O."""

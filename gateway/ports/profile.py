@@ -1,19 +1,13 @@
-"""What the ports know of a session: how it is configured, and the way to reach it."""
+"""How a FIX session is configured."""
 
-from collections.abc import Callable
-from typing import Annotated, Literal, Protocol
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from exchange.model.commands import Command
-from exchange.model.events import Event
 from exchange.model.settings import Section
 
 Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "broker", "floor"]
 Identifier = Annotated[str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z")]
-
-Execute = Callable[[Command], list[Event]]
-"""Applies and journals a command, has the ports publish its events, and returns them."""
 
 
 class SessionProfile(Section, frozen=True, kw_only=True):
@@ -22,7 +16,7 @@ class SessionProfile(Section, frozen=True, kw_only=True):
     comp_id: Identifier
     role: Role = "order-entry"
     efids: tuple[Identifier, ...] = ()
-    """Those it acts for, the first by default; without any, its CompID. For drop copy, those it sees; by default all."""
+    """Those it acts for, the first by default; without any, its CompID. For drop copy those it sees, or else all."""
     give_ups: tuple[Identifier, ...] = ()
     """Other firms' EFIDs that it may name on the contra side of a cross."""
     strict: bool = False
@@ -39,20 +33,3 @@ class SessionProfile(Section, frozen=True, kw_only=True):
     def own_efids(self) -> tuple[str, ...]:
         """The EFIDs that it may enter orders for."""
         return self.efids or (self.comp_id,)
-
-
-class Link(Protocol):
-    """The server's end of a session, which outlives its connections."""
-
-    @property
-    def profile(self) -> SessionProfile: ...
-
-    @property
-    def begin_string(self) -> bytes:
-        """That of its latest Logon, or empty if it has never logged on."""
-
-    def send(self, msg_type: bytes, body: bytes, resendable: bool) -> None:
-        """Number and send a message, or keep it for a resend. One that is not resendable is gap-filled.
-
-        `body` is whole fields, each ended by SOH. It may open with the header fields 50, 57, 97 and 128.
-        """

@@ -1,0 +1,47 @@
+"""FIX 4.2 and 4.4 with no I/O: bytes and time go in, messages and bytes come out.
+
+Tags are integers. Values are strings decoded as Latin-1, so one character is one byte and nothing is lost.
+"""
+
+from gateway.fix.acceptor import Acceptor
+from gateway.fix.application import Application, LogonRefused
+from gateway.fix.connection import Connection
+from gateway.fix.dictionary import Dictionary, DictionaryError, load_dictionary
+from gateway.fix.display import describe, masked, pretty
+from gateway.fix.limits import Limits
+from gateway.fix.message import Entry, Garbled, Message, RejectReason
+from gateway.fix.parser import Parser
+from gateway.fix.session import Session
+from gateway.fix.store import MemoryStore, Store
+from gateway.fix.timestamps import format_timestamp, parse_timestamp
+from gateway.fix.wire import FIX42, FIX44, SOH, clean, encode_fields, frame
+
+__all__ = [
+    "FIX42",
+    "FIX44",
+    "SOH",
+    "Acceptor",
+    "Application",
+    "Connection",
+    "Dictionary",
+    "DictionaryError",
+    "Entry",
+    "Garbled",
+    "Limits",
+    "LogonRefused",
+    "MemoryStore",
+    "Message",
+    "Parser",
+    "RejectReason",
+    "Session",
+    "Store",
+    "clean",
+    "describe",
+    "encode_fields",
+    "format_timestamp",
+    "frame",
+    "load_dictionary",
+    "masked",
+    "parse_timestamp",
+    "pretty",
+]

@@ -1,0 +1,54 @@
+"""UTCTimestamp values, and the wall clock as the sessions see it."""
+
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from typing import Final
+
+SECOND_NS: Final = 1_000_000_000
+_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+@lru_cache(maxsize=64)
+def _format_second(second: int) -> str:
+    return (_EPOCH + timedelta(seconds=second)).strftime("%Y%m%d-%H:%M:%S")
+
+
+def format_timestamp(time_ns: int, digits: int = 3) -> str:
+    """Nanoseconds since 1970 as a UTCTimestamp with 0 to 9 decimals."""
+    second, fraction = divmod(time_ns, SECOND_NS)
+    whole = _format_second(second)
+    return f"{whole}.{str(SECOND_NS + fraction)[1 : digits + 1]}" if digits else whole
+
+
+def parse_timestamp(text: str) -> int:
+    """A well-formed UTCTimestamp as nanoseconds since 1970. Raises ValueError for a date that does not exist."""
+    minute = datetime(int(text[:4]), int(text[4:6]), int(text[6:8]), int(text[9:11]), int(text[12:14]), tzinfo=UTC)
+    second = (minute - _EPOCH) // timedelta(seconds=1) + int(text[15:17])
+    return second * SECOND_NS + int(text[18:27].ljust(9, "0"))
+
+
+class Clock:
+    """The time last given, with what each message needs from it worked out once.
+
+    Timestamps sort as text, so a SendingTime is accurate when `earliest <= text <= latest`.
+    """
+
+    def __init__(self, now_ns: int, skew_s: int) -> None:
+        self._skew_s = skew_s
+        self._millisecond = self._second = -1
+        self.now_ns = 0
+        self.sending_time = self.earliest = self.latest = ""
+        self.set(now_ns)
+
+    def set(self, now_ns: int) -> None:
+        self.now_ns = now_ns
+        millisecond = now_ns // 1_000_000
+        if millisecond == self._millisecond:
+            return
+        self._millisecond = millisecond
+        self.sending_time = format_timestamp(now_ns)
+        second = millisecond // 1000
+        if second != self._second:
+            self._second = second
+            self.earliest = _format_second(second - self._skew_s)
+            self.latest = _format_second(second + self._skew_s) + ".999999999999"

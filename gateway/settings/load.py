@@ -1,0 +1,109 @@
+"""Reads a configuration file, and the files that it extends."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, Final
+
+from msgspec import structs
+
+from exchange.model.settings import VenueSettings
+from gateway.errors import UserError
+from gateway.settings.checks import check
+from gateway.settings.convert import BadSetting, convert, suggest
+from gateway.settings.model import Config, GatewaySettings, SessionSettings
+from gateway.settings.text import read_text
+
+Table = dict[str, Any]
+
+SHIPPED_DIR: Final = Path(str(files("spreadpit_config")))
+SHIPPED: Final = {"default": SHIPPED_DIR / "exchange.toml", "cboe-hours": SHIPPED_DIR / "cboe-hours.toml"}
+
+_GATEWAY_KEYS: Final = GatewaySettings.__struct_fields__
+_FROM_ROLES: Final = {"workstations": "floor", "bulk_sessions": "quotes"}
+_VENUE_KEYS: Final = tuple(key for key in VenueSettings.__struct_fields__ if key not in _FROM_ROLES)
+
+
+def load_config(source: Path | str | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read a file, or a shipped configuration by its name, and lay `overrides` over it. Raises `UserError`."""
+    path = _find(source or "default", Path())
+    table = _read(path, ())
+    if overrides:
+        return _build(_merge(table, overrides), "settings")
+    return _build(table, str(path))
+
+
+def parse_toml(text: str, name: str) -> Table:
+    """Parse TOML, keeping decimals exact."""
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        line = re.search(r"at line (\d+)", str(error))
+        raise UserError(f"{name}{f':{line[1]}' if line else ''}: is not valid TOML: {error}") from error
+
+
+def _find(source: Path | str, folder: Path) -> Path:
+    path = folder / source
+    return path if path.is_file() else SHIPPED.get(str(source).lower(), path)
+
+
+def _read(path: Path, extenders: tuple[Path, ...]) -> Table:
+    table = parse_toml(read_text(path), str(path))
+    base = table.pop("extends", None)
+    access = table.get("access")
+    for key in ("tls_certificate", "tls_key"):
+        if isinstance(access, dict) and isinstance(access.get(key), str) and access[key]:
+            access[key] = str(path.parent / access[key])
+    if base is None:
+        return table
+    if not isinstance(base, str) or not (base_path := _find(base, path.parent)).is_file():
+        raise UserError(f"{path}: extends: no file {base!r}; name a file, or one of {', '.join(SHIPPED)}")
+    extenders = (*extenders, path.resolve())
+    if base_path.resolve() in extenders:
+        raise UserError(f"{path}: extends: {base} leads back to this file; remove one `extends`")
+    inherited = _read(base_path, extenders)
+    _build(inherited, str(base_path))  # So that a fault is blamed on the file that holds it.
+    return _merge(inherited, table)
+
+
+def _merge(base: Table, changes: Mapping[str, Any]) -> Table:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merge(base[key], value) if both_tables else value
+    return merged
+
+
+def _build(table: Table, name: str) -> Config:
+    try:
+        for key in table:
+            if key not in _GATEWAY_KEYS and key not in _VENUE_KEYS:
+                raise BadSetting(key, f"unknown key; {suggest(key, ('extends', *_GATEWAY_KEYS, *_VENUE_KEYS))}")
+        if "classes" not in table:
+            raise BadSetting("classes", 'is required; add a class, or start the file with extends = "default"')
+        gateway = convert({key: table[key] for key in _GATEWAY_KEYS if key in table}, GatewaySettings)
+        venue = convert({key: table[key] for key in _VENUE_KEYS if key in table}, VenueSettings)
+        config = _join(gateway, venue)
+        check(config)
+    except BadSetting as error:
+        raise UserError(f"{name}: {error}") from error
+    return config
+
+
+def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:
+    """Fill in what follows from the sessions' roles."""
+    sessions = tuple(map(_with_efid, gateway.sessions))
+    by_role = {key: tuple(s.comp_id for s in sessions if s.role == role) for key, role in _FROM_ROLES.items()}
+    venue = structs.replace(
+        venue, bulk_sessions=by_role["bulk_sessions"], workstations=by_role["workstations"] or venue.workstations
+    )
+    return structs.replace(Config(**structs.asdict(gateway), venue=venue), sessions=sessions)
+
+
+def _with_efid(session: SessionSettings) -> SessionSettings:
+    if session.efids or session.role not in ("order-entry", "quotes"):
+        return session
+    return structs.replace(session, efids=(session.comp_id,))

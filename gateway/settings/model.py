@@ -1,0 +1,99 @@
+"""The gateway's own settings. Those of the rule book are in `exchange.model.settings`."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, field
+
+from exchange.model.prices import CENT, DOLLAR
+from exchange.model.settings import Increment, Price, Section, VenueSettings
+
+Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "broker", "floor"]
+Identifier = Annotated[
+    str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z", description="1 to 32 letters, digits, or any of _ . -")
+]
+PasswordHash = Annotated[
+    str,
+    Meta(
+        title="secret",
+        pattern=r"^scrypt:[0-9a-f]{32}:[0-9a-f]{64}\Z",
+        description="the line that `spreadpit hash-password` prints",
+    ),
+]
+Variable = Annotated[
+    str, Meta(title="secret", pattern=r"^[A-Za-z_][A-Za-z0-9_]*\Z", description="the name of an environment variable")
+]
+Volatility = Annotated[float, Meta(ge=0.01, le=5.0)]
+
+
+class SessionSettings(Section, frozen=True, kw_only=True):
+    """One FIX counterparty, known by its SenderCompID."""
+
+    comp_id: Identifier
+    role: Role = "order-entry"
+    efids: tuple[Identifier, ...] = ()
+    """Whom it acts for, the default first; the loader fills in its own name. For a drop copy, none means all."""
+    auction_notices: bool = False
+    fills_only: bool = False
+    """For a drop copy."""
+    strict: bool = False
+    cancel_on_disconnect: bool = False
+    cancel_on_halt: bool = False
+    broker: str = ""
+    """For stock-option orders that designate none."""
+    password_hash: PasswordHash | None = None
+    password_env: Variable | None = None
+    max_messages_per_second: Annotated[int, Meta(ge=1, le=10_000_000)] | None = None
+
+    @property
+    def has_password(self) -> bool:
+        return bool(self.password_hash or self.password_env)
+
+
+class Limits(Section, frozen=True, kw_only=True):
+    message_bytes: Annotated[int, Meta(ge=1024, le=1_048_576)] = 65_536
+    connections: Annotated[int, Meta(ge=1, le=10_000)] = 256
+    logon_timeout_ms: Annotated[int, Meta(ge=100, le=600_000)] = 10_000
+    outbound_bytes: Annotated[int, Meta(ge=65_536, le=2**30)] = 64 * 2**20
+    """What may wait for one client to read it."""
+    out_of_order_messages: Annotated[int, Meta(ge=1, le=100_000)] = 1000
+    subscriptions: Annotated[int, Meta(ge=1, le=100_000)] = 1000
+    http_body_bytes: Annotated[int, Meta(ge=1024, le=2**24)] = 65_536
+
+
+class Access(Section, frozen=True, kw_only=True):
+    token_env: Variable = "SPREADPIT_TOKEN"
+    allowed_hosts: tuple[str, ...] = ()
+    """Names by which the HTTP API may be called, besides localhost and the address that it is reached at."""
+    tls_certificate: str = ""
+    tls_key: str = ""
+
+
+class JournalSettings(Section, frozen=True, kw_only=True):
+    fsync: bool = False
+    snapshot_every_mb: Annotated[int, Meta(ge=1, le=100_000)] = 128
+
+
+class AwayMarket(Section, frozen=True, kw_only=True):
+    mode: Literal["model", "none"] = "model"
+    volatility: Volatility = 0.30
+    index_volatility: Volatility = 0.20
+    rate: Annotated[float, Meta(ge=0.0, le=1.0)] = 0.0
+    width_percent: Annotated[int, Meta(ge=0, le=100)] = 10
+    min_width: Price = 20 * CENT
+    max_width: Price = 5 * DOLLAR
+    underlying_width: Increment = 10 * CENT
+
+
+class GatewaySettings(Section, frozen=True, kw_only=True):
+    comp_id: Identifier = "SPREADPIT"
+    sessions: tuple[SessionSettings, ...] = ()
+    limits: Limits = field(default_factory=Limits)
+    access: Access = field(default_factory=Access)
+    journal: JournalSettings = field(default_factory=JournalSettings)
+    away_market: AwayMarket = field(default_factory=AwayMarket)
+
+
+class Config(GatewaySettings, frozen=True, kw_only=True):
+    """A whole configuration. Only `venue` is journalled."""
+
+    venue: VenueSettings

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint
+.PHONY: run test lint fuzz-bytes
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape
 	$(BIN)/spreadpit demo
@@ -26,3 +26,10 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[dev]'
 	touch $@ .venv/.run
+
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS ?= codec session
+
+fuzz-bytes: .venv/.dev  ## Coverage-guided fuzzing, FUZZ_SECONDS for each target
+	$(PIP) atheris
+	set -e; for target in $(FUZZ_TARGETS); do $(BIN)/python -m tests.fuzz.guided $$target $(FUZZ_SECONDS); done

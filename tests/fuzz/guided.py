@@ -1,0 +1,30 @@
+"""Coverage-guided fuzzing of one target: `python -m tests.fuzz.guided TARGET SECONDS`.
+
+The corpus, and any input that crashes or hangs, are kept under build/fuzz/TARGET.
+"""
+
+import sys
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["gateway"]):
+    from tests.fuzz.properties import TARGETS
+
+HANG_S = 10
+
+
+def main(name: str, seconds: str) -> None:
+    check, seeds = TARGETS[name]
+    folder = Path("build/fuzz") / name
+    corpus = folder / "corpus"
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds()):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    options = [f"-max_total_time={seconds}", f"-timeout={HANG_S}", f"-artifact_prefix={folder}/", "-max_len=4096"]
+    atheris.Setup([sys.argv[0], *options, "-verbosity=0", "-print_final_stats=1", str(corpus)], check)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

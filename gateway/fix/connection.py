@@ -7,7 +7,7 @@ from gateway.fix.application import LogonRefused
 from gateway.fix.framer import Framer, TooLarge
 from gateway.fix.gaps import GapQueue
 from gateway.fix.logon import admit, check_terms, read_logon, refusal
-from gateway.fix.message import Garbled, Message, RejectReason
+from gateway.fix.message import ADMIN_TYPES, Garbled, Message, RejectReason
 from gateway.fix.outbox import Outbox
 from gateway.fix.parser import Parser
 from gateway.fix.session import Session
@@ -17,7 +17,6 @@ from gateway.fix.wire import encode_fields
 if TYPE_CHECKING:
     from gateway.fix.acceptor import Acceptor
 
-_ADMIN_TYPES: Final = frozenset("012345A")
 _TEST_AFTER: Final = 1.2  # heartbeat intervals of silence before a TestRequest
 _DROP_AFTER: Final = 2.4
 
@@ -240,7 +239,7 @@ class Connection:
             and fields[49] == session.comp_id
             and fields[56] == self._acceptor.comp_id
             and clock.earliest <= fields[52] <= clock.latest
-            and message.msg_type not in _ADMIN_TYPES
+            and message.msg_type not in ADMIN_TYPES
             and 43 not in fields
             and not self._gaps.held
         ):  # the usual case, for which the steps below come to just this
@@ -336,7 +335,7 @@ class Connection:
         if fault is not None:
             session.reject(message, fault.reason, fault.text, fault.tag)
         elif message.get(43) != "Y" or self._duplicate_is_sound(session, message):
-            if message.msg_type in _ADMIN_TYPES:
+            if message.msg_type in ADMIN_TYPES:
                 self._on_admin(session, message)
             else:
                 deliver = message

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Final
+
+ADMIN_TYPES: Final = frozenset("012345A")
 
 
 class RejectReason(IntEnum):

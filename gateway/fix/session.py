@@ -1,10 +1,11 @@
 """A FIX session: the numbered stream to one counterparty, which outlives any connection."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from gateway.fix.display import masked
-from gateway.fix.message import Message, RejectReason
+from gateway.fix.message import ADMIN_TYPES, Message, RejectReason
 from gateway.fix.store import Store
 from gateway.fix.wire import FIX42, encode_fields, frame
 
@@ -34,6 +35,7 @@ class Session:
         self.version = version
         self.connection: Connection | None = None
         self.logged_on = False
+        self.divert: Callable[[str, str, bool], None] | None = None  # if set, takes application messages unnumbered
         self.heartbeat_s = 0
         self.messages_in = 0
         self.messages_out = 0
@@ -50,6 +52,9 @@ class Session:
         While the session is logged off the message is only stored, and reaches the client by resend. With
         `resend=False` it is never stored: a resend gap-fills it, and a session that is logged off drops it.
         """
+        if self.divert is not None and msg_type not in ADMIN_TYPES:
+            self.divert(msg_type, body, resend)
+            return
         connection = self.connection if self.logged_on else None
         if connection is None and not resend:
             return

@@ -228,6 +228,15 @@ def test_a_skipped_number_is_gap_filled():
     assert client.take(35, 34, 36) == [("8", "3", None), ("4", "2", "3"), ("8", "3", None)]
 
 
+def test_diverted_reports_take_no_number_while_heartbeats_go_on():
+    rig, held = Rig(), []
+    client = rig.log_on()
+    rig.session.divert = lambda *message: held.append(message)
+    report(rig, "a")
+    client.send("1", "112=X|")
+    assert (client.take(35, 34), held) == ([("0", "2")], [("8", "11=a\x01", True)])
+
+
 def test_an_order_that_crosses_our_logout_is_asked_for_again():
     rig = Rig()
     client = rig.log_on()

@@ -35,7 +35,13 @@ def admit(acceptor: "Acceptor", logon: Message) -> Session:
     session = acceptor.application.authenticate(logon)
     if session.logged_on:
         raise LogonRefused(f"{session.comp_id} is already logged on")
+    if logon.seq < session.next_in and logon.get(141) != "Y":
+        raise LogonRefused(too_low(session, logon), tell=True)
     return session
+
+
+def too_low(session: Session, message: Message) -> str:
+    return f"MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
 
 
 def check_terms(logon: Message) -> None:

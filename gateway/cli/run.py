@@ -1,0 +1,116 @@
+"""`spreadpit run`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Final
+
+import click
+
+from gateway.errors import UserError
+
+if TYPE_CHECKING:
+    from gateway.harness.scenarios import Result
+
+_FIX_PORT: Final = 9878
+_HTTP_PORT: Final = 8078
+_PORT: Final = click.IntRange(0, 65_535)
+_SECONDS: Final = click.FloatRange(0, 86_400, min_open=True)
+_COLOURS: Final = {"passed": "green", "failed": "red", "skipped": "yellow"}
+
+
+def _host_and_port(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, int] | None:
+    if text is None:
+        return None
+    host, _, port = text.rpartition(":")
+    if not (port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) <= 65_535):
+        raise UserError(f"--{parameter.name}: {text!r} is not HOST:PORT, such as 127.0.0.1:{_FIX_PORT}")
+    return host.strip("[]") or "127.0.0.1", int(port)
+
+
+@click.command()
+@click.argument("sources", metavar="SCENARIO...", nargs=-1, required=True)
+@click.option("--fix", "over_fix", is_flag=True, help="Run each over FIX, on a server of its own.")
+@click.option("--connect", metavar="HOST:PORT", callback=_host_and_port, help="Run over FIX, on this running server.")
+@click.option("--http", metavar="HOST:PORT", callback=_host_and_port, help="Its HTTP API, if not where its Logon says.")
+@click.option("--fix-version", type=click.Choice(["4.2", "4.4"]), default="4.4", show_default=True)
+@click.option("--config", metavar="FILE", help="The configuration for scenarios that name none.")
+@click.option("--mirror", is_flag=True, help="Send each complex order as its mirror image.")
+@click.option("--reflect", is_flag=True, help="Swap calls with puts and reverse the strikes.")
+@click.option("--program", metavar="COMMAND", default="", help="Starts your program, for scenarios that await one.")
+@click.option("--party", metavar="SESSION", default="", help="Your program's session, if not the scenarios'.")
+@click.option("--wait", type=_SECONDS, metavar="SECONDS", help="How long to wait for your program each time.")
+@click.option(
+    "--fix-port", type=_PORT, help=f"Of the server started for your program: {_FIX_PORT}, or with --program any."
+)
+@click.option("--http-port", type=_PORT, help=f"Likewise: {_HTTP_PORT}, or any.")
+@click.option("--junit", type=click.Path(dir_okay=False, path_type=Path), help="Also write the results as JUnit XML.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures and the count.")
+def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, **choices: Any) -> None:
+    """Run scenarios: files, folders, FILE::NAME, or the shipped packs tour, responder and router."""
+    import asyncio
+
+    from gateway.client import SpreadpitError
+    from gateway.harness.scenarios import load
+    from gateway.harness.scenarios.junit import junit_xml
+
+    results: list[Result] = []
+    problem = "the run was interrupted"
+    try:
+        scenarios = [scenario for source in sources for scenario in load(source, party)]
+        if (party or choices["program"]) and not any(scenario.program for scenario in scenarios):
+            raise UserError("--program and --party are for scenarios with a `program` line, and these have none")
+        asyncio.run(_run(scenarios, results, quiet, **choices))
+        problem = ""
+    except (UserError, SpreadpitError) as error:
+        problem = str(error)
+        raise UserError(problem) from error
+    finally:
+        if junit:
+            junit.parent.mkdir(parents=True, exist_ok=True)
+            junit.write_bytes(junit_xml(results, problem))
+    counts = Counter(result.outcome for result in results)
+    click.echo(_summary(counts, sum(len(result.unchecked) for result in results)))
+    if counts["failed"] or not counts["passed"]:
+        raise SystemExit(1)
+
+
+async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **choices: Any) -> None:
+    from contextlib import aclosing
+
+    from gateway.harness.scenarios import Options
+    from gateway.harness.scenarios.suite import Plan, run_suite
+    from gateway.harness.scenarios.wire.runner import locate
+    from gateway.settings import load_config
+
+    command, wait_s = choices["program"], choices["wait"]
+    if choices["http"] and not choices["connect"]:
+        raise UserError("--http goes with --connect")
+    options = Options(
+        choices["mirror"], choices["reflect"], choices["config"], wait_s or (10 if command else 120), click.echo
+    )
+    fix_port, http_port = (
+        choices[name] if choices[name] is not None else 0 if command else default
+        for name, default in (("fix_port", _FIX_PORT), ("http_port", _HTTP_PORT))
+    )
+    address = choices["connect"] and await locate(choices["connect"], choices["http"], load_config(options.config))
+    plan = Plan(options, choices["over_fix"], choices["fix_version"], address, command, fix_port, http_port)
+    async with aclosing(run_suite(scenarios, plan)) as outcomes:
+        async for result in outcomes:
+            results.append(result)
+            if result.failure or not quiet:
+                _print(result)
+
+
+def _print(result: "Result") -> None:
+    from gateway.harness.scenarios.files import PACKS
+
+    path, title = result.scenario.path, result.scenario.title
+    name = f"{path.stem}::{title}" if path in PACKS.values() else result.scenario.name
+    click.echo(f"{click.style(f'{result.outcome:7}', fg=_COLOURS[result.outcome])} {name}")
+    for detail in filter(None, (result.failure, result.skipped, *(f"skipped {line}" for line in result.unchecked))):
+        click.echo("        " + detail.replace("\n", "\n        "))
+
+
+def _summary(counts: Counter[Any], unchecked: int) -> str:
+    text = ", ".join(f"{counts[outcome]} {outcome}" for outcome in _COLOURS if counts[outcome] or outcome == "passed")
+    return f"{text}; {unchecked} {'line' if unchecked == 1 else 'lines'} not checked" if unchecked else text

@@ -1,0 +1,223 @@
+"""Drives the bare engine, in process."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from exchange import Engine
+from exchange.model import commands, events
+from exchange.model.commands import Command
+from exchange.model.instruments import Series, Strategy
+from exchange.model.reasons import Reason
+from exchange.model.terms import NewOrder
+from gateway.harness.scenarios.driver import BookState, OrderState, Unsupported
+from gateway.harness.scenarios.script import ExpectEvent, Fault
+from gateway.harness.scenarios.seen import Seen
+from gateway.settings import Config, SessionSettings, away_quotes
+
+
+class Record(NamedTuple):
+    now_ns: int
+    command: Command
+    events: list[events.Event]
+
+
+class LocalDriver:
+    sells_long_form = True
+
+    def __init__(self, config: Config, start_ns: int) -> None:
+        self.config, self.now_ns = config, start_ns
+        self.engine = Engine()
+        self.records: list[Record] = []
+        self._seen: list[Seen] = []
+        self._rejecting: dict[str, str] = {}
+        self._apply(commands.Configure(config.venue))
+
+    async def send(self, command: Command, sender: str = "") -> None:
+        """Apply a command, with what the gateway would add to it for its session."""
+        if isinstance(command, commands.NewCross):
+            agency, *contras = orders = [self._with_defaults(order) for order in (command.agency, *command.contras)]
+            command = replace(command, agency=agency, contras=tuple(contras))
+        elif isinstance(command, NewOrder):
+            orders = [command := self._with_defaults(command)]
+        else:
+            orders = []
+        if isinstance(command, commands.MassQuote) and self._session(command.session).cancel_on_halt:
+            command = replace(command, cancel_on_halt=True)
+        if orders and (text := self._rejecting.pop(orders[0].session, None)) is not None:
+            for order in orders:
+                self._apply(commands.RejectOrder(order, "A", text or "rejected on demand"))
+        else:
+            self._apply(command)
+
+    async def advance_to(self, time_ns: int) -> None:
+        self.now_ns = time_ns
+        self._apply(commands.Tick())
+
+    async def fault(self, fault: Fault) -> None:
+        if fault.kind == "reject-next":
+            self._rejecting[fault.session] = fault.text
+        elif fault.kind != "disconnect":
+            raise Unsupported("a fault of a connection needs a run over FIX")
+        elif self._session(fault.session).cancel_on_disconnect:
+            self._apply(commands.MassCancel(fault.session, "", disconnect=True))
+
+    async def amend(self, fill: Seen, price: int | None, symbol: str) -> None:
+        everything = (event for record in self.records for event in record.events)
+        fills = [event for event in everything if isinstance(event, events.Filled) and event.trade_id == fill.trade_id]
+        fills.sort(key=lambda event: event.exec_id != fill.exec_id)
+        self._apply(commands.AmendTrade(tuple(fills), price, symbol))
+
+    async def configure(self, config: Config) -> None:
+        self.config = config
+        self._apply(commands.Configure(config.venue))
+
+    def take(self) -> list[Seen]:
+        seen, self._seen = self._seen, []
+        return seen
+
+    async def wait(self, seconds: float) -> bool:
+        raise Unsupported("a program needs a run over FIX")
+
+    async def complaint(self, session: str) -> str:
+        return ""
+
+    def blind_spot(self, expectation: ExpectEvent) -> str:
+        return ""
+
+    async def series(self, root: str) -> list[Series]:
+        return [series for series in self.engine.view.all_series() if series.root == root]
+
+    async def portfolios(self) -> dict[str, str]:
+        return {each.underlying: each.symbol for each in self.engine.view.portfolios()}
+
+    async def strategies(self) -> list[Strategy]:
+        return self.engine.view.all_strategies()
+
+    async def order(self, order_id: int) -> OrderState | None:
+        order, why = self.engine.view.order(order_id), self.engine.view.why_waiting(order_id)
+        if order is None:
+            return None
+        return OrderState(order.place, order.leaves, order.filled, order.price, why.rule if why else "")
+
+    async def book(self, symbol: str) -> BookState | None:
+        if (book := self.engine.view.book(symbol)) is None:
+            return None
+        bids, offers = ([(level.quantity, level.price) for level in side] for side in (book.bids, book.offers))
+        return BookState(book.status, bids, offers)
+
+    async def synthetic(self, symbol: str, national: bool) -> events.Quoted | None:
+        view = self.engine.view.synthetic(symbol)
+        return None if view is None else view.snbbo if national else view.sbbo
+
+    async def early_ends(self, efid: str) -> int:
+        return self.engine.view.early_ends().get(efid, 0)
+
+    def _apply(self, command: Command) -> None:
+        happened = self.engine.apply(command, self.now_ns)
+        self.records.append(Record(self.now_ns, command, happened))
+        for event in happened:
+            self._seen += _seen(event)
+            self._seen += (Seen("rule", rule=rule) for rule in paragraphs(event))
+        for quote in away_quotes(self.config, happened, self.engine.view.away):
+            self._apply(quote)
+
+    def _session(self, name: str) -> SessionSettings:
+        return next(session for session in self.config.sessions if session.comp_id == name)
+
+    def _with_defaults(self, order: NewOrder) -> NewOrder:
+        session = self._session(order.session)
+        cancel_on_halt = order.cancel_on_halt or session.cancel_on_halt
+        return replace(order, broker=order.broker or session.broker, cancel_on_halt=cancel_on_halt)
+
+
+def paragraphs(event: events.Event) -> Iterator[str]:
+    """Every paragraph that an event names."""
+    parts: list[object] = [event, getattr(event, "reason", None), *getattr(event, "shares", ())]
+    parts += [reason for _, _, reason in getattr(event, "refused", ())]
+    return filter(None, (getattr(part, "rule", "") for part in parts))
+
+
+def _because(seen: Seen, reason: Reason) -> Seen:
+    seen.code, seen.text, seen.rule = reason.code, reason.text, reason.rule
+    return seen
+
+
+def _seen(event: events.Event) -> Iterator[Seen]:
+    match event:
+        case events.OrderEvent():
+            yield _report(event)
+        case events.TradeAmended(fill=fill):
+            seen = _about("bust" if event.price is None else "correct", fill)
+            seen.price, seen.symbol = event.price, event.leg_symbol or fill.symbol
+            yield seen
+        case events.CancelRejected():
+            kind = "reject replace" if event.replace else "reject cancel"
+            yield _because(Seen(kind, event.session, event.client_id), event.reason)
+        case events.QuotesAcknowledged():
+            for _, symbol, reason in event.refused:
+                yield _because(Seen("reject", event.session, event.client_id, symbol=symbol), reason)
+        case events.StrategyDefined(reason=Reason() as reason):
+            yield _because(Seen("reject", event.session, event.client_id), reason)
+        case events.StrategyDefined():
+            state = "reduced" if event.reduced else "unchanged"
+            yield Seen("definition", event.session, event.client_id, state=state, strategy=event.strategy)
+        case events.Refused():
+            yield _because(Seen("reject"), event.reason)
+        case events.StockOrdered():
+            seen = Seen("stock", event.broker, trade_id=event.trade_id, state=event.marking, side=event.side)
+            seen.quantity, seen.price, seen.rule = event.shares, event.price, event.rule
+            yield seen
+        case events.RiskChanged():
+            yield Seen("risk", name=event.firm, state="tripped" if event.tripped else "reset")
+        case _:
+            yield from _public(event)
+
+
+def _public(event: events.Event) -> Iterator[Seen]:
+    match event:
+        case events.Traded():
+            yield Seen("print", symbol=event.symbol, quantity=event.quantity, price=event.price)
+        case events.Indication():
+            seen = Seen("indication", symbol=event.symbol, imbalance=event.imbalance, rule=event.rule)
+            seen.quantity, seen.price = event.quantity, event.price
+            yield seen
+        case events.AuctionStarted():
+            seen = Seen("notice", auction_id=event.auction_id, state=event.kind, strategy=event.strategy)
+            seen.side, seen.quantity, seen.price, seen.rule = event.side, event.quantity, event.price, event.rule
+            seen.capacity, seen.efid, seen.lasting_ns = event.capacity, event.efid, event.ends_ns - event.time_ns
+            yield seen
+        case events.AuctionEnded():
+            seen = Seen("end", auction_id=event.auction_id, quantity=event.quantity, text=event.text, rule=event.rule)
+            seen.price = round(Fraction(event.notional, event.quantity)) if event.quantity else None
+            yield seen
+
+
+def _about(kind: str, event: events.OrderEvent) -> Seen:
+    seen = Seen(kind, event.terms.session, event.terms.client_id, symbol=event.symbol, side=event.terms.side)
+    seen.order_id, seen.exec_id = event.order_id, event.exec_id
+    return seen
+
+
+def _report(event: events.OrderEvent) -> Seen:
+    seen = _about("accept", event)
+    match event:
+        case events.Rejected():
+            seen.kind = "reject"
+        case events.Filled():
+            seen.kind, seen.trade_id, seen.rule, seen.added = "fill", event.trade_id, event.rule, event.added
+            seen.quantity, seen.price, seen.legs = event.quantity, event.price, event.legs
+        case events.Cancelled():
+            seen.kind, seen.quantity = "cancel", event.quantity
+        case events.CancelPending():
+            seen.kind = "pending-cancel"
+        case events.Replaced():
+            seen.kind, seen.quantity, seen.price = "replace", event.terms.quantity, event.terms.price
+        case events.Repriced():
+            seen.kind, seen.price, seen.rule = "reprice", event.price, event.rule
+        case events.Nullified():
+            seen.kind, seen.trade_id, seen.quantity = "nullify", event.trade_id, event.quantity
+    reason = getattr(event, "reason", None)
+    return _because(seen, reason) if reason else seen

@@ -1,0 +1,186 @@
+"""Plays one scenario, line by line, on any driver."""
+
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any, Literal
+
+from gateway.harness.scenarios import script, state
+from gateway.harness.scenarios.cast import Cast
+from gateway.harness.scenarios.check import Window
+from gateway.harness.scenarios.driver import Driver, Failure, Unsupported
+from gateway.harness.scenarios.local import Record
+from gateway.harness.scenarios.perform import Performer
+from gateway.harness.scenarios.program import ProgramJudge
+from gateway.harness.scenarios.script import ExpectEvent, ExpectState, Instrument, Scenario, Step
+from gateway.harness.scenarios.seen import Seen
+from gateway.harness.scenarios.symbols import Symbols
+from gateway.harness.scenarios.venue import configuration
+
+
+@dataclass(frozen=True)
+class Options:
+    mirrored: bool = False
+    reflected: bool = False
+    config: Path | str | None = None
+    """For scenarios that name none."""
+    patience_s: float = 10
+    """How long an `await` waits, unless it says."""
+    say: Callable[[str], None] = lambda text: None
+    ask: Callable[[dict[str, Any]], None] = lambda ticket: None
+    """Is told each order that the user's program is to send."""
+
+
+@dataclass
+class Result:
+    scenario: Scenario
+    failure: str | None = None
+    skipped: str | None = None
+    """Why the scenario could not be staged this way."""
+    unchecked: list[str] = field(default_factory=list)
+    """The lines that this way of running could not check, each with the reason."""
+    records: list[Record] = field(default_factory=list)
+    """In process: each command with its time and its events."""
+    rules: set[str] = field(default_factory=set)
+    """The paragraphs that fired."""
+    order_ids: dict[str, int] = field(default_factory=dict)
+    seconds: float = 0
+
+    @property
+    def outcome(self) -> Literal["passed", "failed", "skipped"]:
+        return "failed" if self.failure else "skipped" if self.skipped else "passed"
+
+
+class Stage:
+    def __init__(self, scenario: Scenario, driver: Driver, options: Options, shared: bool = False) -> None:
+        self._scenario, self._driver, self._options = scenario, driver, options
+        self.symbols = Symbols(scenario, driver)
+        self._cast = Cast(self.symbols, shared)
+        self._performer = Performer(self._cast, driver, options.mirrored)
+        self._program = ProgramJudge(scenario.program, self._cast, self._performer, driver)
+        self._window = Window(self._cast)
+        self._edits: list[Step] = []
+        self._line = scenario.line
+        self._result = Result(scenario)
+
+    async def play(self, prepare: Callable[[Symbols], Awaitable[None]] | None = None) -> Result:
+        started_s = time.monotonic()
+        try:
+            await self.symbols.resolve(self._options.reflected)
+            if prepare:
+                await prepare(self.symbols)
+            await self.symbols.refresh()
+            self._gather()
+            for expecting, steps in groupby(self._scenario.steps, _is_expectation):
+                await (self._expect if expecting else self._act)(list(steps))
+            await self._expect([])
+            self._program.finish()
+        except Failure as failure:
+            self._result.failure = self._at_line(str(failure))
+        except Unsupported as reason:
+            self._result.skipped = f"{self._scenario.path}:{self._line}: {reason}"
+        self._result.order_ids = {name: each.order_id for name, each in self._cast.entries.items() if each.order_id}
+        self._result.seconds = time.monotonic() - started_s
+        return self._result
+
+    def _at_line(self, problem: str) -> str:
+        text = next((step.text for step in self._scenario.steps if step.line == self._line), "")
+        return f"{self._scenario.path}:{self._line}: " + f"{text}\n{problem}".strip().replace("\n", "\n  ")
+
+    async def _act(self, steps: list[Step]) -> None:
+        for step in steps:
+            self._line, action = step.line, step.statement
+            if isinstance(action, script.Say):
+                self._options.say(action.text)
+            elif isinstance(action, script.Await):
+                if ticket := self._program.ticket(action):
+                    self._options.ask(ticket)
+                self._note(await self._program.receive(action, self._options.patience_s))
+            elif isinstance(action, script.Setting):
+                self._edits.append(step)
+                await self._driver.configure(configuration(self._scenario, self._options.config, self._edits))
+            else:
+                await self._performer.perform(action)
+            await self.symbols.refresh()
+            self._gather(getattr(action, "name", "") if hasattr(action, "session") else "")
+
+    def _gather(self, subject: str = "") -> None:
+        """Take in what has happened. A refusal that names no order is about the action's `subject`."""
+        happened = self._driver.take()
+        for seen in happened:
+            if seen.kind == "reject" and not seen.client_id:
+                seen.name = subject
+        self._note(self._program.set_aside(happened))
+
+    def _note(self, happened: list[Seen]) -> None:
+        # Reports come first: over FIX, a notice on one session may overtake the rejection of an order on another.
+        for seen in sorted(happened, key=lambda each: bool(each.auction_id)):
+            self._cast.recognise(seen)
+        self._window.lines |= dict.fromkeys(happened, self._line)
+        self._result.rules.update(seen.rule for seen in happened if seen.rule)
+
+    async def _expect(self, steps: list[Step]) -> None:
+        for step in sorted(steps, key=lambda each: getattr(each.statement, "negated", False)):
+            self._line = step.line
+            try:
+                if isinstance(step.statement, ExpectEvent):
+                    await self._expect_event(step.statement)
+                elif isinstance(step.statement, ExpectState):
+                    await self._expect_state(step.statement)
+            except Unsupported as reason:
+                self._result.unchecked.append(f"{self._scenario.path}:{step.line}: {step.text}: {reason}")
+        if surprise := self._window.surprise():
+            self._line = surprise[0]
+            raise Failure(surprise[1])
+        self._window = Window(self._cast)
+
+    async def _expect_event(self, expectation: ExpectEvent) -> None:
+        window, blind_spot = self._window, self._driver.blind_spot(expectation)
+        if self._options.reflected and "legs" in expectation.wanted:
+            # Ties between leg prices go by the canonical order, which the reflection reverses.
+            wanted = {field: value for field, value in expectation.wanted.items() if field != "legs"}
+            if not expectation.negated:
+                await self._expect_event(replace(expectation, wanted=wanted))
+            raise Unsupported("leg prices are not compared in a reflection")
+        market = expectation.instrument and (await self._market(expectation.instrument) or ("?", 1))
+        if not expectation.negated and window.claim(expectation, market):
+            return
+        if expectation.negated and (found := window.matches(expectation, market)):
+            raise Failure(f"what happened:{window.listing(found, market)}")
+        if blind_spot:
+            raise Unsupported(blind_spot)
+        if not expectation.negated:
+            raise Failure(window.instead(expectation, market))
+
+    async def _expect_state(self, expectation: ExpectState) -> None:
+        if expectation.instrument is not None:
+            market = await self._market(expectation.instrument) or await self._define(expectation.instrument)
+            await state.check_market(expectation, *market, self._driver)
+        elif expectation.kind == "early-ends":
+            await state.check_early_ends(expectation, self._driver)
+        else:
+            await state.check_order(expectation, self._cast[expectation.name], self._driver)
+
+    async def _market(self, instrument: Instrument) -> tuple[str, int] | None:
+        if instrument.legs:
+            return await self._performer.strategy(instrument.legs)
+        return self.symbols.symbol(instrument.name), 1
+
+    async def _define(self, instrument: Instrument) -> tuple[str, int]:
+        """A strategy has no book and no SBBO until somebody asks for it."""
+        sessions = self._driver.config.sessions
+        free = (each.comp_id for each in sessions if each.role == "order-entry")
+        session = next((name for name in free if name != self._scenario.program), "")
+        await self._performer.perform(script.Define(session, f"the strategy of line {self._line}", instrument.legs))
+        happened = self._program.set_aside(self._driver.take())
+        self._note([seen for seen in happened if seen.kind != "definition"])
+        if (market := await self._market(instrument)) is None:
+            refusals = [seen for seen in happened if seen.kind == "reject"]
+            raise Failure(f"{instrument} cannot be defined:{self._window.listing(refusals)}")
+        return market
+
+
+def _is_expectation(step: Step) -> bool:
+    return isinstance(step.statement, ExpectEvent | ExpectState)

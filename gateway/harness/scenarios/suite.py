@@ -1,0 +1,137 @@
+"""Runs many scenarios, each in the way that it and the command line ask for, and looks after the user's program."""
+
+import asyncio
+import contextlib
+import json
+import os
+import shlex
+import time
+from collections.abc import AsyncGenerator, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Final
+
+from exchange.model.commands import MassCancel
+from gateway.client.session import Version
+from gateway.errors import UserError
+from gateway.harness.scenarios.runner import play
+from gateway.harness.scenarios.script import Scenario
+from gateway.harness.scenarios.stage import Options, Result
+from gateway.harness.scenarios.venue import configuration, start_ns
+from gateway.harness.scenarios.wire.api import Api
+from gateway.harness.scenarios.wire.driver import POLL_S, Address
+from gateway.harness.scenarios.wire.runner import address_of, play_at, play_over_fix, serve
+from gateway.server import Server
+from gateway.settings import Config
+
+_EXIT_S: Final = 3
+
+
+@dataclass(frozen=True)
+class Plan:
+    options: Options
+    over_fix: bool = False
+    version: Version = "4.4"
+    connect: Address | None = None
+    command: str = ""
+    """Starts the user's program."""
+    fix_port: int = 0
+    http_port: int = 0
+    """Of the server that is started for the user's program."""
+    logon_wait_s: float = 60
+
+
+async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator[Result, None]:
+    async with contextlib.aclosing(_Host(plan)) as host:
+        for scenario in scenarios:
+            if scenario.program:
+                yield await host.play(scenario)
+            elif plan.connect:
+                yield await play_at(plan.connect, scenario, plan.options, plan.version, configured=False)
+            elif plan.over_fix or scenario.needs_fix:
+                yield await play_over_fix(scenario, plan.options, plan.version)
+            else:
+                yield play(scenario, plan.options)
+                await asyncio.sleep(0)  # Ctrl-C is a cancellation, which only an await lets in.
+
+
+class _Host:
+    """Keeps one server and one run of the user's program for as long as the scenarios' set-up stays the same."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._resources = contextlib.AsyncExitStack()
+        self._set_up: tuple[object, ...] = ()
+        self._address = plan.connect
+        self._server: Server | None = None
+        self._process: asyncio.subprocess.Process | None = None
+
+    async def aclose(self) -> None:
+        await self._resources.aclose()
+
+    async def play(self, scenario: Scenario) -> Result:
+        plan, config = self._plan, configuration(scenario, self._plan.options.config)
+        set_up = (scenario.program,) if plan.connect else (scenario.program, config, scenario.start and scenario.name)
+        if set_up != self._set_up:
+            await self.aclose()
+            await self._start(scenario, config)
+            self._set_up = set_up
+        assert self._address is not None
+        await self._await_logon(self._address, scenario.program)
+        options = replace(plan.options, ask=self._ask)
+        result = await play_at(self._address, scenario, options, plan.version, configured=not plan.connect)
+        if self._server:  # What a failure leaves on the books must not fail the next scenario too.
+            self._server.sequencer.submit(MassCancel(scenario.program, ""))
+        return result
+
+    async def _start(self, scenario: Scenario, config: Config) -> None:
+        plan = self._plan
+        if not plan.connect:
+            server = serve(config, start_ns(scenario), plan.fix_port, plan.http_port)
+            self._server = await self._resources.enter_async_context(server)
+            self._address = address_of(server)
+        address = self._address
+        assert address is not None
+        if scenario.program not in await Api(address.controls()).connected():
+            raise UserError(f"the exchange has no session {scenario.program}; name your program's with --party")
+        if not plan.command:
+            plan.options.say(f"waiting for {scenario.program} to log on at {address.host}:{address.fix_port}")
+            return
+        variables = {"HOST": address.host, "FIX_PORT": address.fix_port, "HTTP_PORT": address.http_port}
+        variables["SESSION"] = scenario.program
+        environment = os.environ | {f"SPREADPIT_{name}": str(value) for name, value in variables.items()}
+        try:
+            words = shlex.split(plan.command, posix=os.name == "posix")
+            self._process = await asyncio.create_subprocess_exec(*words, stdin=asyncio.subprocess.PIPE, env=environment)
+        except (OSError, ValueError, TypeError) as error:
+            raise UserError(f"cannot start {plan.command!r}: {getattr(error, 'strerror', error)}") from error
+        self._resources.push_async_callback(_stop, self._process)
+
+    async def _await_logon(self, address: Address, session: str) -> None:
+        api, deadline_s = Api(address.controls()), time.monotonic() + self._plan.logon_wait_s
+        while not (await api.connected())[session]:
+            if self._process and self._process.returncode is not None:
+                raise UserError(
+                    f"the program ended with status {self._process.returncode}, and {session} is not logged on"
+                )
+            if time.monotonic() > deadline_s:
+                raise UserError(
+                    f"{session} has not logged on in {self._plan.logon_wait_s:g} s; --party names another session"
+                )
+            await asyncio.sleep(POLL_S)
+
+    def _ask(self, ticket: dict[str, Any]) -> None:
+        line = json.dumps(ticket)
+        if self._process and self._process.stdin:
+            self._process.stdin.write(f"{line}\n".encode())
+        else:
+            self._plan.options.say(f"send: {line}")
+
+
+async def _stop(process: asyncio.subprocess.Process) -> None:
+    with contextlib.suppress(ProcessLookupError):
+        process.terminate()
+        try:
+            await asyncio.wait_for(process.wait(), _EXIT_S)
+        except TimeoutError:
+            process.kill()
+    await process.wait()

@@ -1,0 +1,111 @@
+"""Runs a scenario over FIX: on a server of its own, or on one that is already running."""
+
+import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Final
+
+from exchange.model.commands import Configure
+from exchange.model.events import Event
+from gateway.client import ConnectError, Controls, Message, Session, SpreadpitError
+from gateway.client.session import Version
+from gateway.errors import UserError
+from gateway.harness.scenarios.runner import left_out
+from gateway.harness.scenarios.script import Scenario
+from gateway.harness.scenarios.stage import Options, Result, Stage
+from gateway.harness.scenarios.venue import configuration, start_ns
+from gateway.harness.scenarios.wire.api import Api
+from gateway.harness.scenarios.wire.driver import Address, Reconfigure, WireDriver
+from gateway.harness.scenarios.wire.sharing import Visit
+from gateway.server import Server, ServerOptions
+from gateway.settings import Config
+
+LOOPBACK: Final = "127.0.0.1"
+
+_HTTP_PORT: Final = re.compile(r"http=([0-9]{1,5})")
+
+
+async def play_over_fix(scenario: Scenario, options: Options, version: Version = "4.4") -> Result:
+    """Run it on a new server, on free ports."""
+    if reason := left_out(scenario, options, over_fix=True):
+        return Result(scenario, skipped=reason)
+    config = configuration(scenario, options.config)
+    async with serve(config, start_ns(scenario)) as server:
+
+        def reconfigure(edited: Config) -> list[Event]:
+            return server.sequencer.submit(Configure(edited.venue))
+
+        async with _driving(scenario, config, address_of(server), version, reconfigure) as driver:
+            return await Stage(scenario, driver, options).play()
+
+
+async def play_at(address: Address, scenario: Scenario, options: Options, version: Version, configured: bool) -> Result:
+    """Run it on a server that outlives it. `configured` says that the server has the scenario's own settings."""
+    if reason := left_out(scenario, options, over_fix=True):
+        return Result(scenario, skipped=reason)
+    if not configured and (scenario.settings or scenario.cboe_hours):
+        return Result(scenario, skipped="it has settings or hours of its own, which a running server cannot be given")
+    async with _driving(scenario, configuration(scenario, options.config), address, version) as driver:
+        visit = Visit(scenario, driver)
+        try:
+            result = await Stage(scenario, driver, options, shared=True).play(visit.arrive)
+        finally:
+            await visit.leave()
+    if result.failure and visit.occupied:
+        result.failure += f"\n  note: before it began, the exchange already held orders in {', '.join(visit.occupied)}"
+    return result
+
+
+async def locate(fix: tuple[str, int], http: tuple[str, int] | None, config: Config) -> Address:
+    """Find the HTTP API that belongs to a FIX port, and make sure that it does by seeing a Logon arrive there."""
+    logons: list[Message] = []
+    error = ConnectError("the configuration has no market-data session, which a run over FIX needs")
+    for name in (each.comp_id for each in config.sessions if each.role == "market-data"):
+        session = Session(
+            name,
+            host=fix[0],
+            port=fix[1],
+            target=config.comp_id,
+            reconnect_s=0,
+            on_traffic=lambda *all: logons.append(all[2]),
+        )
+        try:
+            await session.connect()
+        except ConnectError as refusal:
+            error = refusal
+            continue
+        try:
+            told = _HTTP_PORT.search(" ".join(message.get(58) for message in logons))
+            controls = Controls(*http) if http else Controls(fix[0], told and int(told[1]))
+            if not (await Api(controls).connected()).get(name):
+                raise ConnectError(f"{controls.host}:{controls.port} belongs to another exchange")
+            return Address(*fix, controls.host, controls.port)
+        except SpreadpitError as problem:
+            raise UserError(f"the exchange's HTTP API (--http HOST:PORT): {problem}") from problem
+        finally:
+            await session.close()
+    raise error
+
+
+def serve(config: Config, start_ns: int, fix_port: int = 0, http_port: int = 0) -> Server:
+    return Server(ServerOptions(config, fix_port=fix_port, http_port=http_port, clock="manual", start_ns=start_ns))
+
+
+def address_of(server: Server) -> Address:
+    return Address(LOOPBACK, server.fix_port, LOOPBACK, server.http_port)
+
+
+@asynccontextmanager
+async def _driving(
+    scenario: Scenario,
+    config: Config,
+    address: Address,
+    version: Version,
+    reconfigure: Reconfigure | None = None,
+) -> AsyncIterator[WireDriver]:
+    driver = WireDriver(scenario, config, address, version, reconfigure)
+    try:
+        await driver.open()
+        yield driver
+    finally:
+        await driver.close()

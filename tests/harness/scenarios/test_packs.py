@@ -1,0 +1,55 @@
+"""The certification packs pass a right program, and tell a wrong one why it fails."""
+
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner, Result
+
+from gateway.cli import main
+
+PROGRAMS = Path(__file__).parent / "programs"
+
+
+def certify(source: str, program: str, *options: str, mistake: str = "") -> Result:
+    command = shlex.join([sys.executable, str(PROGRAMS / f"{program}.py"), mistake])
+    return CliRunner().invoke(main, ["run", source, "--program", command, *options], catch_exceptions=False)
+
+
+@pytest.mark.parametrize(
+    ("pack", "party", "count"), [("responder", "MM2", 8), ("responder", "MM1", 8), ("router", "FIRM3", 10)]
+)
+def test_a_right_program_passes(pack: str, party: str, count: int) -> None:
+    result = certify(pack, pack, "--party", party)
+    assert (result.exit_code, result.output.splitlines()[-1]) == (0, f"{count} passed"), result.output
+
+
+@pytest.mark.parametrize(
+    ("source", "mistake", "complaint"),
+    [
+        ("responder::answers a COA to buy", "same-side", "the exchange rejected it"),
+        ("responder::answers a C-AIM to sell", "half-cents", "[5.38(c)(5)(A)]"),
+        ("responder::answers at a negative price", "drops-the-sign", "3.10\n"),
+        ("router::sells a spread for a credit", "keeps-the-sign", "FIRM1 sent an order to buy 10 -A +B @ 1.90"),
+        ("router::replaces and cancels a spread", "drops-time_in_force", "tag 59 should say gtc, not day"),
+        ("router::replaces and cancels a spread", "drops-coa", "found: auctioning working 10"),
+        ("router::starts a C-AIM with auto-match", "drops-auto_match", "expect fill initiator 10 @ 2.15"),
+    ],
+)
+def test_a_wrong_program_is_told_why(source: str, mistake: str, complaint: str) -> None:
+    result = certify(source, source.partition(":")[0], mistake=mistake)
+    assert result.exit_code == 1
+    assert complaint in result.output
+
+
+def test_silence_fails() -> None:
+    result = certify("responder::answers a C-SAM", "responder", "--wait", "0.2", mistake="ignores-csam")
+    assert result.exit_code == 1
+    assert "MM2 sent nothing within 0.2 s" in result.output
+
+
+def test_a_program_that_should_be_silent(tmp_path: Path) -> None:
+    text = "program MM2\nseries A = XYZ front 100 C\nseries B = XYZ front 105 C\naway-market model\n"
+    (path := tmp_path / "quiet.scenario").write_text(text + "FIRM1 buy 1 +A -B @ 1.70\nawait MM2 nothing for 30s")
+    assert "MM2 should have sent nothing, but sent a response to sell 1" in certify(str(path), "responder").output

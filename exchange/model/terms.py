@@ -44,7 +44,8 @@ class NewOrder(Struct, frozen=True, gc=False, array_like=True, tag=True):
     echo: bytes = b""
     """The gateway's own, for its reports. The core carries it and never reads it."""
     legs: tuple[Leg, ...] = ()
-    handling: Handling = "book-only"
+    handling: Handling | None = None
+    """None is handled as Book Only, but only an order that says so is barred from going direct to PAR."""
     coa: bool | None = None
     """Whether to start a COA; None leaves it to the defaults of 5.33(b)(5)."""
     auction_id: int | None = None

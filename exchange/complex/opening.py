@@ -1,0 +1,94 @@
+"""5.33(c): the price at which a strategy opens, the trades at that price, and the indications before it."""
+
+from collections.abc import Sequence
+from typing import Final, NamedTuple
+
+from exchange.complex import execution, gate
+from exchange.complex.gate import Gate
+from exchange.complex.market import Market
+from exchange.model import rules
+from exchange.model.events import Indication, Session
+from exchange.model.prices import BUY, HOUR, SECOND, SELL, UNLIMITED, dollars, round_up
+from exchange.venue import timers, uncross
+from exchange.venue.books import StrategyBook, trades_in
+from exchange.venue.calendar import next_window
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+_INDICATION_PERIOD_NS: Final = 5 * SECOND
+
+
+class Outlook(NamedTuple):
+    """How a strategy would open now."""
+
+    price: int | None
+    valid: bool
+    """False if orders match, but at no price that can be found or at one outside the SNBBO."""
+    text: str
+
+
+def outlook(book: StrategyBook, orders: Sequence[Order]) -> Outlook:
+    """5.33(c)(2)(A) and (C)."""
+    national, increment = Market(book, BUY, national=True), book.increment()
+    known = national.offer_is_real and Market(book, SELL, national=True).offer_is_real
+    price = uncross.opening_price(orders, national.bid + national.offer if known else None, increment)
+    if price is None:
+        if all(order.limit == UNLIMITED for order in orders) and uncross.interest_at(orders, 0).matched:
+            return Outlook(None, False, "all queued orders are market orders")
+        return Outlook(None, True, "no orders match")
+    if not national.bid <= price <= national.offer or national.lacks_stock_quote:
+        return Outlook(price, False, f"the opening price of {dollars(price)} is outside the SNBBO")
+    low, high = Market(book, BUY).legal(increment)
+    if low <= price <= high:
+        return Outlook(price, True, "it trades the most, with the least imbalance, nearest the midpoint")
+    adjusted = max(low, min(high, price))
+    if low > high or not uncross.interest_at(orders, adjusted).matched:
+        return Outlook(None, True, "no orders match at a price that betters the Priority Customers on the legs")
+    return Outlook(adjusted, True, f"it is moved from {dollars(price)} to better a Priority Customer on a leg")
+
+
+def trade(state: State, book: StrategyBook, orders: Sequence[Order], price: int, why: str) -> None:
+    """5.33(c)(2)(B)."""
+    market, rule = Market(book, BUY), rules.OPENING_TRADES
+    for order in orders:
+        if order.limit >= order.side * price:
+            own_price = dollars(order.own_price(order.side * price))
+            state.note(order, f"The opening price is {own_price}: {why}", rules.OPENING_PRICE)
+    for buyer, seller, quantity in uncross.pairs_at(book, orders, price):
+        if legs := Gate(market, buyer).legs(price, seller, quantity):
+            gate.explain(state, market, buyer, price, legs)
+            execution.trade(state, book, buyer, seller, quantity, price, legs, "opening", (rule, rule))
+
+
+def schedule_indication(state: State, book: StrategyBook, earliest_ns: int) -> None:
+    """5.33(c)(1): every five seconds, from the set time before an opening until it begins."""
+    state.timers.stop(book.indication)
+    book.indication = None
+    if not book.queue:
+        return
+    # A jump of the manual clock gets the indications of its last hour.
+    earliest_ns = max(earliest_ns, state.catching_up_to_ns - HOUR)
+    due_ns = round_up(max(earliest_ns, _next_opening(state, book)[1]), _INDICATION_PERIOD_NS)
+    book.indication = state.timers.start(due_ns, timers.INDICATION_DUE, symbol=book.symbol)
+
+
+def indicate(state: State, book: StrategyBook) -> None:
+    session, from_ns = _next_opening(state, book)
+    orders = [order for order in book.queue.values() if trades_in(order.terms, session)]
+    if orders and from_ns <= state.now_ns:
+        price = outlook(book, orders).price
+        quantity, imbalance = 0, sum(order.side * order.leaves for order in orders)
+        if price is not None:
+            interest = uncross.interest_at(orders, price)
+            quantity, imbalance = interest.matched, interest.imbalance
+        state.events.append(Indication(state.now_ns, book.symbol, price, quantity, imbalance, rules.QUEUING))
+    schedule_indication(state, book, state.now_ns + 1)
+
+
+def _next_opening(state: State, book: StrategyBook) -> tuple[Session, int]:
+    """The session in which this strategy opens next, and when its indications start."""
+    settings, hours = book.underlying.settings, state.settings.hours
+    window = next_window(settings, hours, state.now_ns)
+    if book.status == "open":
+        window = next_window(settings, hours, window.closes_ns)
+    return window.session, window.indications_ns

@@ -1,0 +1,118 @@
+"""5.33(i): finding the strategies that a change concerns, without looking at the others.
+
+A strategy whose best orders are some way from the other side of the SBBO divides that slack among its legs, and sets
+an alarm on each at the price that would use up its part. Until an alarm rings, no order there can trade or need a new
+price. A strategy without slack is *restless*, and is looked at whenever the top of a leg changes.
+"""
+
+from sortedcontainers import SortedList
+
+from exchange.complex.market import LegMarket, Market, top_of
+from exchange.model.prices import BUY, CENT, SELL, SIDES, UNLIMITED
+from exchange.venue.books import SeriesBook, StrategyBook
+from exchange.venue.state import State
+
+
+def begin(series: SeriesBook) -> None:
+    """Start following a series that a strategy holds."""
+    if not series.stirs:
+        series.stirs = True
+        series.last_top = _top(series)
+        series.alarms = {side: SortedList() for side in SIDES}
+
+
+def wake(state: State, book: StrategyBook) -> None:
+    """Have a strategy looked at afresh, for a cause other than its option legs."""
+    book.alarmed_for = None
+    state.stirred[book.symbol] = book
+
+
+def restless_strategies(state: State) -> list[StrategyBook]:
+    """Those that the changes since the last call may have given something to do, oldest best order first."""
+    stirred, state.stirred = state.stirred, {}
+    woken: dict[str, StrategyBook] = {}
+    for book in stirred.values():
+        if isinstance(book, SeriesBook):
+            _ring(book, woken)
+        elif isinstance(book, StrategyBook) and book.symbol in state.books and not _alarms_still_serve(book):
+            woken[book.symbol] = book
+    for strategy in woken.values():
+        arm(strategy)
+    return sorted([strategy for strategy in woken.values() if strategy.restless], key=_seniority)
+
+
+def arm(book: StrategyBook) -> None:
+    disarm(book)
+    bids = _best_bids(book)
+    restless = book.waiting or bool(book.sides[BUY].short or book.sides[SELL].short)
+    alarms = []
+    for side, bid in zip(SIDES, bids, strict=True):
+        if restless or bid == -UNLIMITED:
+            continue
+        market = Market(book, side)
+        slack = _slack(market, bid)
+        restless = slack <= 0
+        share = (slack - 1) // len(market.legs)
+        alarms += [(leg.book, -leg.side, leg.theirs.bid + share // leg.step * CENT) for leg in market.legs]
+    if restless:
+        book.restless = True
+        for leg in book.options:
+            leg.book.restless[book.symbol] = book
+        return
+    book.alarms, book.alarmed_for = alarms, bids
+    for series, side, bid in alarms:
+        series.alarms[side].add((bid, book.symbol))
+
+
+def disarm(book: StrategyBook) -> None:
+    for series, side, bid in book.alarms:
+        series.alarms[side].remove((bid, book.symbol))
+    if book.restless:
+        for leg in book.options:
+            del leg.book.restless[book.symbol]
+    book.alarms, book.alarmed_for, book.restless = [], None, False
+
+
+def _slack(market: Market, bid: int) -> int:
+    """How far the offer can fall before a bid might be above the highest legal price, whoever is on the legs."""
+    offer = market.offer
+    if market.stock_side:
+        stock_part = market.legal(1, short_sale=True).high - market.legal_options().high
+        offer = min(offer, market.options.high + stock_part)
+    return offer - bid - sum([leg.step for leg in market.legs]) - market.book.increment()
+
+
+def _ring(series: SeriesBook, woken: dict[str, StrategyBook]) -> None:
+    top = _top(series)
+    if top == series.last_top:
+        return
+    series.last_top = top
+    woken.update(series.restless)
+    leg = LegMarket(series, BUY)
+    for side, bid in ((BUY, leg.ours.bid), (SELL, leg.theirs.bid)):
+        for highest_quiet, symbol in series.alarms[side]:
+            if bid <= highest_quiet:
+                break
+            woken[symbol] = series.strategies[symbol]
+
+
+def _top(series: SeriesBook) -> object:
+    return top_of(series.sides[BUY].best), top_of(series.sides[SELL].best), series.away[BUY], series.away[SELL]
+
+
+def _alarms_still_serve(book: StrategyBook) -> bool:
+    """Alarms set for higher bids than today's ring too early at worst."""
+    if book.alarmed_for is None or book.waiting or book.sides[BUY].short or book.sides[SELL].short:
+        return False
+    buy, sell = _best_bids(book)
+    return buy <= book.alarmed_for[0] and sell <= book.alarmed_for[1]
+
+
+def _best_bids(book: StrategyBook) -> tuple[int, int]:
+    buy, sell = book.sides[BUY].best, book.sides[SELL].best
+    return -UNLIMITED if buy is None else buy.bid, -UNLIMITED if sell is None else sell.bid
+
+
+def _seniority(book: StrategyBook) -> tuple[int, str]:
+    firsts = [next(iter(side.best.orders.values())).entered for side in book.sides.values() if side.best is not None]
+    return min(firsts, default=0), book.symbol

@@ -1,0 +1,179 @@
+"""5.32: an order against the Simple Book. `plan` touches nothing; `execute` carries a plan out."""
+
+from typing import Final
+
+from exchange.model import rules
+from exchange.model.events import LegFill, Traded, Venue
+from exchange.model.prices import UNLIMITED, dollars, round_down
+from exchange.model.reasons import Reason, Refusal
+from exchange.variance.portfolio import deconstruct
+from exchange.venue import ledger, mtp
+from exchange.venue.allocation import Shares, claims_of, describe
+from exchange.venue.books import SimpleBook, VarianceBook
+from exchange.venue.levels import Level
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+WOULD_TAKE: Final = Reason("W", "Post Only order would take liquidity", rules.INSTRUCTIONS)
+_NOT_IN_FULL: Final = Reason("N", "it cannot be filled in full at once", rules.TIME_IN_FORCE)
+_IMMEDIATE: Final = Reason("N", "nothing more could trade at once", rules.TIME_IN_FORCE)
+_NO_MARKET: Final = Reason("N", "nothing more is offered to a market order within the NBBO", rules.SIMPLE_BOOK)
+_WOULD_LOCK: Final = Reason("L", "it would lock the away market, and no lower price exists", rules.SIMPLE_BOOK)
+
+
+class Plan:
+    """What an order would trade, level by level, and what would become of the rest of it."""
+
+    __slots__ = ("bid", "cancelled", "ending", "left", "levels")
+
+    def __init__(self, quantity: int) -> None:
+        self.levels: list[tuple[Level, Shares]] = []
+        self.cancelled: tuple[Order, ...] = ()
+        """Resting orders that match trade prevention removes."""
+        self.left = quantity
+        self.bid = 0
+        """Where the rest would be booked, unless there is an `ending`."""
+        self.ending: Reason | None = None
+
+    @property
+    def posts(self) -> bool:
+        return self.left > 0 and self.ending is None
+
+
+def plan(state: State, book: SimpleBook, order: Order, leaving: Order | None = None) -> Plan:
+    """`leaving` is a resting order to leave out of account: the other side of a quote that is being replaced."""
+    result = Plan(order.leaves)
+    away = book.away[-order.side]
+    reach = order.limit if away is None else min(order.limit, -away)
+    contra = book.sides[-order.side]
+    level = contra.best
+    while level is not None and level.bid + reach >= 0:
+        _take(state, book, order, level, result, leaving)
+        if result.left == 0 or result.ending is not None:
+            break
+        level = contra.below(level.bid)
+    terms = order.terms
+    if terms.handling == "post-only" and (result.levels or result.cancelled or result.ending):
+        return _nothing(order, WOULD_TAKE)
+    if result.left == 0:
+        return result
+    if terms.time_in_force == "fok" or terms.all_or_none:
+        return _nothing(order, result.ending or _NOT_IN_FULL)
+    if result.ending is None:
+        result.bid = booking_bid(book, order)
+        if terms.time_in_force == "ioc":
+            result.ending = _IMMEDIATE
+        elif order.limit == UNLIMITED:
+            result.ending = _NO_MARKET
+        elif order.side * result.bid <= 0:
+            result.ending = _WOULD_LOCK
+    return result
+
+
+def booking_bid(book: SimpleBook, order: Order) -> int:
+    """Its limit, or one increment short of the away market where that would lock it."""
+    away = book.away[-order.side]
+    if away is None or order.limit + away < 0:
+        return order.limit
+    short = -away - 1
+    return round_down(short, book.increment_at(abs(short)))
+
+
+def _nothing(order: Order, reason: Reason) -> Plan:
+    result = Plan(order.leaves)
+    result.ending = reason
+    return result
+
+
+def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Plan, leaving: Order | None) -> None:
+    algorithm, overlay = book.algorithm(), book.underlying.settings.customer_overlay
+    shares = level.shares(result.left, algorithm, overlay)
+    if (leaving is not None and leaving.id in level.orders) or mtp.meets_itself(state, order, shares):
+        claims = claims_of(resting for resting in level.orders.values() if resting is not leaving)
+        shares, cancelled, stopped = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
+        result.cancelled += tuple(cancelled)
+        if stopped:
+            result.ending = mtp.SIMPLE_SELF_MATCH
+    if shares:
+        result.levels.append((level, shares))
+        for _, quantity in shares:
+            result.left -= quantity
+
+
+def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None:
+    if isinstance(book, VarianceBook):
+        if not _trade_variance(state, book, order, planned):
+            return
+    else:
+        for level, shares in planned.levels:
+            bid = -level.bid
+            show_allocation(state, book, order, level, shares)
+            for resting, quantity in shares:
+                trade(state, order, resting, quantity, bid, "book", rules.SIMPLE_BOOK)
+    for resting in planned.cancelled:
+        ledger.cancel(state, resting, mtp.SIMPLE_SELF_MATCH)
+    if planned.ending is not None:
+        ledger.cancel(state, order, planned.ending)
+    elif planned.left:
+        ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
+
+
+def show_allocation(state: State, book: SimpleBook, order: Order, level: Level, shares: Shares) -> None:
+    """Plain time priority needs no explaining."""
+    algorithm = book.algorithm()
+    overlay = book.underlying.settings.customer_overlay and level.customer_quantity > 0
+    if (overlay or algorithm == "pro-rata") and len(level.orders) > 1:
+        method = describe(algorithm, overlay)
+        ledger.show_allocation(state, order, -level.bid, level.quantity, method, shares, rules.SIMPLE_BOOK)
+
+
+def trade(
+    state: State,
+    taker: Order,
+    maker: Order,
+    quantity: int,
+    bid: int,
+    venue: Venue,
+    rule: str,
+    legs: tuple[LegFill, ...] = (),
+) -> None:
+    """One execution in a single instrument, at the taker's `bid`. `legs` are a variance buyer's."""
+    trade_id = state.next_trade_id()
+    taker_legs = maker_legs = legs
+    if legs:
+        taker_legs, maker_legs = ledger.scaled(legs, 1, taker.side), ledger.scaled(legs, 1, maker.side)
+    ledger.fill(state, taker, trade_id, quantity, bid, False, venue, rule, taker_legs)
+    ledger.fill(state, maker, trade_id, quantity, -bid, True, venue, rule, maker_legs)
+    state.events.append(Traded(state.now_ns, trade_id, taker.symbol, quantity, taker.side * bid, venue, legs))
+
+
+def _trade_variance(state: State, book: VarianceBook, order: Order, planned: Plan) -> bool:
+    """5.41(c): take every match apart before any is reported. If one cannot be, the order is cancelled untraded."""
+    matches = [(resting, quantity, -level.bid) for level, shares in planned.levels for resting, quantity in shares]
+    try:
+        parts = [deconstruct(state, book, quantity, abs(bid)) for _, quantity, bid in matches]
+    except Refusal as refusal:
+        ledger.cancel(state, order, refusal.reason)
+        return False
+    for level, shares in planned.levels:
+        method = describe(book.algorithm(), book.underlying.settings.customer_overlay)
+        ledger.show_allocation(state, order, -level.bid, level.quantity, method, shares, rules.VARIANCE_RANKING)
+    for (resting, quantity, bid), legs in zip(matches, parts, strict=True):
+        trade_variance(state, book, order, resting, quantity, bid, legs)
+    return True
+
+
+def trade_variance(
+    state: State, book: VarianceBook, taker: Order, maker: Order, quantity: int, bid: int, legs: tuple[LegFill, ...]
+) -> None:
+    """5.41(c)(4): the series trade at the model's prices, whatever their books hold."""
+    contracts = sum(leg.quantity for leg in legs)
+    points = dollars(abs(bid))
+    for order in (taker, maker):
+        state.note(order, f"Each contract is ${book.portfolio.multiplier:,} a volatility point", rules.VARIANCE_TERMS)
+        state.note(
+            order, f"{quantity} at {points} is {contracts} options in {len(legs)} series", rules.VARIANCE_CONTRACTS
+        )
+        state.note(order, "Each series' volatility is implied by the middle of its NBBO", rules.VARIANCE_BASELINE)
+        state.note(order, f"All are shifted alike until the VIX formula gives {points}", rules.VARIANCE_SHIFT)
+    trade(state, taker, maker, quantity, bid, "variance", rules.VARIANCE_REPORTS, legs)

@@ -1,0 +1,51 @@
+"""5.31: a Simple Book opens with one uncrossing price, inside the away market."""
+
+from typing import Final
+
+from exchange.model import rules
+from exchange.model.prices import BUY, CENT, SELL, round_down, round_up
+from exchange.model.reasons import Reason, Refusal
+from exchange.simple import matching
+from exchange.variance.portfolio import deconstruct
+from exchange.venue import ledger, uncross
+from exchange.venue.books import SimpleBook, VarianceBook
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+OPENING_IS_OVER: Final = Reason("X", "the opening is over", rules.TIME_IN_FORCE)
+
+
+def open_book(state: State, book: SimpleBook) -> None:
+    """Trade what crosses, then enter what is left in time order."""
+    orders = uncross.queued_for_opening(book)
+    price = _opening_price(book, orders)
+    if price is not None:
+        for buyer, seller, quantity in uncross.pairs_at(book, orders, price):
+            _trade(state, book, buyer, seller, quantity, price)
+    for order in orders:
+        if order.terms.time_in_force == "opg":
+            ledger.cancel(state, order, OPENING_IS_OVER)
+        elif order.leaves:
+            matching.execute(state, book, order, matching.plan(state, book, order))
+
+
+def _opening_price(book: SimpleBook, orders: list[Order]) -> int | None:
+    bid, offer = book.away[BUY], book.away[SELL]
+    price = uncross.opening_price(orders, None if bid is None or offer is None else bid - offer, CENT)
+    if price is None:
+        return None
+    price = round_up(max(price, bid or CENT), book.increment_at(max(price, bid or CENT)))
+    if offer is not None and price > -offer:
+        price = round_down(-offer, book.increment_at(-offer))
+    return price if price >= (bid or CENT) else None
+
+
+def _trade(state: State, book: SimpleBook, buyer: Order, seller: Order, quantity: int, price: int) -> None:
+    if not isinstance(book, VarianceBook):
+        matching.trade(state, buyer, seller, quantity, price, "opening", rules.SIMPLE_OPENING)
+        return
+    try:
+        legs = deconstruct(state, book, quantity, price)
+    except Refusal:
+        return  # The later order is cancelled, with the reason, when it meets the other on the book.
+    matching.trade_variance(state, book, buyer, seller, quantity, price, legs)

@@ -1,0 +1,36 @@
+"""The prices that the Simple Book takes, and the fat finger check that complex orders share."""
+
+from exchange.model import rules
+from exchange.model.prices import dollars
+from exchange.model.reasons import Refusal
+from exchange.venue.books import Book, SimpleBook
+from exchange.venue.records import Order
+
+
+def check_price(book: SimpleBook, order: Order) -> None:
+    price = order.terms.price
+    if price is None:
+        return
+    increment = book.increment_at(price)
+    if price <= 0 or price % increment:
+        raise Refusal("Z", f"the price must be a positive multiple of {dollars(increment)}", rules.INCREMENTS)
+    contra = book.national_bid(-order.side)
+    if contra is not None and order.limit + contra > 0:
+        check_fat_finger(book, order, -contra, "NBBO", rules.SIMPLE_PROTECTIONS)
+
+
+def check_fat_finger(book: Book, order: Order, offer: int, market: str, rule: str) -> None:
+    """5.34: a limit may be only so far through the other side of the national market."""
+    settings = book.underlying.settings.protections
+    if not settings.fat_finger or order.terms.price is None:
+        return
+    size = abs(order.terms.price)
+    allowed = size * settings.fat_finger_percent // 100
+    for band in settings.fat_finger_bands:
+        if size <= band.up_to:
+            allowed = band.amount
+            break
+    allowed *= settings.fat_finger_factor * (1 if book.status == "open" else settings.fat_finger_queuing_factor)
+    if order.terms.side * order.terms.price - offer > allowed:
+        through = f"{dollars(allowed)} through the {market} of {dollars(order.own_price(offer))}"
+        raise Refusal("Z", f"fat finger: the price is more than {through}", rule)

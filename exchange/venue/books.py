@@ -1,0 +1,155 @@
+"""An underlying, and the books of its series, strategies and variance portfolio."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Final, NamedTuple
+
+from sortedcontainers import SortedList
+
+from exchange.model.events import Session, Status
+from exchange.model.instruments import Leg, Portfolio, Series, Strategy
+from exchange.model.prices import BUY, DOLLAR, SELL
+from exchange.model.settings import Algorithm, ClassSettings
+from exchange.model.terms import NewOrder
+from exchange.venue.levels import Side
+from exchange.venue.records import Auction, Order
+from exchange.venue.timers import Timer
+
+_SESSIONS: Final[dict[str, tuple[Session, ...]]] = {
+    "rth": ("rth",),
+    "rth-curb": ("rth", "curb"),
+    "all": ("gth", "rth", "curb"),
+}
+
+
+class Underlying:
+    """A stock or index, with everything that is listed on it. Underlyings share nothing."""
+
+    def __init__(self, settings: ClassSettings) -> None:
+        self.symbol = settings.symbol
+        self.settings = settings
+        self.books: dict[str, Book] = {}
+        self.session: Session | None = None
+        """The one that is running."""
+        self.listed_for: date | None = None
+        self.turn: Timer | None = None
+        self.halted = False
+        self.bid = 0
+        self.offer = 0
+        self.limit_state = "normal"
+        self.lower_band = 0
+        self.upper_band = 0
+        self.short_sales_restricted = False
+        self.stock_strategies: dict[str, StrategyBook] = {}
+
+
+def trades_in(terms: NewOrder, session: Session | None) -> bool:
+    return session in _SESSIONS[terms.sessions]
+
+
+class Book:
+    """While a book is not open, or for orders that sit out this session, its orders wait in `queue`."""
+
+    def __init__(self, symbol: str, underlying: Underlying) -> None:
+        self.symbol = symbol
+        self.underlying = underlying
+        self.sides = {BUY: Side(), SELL: Side()}
+        self.queue: dict[int, Order] = {}
+        self.status: Status = "queuing"
+        self.auctions: dict[int, Auction] = {}
+        """Those running in this strategy, or in any that holds this series, in the order they began."""
+        self.stirs = False
+        """Whether a change here can give a complex order something to do."""
+
+    def admits(self, terms: NewOrder) -> bool:
+        """Whether such an order can trade here now."""
+        return self.status == "open" and trades_in(terms, self.underlying.session)
+
+    def orders(self) -> list[Order]:
+        return [*self.sides[BUY].orders(), *self.sides[SELL].orders(), *self.queue.values()]
+
+    def algorithm(self) -> Algorithm:
+        return self.underlying.settings.algorithm
+
+
+class SimpleBook(Book):
+    """A book of one instrument, whose prices are above zero."""
+
+    def __init__(self, symbol: str, underlying: Underlying) -> None:
+        super().__init__(symbol, underlying)
+        self.away: dict[int, int | None] = {BUY: None, SELL: None}
+        """The best bid of other exchanges on each side, in that side's frame."""
+        self.halted = False
+
+    def increment_at(self, price: int) -> int:
+        settings = self.underlying.settings
+        return settings.increment_below_3 if price < 3 * DOLLAR else settings.increment_from_3
+
+    def national_bid(self, side: int) -> int | None:
+        best, away = self.sides[side].best, self.away[side]
+        if best is None:
+            return away
+        return best.bid if away is None else max(best.bid, away)
+
+
+class SeriesBook(SimpleBook):
+    def __init__(self, series: Series, underlying: Underlying) -> None:
+        super().__init__(series.symbol, underlying)
+        self.series = series
+        self.strategies: dict[str, StrategyBook] = {}
+        # What complex.watch keeps, to find the strategies that a change here concerns:
+        self.last_top: object = None
+        self.restless: dict[str, StrategyBook] = {}
+        self.alarms: dict[int, SortedList[tuple[int, str]]] = {}
+
+
+class VarianceBook(SimpleBook):
+    def __init__(self, portfolio: Portfolio, underlying: Underlying, increment: int) -> None:
+        super().__init__(portfolio.symbol, underlying)
+        self.portfolio = portfolio
+        self.increment = increment
+
+    def increment_at(self, price: int) -> int:
+        return self.increment
+
+    def algorithm(self) -> Algorithm:
+        """5.41(c)(1)."""
+        variance = self.underlying.settings.variance
+        return (variance.algorithm if variance else None) or super().algorithm()
+
+
+class OptionLeg(NamedTuple):
+    book: SeriesBook
+    side: int
+    ratio: int
+
+
+class StrategyBook(Book):
+    """The COB of one strategy. Until it is registered its symbol is empty."""
+
+    def __init__(self, strategy: Strategy, underlying: Underlying, options: tuple[OptionLeg, ...]) -> None:
+        super().__init__(strategy.symbol, underlying)
+        self.strategy = strategy
+        self.options = options
+        self.stock: Leg | None = strategy.legs[-1] if len(strategy.legs) > len(options) else None
+        self.conforming = True
+        self.stirs = True
+        self.opening: Timer | None = None
+        """The end of the opening delay or, once `waiting`, the time to open without a trade."""
+        self.waiting = False
+        self.was_halted = False
+        self.indication: Timer | None = None
+        self.recent_coas: list[tuple[int, int]] = []
+        """The time and side of each COA that 5.33(b)(2)(A) may still count."""
+        # What complex.watch keeps:
+        self.alarms: list[tuple[SeriesBook, int, int]] = []
+        self.alarmed_for: tuple[int, int] | None = None
+        self.restless = False
+
+    def increment(self) -> int:
+        settings = self.underlying.settings
+        return settings.stock_option.increment if self.stock else settings.complex.increment
+
+    def algorithm(self) -> Algorithm:
+        return self.underlying.settings.complex.algorithm or super().algorithm()

@@ -1,0 +1,271 @@
+"""The life of an order: every change to where it is and how much of it is left, with the event that reports it."""
+
+from exchange.model.events import (
+    Accepted,
+    Allocated,
+    Cancelled,
+    CancelPending,
+    Filled,
+    FloorChanged,
+    LegFill,
+    Placed,
+    Rejected,
+    Repriced,
+    Share,
+    Venue,
+)
+from exchange.model.reasons import Reason
+from exchange.model.terms import NewOrder
+from exchange.venue import risk, timers
+from exchange.venue.allocation import Shares, total
+from exchange.venue.books import Book, StrategyBook
+from exchange.venue.records import Closing, Order, limit_of
+from exchange.venue.state import State
+
+
+def draft(state: State, terms: NewOrder, book: Book, orientation: int = 1) -> Order:
+    """An order that can be checked and planned for, but that nobody knows of yet."""
+    limit, side = limit_of(terms), terms.side * orientation
+    stamp = state.last_stamp + 1
+    return Order(0, terms, book.symbol, side, limit, limit, terms.quantity, terms.capacity == "C", stamp, stamp)
+
+
+def accept(state: State, order: Order, book: Book) -> None:
+    terms = order.terms
+    order.id = state.last_order_id = state.last_order_id + 1
+    order.entered = order.stamp = state.next_stamp()
+    order.symbol = book.symbol
+    state.orders[order.id] = order
+    index(state, order)
+    if terms.expire_ns is not None:
+        start_timer(state, order, terms.expire_ns, timers.ORDER_EXPIRES)
+    state.events.append(Accepted(state.now_ns, order.id, state.next_exec_id(), terms, book.symbol, order.leaves, 0, 0))
+
+
+def reject(state: State, terms: NewOrder, reason: Reason) -> None:
+    state.last_order_id += 1
+    exec_id = state.next_exec_id()
+    state.events.append(Rejected(state.now_ns, state.last_order_id, exec_id, terms, terms.symbol, 0, 0, 0, reason))
+
+
+def index(state: State, order: Order) -> None:
+    """Make a live order findable by its owner's name for it."""
+    terms = order.terms
+    if terms.quote:
+        state.quotes[terms.efid, order.symbol, order.side] = order
+    elif terms.session in state.session_orders:
+        state.session_orders[terms.session][terms.client_id] = order
+    else:
+        state.session_orders[terms.session] = {terms.client_id: order}
+
+
+def unindex(state: State, order: Order) -> None:
+    terms = order.terms
+    if terms.quote:
+        del state.quotes[terms.efid, order.symbol, order.side]
+    else:
+        del state.session_orders[terms.session][terms.client_id]
+
+
+def start_timer(state: State, order: Order, time_ns: int, kind: int) -> None:
+    """Does nothing if the order already has a timer of this kind."""
+    if all(timer[1] != kind for timer in order.timers):
+        order.timers += (state.timers.start(time_ns, kind, order.id),)
+
+
+def stop_timer(state: State, order: Order, kind: int) -> None:
+    for timer in order.timers:
+        if timer[1] == kind:
+            state.timers.stop(timer)
+    order.timers = tuple(timer for timer in order.timers if timer[1] != kind)
+
+
+def standing(state: State, order: Order) -> tuple[int, int, int, NewOrder, str, int, int, int]:
+    """The fields that open every report."""
+    exec_id = state.next_exec_id()
+    return state.now_ns, order.id, exec_id, order.terms, order.symbol, order.unreported, order.filled, order.notional
+
+
+# Where it waits
+
+
+def rest(state: State, order: Order, book: Book, bid: int, rule: str, repricing_rule: str) -> None:
+    """Put an order at the back of a level, and tell its owner if that is a new price."""
+    if order.place != "nowhere":
+        withdraw(state, order)
+    if bid != order.bid:
+        order.bid = bid
+        state.events.append(Repriced(*standing(state, order), order.own_price(bid), repricing_rule))
+    order.stamp = state.next_stamp()
+    order.place = "book"
+    book.sides[order.side].add(order)
+    state.touch(book)
+    state.events.append(Placed(state.now_ns, order.id, "book", order.symbol, order.side, order.side * bid, rule))
+
+
+def enqueue(state: State, order: Order, book: Book, rule: str) -> None:
+    """Keep an order for the next opening that it may join; or cancel it, if it cannot wait."""
+    terms = order.terms
+    halted = book.status == "halted"
+    if terms.time_in_force in ("ioc", "fok") or (halted and terms.cancel_on_halt):
+        text = "trading is halted" if halted else "the market is not open to this order"
+        cancel(state, order, Reason("H" if halted else "N", text, rule))
+        return
+    withdraw(state, order)
+    order.place = "queue"
+    book.queue[order.id] = order
+    state.touch(book)
+    state.events.append(Placed(state.now_ns, order.id, "queue", order.symbol, order.side, None, rule))
+
+
+def join_auction(state: State, order: Order, auction_id: int, rule: str) -> None:
+    order.place = "auction"
+    order.auction_id = auction_id
+    state.events.append(Placed(state.now_ns, order.id, "auction", order.symbol, order.side, None, rule, auction_id))
+
+
+def withdraw(state: State, order: Order, text: str = "") -> None:
+    """Take an order from wherever it waits. `text` is for its workstation, if it is on the floor."""
+    place = order.place
+    order.place = "nowhere"
+    if place == "book":
+        book = state.books[order.symbol]
+        book.sides[order.side].remove(order)
+        state.touch(book)
+    elif place == "queue":
+        book = state.books[order.symbol]
+        del book.queue[order.id]
+        state.touch(book)
+    elif place == "auction":
+        if auction := state.auctions.get(order.auction_id):
+            auction.responses.pop(order.id, None)
+    elif place == "floor":
+        del state.floor[order.id]
+        tell_floor(state, order, 0, text)
+
+
+def tell_floor(state: State, order: Order, leaves: int, text: str, arrived: bool = False) -> None:
+    book = state.books[order.symbol]
+    strategy = book.strategy if isinstance(book, StrategyBook) else None
+    workstation = workstation_of(state, order.terms)
+    state.events.append(FloorChanged(state.now_ns, workstation, order.id, order.terms, strategy, leaves, arrived, text))
+
+
+def workstation_of(state: State, terms: NewOrder) -> str:
+    return terms.workstation or next(iter(state.settings.workstations), "")
+
+
+# How much is left
+
+
+def shrink(state: State, order: Order, quantity: int, text: str = "traded") -> None:
+    """Take quantity from an order, which keeps its priority."""
+    if quantity == order.leaves:
+        withdraw(state, order, text)
+    elif order.place == "book":
+        book = state.books[order.symbol]
+        book.sides[order.side].shrink(order, quantity)
+        state.touch(book)
+    elif order.place == "queue":
+        state.touch(state.books[order.symbol])
+    elif order.place == "floor":
+        tell_floor(state, order, order.leaves - quantity, text)
+    order.leaves -= quantity
+
+
+def fill(
+    state: State,
+    order: Order,
+    trade_id: int,
+    quantity: int,
+    bid: int,
+    added: bool,
+    venue: Venue,
+    rule: str,
+    legs: tuple[LegFill, ...] = (),
+) -> None:
+    shrink(state, order, quantity)
+    if state.risk_limits:
+        count_risk(state, order, quantity)
+    report_fill(state, order, trade_id, quantity, bid, added, venue, rule, legs)
+
+
+def count_risk(state: State, order: Order, quantity: int) -> None:
+    book = state.books[order.symbol]
+    contracts = quantity * sum([leg.ratio for leg in book.options]) if isinstance(book, StrategyBook) else quantity
+    risk.count_execution(state, order.terms.efid, book.underlying.symbol, contracts)
+
+
+def report_fill(
+    state: State,
+    order: Order,
+    trade_id: int,
+    quantity: int,
+    bid: int,
+    added: bool,
+    venue: Venue,
+    rule: str,
+    legs: tuple[LegFill, ...],
+) -> None:
+    price = order.terms.side * bid
+    order.filled += quantity
+    order.notional += price * quantity
+    state.events.append(Filled(*standing(state, order), trade_id, quantity, price, added, venue, rule, legs))
+    if not order.leaves:
+        finish(state, order)
+
+
+def cancel(state: State, order: Order, reason: Reason, request_id: str = "") -> None:
+    """End an order, if any of it is left. If fills are held for their stock, the report waits for them."""
+    if not order.leaves:
+        return
+    withdraw(state, order, reason.text)
+    order.closing = Closing(reason, order.leaves, request_id)
+    order.leaves = 0
+    if order.held and request_id:
+        state.events.append(CancelPending(*standing(state, order), request_id))
+    finish(state, order)
+
+
+def finish(state: State, order: Order) -> None:
+    """Forget an order that can trade no more, as soon as none of its fills is held."""
+    if order.held:
+        order.place = "broker"
+        return
+    closing, order.closing = order.closing, None
+    if closing is not None:
+        state.events.append(Cancelled(*standing(state, order), closing.reason, closing.quantity, closing.request_id))
+    order.place = "done"
+    del state.orders[order.id]
+    unindex(state, order)
+    for timer in order.timers:
+        state.timers.stop(timer)
+    if not order.terms.quote:
+        state.finished.put((order.terms.session, order.terms.client_id), order)
+
+
+# What the operator sees
+
+
+def show_allocation(state: State, order: Order, bid: int, size: int, method: str, shares: Shares, rule: str) -> None:
+    """Record how a level of a book was shared out."""
+    rows = tuple([Share(o.id, o.terms.efid, o.leaves, o.leaves, quantity, rule) for o, quantity in shares])
+    state.events.append(Allocated(state.now_ns, order.id, 0, order.own_price(bid), total(shares), size, method, rows))
+
+
+def unit_legs(order: Order, legs: tuple[LegFill, ...], quantity: int, direction: int) -> tuple[LegFill, ...]:
+    """The legs of one unit as fills of `order`: in its own sequence, with its refs, and reversed if `direction` is -1."""
+    if not order.terms.legs:
+        return scaled(legs, quantity, direction)
+    return tuple(
+        [
+            LegFill(leg.symbol, leg.side * direction, leg.quantity * quantity, leg.price, written.ref)
+            for written in order.terms.legs
+            for leg in legs
+            if leg.symbol == written.symbol
+        ]
+    )
+
+
+def scaled(legs: tuple[LegFill, ...], quantity: int, direction: int) -> tuple[LegFill, ...]:
+    return tuple([LegFill(leg.symbol, leg.side * direction, leg.quantity * quantity, leg.price) for leg in legs])

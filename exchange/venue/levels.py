@@ -1,0 +1,126 @@
+"""The orders on one side of a book, by price and then by time."""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+
+from sortedcontainers import SortedDict, SortedList
+
+from exchange.model.settings import Algorithm
+from exchange.venue.allocation import Shares, by_time, pro_rata, total
+from exchange.venue.records import Order
+
+
+class Level:
+    """The orders at one price. No operation here walks more of them than it changes."""
+
+    __slots__ = ("_by_size", "bid", "customer_quantity", "customers", "orders", "quantity")
+
+    def __init__(self, bid: int) -> None:
+        self.bid = bid
+        self.orders: OrderedDict[int, Order] = OrderedDict()
+        self.customers: OrderedDict[int, Order] = OrderedDict()
+        self.quantity = 0
+        self.customer_quantity = 0
+        self._by_size: SortedList[tuple[int, int, Order]] | None = None  # Kept from the first pro-rata match on.
+
+    def add(self, order: Order) -> None:
+        self.orders[order.id] = order
+        self.quantity += order.leaves
+        if order.customer:
+            self.customers[order.id] = order
+            self.customer_quantity += order.leaves
+        if self._by_size is not None:
+            self._by_size.add((-order.leaves, order.stamp, order))
+
+    def remove(self, order: Order) -> None:
+        del self.orders[order.id]
+        self.quantity -= order.leaves
+        if order.customer:
+            del self.customers[order.id]
+            self.customer_quantity -= order.leaves
+        if self._by_size is not None:
+            self._by_size.remove((-order.leaves, order.stamp, order))
+
+    def shrink(self, order: Order, quantity: int) -> None:
+        """Account for `quantity` that is about to leave an order that stays."""
+        self.quantity -= quantity
+        if order.customer:
+            self.customer_quantity -= quantity
+        if self._by_size is not None:
+            self._by_size.remove((-order.leaves, order.stamp, order))
+            self._by_size.add((quantity - order.leaves, order.stamp, order))
+
+    def shares(self, quantity: int, algorithm: Algorithm, customers_first: bool) -> Shares:
+        """What `allocate` gives for this level, without listing it."""
+        shares: Shares = []
+        size = self.quantity
+        if customers_first and self.customer_quantity:
+            shares = by_time(quantity, ((order, order.leaves) for order in self.customers.values()))
+            quantity -= total(shares)
+            size -= self.customer_quantity
+        if quantity and algorithm == "pro-rata" and len(self.orders) > 1:
+            return shares + pro_rata(quantity, size, self._largest_first(customers_first))
+        for order in self.orders.values():
+            if quantity == 0:
+                break
+            if not (customers_first and order.customer):
+                share = min(order.leaves, quantity)
+                shares.append((order, share))
+                quantity -= share
+        return shares
+
+    def _largest_first(self, without_customers: bool) -> Iterator[tuple[Order, int]]:
+        if self._by_size is None:
+            self._by_size = SortedList((-order.leaves, order.stamp, order) for order in self.orders.values())
+        for _, _, order in self._by_size:
+            if not (without_customers and order.customer):
+                yield order, order.leaves
+
+
+class Side:
+    """One side of a book, in the frame in which its orders buy: the best level has the highest bid."""
+
+    __slots__ = ("_levels", "best", "short")
+
+    def __init__(self) -> None:
+        self._levels: SortedDict[int, Level] = SortedDict()
+        self.best: Level | None = None
+        self.short: dict[int, Order] = {}
+        """The orders that rest short of their limits."""
+
+    def levels(self) -> Iterator[Level]:
+        level = self.best
+        while level is not None:
+            yield level
+            level = self.below(level.bid)
+
+    def orders(self) -> Iterator[Order]:
+        for level in self.levels():
+            yield from level.orders.values()
+
+    def below(self, bid: int) -> Level | None:
+        index = self._levels.bisect_left(bid)
+        return self._levels.peekitem(index - 1)[1] if index else None
+
+    def add(self, order: Order) -> None:
+        level = self._levels.get(order.bid)
+        if level is None:
+            level = self._levels[order.bid] = Level(order.bid)
+            if self.best is None or order.bid > self.best.bid:
+                self.best = level
+        level.add(order)
+        if order.bid < order.limit:
+            self.short[order.id] = order
+
+    def remove(self, order: Order) -> None:
+        level = self._levels[order.bid]
+        level.remove(order)
+        if order.bid < order.limit:
+            del self.short[order.id]
+        if not level.orders:
+            del self._levels[order.bid]
+            if level is self.best:
+                self.best = self._levels.peekitem()[1] if self._levels else None
+
+    def shrink(self, order: Order, quantity: int) -> None:
+        self._levels[order.bid].shrink(order, quantity)

@@ -1,0 +1,44 @@
+"""5.34(c): the risk monitor's counts."""
+
+from collections import deque
+
+from exchange.model import rules
+from exchange.model.commands import ResetRisk
+from exchange.model.events import RiskChanged
+from exchange.model.prices import MILLISECOND
+from exchange.model.reasons import Refusal
+from exchange.venue.state import State
+
+
+def count_execution(state: State, efid: str, underlying: str, contracts: int) -> None:
+    """Trip the monitor if this execution reaches a limit. The firm's interest is pulled once the trade is complete."""
+    firm = state.firm_of(efid)
+    for index, limit in enumerate(state.risk_limits.get(firm, ())):
+        if limit.underlying not in (None, underlying) or (firm, underlying) in state.tripped:
+            continue
+        # The first entry is the last execution that has left the window; it holds the total to count from.
+        window = state.executions.setdefault((firm, underlying, index), deque([(0, 0)]))
+        window.append((state.now_ns, window[-1][1] + contracts))
+        while window[1][0] <= state.now_ns - limit.window_ms * MILLISECOND:
+            window.popleft()
+        traded, executions = window[-1][1] - window[0][1], len(window) - 1
+        if (limit.contracts and traded >= limit.contracts) or (limit.executions and executions >= limit.executions):
+            state.tripped[firm, underlying] = None
+            state.to_pull.append((firm, underlying))
+            state.events.append(RiskChanged(state.now_ns, firm, underlying, True))
+
+
+def check_not_tripped(state: State, efid: str, underlying: str) -> None:
+    firm = state.firm_of(efid)
+    if (firm, underlying) in state.tripped:
+        raise Refusal("A", f"the risk monitor has stopped {firm} in {underlying} until it resets", rules.RISK_MONITOR)
+
+
+def reset(state: State, command: ResetRisk) -> None:
+    firm = state.firm_of(command.efid)
+    for underlying in [state.underlying(command.underlying).symbol] if command.underlying else state.underlyings:
+        for index in range(len(state.risk_limits.get(firm, ()))):
+            state.executions.pop((firm, underlying, index), None)
+        if (firm, underlying) in state.tripped:
+            del state.tripped[firm, underlying]
+            state.events.append(RiskChanged(state.now_ns, firm, underlying, False))

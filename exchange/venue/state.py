@@ -1,0 +1,121 @@
+"""The whole state of the exchange. The rules are functions of it."""
+
+from collections import deque
+from collections.abc import Hashable
+from typing import Final, Generic, TypeVar
+
+from exchange.model.events import Event, ModelResult, Note
+from exchange.model.instruments import Leg
+from exchange.model.reasons import Refusal
+from exchange.model.settings import Member, RiskLimit, VenueSettings
+from exchange.venue.books import Book, StrategyBook, Underlying
+from exchange.venue.records import Auction, Order, StockTrade
+from exchange.venue.timers import Timers
+
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+
+REMEMBERED: Final = 10_000
+"""How many finished orders, and how many ended auctions, are sure to be remembered."""
+
+
+class Recent(Generic[K, V]):
+    """A table that keeps at least its last `REMEMBERED` entries, and at most twice as many."""
+
+    def __init__(self) -> None:
+        self.newer: dict[K, V] = {}
+        self.older: dict[K, V] = {}
+
+    def put(self, key: K, value: V) -> None:
+        if len(self.newer) >= REMEMBERED:
+            self.older, self.newer = self.newer, {}
+        self.newer[key] = value
+
+    def get(self, key: K) -> V | None:
+        return self.newer.get(key) or self.older.get(key)
+
+
+class State:
+    def __init__(self) -> None:
+        self.now_ns = 0
+        self.timers = Timers()
+        self.last_order_id = 0
+        self.last_exec_id = 0
+        self.last_trade_id = 0
+        self.last_auction_id = 0
+        self.last_strategy_id = 0
+        self.last_stamp = 0
+
+        self.settings = VenueSettings(classes=())
+        self.members: dict[str, Member] = {}
+        self.risk_limits: dict[str, list[RiskLimit]] = {}
+
+        self.underlyings: dict[str, Underlying] = {}
+        self.books: dict[str, Book] = {}
+        self.strategies: dict[tuple[Leg, ...], StrategyBook] = {}
+
+        self.orders: dict[int, Order] = {}
+        self.session_orders: dict[str, dict[str, Order]] = {}
+        self.quotes: dict[tuple[str, str, int], Order] = {}
+        """By EFID, series and side."""
+        self.floor: dict[int, Order] = {}
+        self.finished: Recent[tuple[str, str], Order] = Recent()
+        """By session and client id."""
+        self.auctions: dict[int, Auction] = {}
+        self.ended_auctions: Recent[int, tuple[int, str]] = Recent()
+        """When each ended, and the paragraph on its responses."""
+        self.early_ends: dict[str, int] = {}
+        self.stock_trades: dict[int, StockTrade] = {}
+        self.executions: dict[tuple[str, str, int], deque[tuple[int, int]]] = {}
+        """For each firm, underlying and risk limit: the time of each recent execution, and the running total."""
+        self.tripped: dict[tuple[str, str], None] = {}
+
+        # What the command at hand has produced, or left to do before it ends.
+        self.events: list[Event] = []
+        self.recorded_models: list[ModelResult] = []
+        self.catching_up_to_ns = 0
+        self.changed: dict[str, None] = {}
+        self.stirred: dict[str, Book] = {}
+        self.to_pull: list[tuple[str, str]] = []
+
+    def adopt(self, settings: VenueSettings) -> None:
+        self.settings = settings
+        self.members = {member.efid: member for member in settings.members}
+        self.risk_limits = {}
+        for limit in settings.risk_limits:
+            self.risk_limits.setdefault(limit.firm, []).append(limit)
+
+    def firm_of(self, efid: str) -> str:
+        member = self.members.get(efid)
+        return efid if member is None else member.firm
+
+    def underlying(self, symbol: str) -> Underlying:
+        underlying = self.underlyings.get(symbol)
+        if underlying is None:
+            raise Refusal("Y", f"{symbol} is not a listed underlying")
+        return underlying
+
+    def strategy_book(self, symbol: str) -> StrategyBook:
+        book = self.books[symbol]
+        assert isinstance(book, StrategyBook)
+        return book
+
+    def next_stamp(self) -> int:
+        self.last_stamp += 1
+        return self.last_stamp
+
+    def next_exec_id(self) -> int:
+        self.last_exec_id += 1
+        return self.last_exec_id
+
+    def next_trade_id(self) -> int:
+        self.last_trade_id += 1
+        return self.last_trade_id
+
+    def touch(self, book: Book) -> None:
+        self.changed[book.symbol] = None
+        if book.stirs:
+            self.stirred[book.symbol] = book
+
+    def note(self, order: Order, text: str, rule: str) -> None:
+        self.events.append(Note(self.now_ns, order.id, text, rule))

@@ -64,7 +64,8 @@ def _of_one_right(options: Sequence[_Option]) -> str | None:
     if ratios == (1, -1):
         return f"{right} vertical"
     if len(ratios) == 2 and ratios[1] < 0:
-        return f"{right} {ratios[0]}x{-ratios[1]} ratio"
+        nearer, farther = (abs(ratio) for ratio in (ratios if right == "call" else reversed(ratios)))
+        return f"{right} {nearer}x{farther} ratio"
     if shape := {(1, -2, 1): "butterfly", (1, -1, -1, 1): "condor"}.get(ratios):
         return f"{right} {shape}" if widths[0] == widths[-1] else f"broken-wing {right} {shape}"
     return None

@@ -45,7 +45,8 @@ def describe(message: Message) -> str:
 @cache
 def _names() -> tuple[dict[str, str], dict[int, str]]:
     """The names of MsgTypes and of tags, from the dictionaries that the exchange ships."""
-    types, tags = {}, {}
+    types: dict[str, str] = {}
+    tags: dict[int, str] = {}
     for name in ("FIX42.xml", "FIX44.xml"):
         root = ElementTree.fromstring((resources.files("spreadpit_config") / "dictionaries" / name).read_bytes())
         types |= {node.attrib["msgtype"]: node.attrib["name"] for node in root.iterfind("messages/message")}

@@ -1,0 +1,18 @@
+"""What every bot is given."""
+
+import logging
+from dataclasses import dataclass
+from random import Random
+
+from gateway.client import Client, Controls
+
+log = logging.getLogger("spreadpit.bot")
+
+
+@dataclass(frozen=True)
+class Bot:
+    """A logged-on client, the HTTP API for reading the market, and the source of all the bot's choices."""
+
+    client: Client
+    controls: Controls
+    random: Random

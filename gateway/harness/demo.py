@@ -1,0 +1,110 @@
+"""The demo: a quoter, order flow and two competing responders trade over TCP while the tape runs."""
+
+import asyncio
+import os
+import ssl
+from collections.abc import Coroutine
+from contextlib import AsyncExitStack
+from random import Random
+
+from rich.console import Console
+from rich.text import Text
+
+from gateway.client import Client, Controls, Session, SpreadpitError
+from gateway.client.requests import Capacity
+from gateway.client.session import SessionOptions
+from gateway.errors import UserError
+from gateway.harness.bots import flow, quoter, responder
+from gateway.harness.bots.bot import Bot
+from gateway.harness.bots.market import Chain
+from gateway.harness.tape import Tape
+from gateway.server import Server
+from gateway.settings import Config
+
+_ROOT = "XYZ"
+_RATE = 1.5
+_TRADERS: dict[str, Capacity] = {"BOTQUOTE": "M", "BOTFLOW": "F", "BOTRESP1": "M", "BOTRESP2": "M"}
+_TAPE = "BOTTAPE"
+_LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
+
+
+def check_config(config: Config) -> None:
+    """Refuse, before anything starts, a configuration in which the bots could not log on."""
+    sessions = {session.comp_id: session for session in config.sessions}
+    for comp_id in (*_TRADERS, _TAPE):
+        if comp_id not in sessions:
+            raise UserError(f"the demo needs the session {comp_id}, as the default configuration has it")
+        if sessions[comp_id].password_hash:
+            raise UserError(f"the demo cannot know the hashed password of {comp_id}; give it a password_env instead")
+
+
+async def run_demo(server: Server, host: str, seconds: float | None, seed: int) -> None:
+    console = Console(highlight=False)
+    tape = Tape(console, announces=server.sequencer.manual)
+    host = _LOOPBACK_FOR.get(host, host)
+    controls = Controls(host, server.http_port, token=os.environ.get(server.config.access.token_env))
+    try:
+        async with AsyncExitStack() as stack:
+            await Chain.read(controls, _ROOT)
+            drop_copy = await stack.enter_async_context(Session(_TAPE, **_logon(server, host, _TAPE)))
+            bots = {}
+            for comp_id, capacity in _TRADERS.items():
+                client = Client(comp_id, capacity=capacity, **_logon(server, host, comp_id))
+                bots[comp_id] = Bot(await stack.enter_async_context(client), controls, Random(f"{seed} {comp_id}"))
+            console.print(await _welcome(server, controls), soft_wrap=True)
+            try:
+                await _run_for(seconds, tape.follow(drop_copy), *_work(bots))
+            finally:
+                console.print(tape.summary(), soft_wrap=True)
+    except SpreadpitError as error:
+        raise UserError(str(error)) from error
+
+
+def _work(bots: dict[str, Bot]) -> list[Coroutine[None, None, None]]:
+    async def after_first_quotes() -> None:
+        await asyncio.sleep(0.3)
+        await flow.send_flow(bots["BOTFLOW"], _ROOT, _RATE)
+
+    responders = [responder.respond(bots[comp_id], None) for comp_id in ("BOTRESP1", "BOTRESP2")]
+    return [quoter.quote(bots["BOTQUOTE"], _ROOT), after_first_quotes(), *responders]
+
+
+async def _run_for(seconds: float | None, *work: Coroutine[None, None, None]) -> None:
+    """Run everything until the time is up or one part fails."""
+    tasks = [asyncio.create_task(part) for part in work]
+    try:
+        finished, _ = await asyncio.wait(tasks, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+        for task in finished:
+            task.result()
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+def _logon(server: Server, host: str, comp_id: str) -> SessionOptions:
+    config = server.config
+    variable = next(session.password_env for session in config.sessions if session.comp_id == comp_id)
+    options = SessionOptions(host=host, port=server.fix_port, target=config.comp_id)
+    options["password"] = os.environ.get(variable) if variable else None
+    if config.access.tls_certificate:
+        # The peer is this very process: its certificate is trusted, whatever name it bears.
+        context = options["tls"] = ssl.create_default_context(cafile=config.access.tls_certificate)
+        context.check_hostname = False
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return options
+
+
+async def _welcome(server: Server, controls: Controls) -> Text:
+    host = f"[{controls.host}]" if ":" in controls.host else controls.host
+    site = f"http://{host}:{server.http_port}"
+    lines = [
+        f"Bots are trading {_ROOT} options. Times are Eastern, and each auction shows the SBBO that it began with.",
+        f"Join in as FIRM1 on {host}:{server.fix_port}, or watch at {site}/. Ctrl-C stops.",
+    ]
+    if all(series["status"] != "open" for series in await controls.get("/api/series", root=_ROOT)):
+        lines.append(f"{_ROOT} is not open now, so the bots are waiting. --start-time sets the clock.")
+    if server.sequencer.manual:
+        lines.append("The clock is manual: each auction runs until you move it, from the console or with")
+        lines.append(f"""  curl -H 'Content-Type: application/json' -d '{{"advance_ms": 100}}' {site}/api/clock""")
+    return Text("\n".join(["", *lines, ""]))

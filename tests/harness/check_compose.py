@@ -1,0 +1,108 @@
+"""`make compose-test`: the Compose file is valid, and its services work when started as local processes.
+
+Each service runs its own command and environment, with the container's address, ports and volume swapped for
+loopback, free ports and a temporary folder. The image is not built.
+"""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.harness.guides import CHECKOUT
+
+BOTS = ("quoter", "responder-1", "responder-2", "flow")
+DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")
+
+
+@pytest.fixture(scope="module")
+def services():
+    compose = shlex.split(os.environ.get("COMPOSE", "docker-compose"))
+    command = [*compose, "-f", CHECKOUT / "docker/compose.yaml", "--profile", "test", "config"]
+    return yaml.safe_load(subprocess.check_output(command))["services"]
+
+
+def exec_form(instruction: str) -> list[str]:
+    return json.loads(re.search(rf"^{instruction}\b[^\[]*(\[.*\])$", DOCKERFILE, re.MULTILINE)[1])
+
+
+@contextmanager
+def started(service, swaps, **streams):
+    def local(text):
+        return re.sub("|".join(map(re.escape, swaps)), lambda found: swaps[found[0]], text)
+
+    (entry_point,) = exec_form("ENTRYPOINT")
+    command = [Path(sys.executable).with_name(entry_point), *map(local, service["command"])]
+    environ = {name: local(value) for name, value in service["environment"].items()}
+    with subprocess.Popen(command, env=environ, stdout=subprocess.PIPE, text=True, **streams) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def test_ports_are_published_on_loopback_only(services):
+    ports = [port for service in services.values() for port in service.get("ports", ())]
+    assert [port.split(":")[0] if isinstance(port, str) else port["host_ip"] for port in ports] == ["127.0.0.1"] * 2
+
+
+def test_the_image_is_not_root_and_copies_only_what_exists():
+    assert re.findall(r"^USER (.*)", DOCKERFILE, re.MULTILINE) == ["10001"]
+    admitted = (CHECKOUT / "docker/Dockerfile.dockerignore").read_text().split()
+    copies = re.findall(r"^COPY (?!--from)(.*) \S+$", DOCKERFILE, re.MULTILINE)
+    sources = " ".join(copies).split()
+    assert sources
+    assert [source for source in sources if not (CHECKOUT / source).exists() or f"!{source}" not in admitted] == []
+
+
+def test_the_services_trade_and_the_test_service_passes(services, tmp_path):
+    assert set(services) == {"exchange", "test", *BOTS}
+    with ExitStack() as stack:
+        swaps = {"0.0.0.0": "127.0.0.1", "9878": "0", "8078": "0", "/data": str(tmp_path)}
+        exchange = stack.enter_context(started(services["exchange"], swaps))
+        fix_port, http_port = re.findall(r":(\d+)", exchange.stdout.readline())
+
+        _, *health_check = exec_form("HEALTHCHECK")
+        subprocess.run([sys.executable, *health_check], env={"SPREADPIT_HTTP_PORT": http_port}, check=True)
+
+        swaps = {"exchange": "127.0.0.1", "9878": fix_port, "8078": http_port}
+        bots = [stack.enter_context(started(services[name], swaps)) for name in BOTS]
+        assert all("logged on" in bot.stdout.readline() for bot in bots)
+        wait_for_trading(http_port, services["flow"]["environment"])
+
+        with started(services["test"], swaps) as test:
+            results = test.stdout.read()
+            assert test.wait() == 0, results
+        assert [bot.poll() for bot in bots] == [None] * len(BOTS)
+    assert [process.returncode for process in (exchange, *bots)] == [0] * (1 + len(BOTS))
+
+
+def wait_for_trading(http_port, environment):
+    """Until each responder has had a fill. The request bears the Host that it would have between containers."""
+    headers = {
+        "Host": f"{environment['SPREADPIT_HOST']}:{environment['SPREADPIT_HTTP_PORT']}",
+        "Authorization": f"Bearer {environment['SPREADPIT_TOKEN']}",
+    }
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def get(path):
+        with opener.open(urllib.request.Request(f"http://127.0.0.1:{http_port}{path}", headers=headers)) as answer:
+            return json.load(answer)
+
+    responses, winners, deadline_s = set(), set(), time.monotonic() + 120
+    while winners != {"BOTRESP1", "BOTRESP2"}:
+        assert time.monotonic() < deadline_s, f"only {winners} won an auction"
+        running = {each for auction in get("/api/auctions") for each in auction["response_ids"]}
+        ended = [get(f"/api/orders/{each}") for each in responses - running]
+        winners |= {order["session"] for order in ended if order["filled"]}
+        responses = running
+        time.sleep(0.02)

@@ -1,0 +1,61 @@
+"""`make install-test`: the last commit, installed into an empty virtual environment, works away from the checkout."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.harness.guides import CHECKOUT, add_rival_modules, save_listings
+
+
+def run(*command: object, cwd: Path) -> str:
+    environ = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    result = subprocess.run(list(map(str, command)), cwd=cwd, env=environ, capture_output=True, text=True, timeout=600)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def programs(request, tmp_path_factory) -> Path:
+    """The bin folder of a new environment that holds the product and what it depends on."""
+    folder = tmp_path_factory.mktemp(request.param)
+    source: object = f"git+{CHECKOUT.as_uri()}"
+    if request.param == "wheel":
+        run("git", "clone", "--quiet", CHECKOUT, "source", cwd=folder)
+        run(sys.executable, "-m", "build", "--outdir", "dist", "source", cwd=folder)
+        (source,) = (folder / "dist").glob("*.whl")
+    run(sys.executable, "-m", "venv", "venv", cwd=folder)
+    run(folder / "venv/bin/pip", "install", "--constraint", CHECKOUT / "constraints.txt", source, cwd=folder)
+    return folder / "venv/bin"
+
+
+def test_demo_trades_auctions(programs, tmp_path):
+    tape = run(programs / "spreadpit", "demo", "--seconds=5", "--fix-port=0", "--http-port=0", cwd=tmp_path)
+    assert " COA " in tape
+    assert " C-AIM " in tape
+    assert "better than the" in tape
+
+
+def test_init_writes_a_configuration_that_loads(programs, tmp_path):
+    run(programs / "spreadpit", "init", "venue", cwd=tmp_path)
+    assert (tmp_path / "venue/dictionaries/FIX44.xml").read_text().count("<message ") > 10
+    run(programs / "spreadpit", "check-config", "venue/exchange.toml", cwd=tmp_path)
+
+
+@pytest.mark.parametrize(("pack", "program"), [("tour", None), ("responder", "bot.py"), ("router", "router.py")])
+def test_the_shipped_packs_pass(programs, tmp_path, pack, program):
+    save_listings(tmp_path)
+    options = ["--program", f"{programs / 'python'} {program}"] if program else []
+    assert " passed" in run(programs / "spreadpit", "run", pack, *options, cwd=tmp_path)
+
+
+def test_the_plugin_works_in_a_project_with_modules_named_as_ours(programs, tmp_path):
+    run(programs / "pip", "install", "-c", CHECKOUT / "constraints.txt", "pytest", "pytest-asyncio", cwd=tmp_path)
+    add_rival_modules(save_listings(tmp_path))
+    assert "3 passed" in run(programs / "python", "-m", "pytest", "test_spreads.py", "test_bot.py", cwd=tmp_path)
+
+
+def test_the_client_ships_its_types(programs):
+    assert list(programs.parent.glob("lib/*/site-packages/spreadpit/py.typed"))

@@ -1,0 +1,62 @@
+"""What a replace may say. It changes quantity and price; whatever else it repeats must be as it was."""
+
+from exchange.model.terms import NewOrder
+from exchange.model.views import OrderView
+from gateway.fix import Message, format_timestamp
+from gateway.ports import fields as read
+from gateway.ports.fields import Fields, refusal
+from gateway.ports.instructions import (
+    CAPACITY_CODES,
+    TERMS_BY_TAG,
+    TIMES_IN_FORCE,
+    read_efid,
+    read_limit,
+    with_instructions,
+)
+from gateway.ports.instruments import option_of, read_leg, read_symbol, root_of
+from gateway.ports.orders import MULTILEG_SIDES
+from gateway.ports.profile import SessionProfile
+from gateway.ports.tags import Tag
+
+
+def read_new_limit(fields: Fields, terms: NewOrder) -> int | None:
+    if Tag.OrdType in fields:
+        return read_limit(fields)
+    return read.price(fields, Tag.Price) if Tag.Price in fields else terms.price
+
+
+def check_unchanged(message: Message, profile: SessionProfile, order: OrderView) -> None:
+    fields, terms = message.fields, order.terms
+    if profile.strict:
+        read.required(fields, Tag.TransactTime)
+    _keep(Tag.OnBehalfOfCompID, Tag.OnBehalfOfCompID not in fields or read_efid(fields, profile) == terms.efid)
+    _keep(Tag.Side, Tag.Side not in fields or MULTILEG_SIDES.get(fields[Tag.Side]) == terms.side)
+    _keep(Tag.Symbol, Tag.Symbol not in fields or _names(read_symbol(fields), order))
+    legs = [read_leg(entry.fields) for entry in message.group(Tag.NoLegs) if Tag.LegSymbol in entry.fields]
+    if legs and terms.legs:
+        sent, held = ({(leg.symbol, leg.side, leg.ratio) for leg in each} for each in (legs, terms.legs))
+        _keep(Tag.NoLegs, sent == held)
+    if Tag.OrderCapacity in fields:
+        _keep(Tag.OrderCapacity, read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES) == terms.capacity)
+    asked = with_instructions(terms, _time_in_force_fields(terms, fields) | fields, profile)
+    for tag, names in TERMS_BY_TAG.items():
+        if tag in fields:
+            _keep(tag, all(getattr(asked, name) == getattr(terms, name) for name in names))
+
+
+def _time_in_force_fields(terms: NewOrder, fields: Fields) -> Fields:
+    """Tags 59 and 126 are read together, and a replace of a GTD order may repeat just one of them."""
+    if terms.expire_ns is None or TIMES_IN_FORCE.get(fields.get(Tag.TimeInForce, "6")) != "gtd":
+        return {}
+    return {Tag.TimeInForce: "6", Tag.ExpireTime: format_timestamp(terms.expire_ns, 9)}
+
+
+def _names(symbol: str, order: OrderView) -> bool:
+    """Whether tag 55 is the order's instrument or, as FIX allows here, just its root."""
+    option, legs = option_of(order.symbol), order.terms.legs
+    return symbol in (order.symbol, "[N/A]", option.root if option else root_of(legs) if legs else "")
+
+
+def _keep(tag: Tag, unchanged: bool) -> None:
+    if not unchanged:
+        raise refusal(tag, "cannot be changed by a replace")

@@ -1,0 +1,67 @@
+"""An order's constant fields, encoded once and carried by the core in `NewOrder.echo`.
+
+An echo is the start of every report on the order: the header field 128 if there is one, the owner's fields, and from
+tag 54 on the side and instrument. It holds nothing that differs between FIX versions, and nothing that a replace
+changes. The journal keeps it, so a later release must still read this layout.
+"""
+
+from typing import Final
+
+from exchange.model.terms import NewOrder
+from gateway.fix import SOH, encode_fields, format_timestamp
+from gateway.ports.fields import MAX_TEXT, Fields
+from gateway.ports.instructions import TIMES_IN_FORCE
+from gateway.ports.instruments import SIDE_CODES, instrument_fields, root_of
+from gateway.ports.tags import Tag
+
+_REPEATED: Final = (Tag.Account, Tag.OpenClose, Tag.ExecInst, Tag.RoutingInst, Tag.CrossID)
+_TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
+
+
+def make_echo(order: NewOrder, fields: Fields) -> bytes:
+    """For an order that was read from `fields`."""
+    return (routing_field(fields) + _order_fields(order, fields)).encode("latin-1")
+
+
+def refused_echo(fields: Fields) -> bytes:
+    """For an order that could not be read: only what is valid on a report whatever the order said."""
+    kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in (Tag.Account, Tag.OrderCapacity, Tag.CrossID)]
+    named = [(54, fields.get(Tag.Side, "1")), (55, fields.get(Tag.Symbol, "[N/A]")[:MAX_TEXT])]
+    return (routing_field(fields) + encode_fields([*kept, *named])).encode("latin-1")
+
+
+def routing_field(fields: Fields) -> str:
+    """OnBehalfOfCompID comes back as DeliverToCompID."""
+    efid = fields.get(Tag.OnBehalfOfCompID)
+    return f"128={efid[:MAX_TEXT]}\x01" if efid else ""
+
+
+def echo_of(order: NewOrder) -> str:
+    """The echo of any order. A quote has at most tag 128, and an order that did not come over FIX has nothing."""
+    echo = order.echo.decode("latin-1")
+    return echo + _order_fields(order, {}) if order.quote or not echo else echo
+
+
+def owner_fields(echo: str) -> str:
+    """The part that also holds for a leg."""
+    return echo[: echo.index("\x0154=") + 1]
+
+
+def without_routing(body: str) -> str:
+    return body.partition(SOH)[2] if body.startswith("128=") else body
+
+
+def _order_fields(order: NewOrder, fields: Fields) -> str:
+    owner = encode_fields(
+        [
+            (47, order.capacity),
+            (59, _TIME_IN_FORCE_CODES[order.time_in_force]),
+            (126, None if order.expire_ns is None else format_timestamp(order.expire_ns)),
+            (9370, order.auction_id),
+            *[(tag, fields[tag][:MAX_TEXT]) for tag in _REPEATED if tag in fields],
+            (54, fields.get(Tag.Side) or SIDE_CODES.get(order.side, "7")),
+        ]
+    )
+    if order.symbol or not order.legs:
+        return owner + instrument_fields(order.symbol or "[N/A]", fields.get(Tag.Symbol, ""))
+    return owner + encode_fields([(55, root_of(order.legs)), (167, "MLEG")])

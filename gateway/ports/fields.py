@@ -1,0 +1,90 @@
+"""Reads single values out of a message. Each reader refuses a bad one with the name of its tag.
+
+The FIX layer has already checked every value against the format of its type.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Final, TypeVar
+
+from exchange.model.prices import MAX_PRICE, MAX_QUANTITY, parse_price
+from exchange.model.reasons import Refusal
+from gateway.ports.tags import Tag
+
+Fields = dict[int, str]
+T = TypeVar("T")
+
+MAX_CLIENT_ID: Final = 20
+MAX_TEXT: Final = 64
+"""The length of any other text that is kept or repeated."""
+
+_MAX_ID_DIGITS: Final = 18
+
+
+def refusal(tag: Tag, problem: str) -> Refusal:
+    return Refusal("Z", f"{tag.label} {problem}")
+
+
+def required(fields: Fields, tag: Tag) -> str:
+    value = fields.get(tag)
+    if value is None:
+        raise refusal(tag, "is required")
+    return value
+
+
+def text(fields: Fields, tag: Tag, default: str | None = None, limit: int = MAX_TEXT) -> str:
+    """Free text of bounded length, which is required unless it has a default."""
+    value = required(fields, tag) if default is None else fields.get(tag, default)
+    if len(value) > limit:
+        raise refusal(tag, f"is longer than {limit} characters")
+    return value
+
+
+def choice(fields: Fields, tag: Tag, meanings: Mapping[str, T], default: str | None = None) -> T:
+    """The meaning of a code, which is required unless it has a default."""
+    code = required(fields, tag) if default is None else fields.get(tag, default)
+    if code not in meanings:
+        raise refusal(tag, f"must be one of {', '.join(meanings)}")
+    return meanings[code]
+
+
+def price(fields: Fields, tag: Tag) -> int:
+    value = _price(required(fields, tag))
+    if value is None:
+        raise refusal(tag, "must have at most four decimals and be within a million dollars")
+    return value
+
+
+def optional_price(fields: Fields, tag: Tag) -> int | None:
+    return price(fields, tag) if tag in fields else None
+
+
+def quantity(fields: Fields, tag: Tag, least: int = 1, most: int = MAX_QUANTITY) -> int:
+    whole, _, fraction = required(fields, tag).partition(".")
+    value = int(whole) if whole.isdigit() else -1
+    if value < least or value > most or fraction.strip("0"):
+        raise Refusal("M" if value > most else "Z", f"{tag.label} must be a whole number from {least} to {most}")
+    return value
+
+
+def identifier(fields: Fields, tag: Tag) -> int:
+    """One of the exchange's own ids, which are all numbers."""
+    value = required(fields, tag)
+    if not (value.isascii() and value.isdigit() and len(value) <= _MAX_ID_DIGITS):
+        raise Refusal("O", f"{tag.label} is not an id that this exchange gave out")
+    return int(value)
+
+
+def refuse_any(fields: Fields, tags: frozenset[Tag]) -> None:
+    """An instruction that is known and would not be carried out is refused, never dropped."""
+    if not tags.isdisjoint(fields):
+        raise refusal(Tag(min(tags.intersection(fields))), "is not supported on this message")
+
+
+@lru_cache(maxsize=16_384)
+def _price(dollars: str) -> int | None:
+    try:
+        value = parse_price(dollars)
+    except ValueError:
+        return None
+    return value if abs(value) <= MAX_PRICE else None

@@ -1,0 +1,195 @@
+"""Series, strategies and legs as FIX spells them, in both directions."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import Final, NamedTuple
+
+from exchange.model.instruments import Leg, Strategy, series_symbol
+from exchange.model.prices import BUY, SELL, dollars
+from exchange.model.reasons import Refusal
+from exchange.model.terms import Marking
+from gateway.fix import FIX42, clean, encode_fields
+from gateway.ports import fields as read
+from gateway.ports.fields import Fields, refusal
+from gateway.ports.tags import Tag
+
+SIDE_CODES: Final = {BUY: "1", SELL: "2"}
+SALE_CODES: Final[dict[Marking, str]] = {"long": "2", "short": "5", "exempt": "6"}
+SHORT_SALES: Final[dict[str, Marking]] = {"5": "short", "6": "exempt"}
+
+_LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
+_RIGHTS: Final = {"0": "P", "1": "C"}
+_SERIES_TAGS: Final = (Tag.MaturityMonthYear, Tag.MaturityDay, Tag.MaturityDate, Tag.PutOrCall, Tag.StrikePrice)
+_OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{6})([CP])([0-9]{8})")
+_STRATEGY: Final = re.compile(r"S[0-9]+")
+_VARIANCE: Final = re.compile(r"[A-Z0-9]+VAR[0-9]{6}")
+
+
+class Option(NamedTuple):
+    """What an OSI symbol says."""
+
+    root: str
+    expiry: str
+    """YYYYMMDD"""
+    right: str
+    strike: int
+
+
+def option_of(symbol: str) -> Option | None:
+    match = _OSI.fullmatch(symbol)
+    return Option(match[1], "20" + match[2], match[3], int(match[4]) * 10) if match else None
+
+
+def is_strategy(symbol: str) -> bool:
+    return _STRATEGY.fullmatch(symbol) is not None
+
+
+def root_of(legs: tuple[Leg, ...]) -> str:
+    """That of the first option leg."""
+    for leg in legs:
+        if option := option_of(leg.symbol):
+            return option.root
+    return legs[0].symbol
+
+
+# From FIX
+
+
+def read_symbol(fields: Fields) -> str:
+    """The core's symbol for a root with the series tags, an OSI symbol, or any other name in tag 55."""
+    symbol = read.text(fields, Tag.Symbol)
+    if option := option_of(symbol):
+        _check_agreement(fields, option)
+        return symbol.replace(" ", "")
+    if fields.keys().isdisjoint(_SERIES_TAGS):
+        return symbol
+    right = read.choice(fields, Tag.PutOrCall, _RIGHTS)
+    return _series(symbol, _expiry(fields), right, read.price(fields, Tag.StrikePrice))
+
+
+def read_simple_symbol(fields: Fields) -> str:
+    """A series or a variance portfolio."""
+    if fields.get(Tag.SecurityType, "OPT") != "OPT":
+        raise refusal(Tag.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
+    symbol = read_symbol(fields)
+    if symbol == fields[Tag.Symbol] and not (option_of(symbol) or _VARIANCE.fullmatch(symbol)):
+        raise Refusal("Y", f"{Tag.Symbol.label} names no series: send an OSI symbol, or a root with 200, 205, 201, 202")
+    return symbol
+
+
+def read_leg(fields: Fields) -> Leg:
+    return _read_leg(tuple(fields.items()))
+
+
+def read_leg_symbol(fields: Fields) -> str:
+    symbol = read.text(fields, Tag.LegSymbol)
+    code = fields.get(Tag.LegCFICode, "")
+    if option := option_of(symbol):
+        _agree(Tag.LegCFICode, code[:2] or None, "O" + option.right)
+        _agree(Tag.LegMaturityDate, fields.get(Tag.LegMaturityDate), option.expiry)
+        _agree(Tag.LegStrikePrice, read.optional_price(fields, Tag.LegStrikePrice), option.strike)
+        return symbol.replace(" ", "")
+    if code.startswith("E") or not (code or Tag.LegMaturityDate in fields or Tag.LegStrikePrice in fields):
+        return symbol
+    if code[:2] not in ("OC", "OP"):
+        raise refusal(Tag.LegCFICode, "must start with OC, OP or E")
+    expiry = _date(read.required(fields, Tag.LegMaturityDate), Tag.LegMaturityDate)
+    return _series(symbol, expiry, code[1], read.price(fields, Tag.LegStrikePrice))
+
+
+@lru_cache(maxsize=4096)
+def _read_leg(items: tuple[tuple[int, str], ...]) -> Leg:
+    fields = dict(items)
+    if Tag.LegPrice in fields:
+        raise refusal(Tag.LegPrice, "is not supported: the exchange prices the legs")
+    read.text(fields, Tag.LegCFICode, "")
+    symbol = read_leg_symbol(fields)
+    side = read.choice(fields, Tag.LegSide, _LEG_SIDES)
+    if fields[Tag.LegSide] in SHORT_SALES and option_of(symbol):
+        raise refusal(Tag.LegSide, "marks a short sale only on a stock leg")
+    return Leg(symbol, side, read.quantity(fields, Tag.LegRatioQty), read.text(fields, Tag.LegRefID, ""))
+
+
+def _expiry(fields: Fields) -> date:
+    """From 200 with 205, from 200 as a whole date, or from 541."""
+    month = fields.get(Tag.MaturityMonthYear, "")
+    day = fields[Tag.MaturityDay].zfill(2) if Tag.MaturityDay in fields else None
+    if Tag.MaturityDate in fields:
+        whole, tag = fields[Tag.MaturityDate], Tag.MaturityDate
+    elif len(read.required(fields, Tag.MaturityMonthYear)) == len("YYYYMM"):
+        whole, tag = month + read.required(fields, Tag.MaturityDay).zfill(2), Tag.MaturityDay
+    else:
+        whole, tag = month, Tag.MaturityMonthYear
+    _agree(Tag.MaturityMonthYear, month, whole[: len(month)])
+    _agree(Tag.MaturityDay, day, whole[6:])
+    return _date(whole, tag)
+
+
+def _date(digits: str, tag: Tag) -> date:
+    try:
+        return date(int(digits[:4]), int(digits[4:6]), int(digits[6:]))
+    except ValueError:
+        raise refusal(tag, "gives a date that does not exist") from None
+
+
+def _series(root: str, expiry: date, right: str, strike: int) -> str:
+    """An OSI symbol has no century and a strike of fixed width, so what it cannot spell is no series."""
+    symbol = series_symbol(root, expiry, right, strike)
+    if option_of(symbol) != (root, f"{expiry:%Y%m%d}", right, strike):
+        raise Refusal("Y", f"no series {root} {expiry} {dollars(strike)} {right} is listed")
+    return symbol
+
+
+def _check_agreement(fields: Fields, option: Option) -> None:
+    month, day = fields.get(Tag.MaturityMonthYear, ""), fields.get(Tag.MaturityDay)
+    _agree(Tag.MaturityMonthYear, month, option.expiry[: len(month)])
+    _agree(Tag.MaturityDay, day and day.zfill(2), option.expiry[6:])
+    _agree(Tag.MaturityDate, fields.get(Tag.MaturityDate), option.expiry)
+    _agree(Tag.PutOrCall, _RIGHTS.get(fields.get(Tag.PutOrCall, "")), option.right)
+    _agree(Tag.StrikePrice, read.optional_price(fields, Tag.StrikePrice), option.strike)
+
+
+def _agree(tag: Tag, sent: object, expected: object) -> None:
+    if sent is not None and sent != expected:
+        raise refusal(tag, "contradicts the rest of the series")
+
+
+# To FIX
+
+
+@lru_cache(maxsize=16_384)
+def instrument_fields(symbol: str, name: str = "") -> str:
+    """Tag 55 and those that go with it. `name` is what the sender had in tag 55."""
+    if option := option_of(symbol):
+        expiry = option.expiry
+        return (
+            f"55={name or option.root}\x01167=OPT\x01200={expiry[:6]}\x01205={expiry[6:]}\x01541={expiry}\x01"
+            f"201={int(option.right == 'C')}\x01202={dollars(option.strike)}\x01"
+        )
+    kind = "MLEG" if is_strategy(symbol) else "OPT" if _VARIANCE.fullmatch(symbol) else "EQ"
+    return encode_fields([(55, symbol), (167, kind)])
+
+
+def side_code(symbol: str, side: int, marking: Marking) -> str:
+    """The side of a leg. Only a sale of stock is marked."""
+    return SALE_CODES[marking] if side == SELL and marking != "long" and not option_of(symbol) else SIDE_CODES[side]
+
+
+@lru_cache(maxsize=4096)
+def legs_group(legs: tuple[Leg, ...], version: str, marking: Marking = "long") -> str:
+    """Group 555. A leg with no id is given its position."""
+    entries = [f"555={len(legs)}\x01"]
+    for position, leg in enumerate(legs, 1):
+        option = option_of(leg.symbol)
+        ref = f"654={clean(leg.ref) or position}\x01"
+        name = f"600={option.root if option else clean(leg.symbol)}\x01"
+        kind = f"O{option.right}\x01611={option.expiry}\x01612={dollars(option.strike)}" if option else "E"
+        opening = ref + name if version == FIX42 else name + ref
+        entries.append(f"{opening}608={kind}\x01623={leg.ratio}\x01624={side_code(leg.symbol, leg.side, marking)}\x01")
+    return "".join(entries)
+
+
+def strategy_fields(strategy: Strategy, version: str) -> str:
+    """The end of a SecurityDefinition."""
+    return f"55={strategy.symbol}\x0148={strategy.symbol}\x01167=MLEG\x01{legs_group(strategy.legs, version)}"

@@ -1,0 +1,97 @@
+"""What needs no subscription: auction notices, new strategies and trading status. None of it is ever resent."""
+
+from typing import TYPE_CHECKING, Final
+
+from exchange.model.events import AuctionEnded, AuctionStarted, Status, StatusChanged, StrategyCreated
+from exchange.model.instruments import Strategy
+from exchange.model.prices import dollars
+from gateway.fix import Session, encode_fields, format_timestamp
+from gateway.ports.instruments import SIDE_CODES, legs_group, strategy_fields
+from gateway.ports.reports import average_price
+
+if TYPE_CHECKING:
+    from exchange import Engine
+
+STATUS_CODES: Final[dict[Status, int]] = {"open": 17, "queuing": 21, "halted": 2}
+
+_KIND_CODES: Final = {"coa": "C", "aon-coa": "O", "caim": "B", "csam": "S"}
+
+
+class Notices:
+    def __init__(self, engine: "Engine") -> None:
+        self._engine = engine
+        self.auction_readers: list[Session] = []
+        self.market_readers: list[Session] = []
+
+    def auction_started(self, event: AuctionStarted) -> None:
+        if not self.auction_readers:
+            return
+        strategy = event.strategy
+        market = self._engine.view.synthetic(strategy.symbol)
+        notice = encode_fields(
+            [
+                (131, event.auction_id),
+                (9370, event.auction_id),
+                (9371, _KIND_CODES[event.kind]),
+                (9372, event.rule),
+                (60, format_timestamp(event.time_ns)),
+                (146, 1),
+                (55, strategy.symbol),
+                (167, "MLEG"),
+                (54, SIDE_CODES[event.side]),
+                (38, event.quantity),
+                (44, _dollars(event.price)),
+                (47, event.capacity),
+                (9946, event.efid),
+                (126, format_timestamp(event.ends_ns)),
+                (132, _dollars(market.sbbo.bid) if market else None),
+                (133, _dollars(market.sbbo.offer) if market else None),
+            ]
+        )
+        for session in self.auction_readers:
+            session.send("R", notice + legs_group(strategy.legs, session.version), False)
+
+    def auction_ended(self, event: AuctionEnded) -> None:
+        if not self.auction_readers:
+            return
+        body = encode_fields(
+            [
+                (9370, event.auction_id),
+                (9371, _KIND_CODES[event.kind]),
+                (55, event.symbol),
+                (14, event.quantity),
+                (6, average_price(event.notional, event.quantity)),
+                (58, f"{event.text} [{event.rule}]"),
+                (9372, event.rule),
+                (60, format_timestamp(event.time_ns)),
+            ]
+        )
+        for session in self.auction_readers:
+            session.send("UAE", body, False)
+
+    def strategy_created(self, event: StrategyCreated) -> None:
+        for session in self.market_readers:
+            send_definition(session, event.strategy)
+
+    def status_changed(self, event: StatusChanged) -> None:
+        if not self.market_readers:
+            return
+        status = encode_fields(
+            [
+                (326, STATUS_CODES[event.status]),
+                (336, event.session and event.session.upper()),
+                (9372, event.rule),
+                (60, format_timestamp(event.time_ns)),
+            ]
+        )
+        for session in self.market_readers:
+            for symbol in event.symbols:
+                session.send("f", f"55={symbol}\x01{status}", False)
+
+
+def send_definition(session: Session, strategy: Strategy) -> None:
+    session.send("d", f"322={strategy.symbol}\x01323=4\x01{strategy_fields(strategy, session.version)}", False)
+
+
+def _dollars(price: int | None) -> str | None:
+    return None if price is None else dollars(price)

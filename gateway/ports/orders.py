@@ -1,0 +1,190 @@
+"""Reads new orders: simple (D), multileg (AB), and the parts that crosses share with them."""
+
+from collections.abc import Callable
+from operator import itemgetter
+from typing import Final, NamedTuple
+
+from msgspec.structs import replace
+
+from exchange.model.instruments import Leg, Strategy
+from exchange.model.prices import BUY, SELL
+from exchange.model.reasons import Refusal
+from exchange.model.terms import Marking, NewOrder
+from gateway.fix import FIX42, Message
+from gateway.ports import fields as read
+from gateway.ports.echo import make_echo, refused_echo
+from gateway.ports.fields import Fields, refusal
+from gateway.ports.instructions import CAPACITY_CODES, read_client_id, read_efid, read_limit, with_instructions
+from gateway.ports.instruments import SHORT_SALES, is_strategy, option_of, read_leg, read_simple_symbol
+from gateway.ports.profile import SessionProfile
+from gateway.ports.tags import Tag
+
+FindInstrument = Callable[[str], object]
+
+SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
+MULTILEG_SIDES: Final = {"1": BUY, "B": BUY, "2": SELL, "C": SELL}
+MAX_TEMPLATES: Final = 16_384
+"""A full table is emptied."""
+
+_MAX_TEMPLATE_BYTES: Final = 512
+_MAX_REFUSED_ID: Final = 256
+_CROSS_ONLY: Final = frozenset({Tag.AutoMatch, Tag.AutoMatchPrice, Tag.LastPriority, Tag.CrossType, Tag.NoSides})
+_NOT_SIMPLE: Final = _CROSS_ONLY | {Tag.AuctionID, Tag.NoLegs}
+_PER_ORDER: Final = frozenset({9, 10, 34, 52, Tag.ClOrdID, Tag.OrderQty, Tag.Price, Tag.TransactTime})
+_ORDER_QTY: Final = Tag.OrderQty
+_PRICE: Final = Tag.Price
+
+
+class Instrument(NamedTuple):
+    """What an order trades, in the terms of `NewOrder`."""
+
+    symbol: str
+    legs: tuple[Leg, ...] = ()
+    marking: Marking = "long"
+    effects_given: bool = False
+    """Whether every option leg says if it opens or closes a position."""
+
+
+class SimpleOrders:
+    """Reads NewOrderSingle.
+
+    A sender's orders differ mostly in id, quantity and price. So an order that was read is kept as the template for
+    any other with the same remaining fields, the session among them, and only those three values are read again.
+    """
+
+    def __init__(self) -> None:
+        self._getters: dict[tuple[int, ...], Callable[[Fields], object]] = {}
+        self._templates: dict[object, NewOrder] = {}
+
+    def read(self, message: Message, profile: SessionProfile) -> NewOrder:
+        fields = message.fields
+        getter = self._getters.get(tuple(fields))
+        template = None if getter is None else self._templates.get((getter, getter(fields)))
+        if template is None:
+            return self._read_in_full(message, profile)
+        return replace(
+            template,
+            client_id=read_client_id(fields, profile),
+            quantity=read.quantity(fields, _ORDER_QTY),
+            price=read.price(fields, _PRICE),
+        )
+
+    def _read_in_full(self, message: Message, profile: SessionProfile) -> NewOrder:
+        fields = message.fields
+        read.refuse_any(fields, _NOT_SIMPLE)
+        side = read.choice(fields, Tag.Side, SIMPLE_SIDES)
+        order = read_order(fields, profile, Instrument(read_simple_symbol(fields)), side)
+        if order.price is not None and len(message.raw) <= _MAX_TEMPLATE_BYTES:
+            if len(self._templates) >= MAX_TEMPLATES:
+                self._templates.clear()
+                self._getters.clear()
+            constant = [tag for tag in fields if tag not in _PER_ORDER]
+            getter = self._getters.setdefault(tuple(fields), itemgetter(*constant))
+            self._templates[getter, getter(fields)] = order
+        return order
+
+
+def read_multileg(message: Message, profile: SessionProfile, find: FindInstrument) -> NewOrder:
+    fields = message.fields
+    read.refuse_any(fields, _CROSS_ONLY)
+    instrument = read_strategy(message, find)
+    return read_order(fields, profile, instrument, read_multileg_side(fields, instrument))
+
+
+def read_order(fields: Fields, profile: SessionProfile, instrument: Instrument, side: int, efid: str = "") -> NewOrder:
+    order = NewOrder(
+        profile.comp_id,
+        read_client_id(fields, profile),
+        efid or read_efid(fields, profile),
+        read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES),
+        side,
+        read.quantity(fields, Tag.OrderQty),
+        read_limit(fields),
+        instrument.symbol,
+        legs=instrument.legs,
+        marking=read.choice(fields, Tag.StockLegShortSale, SHORT_SALES)
+        if Tag.StockLegShortSale in fields
+        else instrument.marking,
+    )
+    order = with_instructions(order, fields, profile)
+    if profile.strict:
+        _check_strictly(fields, order, instrument)
+    return replace(order, echo=make_echo(order, fields))
+
+
+def read_strategy(message: Message, find: FindInstrument) -> Instrument:
+    """The short form if tag 55 is a strategy id or there are no legs, and else the long form."""
+    fields = message.fields
+    if fields.get(Tag.SecurityType, "MLEG") != "MLEG":
+        raise refusal(Tag.SecurityType, "must be MLEG")
+    entries = [entry.fields for entry in message.group(Tag.NoLegs)]
+    symbol = read.text(fields, Tag.Symbol, "")
+    if not entries and not is_strategy(symbol):
+        raise Refusal("Y" if symbol else "Z", f"send {Tag.NoLegs.label}, or a strategy id in {Tag.Symbol.label}")
+    if not is_strategy(symbol) or any(entry.get(Tag.LegSymbol) == symbol for entry in entries):
+        symbol = ""
+    if symbol and entries and not any(Tag.LegSymbol in entry for entry in entries):
+        legs = _name_legs(find(symbol), entries)
+    else:
+        legs = tuple([read_leg(entry) for entry in entries])
+    marking: Marking = "long"
+    effects_given = bool(legs)
+    for leg, entry in zip(legs, entries, strict=True):
+        marking = SHORT_SALES.get(entry.get(Tag.LegSide, ""), marking)
+        if Tag.LegPositionEffect not in entry and effects_given and option_of(leg.symbol):
+            effects_given = False
+    return Instrument(symbol, legs, marking, effects_given)
+
+
+def read_multileg_side(fields: Fields, instrument: Instrument) -> int:
+    if instrument.symbol:
+        return read.choice(fields, Tag.Side, MULTILEG_SIDES)
+    side = read.choice(fields, Tag.Side, MULTILEG_SIDES, "1")
+    if side == SELL and fields[8] == FIX42:
+        raise refusal(Tag.Side, "is ambiguous on a long-form order in FIX 4.2: reverse the legs and the price's sign")
+    return side
+
+
+def unreadable_order(fields: Fields, profile: SessionProfile) -> NewOrder:
+    """As much as can be said of an order that is refused, for its report and for the record."""
+    efid = fields.get(Tag.OnBehalfOfCompID, "")
+    return NewOrder(
+        profile.comp_id,
+        fields.get(Tag.ClOrdID, "NONE")[:_MAX_REFUSED_ID],
+        efid if efid in profile.own_efids else profile.own_efids[0],
+        CAPACITY_CODES.get(fields.get(Tag.OrderCapacity, ""), "F"),
+        MULTILEG_SIDES.get(fields.get(Tag.Side, "1"), SELL),
+        _or_none(read.quantity, fields, Tag.OrderQty) or 0,
+        _or_none(read.price, fields, Tag.Price),
+        echo=refused_echo(fields),
+    )
+
+
+def _or_none(reader: Callable[[Fields, Tag], int], fields: Fields, tag: Tag) -> int | None:
+    try:
+        return reader(fields, tag)
+    except Refusal:
+        return None
+
+
+def _name_legs(strategy: object, entries: list[Fields]) -> tuple[Leg, ...]:
+    """Short-form legs that say only their id and position effect follow the canonical order."""
+    if not isinstance(strategy, Strategy):
+        raise Refusal("Y", f"{Tag.Symbol.label} names no strategy")
+    if len(entries) != len(strategy.legs):
+        raise refusal(Tag.NoLegs, f"must be {len(strategy.legs)} for this strategy")
+    if any(entry.keys() - {Tag.LegRefID, Tag.LegPositionEffect} for entry in entries):
+        raise refusal(Tag.LegSymbol, "is required on a leg that has more than 654 and 564")
+    return tuple(
+        replace(leg, ref=read.text(entry, Tag.LegRefID, "")) for leg, entry in zip(strategy.legs, entries, strict=True)
+    )
+
+
+def _check_strictly(fields: Fields, order: NewOrder, instrument: Instrument) -> None:
+    read.required(fields, Tag.TransactTime)
+    if order.capacity in ("M", "N"):
+        return
+    if not (instrument.legs or is_strategy(instrument.symbol)):
+        read.choice(fields, Tag.OpenClose, dict.fromkeys("OCN"))
+    elif not (instrument.effects_given or Tag.LegPositionEffects in fields):
+        raise refusal(Tag.LegPositionEffect, "is required on each option leg")

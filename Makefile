@@ -28,7 +28,7 @@ $(BIN)/python:
 	touch $@ .venv/.run
 
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS ?= codec session
+FUZZ_TARGETS ?= codec session scenario
 
 fuzz-bytes: .venv/.dev  ## Coverage-guided fuzzing, FUZZ_SECONDS for each target
 	$(PIP) atheris

@@ -4,25 +4,24 @@ The corpus, and any input that crashes or hangs, are kept under build/fuzz/TARGE
 """
 
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import atheris
-
-with atheris.instrument_imports(include=["gateway"]):
-    from tests.fuzz.properties import TARGETS
 
 HANG_S = 10
 
 
 def main(name: str, seconds: str) -> None:
-    check, seeds = TARGETS[name]
+    with atheris.instrument_imports(include=["gateway"]):
+        target = import_module(f"tests.fuzz.targets.{name}")
     folder = Path("build/fuzz") / name
     corpus = folder / "corpus"
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(seeds()):
+    for number, seed in enumerate(target.seeds()):
         (corpus / f"seed-{number}").write_bytes(seed)
     options = [f"-max_total_time={seconds}", f"-timeout={HANG_S}", f"-artifact_prefix={folder}/", "-max_len=4096"]
-    atheris.Setup([sys.argv[0], *options, "-verbosity=0", "-print_final_stats=1", str(corpus)], check)
+    atheris.Setup([sys.argv[0], *options, "-verbosity=0", "-print_final_stats=1", str(corpus)], target.check)
     atheris.Fuzz()
 
 

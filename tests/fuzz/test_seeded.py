@@ -2,12 +2,11 @@
 
 import random
 import re
+from importlib import import_module
 
 import pytest
 
-from tests.fuzz.properties import TARGETS
-
-ROUNDS = {"codec": 3000, "session": 500}
+ROUNDS = {"codec": 3000, "session": 500, "scenario": 1500}
 AWKWARD = [
     b"",
     b"0",
@@ -37,14 +36,14 @@ def mutate(rng: random.Random, data: bytes, other: bytes) -> bytes:
     return b"".join(words)
 
 
-@pytest.mark.parametrize("name", TARGETS)
+@pytest.mark.parametrize("name", ROUNDS)
 def test_target(name):
-    check, seeds = TARGETS[name]
-    rng, inputs = random.Random(name), seeds()
+    target = import_module(f"tests.fuzz.targets.{name}")
+    rng, inputs = random.Random(name), target.seeds()
     for _ in range(ROUNDS[name]):
         data = mutate(rng, rng.choice(inputs), rng.choice(inputs))
         try:
-            check(data)
+            target.check(data)
         except Exception as error:
             error.add_note(f"input: {data!r}")
             raise

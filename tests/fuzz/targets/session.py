@@ -1,85 +1,12 @@
-"""What must hold for any bytes at all. The seeded tests and the coverage-guided fuzzer both run these."""
+"""Any sequence of messages, faults and pauses through the FIX session."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from itertools import pairwise
 
-from gateway.fix import Entry, Garbled, Parser, pretty
-from gateway.fix.framer import Framer, TooLarge
-from gateway.fix.parser import SIGHTINGS_TO_COMPILE
-from tests.fix.rig import ORDER, Rig, dictionaries, framed
-
-HEADER = "49=FIRM|56=VENUE|52=20270115-08:00:00|"
-DUPLICATE = "43=Y|122=20270115-08:00:00|"
-BODIES = [
-    ("D", ORDER + "44=-0.05|18=1 G|60=20270115-08:00:00.123|"),
-    ("D", DUPLICATE + ORDER + "354=3|355=a|b|"),
-    ("AB", "115=X|" + ORDER + "555=2|600=A|624=1|670=1|671=X|673=2|600=B|9999=x|624=2|1=Z|"),
-    ("F", "50=DESK|11=A|"),
-    ("0", ""),
-    ("1", "112=X|"),
-    ("2", "7=1|16=0|"),
-    ("2", "7=2|16=3|"),
-    ("3", "45=1|58=no|"),
-    ("4", DUPLICATE + "123=Y|36=9|"),
-    ("4", "36=20|"),
-    ("5", "58=bye|"),
-    ("A", "98=0|108=30|141=Y|554=sesame|"),
-]
-MESSAGES = [f"35={msg_type}|34=2|{HEADER}{body}" for msg_type, body in BODIES]
+from tests.fix.rig import Rig, framed
+from tests.fuzz.targets.codec import BODIES, MESSAGES
 
 
-@cache
-def _warm_parser() -> Parser:
-    parser = Parser(dictionaries()[1])
-    for text in MESSAGES * SIGHTINGS_TO_COMPILE:
-        parser.parse(framed(text))
-    return parser
-
-
-@cache
-def _general_parser() -> Parser:
-    parser = Parser(dictionaries()[1])
-    parser._worth_compiling = lambda key, tags: False
-    return parser
-
-
-def _contents(entry: Entry) -> tuple:
-    return entry.fields, {tag: [_contents(each) for each in entries] for tag, entries in entry.groups.items()}
-
-
-def _reading(parser: Parser, raw: bytes) -> tuple | None:
-    try:
-        message = parser.parse(raw)
-    except Garbled:
-        return None
-    return message.fault, _contents(message)
-
-
-def _frames(data: bytes, step: int) -> list[bytes]:
-    framer, frames = Framer(message_bytes=1 << 20), []
-    with suppress(TooLarge):
-        for start in range(0, len(data), step):
-            framer.feed(data[start : start + step])
-            while True:
-                with suppress(Garbled):
-                    if (raw := framer.next_frame()) is None:
-                        break
-                    frames.append(raw)
-    return frames
-
-
-def codec(data: bytes) -> None:
-    """Compiled shapes agree with the general check, and framing does not depend on how the bytes were split."""
-    raw = framed(data.decode("latin-1"))
-    assert _reading(_warm_parser(), raw) == _reading(_general_parser(), raw)
-    assert pretty(raw, dictionaries()[1]).isprintable() or not raw.isascii()
-    stream = data.replace(b"|", b"\x01") + raw + raw
-    assert _frames(stream, len(stream)) == _frames(stream, 1 + len(data) % 23)
-
-
-def session(data: bytes) -> None:
+def check(data: bytes) -> None:
     """Play a script of lines. Each starts with a letter, and most go on with `MsgType|fields`.
 
     `n` sends the number that the acceptor expects, `h` a higher one and `l` a lower one; `f` frames the line as it
@@ -136,7 +63,7 @@ def _check_numbers(rig: Rig) -> None:
     assert highest < rig.session.next_out
 
 
-def _session_seeds() -> list[bytes]:
+def seeds() -> list[bytes]:
     lines = [f"{action}{msg_type}|{body}" for action in "nnnhl" for msg_type, body in BODIES[:-1]]
     lines += [
         "s",
@@ -157,10 +84,3 @@ def _session_seeds() -> list[bytes]:
         for start in range(0, len(lines), 3)
         for stride in (1, 7, 13)
     ]
-
-
-# Each target's check, and the inputs that mutation starts from.
-TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], list[bytes]]]] = {
-    "codec": (codec, lambda: [text.encode() for text in MESSAGES]),
-    "session": (session, _session_seeds),
-}

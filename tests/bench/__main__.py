@@ -1,0 +1,67 @@
+"""The benchmarks: `make bench`, or `make bench BENCH="--quick simple mixed"`."""
+
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from tests.bench import mixed, namespace, scaling, simple
+from tests.bench.results import Plan, Row
+from tests.bench.venues import BenchError
+
+BENCHMARKS = {
+    "simple": simple.throughput,
+    "round-trip": simple.round_trip,
+    "mixed": mixed.mixed,
+    "lateness": mixed.lateness,
+    "scaling": scaling.scaling,
+    "memory": simple.memory,
+    "recovery": simple.recovery,
+}
+WITH_PEER = {"simple", "round-trip", "mixed"}
+
+
+def _table(rows: list[Row]) -> Table:
+    table = Table("Measure", "Measured", "Result", "Bar", "Met", box=box.MARKDOWN)
+    for row in rows:
+        table.add_row(row.measure, row.measured, f"{row.value:.2f} {row.unit}", row.bar, "yes" if row.met else "NO")
+    return table
+
+
+def _setting(plan: Plan) -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    machine = f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    return f"{machine}; median of {plan.runs}, {plan.scale:.0%} of full size, seed {plan.seed}"
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
+@click.option("--quick", is_flag=True, help="One run at a twentieth of the size: shows only that each benchmark works.")
+@click.option("--runs", type=click.IntRange(min=1), help="How many runs to take the median of.  [default: 5]")
+@click.option("--seed", default=1, show_default=True)
+@click.option("--check", is_flag=True, help="Exit with 1 if a bar is missed.")
+def main(names: tuple[str, ...], quick: bool, runs: int | None, seed: int, check: bool) -> None:
+    """Run the named benchmarks, or all of them, and print one table."""
+    names = names or tuple(BENCHMARKS)
+    if WITH_PEER.intersection(names):
+        namespace.enter()
+    plan, rows, failed = Plan(runs or (1 if quick else 5), 0.05 if quick else 1, seed), [], False
+    for name in names:
+        click.echo(f"Running {name}", err=True)
+        try:
+            rows.extend(BENCHMARKS[name](plan))
+        except BenchError as error:
+            click.echo(f"{name} failed: {error}", err=True)
+            failed = True
+    Console(width=None if sys.stdout.isatty() else 200).print(_table(rows), _setting(plan), highlight=False)
+    sys.exit(failed or (check and not all(row.met for row in rows)))
+
+
+if __name__ == "__main__":
+    main()

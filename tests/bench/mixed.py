@@ -1,0 +1,175 @@
+"""The mixed flow over TCP with a responder, drop copy and market data attached: its peak rate, and auction lateness."""
+
+import re
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from statistics import median
+
+from gateway.fix import parse_timestamp
+from tests.bench import simple, venues
+from tests.bench.load import PATIENCE_S, Link, wait
+from tests.bench.mixed_flow import AUCTION_SHARE, AWAY_CENTS, QUOTER, TRADER, MixedFlow, dollars, response
+from tests.bench.results import Plan, Row, percentile
+from tests.bench.venues import BenchError, Venue
+
+MESSAGES = 30_000
+PACED_S = 5
+PERIOD_S = 0.1
+RUNNING_AUCTIONS = 200
+
+_SLICE, _WINDOW = 40, 4  # at the peak, four slices of 40 messages are in flight: the sessions stay in step
+_PACE_S = 0.001
+_NOTICE = re.compile(rb"\x0135=(R|UAE)\x01(.*?)\x0110=\d{3}\x01", re.DOTALL)
+_NOTICE_FIELD = re.compile(r"\x01(9370|55|54|38|126|132|133)=([^\x01]*)")
+# What must show in the drop copy for a run to count: the paragraphs of fills by legging, in a COA and in a C-AIM.
+_PROOFS = (b"\x019372=5.33(g)", b"\x019372=5.33(d)(5)", b"\x019372=5.38(e)")
+
+
+class _Market:
+    """A venue with its books quoted and every party logged on. The responder answers each auction once."""
+
+    def __init__(self, stack: ExitStack, venue: Venue, seed: int, auction_share: float = AUCTION_SHARE) -> None:
+        symbols = [each["symbol"] for each in venue.request("/api/series?root=XYZ")]
+        self.flow = MixedFlow(symbols, seed, auction_share)
+        for symbol, cents in self.flow.values.items():
+            venue.request("/api/nbbo", symbol=symbol, bid=dollars(cents - AWAY_CENTS), ask=dollars(cents + AWAY_CENTS))
+        self.links = {name: stack.enter_context(Link(venue, name)) for name in (QUOTER, TRADER, "MM2", "DROP1", "MD1")}
+        self.links[QUOTER].pipeline(map(self.flow.quote, self.flow.values))
+        self.links["MD1"].pipeline(["V|262=ALL|263=1|264=1|146=1|55=XYZ|"])
+        self.awaited: dict[Link, deque[bytes]] = {link: deque() for link in self.links.values()}
+        self.deadlines: dict[str, str] = {}
+        self.ends_ns: dict[str, int] = {}
+        self._unparsed = b""
+
+    def next_slice(self, size: int) -> dict[Link, list[str]]:
+        messages: dict[Link, list[str]] = {}
+        for _ in range(size):
+            name, message = self.flow.next()
+            messages.setdefault(self.links[name], []).append(message)
+        return messages
+
+    def pump(self, seconds: float | None = None) -> None:
+        """Read whatever comes within `seconds`, or else wait for something."""
+        patient = seconds is not None
+        for link in wait(list(self.awaited), seconds if patient else PATIENCE_S, patient):
+            data, markers = link.read(), self.awaited[link]
+            while markers and markers[0] in data:
+                markers.popleft()
+            if link.comp_id == "MM2":
+                self._on_notices(link)
+
+    def drain(self) -> None:
+        """Wait until the venue has handled all that was sent, and every feed has caught up."""
+        for link, markers in self.awaited.items():
+            data, marker = link.encode_with_marker([])
+            markers.append(marker)
+            link.send(data)
+            while markers:
+                self.pump()
+
+    def finish(self) -> int:
+        """Let the auctions end and check the run. Gives the number of responses that came after their auction."""
+        while len(self.ends_ns) < len(self.deadlines):
+            self.pump()
+        self.drain()
+        for name in (QUOTER, TRADER):
+            self.links[name].take()
+        if b"\x0135=X\x01" not in self.links["MD1"].take():
+            raise BenchError("market data sent no increment")
+        copies = b"".join(self.links["DROP1"].received)
+        if missing := [proof[6:].decode() for proof in _PROOFS if proof not in copies]:
+            raise BenchError(f"the drop copy shows no fill under {', '.join(missing)}")
+        return b"".join(self.links["MM2"].received).count(b"\x01150=8\x01")
+
+    def _on_notices(self, link: Link) -> None:
+        now_ns, data, responses = time.time_ns(), self._unparsed + link.received[-1], []
+        for kind, body in _NOTICE.findall(data):
+            fields = dict(_NOTICE_FIELD.findall(body.decode()))
+            if kind == b"UAE":
+                self.ends_ns[fields["9370"]] = now_ns
+            else:
+                self.deadlines[fields["9370"]] = fields["126"]
+                responses.append(response(fields))
+        last_end = data.rfind(b"\x0110=", 0, len(data) - 4)
+        self._unparsed = data[last_end + 8 :] if last_end >= 0 else data
+        if responses:
+            link.send(link.encode(responses))
+
+
+def _peak(plan: Plan) -> tuple[float, float]:
+    """Inbound messages a second, and the share of responses that were in time. Late ones are not counted."""
+    with venues.product() as venue, ExitStack() as stack:
+        market, count = _Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
+        slices = [
+            [(link, *link.encode_with_marker(messages)) for link, messages in market.next_slice(_SLICE).items()]
+            for _ in range(count)
+        ]
+        started = time.perf_counter()
+        for parts in slices:
+            while max(map(len, market.awaited.values())) >= _WINDOW:
+                market.pump()
+            for link, data, marker in parts:
+                market.awaited[link].append(marker)
+                link.send(data)
+        market.drain()
+        seconds = time.perf_counter() - started
+        in_time = len(market.deadlines) - market.finish()
+        return (count * _SLICE + in_time) / seconds, in_time / len(market.deadlines)
+
+
+def mixed(plan: Plan) -> Iterator[Row]:
+    theirs, ours = [], []
+    for _ in range(plan.runs):
+        with venues.peer() as venue:
+            theirs.append(simple.pipelined(venue, plan)[0])
+        ours.append(_peak(plan))
+    rate, in_time = map(median, zip(*ours, strict=True))
+    measured = f"{rate:,.0f}/s ({in_time:.0%} of responses in time); peer's simple orders {median(theirs):,.0f}/s"
+    yield Row("Mixed flow with both feeds", measured, rate / median(theirs), at_least=1)
+
+
+@dataclass(frozen=True)
+class _Paced:
+    lateness_ms: list[float]
+    running: float
+    rate: float
+    cpu_share: float
+
+
+def _paced(plan: Plan, rate: float) -> _Paced:
+    """Send at `rate`, responses included, with enough auctions among the messages to keep 200 running."""
+    auction_rate = RUNNING_AUCTIONS / PERIOD_S
+    own_rate = max(rate - auction_rate, 1.25 * auction_rate)  # some other flow, however low the rate
+    ticks = round(max(PACED_S * plan.scale, 5 * PERIOD_S) / _PACE_S)
+    with venues.product() as venue, ExitStack() as stack:
+        market, per_tick = _Market(stack, venue, plan.seed, auction_rate / own_rate), own_rate * _PACE_S
+        sizes = [int((tick + 1) * per_tick) - int(tick * per_tick) for tick in range(ticks)]
+        slices = [[(link, link.encode(each)) for link, each in market.next_slice(size).items()] for size in sizes]
+        started, cpu_s = time.perf_counter(), venue.cpu_s()
+        for tick, parts in enumerate(slices):
+            while (early_s := started + tick * _PACE_S - time.perf_counter()) > 0:
+                market.pump(early_s)
+            for link, data in parts:
+                link.send(data)
+        market.drain()
+        seconds, cpu_s = time.perf_counter() - started, venue.cpu_s() - cpu_s
+        market.finish()
+    lateness_ms = [(market.ends_ns[each] - parse_timestamp(end)) / 1e6 for each, end in market.deadlines.items()]
+    auctions = len(lateness_ms)
+    return _Paced(lateness_ms, auctions * PERIOD_S / seconds, (sum(sizes) + auctions) / seconds, cpu_s / seconds)
+
+
+def lateness(plan: Plan) -> Iterator[Row]:
+    """From the end time in an auction's notice to the moment that a client reads its end."""
+    peak = median(_peak(plan)[0] for _ in range(plan.runs))
+    runs = [_paced(plan, peak / 2) for _ in range(plan.runs)]
+    running, rate, cpu = (median(getattr(run, name) for run in runs) for name in ("running", "rate", "cpu_share"))
+    measured = f"{running:.0f} running; {rate:,.0f}/s of a peak of {peak:,.0f}/s; server {cpu:.0%} busy"
+    p99_ms = median(percentile(run.lateness_ms, 99) for run in runs)
+    yield Row("Auction lateness, p99", measured, p99_ms, "ms", at_most=5)
+    auctions = sum(len(run.lateness_ms) for run in runs)
+    least_ms = min(min(run.lateness_ms) for run in runs)
+    yield Row("Auction lateness, least", f"of {auctions:,} auctions", least_ms, "ms", at_least=0)

@@ -1,0 +1,100 @@
+"""A seeded flow in class XYZ: quotes, 2- to 4-leg orders, cancels, legging, COA and C-AIM."""
+
+import random
+from collections import deque
+from dataclasses import dataclass
+
+QUOTER, TRADER = "QUOTE1", "FIRM1"
+STRIKES = range(80, 120, 5)
+AUCTION_SHARE = 0.10  # of the messages; three in five are COAs, and the rest C-AIMs
+AWAY_CENTS = 15  # each side of a series' value
+
+_SHAPES = ((1, -1), (1, -2, 1), (1, -1, -1, 1))  # vertical, butterfly, condor
+_QUOTE_CENTS = (10, 12)  # the nearest and furthest that a quote stands from the value
+_RESTING_ORDERS = 200  # the oldest is cancelled as each further one is entered
+
+
+@dataclass(frozen=True)
+class _Spread:
+    legs: str
+    cents: int
+    contracts: int
+
+
+def dollars(cents: int) -> str:
+    return f"{cents / 100:.2f}"
+
+
+class MixedFlow:
+    """Gives (session, message) pairs. Apart from auctions: 55% quotes, 35% COB orders and cancels, 10% legging."""
+
+    def __init__(self, symbols: list[str], seed: int, auction_share: float = AUCTION_SHARE) -> None:
+        self._rng = random.Random(seed)
+        self._auction_share = auction_share
+        self._count = 0
+        self._resting: deque[int] = deque()
+        self.values: dict[str, int] = {}  # in cents, convex in the strike
+        spreads = []
+        for month in sorted({symbol[:9] for symbol in symbols}):
+            calls = [f"{month}C{1000 * strike:08}" for strike in STRIKES]
+            self.values |= {call: 100 + 80 * step + 25 * step**2 for step, call in enumerate(reversed(calls))}
+            spreads += [
+                self._spread(calls[at:], shape) for shape in _SHAPES for at in range(len(calls) - len(shape) + 1)
+            ]
+        self._series = list(self.values)
+        # Each kind of order has strategies of its own, so that it does what it is named for.
+        self._booked, self._legged, self._auctioned = spreads[0::3], spreads[1::3], spreads[2::3]
+
+    def _spread(self, calls: list[str], shape: tuple[int, ...]) -> _Spread:
+        legs = list(zip(calls, shape, strict=False))
+        text = "".join(f"600={call}|623={abs(ratio)}|624={_side(ratio)}|" for call, ratio in legs)
+        cents = sum(self.values[call] * ratio for call, ratio in legs)
+        return _Spread(f"555={len(legs)}|{text}", cents, sum(map(abs, shape)))
+
+    def next(self) -> tuple[str, str]:
+        rng = self._rng
+        self._count += 1
+        side = rng.choice((1, -1))
+        if rng.random() < self._auction_share:
+            spread = rng.choice(self._auctioned)
+            if rng.random() < 0.6:
+                return TRADER, self._order(spread, side, 5, "59=3|9303=BS|")
+            return TRADER, self._cross(spread, side)
+        draw = rng.random()
+        if draw < 0.55:
+            return QUOTER, self.quote(rng.choice(self._series))
+        if draw < 0.65:
+            spread = rng.choice(self._legged)
+            return TRADER, self._order(spread, side, spread.contracts * _QUOTE_CENTS[1], "59=3|9303=BL|")
+        if len(self._resting) > _RESTING_ORDERS:
+            return TRADER, f"F|11=C{self._count}|41=O{self._resting.popleft()}|"
+        self._resting.append(self._count)
+        return TRADER, self._order(rng.choice(self._booked), side, rng.randint(-8, 1), "59=0|9303=BL|")
+
+    def quote(self, symbol: str) -> str:
+        value = self.values[symbol]
+        bid, offer = value - self._rng.randint(*_QUOTE_CENTS), value + self._rng.randint(*_QUOTE_CENTS)
+        entry = f"299=1|55={symbol}|132={dollars(bid)}|133={dollars(offer)}|134=1000|135=1000|"
+        return f"i|117=Q{self._count}|296=1|302=1|295=1|{entry}"
+
+    def _order(self, spread: _Spread, side: int, through_cents: int, instructions: str) -> str:
+        price = dollars(spread.cents + side * through_cents)
+        return f"AB|11=O{self._count}|167=MLEG|54={_side(side)}|38=5|40=2|44={price}|47=F|{instructions}{spread.legs}"
+
+    def _cross(self, spread: _Spread, side: int) -> str:
+        """Of 50, so that C-AIM auctions in one strategy may overlap."""
+        agency = f"54={_side(side)}|78=1|80=50|11=A{self._count}|47=C|"
+        contra = f"54={_side(-side)}|78=1|80=50|11=I{self._count}|47=F|"
+        terms = f"38=50|40=2|44={dollars(spread.cents + side * 5)}|"
+        return f"As|548=X{self._count}|549=1|167=MLEG|{terms}{spread.legs}552=2|{agency}{contra}"
+
+
+def response(notice: dict[str, str]) -> str:
+    """Meets an auction at the middle of the SBBO, which is inside every price that the flow sends."""
+    middle = round(50 * (float(notice["132"]) + float(notice["133"])))
+    terms = f"54={2 if notice['54'] == '1' else 1}|38={notice['38']}|40=2|44={dollars(middle)}|47=M|"
+    return f"AB|11=R{notice['9370']}|9370={notice['9370']}|55={notice['55']}|167=MLEG|{terms}"
+
+
+def _side(sign: int) -> int:
+    return 1 if sign > 0 else 2

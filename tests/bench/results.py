@@ -1,0 +1,39 @@
+"""What a benchmark is given, and what it hands back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+
+
+@dataclass(frozen=True)
+class Plan:
+    runs: int
+    scale: float  # of the full size
+    seed: int
+
+    def count(self, full_size: int) -> int:
+        return round(full_size * self.scale)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table. `value` is held against whichever bound is given."""
+
+    measure: str
+    measured: str
+    value: float
+    unit: str = "x"
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def bar(self) -> str:
+        return f"≥ {self.at_least:g} {self.unit}" if self.at_most is None else f"≤ {self.at_most:g} {self.unit}"
+
+    @property
+    def met(self) -> bool:
+        return self.value >= self.at_least if self.at_most is None else self.value <= self.at_most
+
+
+def percentile(samples: Sequence[float], percent: int) -> float:
+    return sorted(samples)[ceil(len(samples) * percent / 100) - 1]

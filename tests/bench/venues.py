@@ -1,0 +1,139 @@
+"""The processes under load: Spreadpit, the QuickFIX peer, and an echo that does no work."""
+
+import http.client
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tests.bench import namespace
+
+ROOT = Path(__file__).parents[2]
+PEER = ROOT / "build" / "bench" / "peer"
+
+_PEER_SETTINGS = """\
+[SESSION]
+ConnectionType=acceptor
+BeginString=FIX.4.4
+SenderCompID=SPREADPIT
+TargetCompID=FIRM1
+SocketAcceptPort={port}
+SocketNodelay=Y
+StartTime=00:00:00
+EndTime=00:00:00
+FileStorePath={folder}
+UseDataDictionary=Y
+DataDictionary={dictionary}
+"""
+
+# It sends each whole message back three times, which is about what a venue's reports come to.
+_ECHO = """\
+import socket
+listener = socket.create_server(("127.0.0.1", 0))
+print(listener.getsockname()[1], flush=True)
+connection, _ = listener.accept()
+connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+rest = b""
+while data := connection.recv(1 << 18):
+    data = rest + data
+    end = data.rfind(b"\\x0110=", 0, len(data) - 4) + 8 if b"\\x0110=" in data[:-4] else 0
+    connection.sendall(data[:end] * 3)
+    rest = data[end:]
+"""
+
+
+class BenchError(Exception):
+    """A run did not do the work that it was meant to measure."""
+
+
+@dataclass
+class Venue:
+    process: subprocess.Popen
+    fix_port: int
+    http_port: int = 0
+    ready_s: float = 0
+
+    def request(self, path: str, **body: str) -> Any:
+        """GET, or with a body POST."""
+        connection = http.client.HTTPConnection("127.0.0.1", self.http_port, timeout=60)
+        try:
+            content = json.dumps(body) if body else None
+            connection.request("POST" if body else "GET", path, content, {"Content-Type": "application/json"})
+            response = connection.getresponse()
+            if response.status != 200:
+                raise BenchError(f"{path}: {response.read().decode()}")
+            return json.load(response)
+        finally:
+            connection.close()
+
+    def memory_bytes(self) -> int:
+        """Resident memory that no file backs."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return 1024 * int(re.search(r"RssAnon:\s*(\d+)", status)[1])
+
+    def cpu_s(self) -> float:
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+@contextmanager
+def _running(command: list[str]) -> Iterator[tuple[subprocess.Popen, str]]:
+    """A process and its first line. It ends by SIGKILL, which leaves a journal for recovery to replay."""
+    pipe = subprocess.PIPE
+    with (
+        tempfile.TemporaryFile("w+") as log,
+        subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe, stderr=log, text=True) as process,
+    ):
+        try:
+            line = process.stdout.readline()
+            if not line:
+                raise BenchError(f"{command[0]} did not start")
+            yield process, line
+        except (BenchError, OSError) as error:
+            log.seek(0)
+            raise BenchError(f"{error}\n{log.read()[-2000:]}") from error
+        finally:
+            process.kill()
+
+
+@contextmanager
+def product(data_dir: Path | None = None) -> Iterator[Venue]:
+    """`spreadpit serve` with the default configuration, the real clock and the journal on."""
+    with tempfile.TemporaryDirectory() as scratch:
+        options = ["--fix-port", "0", "--http-port", "0", "--data-dir", str(data_dir or scratch)]
+        started = time.perf_counter()
+        with _running([sys.executable, "-m", "gateway.cli", "serve", *options]) as (process, line):
+            fix_port, http_port = map(int, re.findall(r":(\d+)", line))
+            yield Venue(process, fix_port, http_port, time.perf_counter() - started)
+
+
+@contextmanager
+def peer() -> Iterator[Venue]:
+    """The QuickFIX acceptor, with a file store, validating against the product's own dictionary."""
+    if not namespace.is_private():
+        raise BenchError("the peer listens on every interface, so it runs only inside a network namespace")
+    if not PEER.exists():
+        raise BenchError("the peer is not built; run `make bench`")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder) / "peer.cfg"
+        dictionary = ROOT / "config" / "dictionaries" / "FIX44.xml"
+        settings.write_text(_PEER_SETTINGS.format(port=port, folder=folder, dictionary=dictionary))
+        with _running([str(PEER), str(settings)]) as (process, _):
+            yield Venue(process, port)
+
+
+@contextmanager
+def echo() -> Iterator[Venue]:
+    with _running([sys.executable, "-c", _ECHO]) as (process, line):
+        yield Venue(process, int(line))

@@ -26,8 +26,8 @@ def check(config: Config) -> None:
     _check_brokers(config)
     if config.away_market.min_width > config.away_market.max_width:
         raise BadSetting("away_market.min_width", "is above max_width; lower it")
-    if config.access.tls_key and not config.access.tls_certificate:
-        raise BadSetting("access.tls_key", "needs tls_certificate; add that")
+    if (config.access.tls_key or config.access.http_tls) and not config.access.tls_certificate:
+        raise BadSetting("access.tls_certificate", "is needed for tls_key and http_tls; add it")
 
 
 def _known(name: str, names: Collection[str], what: str, key: str) -> None:
@@ -78,6 +78,8 @@ def _check_session(session: SessionSettings, config: Config, key: str) -> None:
         raise BadSetting(key, "has the exchange's own name; choose another")
     if session.password_hash and session.password_env:
         raise BadSetting(f"{key}.password_env", "cannot stand beside password_hash; keep one")
+    if session.username and not session.has_password:
+        raise BadSetting(f"{key}.username", "needs a password; add password_hash or password_env")
     if session.broker:
         _known(session.broker, [broker.name for broker in config.venue.brokers], "broker", f"{key}.broker")
     if session.role == "drop-copy":

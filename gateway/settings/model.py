@@ -32,6 +32,8 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     role: Role = "order-entry"
     efids: tuple[Identifier, ...] = ()
     """Whom it acts for, the default first; the loader fills in its own name. For a drop copy, none means all."""
+    give_ups: tuple[Identifier, ...] = ()
+    """Other firms' EFIDs that it may name on the contra side of a cross."""
     auction_notices: bool = False
     fills_only: bool = False
     """For a drop copy."""
@@ -40,6 +42,7 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     cancel_on_halt: bool = False
     broker: str = ""
     """For stock-option orders that designate none."""
+    username: str = ""
     password_hash: PasswordHash | None = None
     password_env: Variable | None = None
     max_messages_per_second: Annotated[int, Meta(ge=1, le=10_000_000)] | None = None
@@ -56,7 +59,7 @@ class Limits(Section, frozen=True, kw_only=True):
     outbound_bytes: Annotated[int, Meta(ge=65_536, le=2**30)] = 64 * 2**20
     """What may wait for one client to read it."""
     out_of_order_messages: Annotated[int, Meta(ge=1, le=100_000)] = 1000
-    subscriptions: Annotated[int, Meta(ge=1, le=100_000)] = 1000
+    subscriptions: Annotated[int, Meta(ge=1, le=10_000)] = 100
     http_body_bytes: Annotated[int, Meta(ge=1024, le=2**24)] = 65_536
 
 
@@ -66,6 +69,7 @@ class Access(Section, frozen=True, kw_only=True):
     """Names by which the HTTP API may be called, besides localhost and the address that it is reached at."""
     tls_certificate: str = ""
     tls_key: str = ""
+    http_tls: bool = False
 
 
 class JournalSettings(Section, frozen=True, kw_only=True):

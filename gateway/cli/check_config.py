@@ -1,0 +1,20 @@
+"""`spreadpit check-config`."""
+
+import click
+
+
+@click.command("check-config")
+@click.argument("file")
+def check_config(file: str) -> None:
+    """Check a configuration FILE, and sum up what it holds."""
+    from gateway.settings import load_config
+
+    config = load_config(file)
+    venue = config.venue
+    click.echo(f"{file} is valid")
+    click.echo(f"exchange  {config.comp_id}, {'with trading hours' if venue.hours else 'always open'}")
+    for each in venue.classes:
+        roots = ", ".join(f"{root.symbol} ({len(root.strikes)} strikes)" for root in each.roots)
+        click.echo(f"class     {each.symbol}: {each.kind}, {each.algorithm}; roots {roots or 'none'}")
+    for role in dict.fromkeys(session.role for session in config.sessions):
+        click.echo(f"sessions  {role}: {' '.join(each.comp_id for each in config.sessions if each.role == role)}")

@@ -1,0 +1,102 @@
+"""`spreadpit serve`, and the options that `demo` shares with it."""
+
+import gc
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Final, Literal
+
+import click
+
+if TYPE_CHECKING:
+    from gateway.server import ServerOptions
+    from gateway.server.process import Companion
+
+_PORT: Final = click.IntRange(0, 65535)
+_LOGOUT_WAIT_S: Final = 1
+_OPTIONS: Final = (
+    click.option("--config", metavar="FILE", help="A configuration file, or `cboe-hours`. [default: always open]"),
+    click.option("--data-dir", type=Path, metavar="DIR", help="Keep the journal here, and resume from it."),
+    click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on."),
+    click.option("--fix-port", type=_PORT, metavar="PORT", default=9878, help="0 picks a free port. [default: 9878]"),
+    click.option("--http-port", type=_PORT, metavar="PORT", default=8078, help="0 picks a free port. [default: 8078]"),
+    click.option(
+        "--clock",
+        type=click.Choice(["real", "manual"], case_sensitive=False),
+        default="real",
+        show_default=True,
+        help="A manual clock moves only on POST /api/clock.",
+    ),
+    click.option("--start-time", metavar="ISO8601", help="Exchange time at the start; Eastern if it has no offset."),
+    click.option(
+        "--away-market",
+        type=click.Choice(["model", "none"], case_sensitive=False),
+        help="Quote every series around its Black-Scholes value, or none. [default: model]",
+    ),
+    click.option("--allow-no-passwords", is_flag=True, help="Listen off loopback though a session has no password."),
+    click.option("--allow-host", metavar="NAME", multiple=True, help="A further name for the HTTP API. Repeatable."),
+)
+
+
+def serve_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `serve`. It receives them as one argument, `options`."""
+
+    @wraps(command)
+    def with_options(
+        config: str | None,
+        data_dir: Path | None,
+        host: str,
+        fix_port: int,
+        http_port: int,
+        clock: Literal["real", "manual"],
+        start_time: str | None,
+        away_market: str | None,
+        allow_no_passwords: bool,
+        allow_host: tuple[str, ...],
+        **others: Any,
+    ) -> None:
+        gc.disable()  # Until the server is ready: imports and recovery make many objects and little garbage.
+        from gateway.server import ServerOptions
+        from gateway.settings import load_config
+
+        options = ServerOptions(
+            config=load_config(config, {"away_market": {"mode": away_market}} if away_market else None),
+            data_dir=data_dir,
+            host=host,
+            fix_port=fix_port,
+            http_port=http_port,
+            clock=clock,
+            start_ns=_start_ns(start_time),
+            allow_no_passwords=allow_no_passwords,
+            allowed_hosts=allow_host,
+            logout_wait_s=_LOGOUT_WAIT_S,
+        )
+        command(options=options, **others)
+
+    decorated: Callable[..., None] = with_options
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def run_server(options: "ServerOptions", main: "Companion | None" = None, log_level: str = "info") -> None:
+    from gateway.server.process import run
+
+    run(options, main, log_level)
+
+
+def _start_ns(text: str | None) -> int | None:
+    from gateway.errors import UserError
+    from gateway.times import parse_time
+
+    try:
+        return None if text is None else parse_time(text)
+    except ValueError as error:
+        raise UserError(f"--start-time: {error}") from error
+
+
+@click.command()
+@serve_options
+def serve(options: "ServerOptions") -> None:
+    """Run the exchange."""
+    run_server(options)

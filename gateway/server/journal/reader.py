@@ -1,0 +1,40 @@
+"""Reads history from a data folder. It takes no lock and changes nothing, so a server may be running there."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Final
+
+from msgspec.msgpack import Decoder
+
+from gateway.errors import UserError
+from gateway.server.journal.framing import Record, read_records
+from gateway.server.journal.records import Batch, Entry, Mail, Outline
+
+JOURNAL: Final = "journal"
+OUTLINE: Final = Decoder(Outline)
+MAIL: Final = Decoder(Mail)
+BATCH: Final = Decoder(Batch)
+
+
+def journal_records(folder: Path, start: int = 0) -> Iterator[Record]:
+    if not (folder / JOURNAL).is_file():
+        raise UserError(f"{folder}: holds no journal; name a folder that was given to --data-dir")
+    return read_records(folder / JOURNAL, JOURNAL, start)
+
+
+def read_batches(folder: Path, start: int = 0) -> Iterator[Batch]:
+    """Each batch in order, from the record at byte `start`. Raises `UserError`."""
+    return (record.decode(BATCH) for record in journal_records(folder, start))
+
+
+def read_entries(folder: Path, start: int = 0) -> Iterator[Entry]:
+    """Each command with its events, in order."""
+    return (entry for batch in read_batches(folder, start) for entry in batch.entries)
+
+
+def order_offset(folder: Path, order_id: int) -> int | None:
+    """The `start` of the batch in which this order arrived."""
+    for record in journal_records(folder):
+        if record.decode(OUTLINE).last_order_id >= order_id > 0:
+            return record.offset
+    return None

@@ -1,0 +1,80 @@
+"""What the server keeps for each FIX session beyond the protocol: its rate limit and its faults on demand."""
+
+from collections import deque
+from typing import Final
+
+from exchange.model.prices import SECOND
+from gateway.fix import Message, Session
+from gateway.ports import ORDER_TYPES
+from gateway.server.clock import Clock
+from gateway.server.journal.mailbox import Mailbox
+from gateway.server.logs import log
+from gateway.settings import SessionSettings
+
+NEVER: Final = 2**63
+
+
+class Line:
+    def __init__(
+        self, settings: SessionSettings, session: Session, mailbox: Mailbox, clock: Clock, max_held_bytes: int
+    ) -> None:
+        self.settings = settings
+        self.session = session
+        self.mailbox = mailbox
+        self.screened = settings.max_messages_per_second is not None
+        """Whether `screen` may refuse a message."""
+        self.held = deque((0, *report) for report in mailbox.unreleased)
+        """When each held report is due, its MsgType and its body."""
+        self._held_bytes = sum(len(body) for _, _, body in self.held)
+        self._max_held_bytes = max_held_bytes
+        self._delay_ns: int | None = None
+        self._clock = clock
+        self._rejections = 0
+        self._rejection_text = ""
+        self._paid_until_ns = 0
+
+    def screen(self, message: Message, wall_ns: int) -> tuple[str, str] | None:
+        """The reason letter and words with which to refuse a message, if any."""
+        rate = self.settings.max_messages_per_second
+        if rate is not None and message.msg_type != "F":  # A cancel only ever lowers risk.
+            paid_until_ns = max(min(self._paid_until_ns, wall_ns + SECOND), wall_ns) + SECOND // rate
+            if paid_until_ns > wall_ns + SECOND:
+                return "K", f"over the limit of {rate} messages a second"
+            self._paid_until_ns = paid_until_ns
+        if self._rejections and message.msg_type in ORDER_TYPES:
+            self.reject_next(self._rejections - 1, self._rejection_text)
+            return "A", self._rejection_text
+        return None
+
+    def reject_next(self, count: int, text: str) -> None:
+        self._rejections, self._rejection_text = count, text
+        self.screened = count > 0 or self.settings.max_messages_per_second is not None
+
+    def delay(self, delay_ns: int | None) -> None:
+        """Keep each further report back for this long in exchange time; `NEVER` holds it, and None ends the fault."""
+        self._delay_ns = delay_ns
+        if delay_ns is None:
+            self.release(2 * NEVER)
+        else:
+            self.session.divert = self._hold
+
+    def release(self, now_ns: int) -> None:
+        """Send the reports that are due, in their order."""
+        self.session.divert = None
+        while self.held and self.held[0][0] <= now_ns:
+            _, msg_type, body = self.held.popleft()
+            self._held_bytes -= len(body)
+            self.mailbox.released += 1
+            self.session.send(msg_type, body)
+        if self._delay_ns is not None:
+            self.session.divert = self._hold
+
+    def _hold(self, msg_type: str, body: str) -> None:
+        """A held report has no number yet, so heartbeats go on. It is journalled, so a crash does not lose it."""
+        self.held.append((self._clock.now_ns + (self._delay_ns or 0), msg_type, body))
+        self._held_bytes += len(body)
+        self.mailbox.held.append((msg_type, body))
+        self.session.touch()
+        if self._held_bytes > self._max_held_bytes:
+            log.warning("released held reports: over limits.outbound_bytes", session=self.session.comp_id)
+            self.delay(None)

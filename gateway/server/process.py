@@ -1,0 +1,71 @@
+"""The server as a process of its own: the event loop, signals, the log and the garbage collector."""
+
+import asyncio
+import gc
+import signal
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from time import monotonic
+from typing import Final
+
+from gateway.errors import UserError
+from gateway.server.logs import log, log_to_stderr
+from gateway.server.options import ServerOptions
+from gateway.server.server import Server
+
+Companion = Callable[[Server], Awaitable[None]]
+
+_SWEEP_WHEN_IDLE_S: Final = 60
+_SWEEP_WHEN_BUSY_S: Final = 900
+
+
+def run(options: ServerOptions, companion: Companion | None, log_level: str) -> None:
+    """Serve until SIGTERM or Ctrl-C, or until `companion` returns."""
+    new_loop: Callable[[], asyncio.AbstractEventLoop] = asyncio.new_event_loop
+    with suppress(ImportError):
+        from uvloop import new_event_loop as new_loop
+    with log_to_stderr(log_level), asyncio.Runner(loop_factory=new_loop) as runner:
+        runner.run(_serve(options, companion))
+
+
+async def _serve(options: ServerOptions, companion: Companion | None) -> None:
+    asked_to_stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, asked_to_stop.set)
+    async with Server(options) as server:
+        if options.data_dir is None:
+            log.warning("no --data-dir: the journal is in a temporary folder, and nothing will be kept")
+        host = f"[{options.host}]" if ":" in options.host else options.host
+        print(f"spreadpit ready fix={host}:{server.fix_port} http={host}:{server.http_port}", flush=True)
+        jobs: list[Awaitable[object]] = [asked_to_stop.wait(), _sweep(server), _watch(server)]
+        await _until_first([*jobs, companion(server)] if companion else jobs)
+    log.info("stopped")
+
+
+async def _until_first(jobs: list[Awaitable[object]]) -> None:
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    done, pending = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    for task in pending:
+        task.cancel()
+    await asyncio.gather(*pending, return_exceptions=True)
+    for task in done:
+        task.result()
+
+
+async def _watch(server: Server) -> None:
+    raise UserError(await asyncio.shield(server.sequencer.stopped))
+
+
+async def _sweep(server: Server) -> None:
+    """A full garbage collection walks every resting order, so it waits for a lull rather than strike in an auction."""
+    gc.freeze()
+    gc.set_threshold(2000, 5, 2**31 - 1)
+    gc.enable()
+    stats, swept_s = server.sequencer.stats, monotonic()
+    while True:
+        batches = stats.batches
+        await asyncio.sleep(1)
+        idle = stats.batches == batches and not server.sequencer.engine.view.auctions()
+        if monotonic() - swept_s > (_SWEEP_WHEN_IDLE_S if idle else _SWEEP_WHEN_BUSY_S):
+            gc.collect()
+            swept_s = monotonic()

@@ -1,0 +1,116 @@
+"""Snapshots: the core's state as plain data, with the place in the journal that it stands for."""
+
+import os
+import signal
+from contextlib import suppress
+from pathlib import Path
+from typing import Final
+
+from msgspec import Struct
+from msgspec.msgpack import Decoder, encode
+
+from exchange import Engine
+from exchange.snapshot import Snapshot
+from gateway.server.journal.framing import Damage, frame, read_records, sync, title
+from gateway.server.journal.reader import journal_records
+from gateway.server.journal.writer import Journal
+from gateway.server.logs import log
+
+SNAPSHOT: Final = "snapshot"
+
+
+class Checkpoint(Struct, array_like=True):
+    record: int
+    record_offset: int
+    record_crc: int
+    """The last record that it covers. The checksum ties it to one journal."""
+    state: Snapshot
+
+
+def read_checkpoint(folder: Path) -> Checkpoint | None:
+    path = folder / SNAPSHOT
+    if not path.exists():
+        return None
+    for record in read_records(path, SNAPSHOT):
+        return record.decode(Decoder(Checkpoint))
+    raise Damage(f"{path}: record 1 is damaged; restore the file, or move it away to replay the whole journal")
+
+
+class Snapshots:
+    """Takes one each time the journal has grown by `every_bytes`. A forked copy of the process writes it."""
+
+    def __init__(self, journal: Journal, engine: Engine, every_bytes: int, covered_bytes: int) -> None:
+        self._journal = journal
+        self._engine = engine
+        self._every_bytes = every_bytes
+        self._due_bytes = covered_bytes + every_bytes
+        self._draft = journal.folder / f"{SNAPSHOT}.{os.getpid()}.draft"
+        self._writer_pid = 0
+        for draft in journal.folder.glob(f"{SNAPSHOT}.*.draft"):
+            draft.unlink(missing_ok=True)
+
+    def poll(self) -> None:
+        """Call now and then, between batches. A snapshot that fails costs only a longer recovery."""
+        try:
+            if self._writer_pid:
+                self._collect()
+            elif self._journal.size >= self._due_bytes:
+                self._due_bytes = self._journal.size + self._every_bytes
+                self._writer_pid = os.fork() or self._be_writer()
+        except OSError as error:
+            self._give_up(str(error))
+
+    def take_last(self) -> None:
+        self.abandon()
+        try:
+            self._write_draft()
+            self._publish()
+        except OSError as error:
+            self._give_up(str(error))
+
+    def abandon(self) -> None:
+        if self._writer_pid:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(self._writer_pid, signal.SIGKILL)
+                os.waitpid(self._writer_pid, 0)
+            self._writer_pid = 0
+            self._draft.unlink(missing_ok=True)
+
+    def _be_writer(self) -> int:
+        """Run in the copy, which must hold neither the sockets nor the lock if the server dies before it."""
+        status = 1
+        try:
+            signal.set_wakeup_fd(-1)
+            os.closerange(0, os.sysconf("SC_OPEN_MAX"))
+            os.nice(10)
+            self._write_draft()
+            status = 0
+        finally:
+            os._exit(status)
+
+    def _collect(self) -> None:
+        """Only the server renames the draft, so a writer that outlives it replaces nothing."""
+        pid, status = os.waitpid(self._writer_pid, os.WNOHANG)
+        if pid:
+            self._writer_pid = 0
+            if status:
+                self._give_up("its writer failed; is the disk or the memory full?")
+            else:
+                self._publish()
+
+    def _write_draft(self) -> None:
+        journal = self._journal
+        record = next(journal_records(journal.folder, journal.last_offset))
+        checkpoint = Checkpoint(journal.records, record.offset, record.crc, self._engine.snapshot())
+        self._draft.write_bytes(title(SNAPSHOT) + frame(encode(checkpoint)))
+        sync(journal.path)  # A snapshot must never be ahead of the journal on the disk.
+        sync(self._draft)
+
+    def _publish(self) -> None:
+        self._draft.replace(self._journal.folder / SNAPSHOT)
+
+    def _give_up(self, reason: str) -> None:
+        self._writer_pid = 0
+        log.warning("no snapshot was written", reason=reason)
+        with suppress(OSError):
+            self._draft.unlink()

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint fuzz-bytes
+.PHONY: run test lint compose-test install-test fuzz-bytes
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape
 	$(BIN)/spreadpit demo
@@ -33,3 +33,9 @@ FUZZ_TARGETS ?= codec session scenario
 fuzz-bytes: .venv/.dev  ## Coverage-guided fuzzing, FUZZ_SECONDS for each target
 	$(PIP) atheris
 	set -e; for target in $(FUZZ_TARGETS); do $(BIN)/python -m tests.fuzz.guided $$target $(FUZZ_SECONDS); done
+
+compose-test: .venv/.dev  ## Validate the Compose file, and run its services as local processes
+	$(BIN)/pytest -q tests/harness/check_compose.py
+
+install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
+	$(BIN)/pytest -q tests/harness/check_install.py

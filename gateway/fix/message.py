@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import Final
 
 ADMIN_TYPES: Final = frozenset("012345A")
+NO_GROUPS: Final[Mapping[int, Sequence["Entry"]]] = {}
 
 
 class RejectReason(IntEnum):

@@ -6,12 +6,11 @@ Whatever that expression does not match takes the general path, which alone deci
 """
 
 import re
-from collections.abc import Mapping, Sequence
 from typing import Final
 
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.limits import Limits
-from gateway.fix.message import Entry, Garbled, Invalid, Message
+from gateway.fix.message import NO_GROUPS, Garbled, Invalid, Message
 from gateway.fix.validation import Layout, Validation
 from gateway.fix.values import ValueRules
 from gateway.fix.wire import SOH, split_fields
@@ -21,7 +20,6 @@ MAX_SHAPE_FIELDS: Final = 160
 SIGHTINGS_TO_COMPILE: Final = 32  # compiling costs about as much as this many general checks
 
 _MAX_SHAPE_BYTES: Final = 4096
-_NO_GROUPS: Final[Mapping[int, Sequence[Entry]]] = {}
 
 
 class _Shape:
@@ -32,6 +30,9 @@ class _Shape:
         self.tags = tuple(tags)
         self.layout = layout
         self.flat = not layout.groups and len(layout.positions) == len(tags)
+
+
+_NO_SHAPE: Final = _Shape("(?!)", [], Layout())
 
 
 class Parser:
@@ -47,24 +48,27 @@ class Parser:
         self._rules = ValueRules(dictionary, self._limits.number_digits)
         self._shapes: dict[str, _Shape] = {}
         self._sightings: dict[str, int] = {}
-        self._last = _Shape("(?!)", [], Layout())
+        self._likely: dict[tuple[str, int], _Shape] = {}  # by the text around MsgType, and the number of fields
 
     def parse(self, raw: bytes) -> Message:
         """Parse one whole frame. An invalid message comes back with its `fault`; a non-message raises Garbled."""
         text = raw.decode("latin-1")
-        shape = self._last
+        hint = text[18:21], raw.count(1)
+        shape = self._likely.get(hint, _NO_SHAPE)
         match = shape.pattern.fullmatch(text)
         if match is None:
             key = _shape_key(text)
-            shape = self._shapes.get(key, shape)
+            shape = self._shapes.get(key, _NO_SHAPE)
             match = shape.pattern.fullmatch(text)
             if match is None:
                 return self._parse_in_full(raw, text, key)
-            self._last = shape
+            if len(self._likely) >= MAX_SHAPES:
+                self._likely.clear()
+            self._likely[hint] = shape
         values = match.groups()
         if shape.flat:
-            return Message(raw, dict(zip(shape.tags, values)), _NO_GROUPS)  # noqa: B905 (a keyword doubles its cost)
-        return Message(raw, shape.layout.fields_of(values), shape.layout.groups_of(values))
+            return Message(raw, dict(zip(shape.tags, values)), NO_GROUPS)  # noqa: B905 (a keyword doubles its cost)
+        return Message(raw, *shape.layout.read(values))
 
     def _parse_in_full(self, raw: bytes, text: str, key: str) -> Message:
         tags: list[int] = []
@@ -77,10 +81,10 @@ class Parser:
         except Invalid as invalid:
             _check_start(tags)
             first_values = dict(zip(reversed(tags), reversed(values), strict=True))
-            return Message(raw, first_values, _NO_GROUPS, invalid.fault)
+            return Message(raw, first_values, NO_GROUPS, invalid.fault)
         if key and self._worth_compiling(key, tags):
             self._compile(key, tags, values, layout, check.count_positions)
-        return Message(raw, layout.fields_of(values), layout.groups_of(values))
+        return Message(raw, *layout.read(values))
 
     def _worth_compiling(self, key: str, tags: list[int]) -> bool:
         if key in self._shapes or len(tags) > MAX_SHAPE_FIELDS:

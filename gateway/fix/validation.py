@@ -1,10 +1,10 @@
 """The general check of a message against its dictionary, which also finds where each group entry lies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final
 
 from gateway.fix.dictionary import Dictionary, MessageType, Section
-from gateway.fix.message import Entry, Invalid, RejectReason
+from gateway.fix.message import NO_GROUPS, Entry, Invalid, RejectReason
 from gateway.fix.values import ValueRules
 
 _HEADER: Final = 0
@@ -19,14 +19,20 @@ class Layout:
         self.positions: dict[int, int] = {}  # by tag
         self.groups: dict[int, list[Layout]] = {}  # by count tag
 
-    def fields_of(self, values: Sequence[str]) -> dict[int, str]:
-        return {tag: values[position] for tag, position in self.positions.items()}
-
-    def groups_of(self, values: Sequence[str]) -> dict[int, list[Entry]]:
-        return {
-            tag: [Entry(each.fields_of(values), each.groups_of(values) if each.groups else {}) for each in entries]
-            for tag, entries in self.groups.items()
-        }
+    def read(self, values: Sequence[str]) -> tuple[dict[int, str], Mapping[int, Sequence[Entry]]]:
+        """The fields and the groups at this level. On so few items, loops are quicker than comprehensions."""
+        fields = {}
+        for tag, position in self.positions.items():
+            fields[tag] = values[position]
+        if not self.groups:
+            return fields, NO_GROUPS
+        groups: dict[int, list[Entry]] = {}
+        for tag, layouts in self.groups.items():
+            entries = groups[tag] = []
+            for layout in layouts:
+                entry_fields, entry_groups = layout.read(values)
+                entries.append(Entry(entry_fields, entry_groups))
+        return fields, groups
 
 
 class Validation:

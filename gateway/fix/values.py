@@ -6,7 +6,7 @@ from typing import Final
 from gateway.fix.dictionary import Dictionary, Field
 from gateway.fix.message import Invalid, RejectReason
 
-_TEXT: Final = r"[^\x01]+"
+_TEXT: Final = r"[^\x01]++"
 _MONTH: Final = r"\d{4}(?:0[1-9]|1[0-2])"
 _DAY: Final = r"(?:0[1-9]|[12]\d|3[01])"
 _TIME: Final = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,12})?"
@@ -15,7 +15,7 @@ _LONG_NUMBER: Final = re.compile(r"-?[0-9]+(?:\.[0-9]*)?|-?\.[0-9]+")
 
 
 def _number_formats(digits: int) -> dict[str, str]:
-    whole = rf"\d{{1,{digits}}}"
+    whole = rf"\d{{1,{digits}}}+"
     decimal = rf"-?(?:{whole}(?:\.\d{{0,{digits}}})?|\.{whole})"
     return {
         "INT": f"-?{whole}",

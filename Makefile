@@ -39,3 +39,16 @@ compose-test: .venv/.dev  ## Validate the Compose file, and run its services as 
 
 install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
 	$(BIN)/pytest -q tests/harness/check_install.py
+
+.PHONY: bench digest
+
+bench: .venv/.dev build/bench/peer  ## The benchmarks; BENCH="--quick" or BENCH="simple mixed" runs less
+	@$(BIN)/python -m tests.bench $(BENCH)
+
+digest: .venv/.dev  ## A fingerprint of a fixed seeded flow, to compare before and after tuning
+	@$(BIN)/python -m tests.bench.digest
+
+build/bench/peer: tests/bench/peer.cpp
+	@test -e /usr/include/quickfix/Session.h || { echo "The peer needs: apt-get install g++ libquickfix-dev"; exit 1; }
+	mkdir -p $(@D)
+	$(CXX) -O2 -std=c++14 -Wno-deprecated -o $@ $< -lquickfix -lpthread

@@ -7,12 +7,9 @@ import sys
 from pathlib import Path
 
 import click
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from tests.bench import mixed, namespace, scaling, simple
-from tests.bench.results import Plan, Row
+from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
 
 BENCHMARKS = {
@@ -25,13 +22,6 @@ BENCHMARKS = {
     "recovery": simple.recovery,
 }
 WITH_PEER = {"simple", "round-trip", "mixed"}
-
-
-def _table(rows: list[Row]) -> Table:
-    table = Table("Measure", "Measured", "Result", "Bar", "Met", box=box.MARKDOWN)
-    for row in rows:
-        table.add_row(row.measure, row.measured, f"{row.value:.2f} {row.unit}", row.bar, "yes" if row.met else "NO")
-    return table
 
 
 def _setting(plan: Plan) -> str:
@@ -59,7 +49,7 @@ def main(names: tuple[str, ...], quick: bool, runs: int | None, seed: int, check
         except BenchError as error:
             click.echo(f"{name} failed: {error}", err=True)
             failed = True
-    Console(width=None if sys.stdout.isatty() else 200).print(_table(rows), _setting(plan), highlight=False)
+    click.echo(f"{table(rows)}\n\n{_setting(plan)}")
     sys.exit(failed or (check and not all(row.met for row in rows)))
 
 

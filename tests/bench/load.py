@@ -3,12 +3,14 @@
 import select
 import socket
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from gateway.fix import FIX44, format_timestamp, frame, pretty
 from tests.bench.venues import BenchError, Venue
 
 PATIENCE_S = 60
+ACK, FILL, CANCELLED, REPRICED, QUOTE_ACK = "150=0", "150=F", "150=4", "150=D", "297=0"
+
 _READ_BYTES = 1 << 20
 _REFUSALS = (b"\x0135=3\x01", b"\x0135=j\x01", b"\x0135=5\x01", b"\x0135=Y\x01", b"\x01150=8\x01", b"\x01297=5\x01")
 
@@ -87,6 +89,18 @@ class Link:
                 start = max(data.rfind(b"8=FIX.4.4\x01", 0, at), 0)
                 raise BenchError(f"{self.comp_id} got {pretty(data[start : data.find(b'8=FIX.4.4', at)])}")
         return data
+
+    def expect(self, counts: Mapping[str, int]) -> bytes:
+        """As `take`, and demand that each of these fields came so many times."""
+        data = self.take()
+        for field, count in counts.items():
+            if (found := occurrences(data, field)) != count:
+                raise BenchError(f"{self.comp_id} expected {count} messages with {field}, and got {found}")
+        return data
+
+
+def occurrences(data: bytes, field: str) -> int:
+    return data.count(f"\x01{field}\x01".encode())
 
 
 def wait(links: Sequence[Link], seconds: float, patient: bool = True) -> list[Link]:

@@ -11,7 +11,7 @@ from statistics import median
 from gateway.fix import parse_timestamp
 from tests.bench import simple, venues
 from tests.bench.load import PATIENCE_S, Link, wait
-from tests.bench.mixed_flow import AUCTION_SHARE, AWAY_CENTS, QUOTER, TRADER, MixedFlow, dollars, response
+from tests.bench.mixed_flow import AUCTION_SHARE, AWAY_CENTS, QUOTER, RESPONDER, TRADER, MixedFlow, dollars, response
 from tests.bench.results import Plan, Row, percentile
 from tests.bench.venues import BenchError, Venue
 
@@ -28,15 +28,15 @@ _NOTICE_FIELD = re.compile(r"\x01(9370|55|54|38|126|132|133)=([^\x01]*)")
 _PROOFS = (b"\x019372=5.33(g)", b"\x019372=5.33(d)(5)", b"\x019372=5.38(e)")
 
 
-class _Market:
+class Market:
     """A venue with its books quoted and every party logged on. The responder answers each auction once."""
 
     def __init__(self, stack: ExitStack, venue: Venue, seed: int, auction_share: float = AUCTION_SHARE) -> None:
-        symbols = [each["symbol"] for each in venue.request("/api/series?root=XYZ")]
-        self.flow = MixedFlow(symbols, seed, auction_share)
+        self.flow = MixedFlow(venue.series("XYZ"), seed, auction_share)
         for symbol, cents in self.flow.values.items():
-            venue.request("/api/nbbo", symbol=symbol, bid=dollars(cents - AWAY_CENTS), ask=dollars(cents + AWAY_CENTS))
-        self.links = {name: stack.enter_context(Link(venue, name)) for name in (QUOTER, TRADER, "MM2", "DROP1", "MD1")}
+            venue.set_away(symbol, dollars(cents - AWAY_CENTS), dollars(cents + AWAY_CENTS))
+        parties = (QUOTER, TRADER, RESPONDER, "DROP1", "MD1")
+        self.links = {name: stack.enter_context(Link(venue, name)) for name in parties}
         self.links[QUOTER].pipeline(map(self.flow.quote, self.flow.values))
         self.links["MD1"].pipeline(["V|262=ALL|263=1|264=1|146=1|55=XYZ|"])
         self.awaited: dict[Link, deque[bytes]] = {link: deque() for link in self.links.values()}
@@ -58,17 +58,18 @@ class _Market:
             data, markers = link.read(), self.awaited[link]
             while markers and markers[0] in data:
                 markers.popleft()
-            if link.comp_id == "MM2":
+            if link.comp_id == RESPONDER:
                 self._on_notices(link)
 
     def drain(self) -> None:
         """Wait until the venue has handled all that was sent, and every feed has caught up."""
-        for link, markers in self.awaited.items():
-            data, marker = link.encode_with_marker([])
-            markers.append(marker)
-            link.send(data)
-            while markers:
-                self.pump()
+        for link in self.awaited:
+            self._catch_up(link)
+
+    def answer_notices(self) -> None:
+        """Wait until the responder has read every notice so far, and then until the venue has its responses."""
+        for _ in range(2):
+            self._catch_up(self.links[RESPONDER])
 
     def finish(self) -> int:
         """Let the auctions end and check the run. Gives the number of responses that came after their auction."""
@@ -82,7 +83,14 @@ class _Market:
         copies = b"".join(self.links["DROP1"].received)
         if missing := [proof[6:].decode() for proof in _PROOFS if proof not in copies]:
             raise BenchError(f"the drop copy shows no fill under {', '.join(missing)}")
-        return b"".join(self.links["MM2"].received).count(b"\x01150=8\x01")
+        return b"".join(self.links[RESPONDER].received).count(b"\x01150=8\x01")
+
+    def _catch_up(self, link: Link) -> None:
+        data, marker = link.encode_with_marker([])
+        self.awaited[link].append(marker)
+        link.send(data)
+        while self.awaited[link]:
+            self.pump()
 
     def _on_notices(self, link: Link) -> None:
         now_ns, data, responses = time.time_ns(), self._unparsed + link.received[-1], []
@@ -102,7 +110,7 @@ class _Market:
 def _peak(plan: Plan) -> tuple[float, float]:
     """Inbound messages a second, and the share of responses that were in time. Late ones are not counted."""
     with venues.product() as venue, ExitStack() as stack:
-        market, count = _Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
+        market, count = Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
         slices = [
             [(link, *link.encode_with_marker(messages)) for link, messages in market.next_slice(_SLICE).items()]
             for _ in range(count)
@@ -145,7 +153,7 @@ def _paced(plan: Plan, rate: float) -> _Paced:
     own_rate = max(rate - auction_rate, 1.25 * auction_rate)  # some other flow, however low the rate
     ticks = round(max(PACED_S * plan.scale, 5 * PERIOD_S) / _PACE_S)
     with venues.product() as venue, ExitStack() as stack:
-        market, per_tick = _Market(stack, venue, plan.seed, auction_rate / own_rate), own_rate * _PACE_S
+        market, per_tick = Market(stack, venue, plan.seed, auction_rate / own_rate), own_rate * _PACE_S
         sizes = [int((tick + 1) * per_tick) - int(tick * per_tick) for tick in range(ticks)]
         slices = [[(link, link.encode(each)) for link, each in market.next_slice(size).items()] for size in sizes]
         started, cpu_s = time.perf_counter(), venue.cpu_s()

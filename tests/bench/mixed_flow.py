@@ -4,7 +4,7 @@ import random
 from collections import deque
 from dataclasses import dataclass
 
-QUOTER, TRADER = "QUOTE1", "FIRM1"
+QUOTER, TRADER, RESPONDER = "QUOTE1", "FIRM1", "MM2"
 STRIKES = range(80, 120, 5)
 AUCTION_SHARE = 0.10  # of the messages; three in five are COAs, and the rest C-AIMs
 AWAY_CENTS = 15  # each side of a series' value
@@ -23,6 +23,17 @@ class _Spread:
 
 def dollars(cents: int) -> str:
     return f"{cents / 100:.2f}"
+
+
+def legs(ratios: list[tuple[str, int]]) -> str:
+    """The group of legs. A negative ratio sells."""
+    entries = [f"600={symbol}|623={abs(ratio)}|624={_side(ratio)}|" for symbol, ratio in ratios]
+    return f"555={len(entries)}|{''.join(entries)}"
+
+
+def mass_quote(number: int, symbol: str, bid_cents: int, offer_cents: int) -> str:
+    entry = f"299=1|55={symbol}|132={dollars(bid_cents)}|133={dollars(offer_cents)}|134=1000|135=1000|"
+    return f"i|117=Q{number}|296=1|302=1|295=1|{entry}"
 
 
 class MixedFlow:
@@ -46,10 +57,9 @@ class MixedFlow:
         self._booked, self._legged, self._auctioned = spreads[0::3], spreads[1::3], spreads[2::3]
 
     def _spread(self, calls: list[str], shape: tuple[int, ...]) -> _Spread:
-        legs = list(zip(calls, shape, strict=False))
-        text = "".join(f"600={call}|623={abs(ratio)}|624={_side(ratio)}|" for call, ratio in legs)
-        cents = sum(self.values[call] * ratio for call, ratio in legs)
-        return _Spread(f"555={len(legs)}|{text}", cents, sum(map(abs, shape)))
+        ratios = list(zip(calls, shape, strict=False))
+        cents = sum(self.values[call] * ratio for call, ratio in ratios)
+        return _Spread(legs(ratios), cents, sum(map(abs, shape)))
 
     def next(self) -> tuple[str, str]:
         rng = self._rng
@@ -74,8 +84,7 @@ class MixedFlow:
     def quote(self, symbol: str) -> str:
         value = self.values[symbol]
         bid, offer = value - self._rng.randint(*_QUOTE_CENTS), value + self._rng.randint(*_QUOTE_CENTS)
-        entry = f"299=1|55={symbol}|132={dollars(bid)}|133={dollars(offer)}|134=1000|135=1000|"
-        return f"i|117=Q{self._count}|296=1|302=1|295=1|{entry}"
+        return mass_quote(self._count, symbol, bid, offer)
 
     def _order(self, spread: _Spread, side: int, through_cents: int, instructions: str) -> str:
         price = dollars(spread.cents + side * through_cents)

@@ -35,5 +35,14 @@ class Row:
         return self.value >= self.at_least if self.at_most is None else self.value <= self.at_most
 
 
+def table(rows: Sequence[Row]) -> str:
+    """In Markdown, ready for the docs."""
+    lines = [("Measure", "Measured", "Result", "Bar", "Met"), ("---",) * 5]
+    lines += [
+        (row.measure, row.measured, f"{row.value:.2f} {row.unit}", row.bar, "yes" if row.met else "NO") for row in rows
+    ]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
 def percentile(samples: Sequence[float], percent: int) -> float:
     return sorted(samples)[ceil(len(samples) * percent / 100) - 1]

@@ -4,13 +4,12 @@ import random
 import tempfile
 import time
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from statistics import median
 
 from gateway.fix import format_timestamp
 from tests.bench import venues
-from tests.bench.load import Link
+from tests.bench.load import ACK, CANCELLED, FILL, Link, occurrences
 from tests.bench.results import Plan, Row, percentile
 from tests.bench.venues import BenchError, Venue
 
@@ -19,45 +18,34 @@ ROUND_TRIPS = 5_000
 RESTING_ORDERS = 100_000
 CYCLES = 1_000_000
 _CHUNK = 10_000  # messages encoded at a time where nothing is timed
-_ACK, _FILL, _CANCEL = b"\x01150=0\x01", b"\x01150=F\x01", b"\x01150=4\x01"
+_ANY_SERIES = "ABC270319C00100000"  # for the peer and the echo, which list nothing
 
 
-@cache
-def _series() -> str:
-    with venues.product() as venue:
-        symbols = [each["symbol"] for each in venue.request("/api/series?underlying=ABC")]
-    return max(symbol for symbol in symbols if symbol.endswith("C00100000"))
+def choose_series(venue: Venue) -> str:
+    """The furthest 100 call, with an away market of 3.90 x 4.30."""
+    if not venue.http_port:
+        return _ANY_SERIES
+    series = max(symbol for symbol in venue.series("ABC") if symbol.endswith("C00100000"))
+    venue.set_away(series, "3.90", "4.30")
+    return series
 
 
-def _orders(count: int, seed: int, trading_share: float = 1 / 3) -> Iterator[str]:
+def orders(series: str, count: int, seed: int, trading_share: float = 1 / 3) -> Iterator[str]:
     """Ten-lots on ten price levels a side. A share of them is priced to trade on arrival."""
     rng, now = random.Random(seed), format_timestamp(time.time_ns())
     for number in range(count):
         side = rng.choice((1, -1))
         cents = 410 + side * (10 if rng.random() < trading_share else -rng.randint(1, 10))
         terms = f"54={1 if side > 0 else 2}|38=10|40=2|44={cents / 100:.2f}|59=0|47=F|60={now}|"
-        yield f"D|11=O{number}|55={_series()}|{terms}"
-
-
-def _log_on(venue: Venue) -> Link:
-    if venue.http_port:
-        venue.request("/api/nbbo", symbol=_series(), bid="3.90", ask="4.30")
-    return Link(venue)
-
-
-def _expect(replies: bytes, kind: bytes, count: int) -> None:
-    if replies.count(kind) != count:
-        raise BenchError(f"expected {count} reports with {kind[1:-1].decode()}, got {replies.count(kind)}")
+        yield f"D|11=O{number}|55={series}|{terms}"
 
 
 def pipelined(venue: Venue, plan: Plan) -> tuple[float, int]:
     """Orders a second, and the number of fills."""
     count = plan.count(ORDERS)
-    with _log_on(venue) as link:
-        seconds = link.pipeline(_orders(count, plan.seed))
-        replies = link.take()
-    _expect(replies, _ACK, count)
-    return count / seconds, replies.count(_FILL)
+    with Link(venue) as link:
+        seconds = link.pipeline(orders(choose_series(venue), count, plan.seed))
+        return count / seconds, occurrences(link.expect({ACK: count}), FILL)
 
 
 def throughput(plan: Plan) -> Iterator[Row]:
@@ -72,7 +60,7 @@ def throughput(plan: Plan) -> Iterator[Row]:
         if fills != their_fills:
             raise BenchError(f"the peer reported {their_fills} fills and the product {fills}")
         with venues.echo() as venue, Link(venue) as link:
-            ceilings.append(count / link.pipeline(_orders(count, plan.seed)))
+            ceilings.append(count / link.pipeline(orders(_ANY_SERIES, count, plan.seed)))
     rate, peer_rate, ceiling = median(ours), median(theirs), median(ceilings)
     measured = f"{rate:,.0f}/s; peer {peer_rate:,.0f}/s ({count:,} orders, {fills // 2:,} trades)"
     yield Row("Pipelined simple orders", measured, rate / peer_rate, at_least=2.5)
@@ -83,11 +71,11 @@ def throughput(plan: Plan) -> Iterator[Row]:
 def _round_trips_us(venue: Venue, plan: Plan) -> list[float]:
     """From writing an order to reading its acknowledgement. The first tenth only warms up."""
     count = plan.count(ROUND_TRIPS)
-    with _log_on(venue) as link:
-        orders = [link.encode([order]) for order in _orders(count, plan.seed, trading_share=0)]
-        samples = [1e6 * link.exchange(order, b"\x0111=O%d\x01" % number) for number, order in enumerate(orders)]
+    with Link(venue) as link:
+        encoded = [link.encode([order]) for order in orders(choose_series(venue), count, plan.seed, trading_share=0)]
+        samples = [1e6 * link.exchange(order, b"\x0111=O%d\x01" % number) for number, order in enumerate(encoded)]
         link.pipeline([])
-        _expect(link.take(), _ACK, count)
+        link.expect({ACK: count})
     return samples[count // 10 :]
 
 
@@ -102,15 +90,15 @@ def round_trip(plan: Plan) -> Iterator[Row]:
         yield Row(f"Order to acknowledgement, {name}", f"{us:.0f} µs; peer {peer_us:.0f} µs", us / peer_us, at_most=bar)
 
 
-def _send_all(link: Link, messages: Iterator[str], count: int, kind: bytes, reports_each: float = 1) -> None:
+def _send_all(link: Link, messages: Iterator[str], count: int, field: str, reports_each: float = 1) -> None:
     for done in range(0, count, _CHUNK):
         size = min(_CHUNK, count - done)
         link.pipeline(next(messages) for _ in range(size))
-        _expect(link.take(), kind, round(size * reports_each))
+        link.expect({field: round(size * reports_each)})
 
 
-def _cycles(count: int, seed: int) -> Iterator[str]:
-    for number, order in enumerate(_orders(count, seed, trading_share=0)):
+def _cycles(series: str, count: int, seed: int) -> Iterator[str]:
+    for number, order in enumerate(orders(series, count, seed, trading_share=0)):
         yield order
         yield f"F|11=C{number}|41=O{number}|"
 
@@ -118,20 +106,20 @@ def _cycles(count: int, seed: int) -> Iterator[str]:
 def memory(plan: Plan) -> Iterator[Row]:
     """The whole server's resident memory. It hardly varies between runs, so each figure is taken once."""
     count = plan.count(RESTING_ORDERS)
-    with venues.product() as venue, _log_on(venue) as link:
-        orders = _orders(2 * count, plan.seed, trading_share=0)
-        _send_all(link, orders, count // 5, _ACK)  # lets the buffers reach their working size
+    with venues.product() as venue, Link(venue) as link:
+        resting = orders(choose_series(venue), 2 * count, plan.seed, trading_share=0)
+        _send_all(link, resting, count // 5, ACK)  # lets the buffers reach their working size
         before = venue.memory_bytes()
-        _send_all(link, orders, count, _ACK)
+        _send_all(link, resting, count, ACK)
         each = (venue.memory_bytes() - before) / count
     yield Row("Memory a resting order", f"{each:,.0f} bytes over {count:,} orders", each / 1000, "KB", at_most=1.5)
 
     count = plan.count(CYCLES)
-    with venues.product() as venue, _log_on(venue) as link:
-        cycles = _cycles(count, plan.seed)
-        _send_all(link, cycles, 2 * (count // 10), _CANCEL, 0.5)
+    with venues.product() as venue, Link(venue) as link:
+        cycles = _cycles(choose_series(venue), count, plan.seed)
+        _send_all(link, cycles, 2 * (count // 10), CANCELLED, 0.5)
         early = venue.memory_bytes()
-        _send_all(link, cycles, 2 * (count - count // 10), _CANCEL, 0.5)
+        _send_all(link, cycles, 2 * (count - count // 10), CANCELLED, 0.5)
         late = venue.memory_bytes()
     measured = f"{early / 1e6:.0f} MB at {count // 10:,}; {late / 1e6:.0f} MB at {count:,}"
     yield Row("Memory over enter-and-cancel cycles", measured, late / early, at_most=1.1)
@@ -144,9 +132,10 @@ def recovery(plan: Plan) -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as folder:
             with venues.product(Path(folder)) as venue:
                 flows.append(plan.count(ORDERS) / pipelined(venue, plan)[0])
-                book = venue.request(f"/api/books/{_series()}")
+                route = f"/api/books/{choose_series(venue)}"
+                book = venue.request(route)
             with venues.product(Path(folder)) as recovered:
-                if recovered.request(f"/api/books/{_series()}") != book:
+                if recovered.request(route) != book:
                     raise BenchError("the recovered book differs")
         starts.append(venue.ready_s)
         replays.append(recovered.ready_s - venue.ready_s)

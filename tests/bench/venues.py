@@ -62,7 +62,7 @@ class Venue:
     http_port: int = 0
     ready_s: float = 0
 
-    def request(self, path: str, **body: str) -> Any:
+    def request(self, path: str, **body: str | int) -> Any:
         """GET, or with a body POST."""
         connection = http.client.HTTPConnection("127.0.0.1", self.http_port, timeout=60)
         try:
@@ -74,6 +74,12 @@ class Venue:
             return json.load(response)
         finally:
             connection.close()
+
+    def series(self, root: str) -> list[str]:
+        return sorted(each["symbol"] for each in self.request("/api/series") if each["root"] == root)
+
+    def set_away(self, symbol: str, bid: str, ask: str) -> None:
+        self.request("/api/nbbo", symbol=symbol, bid=bid, ask=ask)
 
     def memory_bytes(self) -> int:
         """Resident memory that no file backs."""
@@ -106,10 +112,10 @@ def _running(command: list[str]) -> Iterator[tuple[subprocess.Popen, str]]:
 
 
 @contextmanager
-def product(data_dir: Path | None = None) -> Iterator[Venue]:
+def product(data_dir: Path | None = None, *more_options: str) -> Iterator[Venue]:
     """`spreadpit serve` with the default configuration, the real clock and the journal on."""
     with tempfile.TemporaryDirectory() as scratch:
-        options = ["--fix-port", "0", "--http-port", "0", "--data-dir", str(data_dir or scratch)]
+        options = ["--fix-port", "0", "--http-port", "0", "--data-dir", str(data_dir or scratch), *more_options]
         started = time.perf_counter()
         with _running([sys.executable, "-m", "gateway.cli", "serve", *options]) as (process, line):
             fix_port, http_port = map(int, re.findall(r":(\d+)", line))

@@ -224,7 +224,8 @@
       <field name="Symbol" required="N"/>
     </message>
     <message name="SecurityDefinitionRequest" msgtype="c" msgcat="app">
-      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityReqID" required="N"/>
+      <field name="ClOrdID" required="N"/>
       <field name="SecurityRequestType" required="N"/>
       <field name="Symbol" required="N"/>
       <field name="SecurityType" required="N"/>
@@ -234,6 +235,7 @@
     </message>
     <message name="SecurityDefinition" msgtype="d" msgcat="app">
       <field name="SecurityReqID" required="N"/>
+      <field name="ClOrdID" required="N"/>
       <field name="SecurityResponseID" required="Y"/>
       <field name="SecurityResponseType" required="Y"/>
       <field name="Symbol" required="N"/>
@@ -372,37 +374,71 @@
       <field name="OfferSize" required="N"/>
       <field name="TransactTime" required="N"/>
     </message>
-    <!-- Not supported: each gets a BusinessMessageReject. -->
-    <message name="News" msgtype="B" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="NewOrderList" msgtype="E" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="AllocationInstruction" msgtype="J" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="DontKnowTrade" msgtype="Q" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="QuoteCancel" msgtype="Z" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="OrderMassCancelRequest" msgtype="q" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="SecurityListRequest" msgtype="x" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
-    <message name="OrderMassStatusRequest" msgtype="AF" msgcat="app">
-      <field name="Text" required="N"/>
-    </message>
+    <!-- The other standard messages are not supported: each gets a BusinessMessageReject. -->
+    <message name="IOI" msgtype="6" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="Advertisement" msgtype="7" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="News" msgtype="B" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="Email" msgtype="C" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="NewOrderList" msgtype="E" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="AllocationInstruction" msgtype="J" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ListCancelRequest" msgtype="K" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ListExecute" msgtype="L" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ListStatusRequest" msgtype="M" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ListStatus" msgtype="N" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="AllocationInstructionAck" msgtype="P" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="DontKnowTrade" msgtype="Q" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SettlementInstructions" msgtype="T" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="QuoteCancel" msgtype="Z" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="QuoteStatusRequest" msgtype="a" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SecurityStatusRequest" msgtype="e" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="TradingSessionStatus" msgtype="h" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="BidRequest" msgtype="k" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="BidResponse" msgtype="l" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ListStrikePrice" msgtype="m" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="RegistrationInstructions" msgtype="o" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="RegistrationInstructionsResponse" msgtype="p" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="OrderMassCancelRequest" msgtype="q" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="OrderMassCancelReport" msgtype="r" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CrossOrderCancelReplaceRequest" msgtype="t" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CrossOrderCancelRequest" msgtype="u" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SecurityTypeRequest" msgtype="v" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SecurityTypes" msgtype="w" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SecurityListRequest" msgtype="x" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SecurityList" msgtype="y" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="DerivativeSecurityListRequest" msgtype="z" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="DerivativeSecurityList" msgtype="AA" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="TradeCaptureReportRequest" msgtype="AD" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="TradeCaptureReport" msgtype="AE" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="OrderMassStatusRequest" msgtype="AF" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="QuoteRequestReject" msgtype="AG" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="RFQRequest" msgtype="AH" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="QuoteStatusReport" msgtype="AI" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="QuoteResponse" msgtype="AJ" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="Confirmation" msgtype="AK" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="PositionMaintenanceRequest" msgtype="AL" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="PositionMaintenanceReport" msgtype="AM" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="RequestForPositions" msgtype="AN" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="RequestForPositionsAck" msgtype="AO" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="PositionReport" msgtype="AP" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="TradeCaptureReportRequestAck" msgtype="AQ" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="AllocationReport" msgtype="AS" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="AllocationReportAck" msgtype="AT" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ConfirmationAck" msgtype="AU" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="SettlementInstructionRequest" msgtype="AV" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="AssignmentReport" msgtype="AW" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CollateralRequest" msgtype="AX" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CollateralAssignment" msgtype="AY" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CollateralResponse" msgtype="AZ" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CollateralReport" msgtype="BA" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CollateralInquiry" msgtype="BB" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="NetworkCounterpartySystemStatusRequest" msgtype="BC" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="NetworkCounterpartySystemStatusResponse" msgtype="BD" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="UserRequest" msgtype="BE" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="UserResponse" msgtype="BF" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="CollateralInquiryAck" msgtype="BG" msgcat="app"><field name="Text" required="N"/></message>
+    <message name="ConfirmationRequest" msgtype="BH" msgcat="app"><field name="Text" required="N"/></message>
   </messages>
   <components>
     <component name="Instrument">
@@ -543,51 +579,7 @@
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastQty" type="QTY"/>
     <field number="34" name="MsgSeqNum" type="SEQNUM"/>
-    <field number="35" name="MsgType" type="STRING">
-      <value enum="0" description="HEARTBEAT"/>
-      <value enum="1" description="TEST_REQUEST"/>
-      <value enum="2" description="RESEND_REQUEST"/>
-      <value enum="3" description="REJECT"/>
-      <value enum="4" description="SEQUENCE_RESET"/>
-      <value enum="5" description="LOGOUT"/>
-      <value enum="A" description="LOGON"/>
-      <value enum="j" description="BUSINESS_MESSAGE_REJECT"/>
-      <value enum="D" description="NEW_ORDER_SINGLE"/>
-      <value enum="AB" description="NEW_ORDER_MULTILEG"/>
-      <value enum="As" description="NEW_ORDER_CROSS_MULTILEG"/>
-      <value enum="s" description="NEW_ORDER_CROSS"/>
-      <value enum="F" description="ORDER_CANCEL_REQUEST"/>
-      <value enum="G" description="ORDER_CANCEL_REPLACE_REQUEST"/>
-      <value enum="AC" description="MULTILEG_ORDER_CANCEL_REPLACE"/>
-      <value enum="H" description="ORDER_STATUS_REQUEST"/>
-      <value enum="8" description="EXECUTION_REPORT"/>
-      <value enum="9" description="ORDER_CANCEL_REJECT"/>
-      <value enum="UCC" description="TRADE_CANCEL_CORRECT"/>
-      <value enum="URR" description="RISK_RESET_REQUEST"/>
-      <value enum="URA" description="RISK_RESET_ACK"/>
-      <value enum="c" description="SECURITY_DEFINITION_REQUEST"/>
-      <value enum="d" description="SECURITY_DEFINITION"/>
-      <value enum="i" description="MASS_QUOTE"/>
-      <value enum="b" description="MASS_QUOTE_ACKNOWLEDGEMENT"/>
-      <value enum="R" description="QUOTE_REQUEST"/>
-      <value enum="UAE" description="AUCTION_END"/>
-      <value enum="V" description="MARKET_DATA_REQUEST"/>
-      <value enum="W" description="MARKET_DATA_SNAPSHOT_FULL_REFRESH"/>
-      <value enum="X" description="MARKET_DATA_INCREMENTAL_REFRESH"/>
-      <value enum="Y" description="MARKET_DATA_REQUEST_REJECT"/>
-      <value enum="f" description="SECURITY_STATUS"/>
-      <value enum="S" description="QUOTE"/>
-      <value enum="B" description="NEWS"/>
-      <value enum="E" description="NEW_ORDER_LIST"/>
-      <value enum="J" description="ALLOCATION_INSTRUCTION"/>
-      <value enum="Q" description="DONT_KNOW_TRADE"/>
-      <value enum="Z" description="QUOTE_CANCEL"/>
-      <value enum="e" description="SECURITY_STATUS_REQUEST"/>
-      <value enum="g" description="TRADING_SESSION_STATUS_REQUEST"/>
-      <value enum="q" description="ORDER_MASS_CANCEL_REQUEST"/>
-      <value enum="x" description="SECURITY_LIST_REQUEST"/>
-      <value enum="AF" description="ORDER_MASS_STATUS_REQUEST"/>
-    </field>
+    <field number="35" name="MsgType" type="STRING"/>
     <field number="36" name="NewSeqNo" type="SEQNUM"/>
     <field number="37" name="OrderID" type="STRING"/>
     <field number="38" name="OrderQty" type="QTY"/>

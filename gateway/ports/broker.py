@@ -10,8 +10,8 @@ from gateway.ports import fields as read
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instruments import SALE_CODES
 from gateway.ports.port import Port
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 MAX_REFUSAL_TEXT: Final = 200
 
@@ -30,7 +30,7 @@ class Broker(Port):
             if order.broker == session.comp_id:
                 session.send("D", "97=Y\x01" + _stock_order(order), False)
 
-    def report(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def report(self, session: Session, profile: SessionSettings, message: Message) -> None:
         """Only a final report counts: the order is fill-or-kill."""
         fields = message.fields
         trade_id, status = read.identifier(fields, Tag.ClOrdID), read.required(fields, Tag.OrdStatus)

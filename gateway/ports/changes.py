@@ -1,5 +1,6 @@
 """What a replace may say. It changes quantity and price; whatever else it repeats must be as it was."""
 
+from exchange.model.instruments import Strategy
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix import Message, format_timestamp
@@ -13,10 +14,10 @@ from gateway.ports.instructions import (
     read_limit,
     with_instructions,
 )
-from gateway.ports.instruments import option_of, read_leg, read_symbol, root_of
+from gateway.ports.instruments import option_of, read_leg, read_symbol
 from gateway.ports.orders import MULTILEG_SIDES
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 
 def read_new_limit(fields: Fields, terms: NewOrder) -> int | None:
@@ -25,13 +26,11 @@ def read_new_limit(fields: Fields, terms: NewOrder) -> int | None:
     return read.price(fields, Tag.Price) if Tag.Price in fields else terms.price
 
 
-def check_unchanged(message: Message, profile: SessionProfile, order: OrderView) -> None:
+def check_unchanged(message: Message, profile: SessionSettings, order: OrderView, instrument: object) -> None:
     fields, terms = message.fields, order.terms
-    if profile.strict:
-        read.required(fields, Tag.TransactTime)
     _keep(Tag.OnBehalfOfCompID, Tag.OnBehalfOfCompID not in fields or read_efid(fields, profile) == terms.efid)
     _keep(Tag.Side, Tag.Side not in fields or MULTILEG_SIDES.get(fields[Tag.Side]) == terms.side)
-    _keep(Tag.Symbol, Tag.Symbol not in fields or _names(read_symbol(fields), order))
+    _keep(Tag.Symbol, Tag.Symbol not in fields or read_symbol(fields) in _names(order, instrument))
     legs = [read_leg(entry.fields) for entry in message.group(Tag.NoLegs) if Tag.LegSymbol in entry.fields]
     if legs and terms.legs:
         sent, held = ({(leg.symbol, leg.side, leg.ratio) for leg in each} for each in (legs, terms.legs))
@@ -39,6 +38,8 @@ def check_unchanged(message: Message, profile: SessionProfile, order: OrderView)
     if Tag.OrderCapacity in fields:
         _keep(Tag.OrderCapacity, read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES) == terms.capacity)
     asked = with_instructions(terms, _time_in_force_fields(terms, fields) | fields, profile)
+    if Tag.RoutingInst in fields:
+        _keep(Tag.RoutingInst, asked.handling == (terms.handling or "book-only") and asked.coa in (None, terms.coa))
     for tag, names in TERMS_BY_TAG.items():
         if tag in fields:
             _keep(tag, all(getattr(asked, name) == getattr(terms, name) for name in names))
@@ -51,10 +52,10 @@ def _time_in_force_fields(terms: NewOrder, fields: Fields) -> Fields:
     return {Tag.TimeInForce: "6", Tag.ExpireTime: format_timestamp(terms.expire_ns, 9)}
 
 
-def _names(symbol: str, order: OrderView) -> bool:
-    """Whether tag 55 is the order's instrument or, as FIX allows here, just its root."""
-    option, legs = option_of(order.symbol), order.terms.legs
-    return symbol in (order.symbol, "[N/A]", option.root if option else root_of(legs) if legs else "")
+def _names(order: OrderView, instrument: object) -> set[str]:
+    """What tag 55 may be: the order's instrument or, as FIX allows here, just a root."""
+    symbols = [leg.symbol for leg in instrument.legs] if isinstance(instrument, Strategy) else [order.symbol]
+    return {order.symbol, "[N/A]", *[option.root for symbol in symbols if (option := option_of(symbol))]}
 
 
 def _keep(tag: Tag, unchanged: bool) -> None:

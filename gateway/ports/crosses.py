@@ -19,8 +19,8 @@ from gateway.ports.orders import (
     read_order,
     read_strategy,
 )
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 MAX_CONTRAS: Final = 10
 
@@ -38,7 +38,7 @@ def cross_entries(message: Message) -> list[Fields]:
     return entries
 
 
-def read_cross(message: Message, profile: SessionProfile, find: FindInstrument) -> NewCross:
+def read_cross(message: Message, profile: SessionSettings, find: FindInstrument) -> NewCross:
     fields = message.fields
     read.refuse_any(fields, frozenset({Tag.AuctionID}))
     read.text(fields, Tag.CrossID)
@@ -55,12 +55,12 @@ def read_cross(message: Message, profile: SessionProfile, find: FindInstrument) 
         raise refusal(Tag.CrossType, "must be 2 (QCC) on a simple cross")
     if read.choice(contra_fields[0], Tag.Side, MULTILEG_SIDES) == side:
         raise refusal(Tag.Side, "of the contra side must be the opposite of the agency side's")
-    agency = _read_entry(agency_fields, profile, instrument, side, profile.own_efids)
+    agency = _read_entry(agency_fields, profile, instrument, side, profile.efids)
     if Tag.OrderQty in fields and read.quantity(fields, Tag.OrderQty) != agency.quantity:
         raise refusal(Tag.AllocQty, f"of the Agency Order must equal {Tag.OrderQty.label}")
     # A short sale marked on a leg is the Agency Order's: the contra side buys that stock.
     unmarked = instrument._replace(marking="long")
-    contra_efids = profile.own_efids + profile.give_ups
+    contra_efids = profile.efids + profile.give_ups
     contras = tuple([_read_entry(each, profile, unmarked, -side, contra_efids) for each in contra_fields])
     auto_match, limit = _read_auto_match(fields)
     last_priority = read.choice(fields, Tag.LastPriority, {"0": False, "1": True}, "0")
@@ -80,7 +80,7 @@ def _check_shape(message: Message) -> None:
 
 
 def _read_entry(
-    fields: Fields, profile: SessionProfile, instrument: Instrument, side: int, efids: tuple[str, ...]
+    fields: Fields, profile: SessionSettings, instrument: Instrument, side: int, efids: tuple[str, ...]
 ) -> NewOrder:
     read.quantity(fields, Tag.AllocQty)
     efid = fields.get(Tag.EFID, read_efid(fields, profile))

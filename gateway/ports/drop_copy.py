@@ -3,19 +3,19 @@
 from exchange.model.terms import NewOrder
 from gateway.fix import Session, clean
 from gateway.ports.echo import without_routing
-from gateway.ports.profile import SessionProfile
 from gateway.ports.versions import convert
+from gateway.settings import SessionSettings
 
 
 class DropCopy:
     """A session gets copies from its first Logon on, connected or not. One that nobody uses costs nothing."""
 
     def __init__(self) -> None:
-        self.readers: dict[Session, SessionProfile] = {}
+        self.readers: dict[Session, SessionSettings] = {}
 
     def copy(self, order: NewOrder, msg_type: str, body: str, written_for: str, trade: bool) -> None:
         """`trade` marks a fill, a bust or a correction."""
         body = f"128={clean(order.efid)}\x019688={clean(order.session)}\x01{without_routing(body)}"
         for session, profile in self.readers.items():
-            if (trade or profile.drop_copy == "all") and (not profile.efids or order.efid in profile.efids):
+            if (trade or not profile.fills_only) and (not profile.efids or order.efid in profile.efids):
                 session.send(msg_type, convert(msg_type, body, written_for, session.version))

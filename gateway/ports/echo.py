@@ -8,7 +8,7 @@ changes. The journal keeps it, so a later release must still read this layout.
 from typing import Final
 
 from exchange.model.terms import NewOrder
-from gateway.fix import SOH, encode_fields, format_timestamp
+from gateway.fix import SOH, clean, encode_fields, format_timestamp
 from gateway.ports.fields import MAX_TEXT, Fields
 from gateway.ports.instructions import TIMES_IN_FORCE
 from gateway.ports.instruments import SIDE_CODES, instrument_fields, root_of
@@ -52,16 +52,13 @@ def without_routing(body: str) -> str:
 
 
 def _order_fields(order: NewOrder, fields: Fields) -> str:
-    owner = encode_fields(
-        [
-            (47, order.capacity),
-            (59, _TIME_IN_FORCE_CODES[order.time_in_force]),
-            (126, None if order.expire_ns is None else format_timestamp(order.expire_ns)),
-            (9370, order.auction_id),
-            *[(tag, fields[tag][:MAX_TEXT]) for tag in _REPEATED if tag in fields],
-            (54, fields.get(Tag.Side) or SIDE_CODES.get(order.side, "7")),
-        ]
-    )
+    owner = f"47={order.capacity}\x0159={_TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
+    if order.expire_ns is not None:
+        owner += f"126={format_timestamp(order.expire_ns)}\x01"
+    for tag in _REPEATED:
+        if tag in fields:
+            owner += f"{tag}={fields[tag][:MAX_TEXT]}\x01"
+    owner += f"54={fields.get(Tag.Side) or SIDE_CODES.get(order.side, '7')}\x01"
     if order.symbol or not order.legs:
         return owner + instrument_fields(order.symbol or "[N/A]", fields.get(Tag.Symbol, ""))
-    return owner + encode_fields([(55, root_of(order.legs)), (167, "MLEG")])
+    return f"{owner}55={clean(root_of(order.legs))}\x01167=MLEG\x01"

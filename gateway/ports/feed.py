@@ -8,8 +8,8 @@ from gateway.ports import fields as read
 from gateway.ports.fields import refusal
 from gateway.ports.instruments import read_symbol
 from gateway.ports.port import Port
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 _HALTS: Final = {"2": True, "3": False, "17": False}
 _STATES: Final[dict[str, Literal["normal", "limit", "straddle"]]] = {"N": "normal", "L": "limit", "S": "straddle"}
@@ -17,12 +17,12 @@ _LIMIT_TAGS: Final = (Tag.LimitUpLimitDownState, Tag.LowLimitPrice, Tag.HighLimi
 
 
 class Feed(Port):
-    def quote(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def quote(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         bid, offer = read.optional_price(fields, Tag.BidPx), read.optional_price(fields, Tag.OfferPx)
         self._demand(AwayQuote(read_symbol(fields), bid or 0, offer or 0))
 
-    def status(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def status(self, session: Session, profile: SessionSettings, message: Message) -> None:
         """Of several changes in one message, a halt takes effect first and a resumption last."""
         fields = message.fields
         symbol = read_symbol(fields)

@@ -28,13 +28,15 @@ def refusal(tag: Tag, problem: str) -> Refusal:
 def required(fields: Fields, tag: Tag) -> str:
     value = fields.get(tag)
     if value is None:
-        raise refusal(tag, "is required")
+        raise _missing(tag)
     return value
 
 
 def text(fields: Fields, tag: Tag, default: str | None = None, limit: int = MAX_TEXT) -> str:
     """Free text of bounded length, which is required unless it has a default."""
-    value = required(fields, tag) if default is None else fields.get(tag, default)
+    value = fields.get(tag, default)
+    if value is None:
+        raise _missing(tag)
     if len(value) > limit:
         raise refusal(tag, f"is longer than {limit} characters")
     return value
@@ -42,15 +44,18 @@ def text(fields: Fields, tag: Tag, default: str | None = None, limit: int = MAX_
 
 def choice(fields: Fields, tag: Tag, meanings: Mapping[str, T], default: str | None = None) -> T:
     """The meaning of a code, which is required unless it has a default."""
-    code = required(fields, tag) if default is None else fields.get(tag, default)
+    code = fields.get(tag, default)
+    if code is None:
+        raise _missing(tag)
     if code not in meanings:
         raise refusal(tag, f"must be one of {', '.join(meanings)}")
     return meanings[code]
 
 
 def price(fields: Fields, tag: Tag) -> int:
-    value = _price(required(fields, tag))
+    value = _price(fields.get(tag, ""))
     if value is None:
+        required(fields, tag)
         raise refusal(tag, "must have at most four decimals and be within a million dollars")
     return value
 
@@ -60,9 +65,9 @@ def optional_price(fields: Fields, tag: Tag) -> int | None:
 
 
 def quantity(fields: Fields, tag: Tag, least: int = 1, most: int = MAX_QUANTITY) -> int:
-    whole, _, fraction = required(fields, tag).partition(".")
-    value = int(whole) if whole.isdigit() else -1
-    if value < least or value > most or fraction.strip("0"):
+    value = _whole_number(fields.get(tag, ""))
+    if not least <= value <= most:
+        required(fields, tag)
         raise Refusal("M" if value > most else "Z", f"{tag.label} must be a whole number from {least} to {most}")
     return value
 
@@ -79,6 +84,17 @@ def refuse_any(fields: Fields, tags: frozenset[Tag]) -> None:
     """An instruction that is known and would not be carried out is refused, never dropped."""
     if not tags.isdisjoint(fields):
         raise refusal(Tag(min(tags.intersection(fields))), "is not supported on this message")
+
+
+def _missing(tag: Tag) -> Refusal:
+    return refusal(tag, "is required")
+
+
+@lru_cache(maxsize=4096)
+def _whole_number(digits: str) -> int:
+    """Negative for anything else."""
+    whole, _, fraction = digits.partition(".")
+    return int(whole) if whole.isdigit() and not fraction.strip("0") else -1
 
 
 @lru_cache(maxsize=16_384)

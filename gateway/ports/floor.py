@@ -1,5 +1,7 @@
 """The floor role: a workstation is sent its orders, and reports what became of them in open outcry."""
 
+from typing import Final
+
 from exchange.model.commands import FloorCancel, FloorExecute, FloorToBook
 from exchange.model.events import FloorChanged
 from exchange.model.instruments import Strategy
@@ -9,11 +11,19 @@ from gateway.ports import fields as read
 from gateway.ports.echo import echo_of, without_routing
 from gateway.ports.instruments import SIDE_CODES, instrument_fields, legs_group, read_leg_symbol
 from gateway.ports.port import Port
-from gateway.ports.profile import SessionProfile
 from gateway.ports.reports import price_fields
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
-_ACTIONS = {"F": "execute", "1": "execute", "2": "execute", "D": "book", "4": "cancel", "8": "cancel", "0": "none"}
+_ACTIONS: Final = {
+    "F": "execute",
+    "1": "execute",
+    "2": "execute",
+    "D": "book",
+    "4": "cancel",
+    "8": "cancel",
+    "0": "none",
+}
 
 
 class Floor(Port):
@@ -43,7 +53,7 @@ class Floor(Port):
                 body = _order(session, order.order_id, order.terms, strategy, order.leaves, details)
                 session.send(_new_type(strategy), "97=Y\x01" + body, False)
 
-    def report(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def report(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields, workstation = message.fields, profile.comp_id
         order_id = read.identifier(fields, Tag.ClOrdID if Tag.ClOrdID in fields else Tag.OrderID)
         action = read.choice(fields, Tag.ExecType, _ACTIONS)

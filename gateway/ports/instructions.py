@@ -10,8 +10,8 @@ from exchange.model.terms import CAPACITIES, Capacity, Handling, Mtp, NewOrder, 
 from gateway.fix import parse_timestamp
 from gateway.ports import fields as read
 from gateway.ports.fields import MAX_CLIENT_ID, Fields, refusal
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
     "0": "day",
@@ -55,7 +55,6 @@ TERMS_BY_TAG: Final = {
     Tag.TimeInForce: ("time_in_force",),
     Tag.ExpireTime: ("expire_ns",),
     Tag.ExecInst: ("all_or_none", "not_held"),
-    Tag.RoutingInst: ("handling",),
     Tag.PreventMatch: ("mtp",),
     Tag.SessionEligibility: ("sessions",),
     Tag.FloorRoutingInst: ("routing",),
@@ -65,7 +64,7 @@ TERMS_BY_TAG: Final = {
     Tag.StockBroker: ("broker",),
     Tag.AuctionID: ("auction_id",),
 }
-"""The terms that each instruction sets."""
+"""The terms that each instruction sets, but for RoutingInst, whose defaults can be spelled out."""
 
 _HANDLINGS: Final[dict[str, Handling]] = {"B": "book-only", "P": "post-only", "D": "complex-only"}
 _ROUTING_INSTS: Final = {
@@ -81,10 +80,10 @@ _STRICT_CLIENT_ID: Final = re.compile(r'(?:(?![,;|@"])[!-~])+')
 _LAST_NS: Final = 2**63 - 1
 
 
-def with_instructions(order: NewOrder, fields: Fields, profile: SessionProfile) -> NewOrder:
+def with_instructions(order: NewOrder, fields: Fields, profile: SessionSettings) -> NewOrder:
     """The order with the instructions in `fields`, and the defaults for those that are not there."""
     read.refuse_any(fields, UNSUPPORTED)
-    handling, coa = read.choice(fields, Tag.RoutingInst, _ROUTING_INSTS, "B")
+    handling, coa = read.choice(fields, Tag.RoutingInst, _ROUTING_INSTS) if Tag.RoutingInst in fields else (None, None)
     exec_inst = fields.get(Tag.ExecInst, "").replace(" ", "")
     if exec_inst.strip("G1"):
         raise refusal(Tag.ExecInst, "takes only G (all-or-none) and 1 (not held)")
@@ -109,16 +108,16 @@ def with_instructions(order: NewOrder, fields: Fields, profile: SessionProfile) 
     )
 
 
-def read_client_id(fields: Fields, profile: SessionProfile, tag: Tag = Tag.ClOrdID) -> str:
-    client_id = read.text(fields, tag, limit=MAX_CLIENT_ID)
+def read_client_id(fields: Fields, profile: SessionSettings, tag: Tag = Tag.ClOrdID) -> str:
+    client_id = read.text(fields, tag, None, MAX_CLIENT_ID)
     if profile.strict and not _STRICT_CLIENT_ID.fullmatch(client_id):
         raise refusal(tag, "takes printable ASCII with no space, comma, semicolon, pipe, at sign or double quote")
     return client_id
 
 
-def read_efid(fields: Fields, profile: SessionProfile) -> str:
+def read_efid(fields: Fields, profile: SessionSettings) -> str:
     """The EFID that tag 115 selects, or else the session's first."""
-    efids = profile.own_efids
+    efids = profile.efids
     efid = fields.get(Tag.OnBehalfOfCompID, efids[0])
     if efid not in efids:
         raise Refusal("A", f"{Tag.OnBehalfOfCompID.label} is not an EFID of this session")

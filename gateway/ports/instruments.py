@@ -20,8 +20,10 @@ SHORT_SALES: Final[dict[str, Marking]] = {"5": "short", "6": "exempt"}
 
 _LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
 _RIGHTS: Final = {"0": "P", "1": "C"}
-_SERIES_TAGS: Final = (Tag.MaturityMonthYear, Tag.MaturityDay, Tag.MaturityDate, Tag.PutOrCall, Tag.StrikePrice)
-_OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{6})([CP])([0-9]{8})")
+_SERIES_TAGS: Final = frozenset(
+    {Tag.MaturityMonthYear, Tag.MaturityDay, Tag.MaturityDate, Tag.PutOrCall, Tag.StrikePrice}
+)
+_OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]))([CP])([0-9]{8})")
 _STRATEGY: Final = re.compile(r"S[0-9]+")
 _VARIANCE: Final = re.compile(r"[A-Z0-9]+VAR[0-9]{6}")
 
@@ -36,6 +38,7 @@ class Option(NamedTuple):
     strike: int
 
 
+@lru_cache(maxsize=16_384)
 def option_of(symbol: str) -> Option | None:
     match = _OSI.fullmatch(symbol)
     return Option(match[1], "20" + match[2], match[3], int(match[4]) * 10) if match else None
@@ -59,11 +62,12 @@ def root_of(legs: tuple[Leg, ...]) -> str:
 def read_symbol(fields: Fields) -> str:
     """The core's symbol for a root with the series tags, an OSI symbol, or any other name in tag 55."""
     symbol = read.text(fields, Tag.Symbol)
-    if option := option_of(symbol):
+    option = option_of(symbol)
+    if _SERIES_TAGS.isdisjoint(fields):
+        return symbol.replace(" ", "") if option else symbol
+    if option:
         _check_agreement(fields, option)
         return symbol.replace(" ", "")
-    if fields.keys().isdisjoint(_SERIES_TAGS):
-        return symbol
     right = read.choice(fields, Tag.PutOrCall, _RIGHTS)
     return _series(symbol, _expiry(fields), right, read.price(fields, Tag.StrikePrice))
 
@@ -73,7 +77,7 @@ def read_simple_symbol(fields: Fields) -> str:
     if fields.get(Tag.SecurityType, "OPT") != "OPT":
         raise refusal(Tag.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
     symbol = read_symbol(fields)
-    if symbol == fields[Tag.Symbol] and not (option_of(symbol) or _VARIANCE.fullmatch(symbol)):
+    if not (option_of(symbol) or _VARIANCE.fullmatch(symbol)):
         raise Refusal("Y", f"{Tag.Symbol.label} names no series: send an OSI symbol, or a root with 200, 205, 201, 202")
     return symbol
 

@@ -15,8 +15,8 @@ from gateway.ports.instruments import option_of, read_symbol
 from gateway.ports.notices import STATUS_CODES, send_definition
 from gateway.ports.pictures import ENTRY_TYPES, SYNTHETIC_BID, SYNTHETIC_OFFER, TRADE, Picture
 from gateway.ports.port import Execute, Port
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 if TYPE_CHECKING:
     from exchange import Engine
@@ -56,8 +56,10 @@ class _Subscription:
 
 
 class MarketData(Port):
-    def __init__(self, engine: "Engine", sessions: Mapping[str, Session], execute: Execute) -> None:
+    def __init__(self, engine: "Engine", sessions: Mapping[str, Session], execute: Execute, limit: int) -> None:
+        """`limit` is the number of subscriptions that each session may have."""
         super().__init__(engine, sessions, execute)
+        self._limit = limit
         self._subscriptions: dict[tuple[str, str], _Subscription] = {}
         self._stale: dict[str, None] = {}
         # Each of these has at most one entry for each instrument.
@@ -67,7 +69,7 @@ class MarketData(Port):
 
     # Messages
 
-    def request(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def request(self, session: Session, profile: SessionSettings, message: Message) -> None:
         try:
             self._take_request(session, profile, message)
         except _RequestRefused as refused:
@@ -139,7 +141,7 @@ class MarketData(Port):
         for subscription in self._subscriptions.values():
             subscription.send_increments()
 
-    def _take_request(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def _take_request(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         request_id, kind = read.text(fields, Tag.MDReqID), fields[Tag.SubscriptionRequestType]
         key = (profile.comp_id, request_id)
@@ -154,10 +156,8 @@ class MarketData(Port):
         subscription = _Subscription(session, request_id, names, _read_depth(message), _read_kinds(message))
         self._check_names(names)
         if kind == "1":
-            if sum(comp_id == profile.comp_id for comp_id, _ in self._subscriptions) >= profile.max_subscriptions:
-                raise _RequestRefused(
-                    "2", Tag.MDReqID, f"is past the limit of {profile.max_subscriptions} subscriptions"
-                )
+            if sum(comp_id == profile.comp_id for comp_id, _ in self._subscriptions) >= self._limit:
+                raise _RequestRefused("2", Tag.MDReqID, f"is over the limit of {self._limit} subscriptions")
             self._subscriptions[key] = subscription
             self._leg_markets.clear()
         self._send_snapshots(subscription, list(dict.fromkeys(names)))

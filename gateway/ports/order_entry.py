@@ -8,7 +8,7 @@ from exchange.model.events import CancelRejected, MassCancelled, StrategyDefined
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
-from gateway.fix import Message, Session, encode_fields
+from gateway.fix import Message, Session, clean, encode_fields
 from gateway.ports import fields as read
 from gateway.ports.changes import check_unchanged, read_new_limit
 from gateway.ports.crosses import MAX_CONTRAS, cross_entries, read_cross
@@ -16,12 +16,12 @@ from gateway.ports.echo import echo_of, refused_echo, routing_field
 from gateway.ports.fields import MAX_TEXT, Fields, refusal
 from gateway.ports.instructions import read_client_id, read_efid
 from gateway.ports.instruments import read_leg, read_symbol, strategy_fields
-from gateway.ports.orders import SimpleOrders, read_multileg, unreadable_order
+from gateway.ports.orders import OrderReader, unreadable_order
 from gateway.ports.port import Execute, Port, business_reject
-from gateway.ports.profile import SessionProfile
 from gateway.ports.reports import Reports, legs_as_sent, order_fields, order_status, price_fields
 from gateway.ports.tags import Tag
 from gateway.ports.versions import state_fields
+from gateway.settings import SessionSettings
 
 if TYPE_CHECKING:
     from exchange import Engine
@@ -33,103 +33,100 @@ _MASS_CANCELS: Final = {scope + answer: (scope == "F", answer or "M") for scope 
 _STATUSES: Final = {"unknown": "8", "new": "0", "partial": "1", "filled": "2", "cancelled": "4"}
 _NO_SUCH_ORDER: Final = "this session has no such order"
 _NO_QUANTITIES: Final = "151=0\x0114=0\x016=0\x01"
+_TOO_LATE, _UNKNOWN_ORDER, _EXCHANGE_OPTION = 0, 1, 2  # CxlRejReason (102)
+_POSS_RESEND: Final = 97
+_MAX_REJECTED_ENTRIES: Final = 2 * MAX_CONTRAS
+"""A cross with more is refused as a whole."""
 
 
 class OrderEntry(Port):
     def __init__(self, engine: "Engine", sessions: Mapping[str, Session], execute: Execute, reports: Reports) -> None:
         super().__init__(engine, sessions, execute)
         self._reports = reports
-        self._simple_orders = SimpleOrders()
+        self._reader = OrderReader(engine.view.instrument)
 
     # Messages
 
-    def new_order(self, session: Session, profile: SessionProfile, message: Message) -> None:
-        self._execute(self._simple_orders.read(message, profile))
+    def new_order(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        order = self._reader.read(message, profile)
+        if _POSS_RESEND not in message.fields or not self._answer_resend(session, message, order):
+            self._execute(order)
 
-    def new_multileg(self, session: Session, profile: SessionProfile, message: Message) -> None:
-        self._execute(read_multileg(message, profile, self._engine.view.instrument))
+    def new_cross(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        cross = read_cross(message, profile, self._engine.view.instrument)
+        if not self._answer_resend(session, message, cross.agency, *cross.contras):
+            self._execute(cross)
 
-    def new_cross(self, session: Session, profile: SessionProfile, message: Message) -> None:
-        self._execute(read_cross(message, profile, self._engine.view.instrument))
-
-    def define_strategy(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def define_strategy(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        fields = message.fields
+        read_efid(fields, profile)
         legs = tuple([read_leg(entry.fields) for entry in message.group(Tag.NoLegs)])
         if not legs:
             raise refusal(Tag.NoLegs, "is required")
-        self._execute(DefineStrategy(profile.comp_id, read.text(message.fields, Tag.SecurityReqID), legs))
+        request_id = read.text(fields, Tag.SecurityReqID, "") or read.text(fields, Tag.ClOrdID, "")
+        self._execute(DefineStrategy(profile.comp_id, request_id, legs, _definition_ids(fields).encode("latin-1")))
 
-    def cancel(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def cancel(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
-        client_id, efid = read_client_id(fields, profile), read_efid(fields, profile)
+        client_id, efid = _read_request(fields, profile)
         if Tag.MassCancelInst in fields:
             self._mass_cancel(profile.comp_id, client_id, efid, fields)
         elif Tag.OrigClOrdID in fields:
-            self._execute(Cancel(profile.comp_id, client_id, read.text(fields, Tag.OrigClOrdID)))
-        elif Tag.OrderID in fields:
-            self._execute(Cancel(profile.comp_id, client_id, "", self._own_order(profile, fields).order_id))
+            self._change(session, fields, Cancel(profile.comp_id, client_id, read.text(fields, Tag.OrigClOrdID)))
         else:
-            raise refusal(Tag.OrigClOrdID, "is required")
+            order_id = self._own_order(profile, fields).order_id
+            self._change(session, fields, Cancel(profile.comp_id, client_id, "", order_id))
 
-    def replace(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def replace(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
-        client_id = read_client_id(fields, profile)
+        client_id, _ = _read_request(fields, profile)
         order = self._own_order(profile, fields)
-        check_unchanged(message, profile, order)
+        if order.leaves:
+            check_unchanged(message, profile, order, self._engine.view.instrument(order.symbol))
         quantity = read.quantity(fields, Tag.OrderQty) if Tag.OrderQty in fields else order.terms.quantity
         price = read_new_limit(fields, order.terms)
         original = fields.get(Tag.OrigClOrdID, "")
-        self._execute(Replace(profile.comp_id, client_id, original, quantity, price, order.order_id))
+        self._change(session, fields, Replace(profile.comp_id, client_id, original, quantity, price, order.order_id))
 
-    def status(self, session: Session, profile: SessionProfile, message: Message) -> None:
-        """The answer goes to the session alone, and has no ExecID of its own."""
-        fields, version = message.fields, session.version
+    def status(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        fields = message.fields
         order = self._find(profile, fields, Tag.ClOrdID)
-        time_field = self._reports.time_field(self._engine.now_ns)
-        if order is None:
-            details = [(11, fields.get(Tag.ClOrdID)), (103, 5), (58, str(Reason("O", _NO_SUCH_ORDER)))]
-            start = f"{refused_echo(fields).decode('latin-1')}37=NONE\x01{state_fields('I', '8', version)}"
-            session.send("8", f"{start}17=0\x01{_NO_QUANTITIES}{encode_fields(details)}{time_field}")
+        if order is not None:
+            self._send_status(session, order)
             return
-        terms = order.terms
+        details = [(11, fields.get(Tag.ClOrdID)), (103, 5), (58, str(Reason("O", _NO_SUCH_ORDER)))]
         session.send(
             "8",
-            f"{echo_of(terms)}{encode_fields([(48, order.symbol)])}17=0\x01"
-            f"{state_fields('I', order_status(order), version)}{order_fields(order, terms.client_id)}"
-            f"{price_fields(terms.price)}{time_field}{legs_as_sent(terms, version)}",
+            f"{refused_echo(fields).decode('latin-1')}37=NONE\x0117=0\x01{state_fields('I', '8', session.version)}"
+            f"{_NO_QUANTITIES}{encode_fields(details)}{self._reports.time_field(self._engine.now_ns)}",
         )
 
-    def reset_risk(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def reset_risk(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         client_id, underlying = read_client_id(fields, profile), read.text(fields, Tag.Symbol, "")
         self._demand(ResetRisk(read_efid(fields, profile), underlying))
         session.send("URA", routing_field(fields) + encode_fields([(11, client_id), (55, underlying)]))
 
-    def refuse(self, session: Session, profile: SessionProfile, message: Message, reason: Reason) -> None:
+    def refuse(self, session: Session, profile: SessionSettings, message: Message, reason: Reason) -> None:
         """Answer a message that goes no further with the refusal that its type has."""
         fields, msg_type = message.fields, message.msg_type
-        orders = [fields] if msg_type in ("D", "AB") else cross_entries(message)[: 2 * MAX_CONTRAS]
-        if orders:
-            for each in orders:
-                self._reject(unreadable_order(each, profile), reason)
+        orders = [fields] if msg_type in ("D", "AB") else cross_entries(message)
+        if 0 < len(orders) <= _MAX_REJECTED_ENTRIES:
+            for each in orders:  # Through the core, so that each has an id, a drop copy and a place in the journal.
+                self._execute(RejectOrder(unreadable_order(each, profile), reason.code, reason.text))
         elif msg_type in ("F", "G", "AC"):
             order = self._find(profile, fields, Tag.OrigClOrdID)
-            ids = fields[Tag.ClOrdID], fields.get(Tag.OrigClOrdID, "")
             state = (0, "8") if order is None else (order.order_id, order_status(order))
-            session.send("9", routing_field(fields) + _cancel_reject(ids, state, msg_type != "F", reason))
+            session.send("9", _cancel_reject(fields, *state, reason))
         elif msg_type == "c":
-            session.send("d", _definition(fields[Tag.SecurityReqID], 5, reason))
+            session.send("d", _definition_ids(fields) + _definition_refused(reason))
         else:
             business_reject(session, message, reason)
 
-    def cancel_on_disconnect(self, profile: SessionProfile) -> None:
+    def cancel_on_disconnect(self, profile: SessionSettings) -> None:
         self._execute(MassCancel(profile.comp_id, "", disconnect=True))
 
     # Events
-
-    def cancel_rejected(self, event: CancelRejected) -> None:
-        ids, state = (event.client_id, event.original_client_id), (event.order_id, _STATUSES[event.state])
-        if session := self._sessions.get(event.session):
-            session.send("9", _cancel_reject(ids, state, event.replace, event.reason))
 
     def mass_cancelled(self, event: MassCancelled) -> None:
         """The summary, which was asked for if the command had an echo."""
@@ -144,19 +141,41 @@ class OrderEntry(Port):
 
     def strategy_defined(self, event: StrategyDefined) -> None:
         session = self._sessions.get(event.session)
-        if session is None:
+        if session is None or not event.echo:
             return
         if event.strategy is None:
-            session.send("d", _definition(event.client_id, 5, event.reason))
-            return
-        start = _definition(event.client_id, 2 if event.reduced else 1, None)
+            outcome = _definition_refused(event.reason)
+        else:
+            outcome = f"323={2 if event.reduced else 1}\x0154={2 if event.reversed else 1}\x01"
+            outcome += strategy_fields(event.strategy, session.version)
+        session.send("d", event.echo.decode("latin-1") + outcome)
+
+    def _answer_resend(self, session: Session, message: Message, *orders: NewOrder) -> bool:
+        """PossResend on what was already entered gets its status, so that it cannot trade twice."""
+        if message.get(_POSS_RESEND) != "Y":
+            return False
+        found = [self._engine.view.find_order(order.session, order.client_id) for order in orders]
+        entered = [order for order in found if order is not None]
+        if len(entered) < len(found):
+            return False
+        for order in entered:
+            self._send_status(session, order)
+        return True
+
+    def _send_status(self, session: Session, order: OrderView) -> None:
+        """It goes to the session alone, and has no ExecID of its own."""
+        terms, version = order.terms, session.version
         session.send(
-            "d", f"{start}54={2 if event.reversed else 1}\x01{strategy_fields(event.strategy, session.version)}"
+            "8",
+            f"{echo_of(terms)}48={order.symbol}\x0117=0\x01{state_fields('I', order_status(order), version)}"
+            f"{order_fields(order, clean(terms.client_id))}{price_fields(terms.price)}"
+            f"{self._reports.time_field(self._engine.now_ns)}{legs_as_sent(terms, version)}",
         )
 
-    def _reject(self, order: NewOrder, reason: Reason) -> None:
-        """Through the core, so that the order has an id, a drop copy and a place in the journal."""
-        self._execute(RejectOrder(order, reason.code, reason.text))
+    def _change(self, session: Session, fields: Fields, command: Cancel | Replace) -> None:
+        for event in self._execute(command):
+            if isinstance(event, CancelRejected):
+                session.send("9", _cancel_reject(fields, event.order_id, _STATUSES[event.state], event.reason))
 
     def _mass_cancel(self, comp_id: str, client_id: str, efid: str, fields: Fields) -> None:
         one_efid, answer = read.choice(fields, Tag.MassCancelInst, _MASS_CANCELS)
@@ -170,7 +189,7 @@ class OrderEntry(Port):
         finally:
             self._reports.mass_cancel_id, self._reports.summary_only = None, False
 
-    def _own_order(self, profile: SessionProfile, fields: Fields) -> OrderView:
+    def _own_order(self, profile: SessionSettings, fields: Fields) -> OrderView:
         if Tag.OrderID not in fields:
             read.required(fields, Tag.OrigClOrdID)
         order = self._find(profile, fields, Tag.OrigClOrdID)
@@ -178,7 +197,7 @@ class OrderEntry(Port):
             raise Refusal("O", _NO_SUCH_ORDER)
         return order
 
-    def _find(self, profile: SessionProfile, fields: Fields, tag: Tag) -> OrderView | None:
+    def _find(self, profile: SessionSettings, fields: Fields, tag: Tag) -> OrderView | None:
         """By the client id in `tag` or else by OrderID. Another session's order is as good as unknown."""
         if tag in fields:
             return self._engine.view.find_order(profile.comp_id, fields[tag])
@@ -189,23 +208,35 @@ class OrderEntry(Port):
         return order if order is not None and order.terms.session == profile.comp_id else None
 
 
-def _cancel_reject(ids: tuple[str, str], state: tuple[int, str], replace: bool, reason: Reason) -> str:
-    """`ids` are the request's and the order's client ids; `state` is the order's id, or 0, and its OrdStatus."""
-    order_id, status = state
-    why = 0 if status in "24" else 1 if reason.code == "O" else 2
-    return encode_fields(
+def _read_request(fields: Fields, profile: SessionSettings) -> tuple[str, str]:
+    """The client id and EFID of a cancel or a replace."""
+    if profile.strict:
+        read.required(fields, Tag.TransactTime)
+    return read_client_id(fields, profile), read_efid(fields, profile)
+
+
+def _cancel_reject(request: Fields, order_id: int, status: str, reason: Reason) -> str:
+    """`order_id` is 0 for an order that is not known."""
+    why = _TOO_LATE if status in ("2", "4") else _UNKNOWN_ORDER if reason.code == "O" else _EXCHANGE_OPTION
+    return routing_field(request) + encode_fields(
         [
             (37, order_id or "NONE"),
-            (11, ids[0]),
-            (41, ids[1] or "NONE"),
+            (11, request[Tag.ClOrdID]),
+            (41, request.get(Tag.OrigClOrdID, "NONE")),
             (39, status),
-            (434, 2 if replace else 1),
+            (434, 1 if request[35] == "F" else 2),
             (102, why),
             (58, str(reason)),
         ]
     )
 
 
-def _definition(request_id: str, response_type: int, reason: Reason | None) -> str:
-    request_id = request_id[:MAX_TEXT]
-    return encode_fields([(320, request_id), (322, request_id), (323, response_type), (58, reason and str(reason))])
+def _definition_ids(request: Fields) -> str:
+    """FIX names a definition request by tag 320, and Cboe by tag 11. The answer has whichever came."""
+    client_id = request.get(Tag.ClOrdID, "")[:MAX_TEXT]
+    request_id = request.get(Tag.SecurityReqID, client_id)[:MAX_TEXT]
+    return routing_field(request) + encode_fields([(11, client_id), (320, request_id), (322, request_id or "NONE")])
+
+
+def _definition_refused(reason: Reason | None) -> str:
+    return encode_fields([(323, 5), (58, reason and str(reason))])

@@ -1,7 +1,6 @@
 """Reads new orders: simple (D), multileg (AB), and the parts that crosses share with them."""
 
 from collections.abc import Callable
-from operator import itemgetter
 from typing import Final, NamedTuple
 
 from msgspec.structs import replace
@@ -16,21 +15,22 @@ from gateway.ports.echo import make_echo, refused_echo
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instructions import CAPACITY_CODES, read_client_id, read_efid, read_limit, with_instructions
 from gateway.ports.instruments import SHORT_SALES, is_strategy, option_of, read_leg, read_simple_symbol
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.ports.templates import Templates
+from gateway.settings import SessionSettings
 
 FindInstrument = Callable[[str], object]
 
 SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
 MULTILEG_SIDES: Final = {"1": BUY, "B": BUY, "2": SELL, "C": SELL}
-MAX_TEMPLATES: Final = 16_384
-"""A full table is emptied."""
 
-_MAX_TEMPLATE_BYTES: Final = 512
 _MAX_REFUSED_ID: Final = 256
-_CROSS_ONLY: Final = frozenset({Tag.AutoMatch, Tag.AutoMatchPrice, Tag.LastPriority, Tag.CrossType, Tag.NoSides})
+_CROSS_ONLY: Final = frozenset(
+    {Tag.AutoMatch, Tag.AutoMatchPrice, Tag.LastPriority, Tag.CrossID, Tag.CrossType, Tag.NoSides, Tag.EFID}
+)
 _NOT_SIMPLE: Final = _CROSS_ONLY | {Tag.AuctionID, Tag.NoLegs}
-_PER_ORDER: Final = frozenset({9, 10, 34, 52, Tag.ClOrdID, Tag.OrderQty, Tag.Price, Tag.TransactTime})
+# Looking up a member of an enum takes longer than the read that it serves.
+_NO_LEGS: Final = Tag.NoLegs
 _ORDER_QTY: Final = Tag.OrderQty
 _PRICE: Final = Tag.Price
 
@@ -45,53 +45,48 @@ class Instrument(NamedTuple):
     """Whether every option leg says if it opens or closes a position."""
 
 
-class SimpleOrders:
-    """Reads NewOrderSingle.
+class OrderReader:
+    """Reads D and AB.
 
-    A sender's orders differ mostly in id, quantity and price. So an order that was read is kept as the template for
-    any other with the same remaining fields, the session among them, and only those three values are read again.
+    A sender's orders differ mostly in id, quantity, price and auction. So an order that was read is kept as the
+    template for any other with the same remaining fields, and only those values are read again.
     """
 
-    def __init__(self) -> None:
-        self._getters: dict[tuple[int, ...], Callable[[Fields], object]] = {}
-        self._templates: dict[object, NewOrder] = {}
+    def __init__(self, find: FindInstrument) -> None:
+        self._find = find
+        self._templates = Templates[NewOrder](Tag.ClOrdID, Tag.OrderQty, Tag.Price, Tag.AuctionID)
 
-    def read(self, message: Message, profile: SessionProfile) -> NewOrder:
-        fields = message.fields
-        getter = self._getters.get(tuple(fields))
-        template = None if getter is None else self._templates.get((getter, getter(fields)))
+    def read(self, message: Message, profile: SessionSettings) -> NewOrder:
+        fields, templates = message.fields, self._templates
+        legs = tuple([tuple(leg.fields.items()) for leg in message.group(_NO_LEGS)]) if message.groups else None
+        template = templates.known.get((templates.key(fields), legs))
         if template is None:
-            return self._read_in_full(message, profile)
+            order = _read_simple(fields, profile) if message.msg_type == "D" else self._read_multileg(message, profile)
+            if order.price is not None:
+                templates.keep(message, order, legs)
+            return order
         return replace(
             template,
             client_id=read_client_id(fields, profile),
             quantity=read.quantity(fields, _ORDER_QTY),
             price=read.price(fields, _PRICE),
+            auction_id=None if template.auction_id is None else read.identifier(fields, Tag.AuctionID),
         )
 
-    def _read_in_full(self, message: Message, profile: SessionProfile) -> NewOrder:
+    def _read_multileg(self, message: Message, profile: SessionSettings) -> NewOrder:
         fields = message.fields
-        read.refuse_any(fields, _NOT_SIMPLE)
-        side = read.choice(fields, Tag.Side, SIMPLE_SIDES)
-        order = read_order(fields, profile, Instrument(read_simple_symbol(fields)), side)
-        if order.price is not None and len(message.raw) <= _MAX_TEMPLATE_BYTES:
-            if len(self._templates) >= MAX_TEMPLATES:
-                self._templates.clear()
-                self._getters.clear()
-            constant = [tag for tag in fields if tag not in _PER_ORDER]
-            getter = self._getters.setdefault(tuple(fields), itemgetter(*constant))
-            self._templates[getter, getter(fields)] = order
-        return order
+        read.refuse_any(fields, _CROSS_ONLY)
+        instrument = read_strategy(message, self._find)
+        return read_order(fields, profile, instrument, read_multileg_side(fields, instrument))
 
 
-def read_multileg(message: Message, profile: SessionProfile, find: FindInstrument) -> NewOrder:
-    fields = message.fields
-    read.refuse_any(fields, _CROSS_ONLY)
-    instrument = read_strategy(message, find)
-    return read_order(fields, profile, instrument, read_multileg_side(fields, instrument))
+def _read_simple(fields: Fields, profile: SessionSettings) -> NewOrder:
+    read.refuse_any(fields, _NOT_SIMPLE)
+    side = read.choice(fields, Tag.Side, SIMPLE_SIDES)
+    return read_order(fields, profile, Instrument(read_simple_symbol(fields)), side)
 
 
-def read_order(fields: Fields, profile: SessionProfile, instrument: Instrument, side: int, efid: str = "") -> NewOrder:
+def read_order(fields: Fields, profile: SessionSettings, instrument: Instrument, side: int, efid: str = "") -> NewOrder:
     order = NewOrder(
         profile.comp_id,
         read_client_id(fields, profile),
@@ -145,13 +140,13 @@ def read_multileg_side(fields: Fields, instrument: Instrument) -> int:
     return side
 
 
-def unreadable_order(fields: Fields, profile: SessionProfile) -> NewOrder:
+def unreadable_order(fields: Fields, profile: SessionSettings) -> NewOrder:
     """As much as can be said of an order that is refused, for its report and for the record."""
     efid = fields.get(Tag.OnBehalfOfCompID, "")
     return NewOrder(
         profile.comp_id,
         fields.get(Tag.ClOrdID, "NONE")[:_MAX_REFUSED_ID],
-        efid if efid in profile.own_efids else profile.own_efids[0],
+        efid if efid in profile.efids else profile.efids[0],
         CAPACITY_CODES.get(fields.get(Tag.OrderCapacity, ""), "F"),
         MULTILEG_SIDES.get(fields.get(Tag.Side, "1"), SELL),
         _or_none(read.quantity, fields, Tag.OrderQty) or 0,

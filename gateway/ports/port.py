@@ -8,8 +8,8 @@ from exchange.model.events import Event, Refused
 from exchange.model.reasons import Reason, Refusal
 from gateway.fix import Message, Session
 from gateway.ports.fields import MAX_TEXT
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.settings import SessionSettings
 
 if TYPE_CHECKING:
     from exchange import Engine
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Execute = Callable[[Command], list[Event]]
 """Applies and journals a command, has the ports publish its events, and returns them."""
 
-Handler = Callable[[Session, SessionProfile, Message], None]
+Handler = Callable[[Session, SessionSettings, Message], None]
 """Acts on one message, or raises Refusal before it has done anything."""
 
 _BUSINESS_REASONS: Final = {"O": 1, "Y": 2}

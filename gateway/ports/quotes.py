@@ -3,25 +3,28 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Final
 
+from msgspec.structs import replace
+
 from exchange.model.commands import MassQuote, QuoteEntry
 from exchange.model.events import QuotesAcknowledged
 from exchange.model.prices import BUY
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.terms import NewOrder
-from gateway.fix import Message, Session, encode_fields
+from gateway.fix import Message, Session, clean, encode_fields
 from gateway.ports import fields as read
 from gateway.ports.echo import routing_field
 from gateway.ports.fields import MAX_TEXT, Fields
 from gateway.ports.instructions import CAPACITY_CODES, TERMS_BY_TAG, read_client_id, read_efid, with_instructions
 from gateway.ports.instruments import read_simple_symbol
 from gateway.ports.port import Execute, Port
-from gateway.ports.profile import SessionProfile
 from gateway.ports.tags import Tag
+from gateway.ports.templates import Templates
+from gateway.settings import SessionSettings
 
 if TYPE_CHECKING:
     from exchange import Engine
 
-_ON_QUOTES: Final = {Tag.OrderCapacity, Tag.TimeInForce, Tag.RoutingInst, Tag.PreventMatch, Tag.SessionEligibility}
+_ON_QUOTES: Final = {Tag.OrderCapacity, Tag.TimeInForce, Tag.PreventMatch, Tag.SessionEligibility}
 _NOT_ON_QUOTES: Final = frozenset(TERMS_BY_TAG.keys() - _ON_QUOTES)
 _ENTRY_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "D": 6}
 _INVALID_PRICE: Final = 8
@@ -35,34 +38,20 @@ _Sent = tuple[str, Fields]
 class Quotes(Port):
     def __init__(self, engine: "Engine", sessions: Mapping[str, Session], execute: Execute) -> None:
         super().__init__(engine, sessions, execute)
+        self._templates = Templates[MassQuote](Tag.QuoteID)
         # The entries of the MassQuote at hand: those that the core was given, and those that could not be read.
         self._passed: list[_Sent] = []
         self._unread: list[tuple[_Sent, Reason]] = []
 
-    def mass_quote(self, session: Session, profile: SessionProfile, message: Message) -> None:
+    def mass_quote(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
-        read.refuse_any(fields, _NOT_ON_QUOTES)
-        read.choice(fields, Tag.TimeInForce, {"0": "day"}, "0")
-        quote_id, efid = read_client_id(fields, profile, Tag.QuoteID), read_efid(fields, profile)
-        capacity = read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES, "M")
-        terms = with_instructions(NewOrder(profile.comp_id, quote_id, efid, capacity, BUY, 0, None), fields, profile)
-        entries = self._read_entries(message)
-        echo = routing_field(fields).encode("latin-1")
+        template = self._templates.known.get((self._templates.key(fields), None))
+        if template is None:
+            template = _read_terms(fields, profile)
+            self._templates.keep(message, template)
+        quote_id = read_client_id(fields, profile, Tag.QuoteID)
         try:
-            self._execute(
-                MassQuote(
-                    profile.comp_id,
-                    quote_id,
-                    efid,
-                    entries,
-                    capacity,
-                    terms.handling,
-                    terms.mtp,
-                    terms.sessions,
-                    profile.cancel_on_halt,
-                    echo,
-                )
-            )
+            self._execute(replace(template, client_id=quote_id, entries=self._read_entries(message)))
         finally:
             self._passed, self._unread = [], []
 
@@ -74,13 +63,15 @@ class Quotes(Port):
         session = self._sessions.get(event.session)
         if session is None:
             return
-        refused = list(self._unread)
-        for position, symbol, reason in event.refused:
-            over_fix = position < len(self._passed)
-            sent = self._passed[position] if over_fix else ("1", {299: str(position + 1), 55: symbol})
-            refused.append((sent, reason))
-        outcome = _refusals(refused) if refused else "297=0\x01"
-        session.send("b", f"{event.echo.decode('latin-1')}{encode_fields([(117, event.client_id)])}{outcome}")
+        outcome = "297=0\x01"
+        if event.refused or self._unread:
+            refused = [(self._sent(position, symbol), reason) for position, symbol, reason in event.refused]
+            outcome = _refusals(self._unread + refused)
+        session.send("b", f"{event.echo.decode('latin-1')}117={clean(event.client_id)}\x01{outcome}")
+
+    def _sent(self, position: int, symbol: str) -> _Sent:
+        """A quote that did not come over FIX has no ids, so it is numbered."""
+        return self._passed[position] if self._passed else ("1", {299: str(position + 1), 55: symbol})
 
     def _read_entries(self, message: Message) -> tuple[QuoteEntry, ...]:
         entries: list[QuoteEntry] = []
@@ -96,6 +87,26 @@ class Quotes(Port):
                 else:
                     self._passed.append((set_id, fields))
         return tuple(entries)
+
+
+def _read_terms(fields: Fields, profile: SessionSettings) -> MassQuote:
+    """All but the id and the entries."""
+    read.refuse_any(fields, _NOT_ON_QUOTES)
+    read.choice(fields, Tag.TimeInForce, {"0": "day"}, "0")
+    efid, capacity = read_efid(fields, profile), read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES, "M")
+    terms = with_instructions(NewOrder(profile.comp_id, "", efid, capacity, BUY, 0, None), fields, profile)
+    return MassQuote(
+        session=profile.comp_id,
+        client_id="",
+        efid=efid,
+        entries=(),
+        capacity=capacity,
+        handling=terms.handling or "book-only",
+        mtp=terms.mtp,
+        sessions=terms.sessions,
+        cancel_on_halt=terms.cancel_on_halt,
+        echo=routing_field(fields).encode("latin-1"),
+    )
 
 
 def _read_side(fields: Fields, price_tag: Tag, size_tag: Tag) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """Execution reports, busts and corrections: to an order's owner in the terms it was sent in, and to drop copy."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Final
 
 from exchange.model import rules
@@ -52,17 +53,19 @@ def average_price(notional: int, quantity: int) -> str:
     return dollars(size if notional >= 0 else -size)
 
 
+@lru_cache(maxsize=16_384)
 def price_fields(price: int | None) -> str:
     return "40=1\x01" if price is None else f"40=2\x0144={dollars(price)}\x01"
 
 
 def order_fields(order: OrderEvent | OrderView, client_id: str) -> str:
     """What every report says of its order."""
-    filled = order.filled
-    return (
-        f"37={order.order_id}\x0111={client_id}\x0138={order.terms.quantity}\x01151={order.leaves}\x01"
+    terms, filled = order.terms, order.filled
+    fields = (
+        f"37={order.order_id}\x0111={client_id}\x0138={terms.quantity}\x01151={order.leaves}\x01"
         f"14={filled}\x016={average_price(order.notional, filled) if filled else '0'}\x01"
     )
+    return fields if terms.auction_id is None else f"{fields}9370={terms.auction_id}\x01"
 
 
 def legs_as_sent(terms: NewOrder, version: str) -> str:

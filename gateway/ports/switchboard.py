@@ -15,9 +15,9 @@ from gateway.ports.market_data import MarketData
 from gateway.ports.notices import Notices
 from gateway.ports.order_entry import OrderEntry
 from gateway.ports.port import Execute, Handler, business_reject
-from gateway.ports.profile import Role, SessionProfile
 from gateway.ports.quotes import Quotes
 from gateway.ports.reports import Reports
+from gateway.settings import Role, SessionSettings
 
 if TYPE_CHECKING:
     from exchange import Engine
@@ -30,7 +30,12 @@ class Ports:
     """The whole dialect. `execute` must call `publish` with the events of each command before it returns them."""
 
     def __init__(
-        self, engine: "Engine", profiles: Iterable[SessionProfile], sessions: Mapping[str, Session], execute: Execute
+        self,
+        engine: "Engine",
+        profiles: Iterable[SessionSettings],
+        sessions: Mapping[str, Session],
+        execute: Execute,
+        max_subscriptions: int,
     ) -> None:
         self._sessions = sessions
         self._profiles = {profile.comp_id: profile for profile in profiles}
@@ -39,7 +44,7 @@ class Ports:
         self._notices = Notices(engine)
         self._orders = OrderEntry(engine, sessions, execute, self._reports)
         self._quotes = Quotes(engine, sessions, execute)
-        self._market_data = MarketData(engine, sessions, execute)
+        self._market_data = MarketData(engine, sessions, execute, max_subscriptions)
         self._feed = Feed(engine, sessions, execute)
         self._broker = Broker(engine, sessions, execute)
         self._floor = Floor(engine, sessions, execute)
@@ -97,7 +102,7 @@ class Ports:
         if profile.cancel_on_disconnect and profile.role in _TRADING_ROLES:
             self._orders.cancel_on_disconnect(profile)
 
-    def _refuse(self, session: Session, profile: SessionProfile, message: Message, reason: Reason) -> None:
+    def _refuse(self, session: Session, profile: SessionSettings, message: Message, reason: Reason) -> None:
         if message.msg_type == "i":
             self._quotes.refuse(session, message, reason)
         elif message.msg_type == "V":
@@ -110,14 +115,14 @@ class Ports:
     def _list_readers(self, leaving: Session | None) -> None:
         everyone = [(self._sessions[comp_id], profile) for comp_id, profile in self._profiles.items()]
         present = [(session, profile) for session, profile in everyone if session.logged_on and session is not leaving]
-        self._notices.auction_readers = [session for session, profile in present if profile.notices]
+        self._notices.auction_readers = [session for session, profile in present if profile.auction_notices]
         self._notices.market_readers = [session for session, profile in present if profile.role == "market-data"]
 
     def _handlers_by_role(self) -> dict[Role, dict[str, Handler]]:
         orders = self._orders
         trading: dict[str, Handler] = {
             "D": orders.new_order,
-            "AB": orders.new_multileg,
+            "AB": orders.new_order,
             "As": orders.new_cross,
             "s": orders.new_cross,
             "c": orders.define_strategy,
@@ -150,7 +155,6 @@ class Ports:
             on.Repriced: reports.repriced,
             on.Nullified: reports.nullified,
             on.TradeAmended: reports.amended,
-            on.CancelRejected: orders.cancel_rejected,
             on.MassCancelled: orders.mass_cancelled,
             on.StrategyDefined: orders.strategy_defined,
             on.QuotesAcknowledged: self._quotes.acknowledged,
@@ -174,7 +178,7 @@ class Ports:
         self._market_data.status_changed(event)
 
 
-def _refuse_type(session: Session, profile: SessionProfile, message: Message) -> None:
+def _refuse_type(session: Session, profile: SessionSettings, message: Message) -> None:
     if message.msg_type != "j":  # two parties that rejected each other's rejects would never stop
         reason = Reason("A", f"a session in the {profile.role} role may not send MsgType (35) {message.msg_type}")
         business_reject(session, message, reason, _UNSUPPORTED_MESSAGE_TYPE)

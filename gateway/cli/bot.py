@@ -1,16 +1,12 @@
 """`spreadpit bot`: one of the demo's bots, against an exchange that is already running."""
 
-from collections.abc import Callable, Coroutine
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from gateway.errors import UserError
-
-if TYPE_CHECKING:
-    from gateway.client import Client
 
 _SESSIONS = {"quoter": "BOTQUOTE", "flow": "BOTFLOW", "responder": "BOTRESP1", "broker": "STOCK1"}
 _PORT = click.IntRange(1, 65535)
@@ -22,7 +18,7 @@ _option = partial(click.option, show_default=True, show_envvar=True)
 @click.argument("kind", type=click.Choice(list(_SESSIONS), case_sensitive=False))
 @_option("--host", envvar="SPREADPIT_HOST", default="127.0.0.1")
 @_option("--fix-port", "--port", envvar="SPREADPIT_FIX_PORT", type=_PORT, default=9878)
-@_option("--http-port", envvar="SPREADPIT_HTTP_PORT", type=_PORT, default=8078, help="For quoter and flow.")
+@_option("--http-port", envvar="SPREADPIT_HTTP_PORT", type=_PORT, help="By default, the FIX port is asked.")
 @_option("--session", envvar="SPREADPIT_SESSION", help=f"SenderCompID; by default {', '.join(_SESSIONS.values())}.")
 @_option("--target", envvar="SPREADPIT_TARGET", default="SPREADPIT", help="The exchange's CompID.")
 @_option("--fix-version", envvar="SPREADPIT_FIX_VERSION", type=click.Choice(["4.2", "4.4"]), default="4.4")
@@ -61,49 +57,12 @@ def bot(kind: str, **options: Any) -> None:
     """
     import asyncio
     import logging
-    import ssl
-    from random import Random
 
-    from gateway.client import Client, Controls, SpreadpitError
-    from gateway.harness.bots import broker, flow, quoter, responder
-    from gateway.harness.bots.bot import Bot
+    from gateway.client import SpreadpitError
+    from gateway.harness.bots.launch import Options, run_bot
 
-    session, root = options["session"] or _SESSIONS[kind], options["root"] and options["root"].upper()
-    client = Client(
-        session,
-        capacity="F" if kind == "flow" else "M",
-        host=options["host"],
-        port=options["fix_port"],
-        target=options["target"],
-        version=options["fix_version"],
-        tls=bool(options["tls_ca"]) and ssl.create_default_context(cafile=options["tls_ca"]),
-    )
-    player = Bot(client, Controls(options["host"], options["http_port"]), Random(f"{options['seed']} {session}"))
-    work: dict[str, Callable[[], Coroutine[None, None, None]]] = {
-        "quoter": partial(quoter.quote, player, root=root or "XYZ"),
-        "flow": partial(flow.send_flow, player, root=root or "XYZ", rate=options["rate"]),
-        "responder": partial(responder.respond, player, root=root),
-        "broker": partial(broker.work_stock, player, answer=options["answer"]),
-    }
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     try:
-        asyncio.run(_run_until_stopped(kind, client, work[kind]))
+        asyncio.run(run_bot(kind, Options(**options | {"session": options["session"] or _SESSIONS[kind]}), click.echo))
     except SpreadpitError as error:
         raise UserError(str(error)) from error
-
-
-async def _run_until_stopped(kind: str, client: "Client", work: Callable[[], Coroutine[None, None, None]]) -> None:
-    import asyncio
-    import signal
-    from contextlib import suppress
-
-    task = asyncio.current_task()
-    assert task
-    for number in (signal.SIGINT, signal.SIGTERM):
-        with suppress(NotImplementedError):
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
-    with suppress(asyncio.CancelledError):
-        async with client:
-            session = client.session
-            click.echo(f"spreadpit {kind} logged on as {session.comp_id} at {session.host}:{session.port}")
-            await work()

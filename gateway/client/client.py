@@ -207,7 +207,8 @@ class Client:
 
     def _on_report(self, report: Report) -> None:
         self._reports.put(report)
-        if order := self._orders.get(report.message.get(41) or report.client_id):
+        order = self._orders.get(report.message.get(41) or report.client_id)
+        if order and order._is_subject_of(report):
             was_done, previous_id = order.done, order.client_id
             order._apply(report)
             if order.client_id != previous_id:

@@ -68,6 +68,13 @@ class Controls:
 
     def request(self, method: str, path: str, body: object = None) -> Any:
         """The blocking call under all the others, for tests that are not async."""
+        status, answer = self._call(method, path, body)
+        if status >= 400:
+            cause = answer.get("error") if isinstance(answer, dict) else None
+            raise Rejected(cause or f"{self.host}:{self.port} answered {method} {path} with status {status}")
+        return answer
+
+    def _call(self, method: str, path: str, body: object) -> tuple[int, Any]:
         headers = {"Content-Type": "application/json"}
         if self._token:
             headers["Authorization"] = f"Bearer {self._token}"
@@ -84,11 +91,15 @@ class Controls:
         finally:
             connection.close()
         is_json = "json" in response.getheader("Content-Type", "")
-        answer = json.loads(content) if is_json else content.decode(errors="replace")
-        if response.status >= 400:
-            cause = answer.get("error") if isinstance(answer, dict) else None
-            raise Rejected(cause or f"{place} answered {method} {path} with {response.status} {response.reason}")
-        return answer
+        return response.status, json.loads(content) if is_json else content.decode(errors="replace")
+
+
+async def find_http_port(host: str, fix_port: int) -> int:
+    """Ask a FIX port, which answers an HTTP request with the port that it should have gone to. Not under TLS."""
+    _, answer = await asyncio.to_thread(Controls(host, fix_port)._call, "GET", "/healthz", None)
+    if not isinstance(answer, dict) or not isinstance(port := answer.get("http_port"), int):
+        raise ConnectError(f"{host}:{fix_port} does not say where its HTTP API is")
+    return port
 
 
 def _symbol(symbol: Symbol) -> str:

@@ -108,6 +108,10 @@ class Order:
             raise Rejected(self.text)
         return self
 
+    def _is_subject_of(self, report: Report) -> bool:
+        """A ClOrdID alone does not tell: an earlier order, perhaps another process's, may bear the same one."""
+        return report.order_id == self.order_id if self.status != "sent" else report.kind in ("accepted", "rejected")
+
     def _apply(self, report: Report) -> None:
         self.reports.append(report)
         del self.reports[:-1000]

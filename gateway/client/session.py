@@ -102,7 +102,10 @@ class Session:
         return self._task is not None and self._writer is not None
 
     async def connect(self) -> None:
-        """Log on, or raise ConnectError. After `close` or the session's end, carry on with the same numbers."""
+        """Log on, or raise ConnectError. After `close` or the session's end, carry on with the same numbers.
+
+        If it ended because the exchange had reset them, start afresh.
+        """
         if self._task is not None:
             raise ConnectError(f"{self.comp_id} is logged on already")
         self._is_closing = False
@@ -189,6 +192,7 @@ class Session:
         is_first = not self._has_logged_on
         if is_first:
             self.next_out = self.next_in = 1
+            self._unconfirmed.clear()
         password = self._options.get("password", os.environ.get("SPREADPIT_PASSWORD")) or None
         credentials: list[Field] = [(553, self.comp_id), (554, password)] if password else []
         self._send_admin("A", (98, 0), (108, self._heartbeat_s), (141, "Y" if is_first else None), *credentials)
@@ -202,6 +206,7 @@ class Session:
         if answer.type != "A":
             raise ConnectError(f"{place} refused {self.comp_id}'s Logon: {answer.get(58, 'no reason given')}")
         if answer.integer(34) < self.next_in:
+            self._has_logged_on = False
             raise Disconnected(f"the exchange has reset {self.comp_id}'s sequence numbers, so reports may be lost")
         return reader, answer
 

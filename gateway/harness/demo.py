@@ -65,7 +65,7 @@ def _work(bots: dict[str, Bot]) -> list[Coroutine[None, None, None]]:
         await asyncio.sleep(0.3)
         await flow.send_flow(bots["BOTFLOW"], _ROOT, _RATE)
 
-    responders = [responder.respond(bots[comp_id], None) for comp_id in ("BOTRESP1", "BOTRESP2")]
+    responders = [responder.respond(bot.client, bot.random, None) for bot in (bots["BOTRESP1"], bots["BOTRESP2"])]
     return [quoter.quote(bots["BOTQUOTE"], _ROOT), after_first_quotes(), *responders]
 
 

@@ -1,4 +1,4 @@
-"""What every bot is given."""
+"""What a bot that reads the market is given."""
 
 import logging
 from dataclasses import dataclass

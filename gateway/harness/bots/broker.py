@@ -2,18 +2,17 @@
 
 from typing import Literal
 
-from gateway.client import Message
+from gateway.client import Client, Message
 from gateway.client.message import Field
 from gateway.client.session import Version
-from gateway.harness.bots.bot import Bot
 
 Answer = Literal["fill", "refuse", "silent"]
 
 
-async def work_stock(bot: Bot, answer: Answer) -> None:
+async def work_stock(client: Client, answer: Answer) -> None:
     """Give every stock order the same answer. Silence runs into the exchange's time-out."""
-    session = bot.client.session
-    async for order in bot.client.messages():
+    session = client.session
+    async for order in client.messages():
         if order.type == "D" and answer != "silent":
             session.send(_report(order, session.version, is_filled=answer == "fill"))
 

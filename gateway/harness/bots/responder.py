@@ -1,18 +1,19 @@
 """A Market-Maker that answers auctions a little on its own side of the middle."""
 
-from gateway.client import Series
-from gateway.harness.bots.bot import Bot
+from random import Random
+
+from gateway.client import Client, Series
 from gateway.harness.bots.market import Market
 
 _SHARES_OF_SIZE = (0.25, 0.5, 0.5, 0.75, 1, 1, 1)
 
 
-async def respond(bot: Bot, root: str | None) -> None:
+async def respond(client: Client, random: Random, root: str | None) -> None:
     """Answer each auction, or with `root` only those in that root's options."""
-    async for auction in bot.client.auctions():
+    async for auction in client.auctions():
         roots = {leg.instrument.root for leg in auction.spread.legs if isinstance(leg.instrument, Series)}
         if root is None or root in roots:
             market = Market(auction.bid, auction.offer)
-            edge = bot.random.uniform(0, 0.5) * (1 if auction.side == "buy" else -1)
-            share = 1 if auction.kind == "aon-coa" else bot.random.choice(_SHARES_OF_SIZE)
-            bot.client.respond(auction, market.price(edge, market.increment), max(1, round(auction.quantity * share)))
+            edge = random.uniform(0, 0.5) * (1 if auction.side == "buy" else -1)
+            share = 1 if auction.kind == "aon-coa" else random.choice(_SHARES_OF_SIZE)
+            client.respond(auction, market.price(edge, market.increment), max(1, round(auction.quantity * share)))

@@ -1,0 +1,118 @@
+"""`spreadpit demo` and `spreadpit bot` as processes, and what each command says when it cannot start."""
+
+import asyncio
+import re
+import signal
+import socket
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+
+from gateway.cli import main
+from gateway.client import Client, Controls, Series
+from tests.harness.market import BUY_WRITE
+
+SPREADPIT = (sys.executable, "-m", "gateway.cli")
+KINDS = ("quoter", "flow", "responder", "broker")
+
+
+@pytest.fixture
+async def launch():
+    processes = []
+
+    async def launched(*arguments, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        processes.append(await asyncio.create_subprocess_exec(*SPREADPIT, *arguments, **pipes, **options))
+        return processes[-1]
+
+    yield launched
+    for process in processes:
+        if process.returncode is None:
+            process.terminate()
+        await process.communicate()
+
+
+async def read_until(process, pattern):
+    text = ""
+    while not (found := re.search(pattern, text, re.DOTALL)):
+        line = await asyncio.wait_for(process.stdout.readline(), 60)
+        assert line, text + (await process.stderr.read()).decode()
+        text += line.decode()
+    return found
+
+
+async def test_the_demo_trades_while_a_user_joins_in(launch):
+    demo = await launch("demo", "--fix-port=0", "--http-port=0")
+    fix_port, http_port = map(int, (await read_until(demo, r"ready fix=\S+:(\d+) http=\S+:(\d+)")).groups())
+    await read_until(demo, r" COA .* better than .* C-AIM .*└ (bought|sold)")
+    series = Series.parse((await Controls("127.0.0.1", http_port).get("/api/series", root="XYZ"))[-1]["symbol"])
+    async with Client("FIRM1", host="127.0.0.1", port=fix_port) as firm:
+        assert (await firm.buy(series, 1, "0.01").accepted()).status == "open"
+    demo.send_signal(signal.SIGINT)
+    output, log = await demo.communicate()
+    assert demo.returncode == 0
+    assert "Price improvement on the SBBO: $" in output.decode()
+    assert len(log.splitlines()) == 1, "only the warning that nothing is kept"
+
+
+async def test_a_bot_takes_its_options_from_the_environment(launch, market):
+    bot = await launch("bot", "broker", env=market.environ("STOCK1") | {"SPREADPIT_ANSWER": "refuse"})
+    await read_until(bot, "broker logged on as STOCK1")
+    seller, buyer = await market.client("FIRM1"), await market.client("FIRM2")
+    await seller.sell(BUY_WRITE, 1, "96.90", coa=False).accepted()
+    order = await buyer.buy(BUY_WRITE, 1, "96.90", coa=False, broker="STOCK1").outcome()
+    assert "STOCK1 refused the stock" in order.text
+    bot.terminate()
+    assert (await bot.communicate(), bot.returncode) == ((b"", b""), 0)
+
+
+@pytest.fixture
+def held():
+    """A port of ours on which nothing listens yet."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield holder
+
+
+def complaint(*arguments):
+    result = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    (line,) = result.stderr.splitlines()
+    assert result.exit_code == 1
+    return line
+
+
+@pytest.mark.parametrize(
+    "command", [*(f"bot {kind} --fix-port={{0}}" for kind in KINDS), "run tour --connect=127.0.0.1:{0}"]
+)
+def test_no_server(held, command):
+    port = held.getsockname()[1]
+    assert f"no exchange is listening at 127.0.0.1:{port}" in complaint(*command.format(port).split())
+
+
+@pytest.mark.parametrize(
+    ("kind", "option", "words"),
+    [
+        *((kind, "--session=NOBODY", "NOBODY") for kind in KINDS),
+        ("quoter", "--target=CBOE", "CBOE"),
+        ("quoter", "--session=MD1", "MD1"),
+        ("flow", "--session=MD1", "MD1"),
+        ("responder", "--session=FIRM1", "FIRM1"),
+        ("broker", "--session=FIRM1", "FIRM1"),
+        ("flow", "--root=NOPE", "NOPE"),
+    ],
+)
+async def test_a_wrong_comp_id_or_root(venue, kind, option, words):
+    assert words in await asyncio.to_thread(complaint, "bot", kind, option, f"--port={venue.fix_port}")
+
+
+@pytest.mark.parametrize(("command", "taken", "free"), [("demo", "fix", "http"), ("serve", "http", "fix")])
+def test_a_port_in_use(held, command, taken, free):
+    held.listen()
+    port = held.getsockname()[1]
+    arguments = [*SPREADPIT, command, f"--{taken}-port={port}", f"--{free}-port=0"]
+    result = subprocess.run(arguments, capture_output=True, text=True, timeout=60)
+    (line,) = result.stderr.splitlines()
+    assert (result.returncode, result.stdout) == (1, "")
+    assert f"port {port} on 127.0.0.1 is in use" in line

@@ -9,7 +9,7 @@ from exchange.venue.calendar import eastern_ns
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _FRACTION: Final = re.compile(r"[.,]([0-9]+)")
-_YEARS: Final = range(2000, 2090)  # An OSI symbol has two digits for the year of its expiry.
+_YEARS: Final = range(2007, 2090)  # From today's daylight-saving rule; an OSI symbol has two digits for its year.
 
 
 def parse_time(text: str) -> int:

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _SLICE_NS: Final = 3 * MILLISECOND // 2
 _SLICE_FRAMES: Final = 128
 _LINGER_S: Final = 2
+_BAD_REQUEST: Final = (
+    b"HTTP/1.1 400 Bad Request\r\nContent-Type: application/json\r\nContent-Length: %d\r\nConnection: close\r\n\r\n%s"
+)
 
 
 class Link(asyncio.Protocol):
@@ -49,6 +52,9 @@ class Link(asyncio.Protocol):
         if self._closes_at_s is None:
             if self.connection.session is None:
                 self._greeting += data
+                if self._greeting.startswith((b"GET ", b"POST ")):
+                    self._point_to_http_port()
+                    return
             self.connection.receive(data)
             if self._reading:
                 self._take_slice()
@@ -179,6 +185,13 @@ class Link(asyncio.Protocol):
             desk.password_was_hashed = False
 
     # Writing
+
+    def _point_to_http_port(self) -> None:
+        port = self._listener.http_port
+        body = b'{"error":"this is the FIX port; the HTTP API is on port %d","http_port":%d}' % (port, port)
+        self.transport.write(_BAD_REQUEST % (len(body), body))
+        self.connection.close("An HTTP request came to the FIX port")
+        self._linger()
 
     def _watch_queue(self) -> None:
         limit = self._listener.limits.outbound_bytes

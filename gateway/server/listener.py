@@ -12,10 +12,11 @@ from gateway.settings import Limits
 
 
 class Listener:
-    def __init__(self, sequencer: Sequencer, desk: Desk, limits: Limits) -> None:
+    def __init__(self, sequencer: Sequencer, desk: Desk, limits: Limits, http_port: int) -> None:
         self.sequencer = sequencer
         self.desk = desk
         self.limits = limits
+        self.http_port = http_port
         self._links: dict[Link, None] = {}  # Oldest first.
         self._closing = False
         self._empty = asyncio.Event()

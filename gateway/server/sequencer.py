@@ -11,6 +11,7 @@ from time import time_ns
 from typing import TYPE_CHECKING, Final, cast
 
 from msgspec.msgpack import Encoder
+from msgspec.structs import replace
 
 from exchange import Engine
 from exchange.model.commands import AmendTrade, Command, Configure, Tick
@@ -84,28 +85,35 @@ class Sequencer:
         self._quote_listings(events)
         self._settle_sessions(lines)
         self.commit()
-        self._check_running()
+        self.check_running()
 
     # For HTTP, the console and embedders
 
     def now_ns(self) -> int:
         return self._clock.read(time_ns())
 
+    def check_running(self) -> None:
+        if self.stopped.done():
+            raise Stopped(self.stopped.result())
+
     @contextmanager
     def batch(self) -> Iterator[None]:
-        self._check_running()
+        self.check_running()
         self.begin()
         try:
             yield
         finally:
             self.commit()
-        self._check_running()
+        self.check_running()
 
     def submit(self, command: Command) -> list[Event]:
         """Apply, journal and report one command. Raises `Stopped`."""
         with self.batch():
             events = self.execute(command)
-            if isinstance(command, AmendTrade) and command.price is None and not isinstance(events[-1], Refused):
+            if isinstance(command, Configure):
+                self._config = replace(self._config, venue=self.engine.settings)
+                self._quote_listings(events)
+            elif isinstance(command, AmendTrade) and command.price is None and not isinstance(events[-1], Refused):
                 self._busted.append(command.fills[0].trade_id)
         return events
 
@@ -186,7 +194,7 @@ class Sequencer:
         return self._clock.read(wall_ns)
 
     def _apply(self, command: Command) -> list[Event]:
-        self._check_running()
+        self.check_running()
         now_ns = self._clock.now_ns
         try:
             events = self.engine.apply(command, now_ns)
@@ -197,10 +205,6 @@ class Sequencer:
             raise Stopped(self.stopped.result()) from error
         self._entries.append(Entry(now_ns, command, cast("list[AnyEvent]", events)))
         return events
-
-    def _check_running(self) -> None:
-        if self.stopped.done():
-            raise Stopped(self.stopped.result())
 
     def _observe(self, entries: list[Entry], changed: list[str]) -> None:
         stats = self.stats
@@ -230,7 +234,7 @@ class Sequencer:
     def _set_timer(self) -> None:
         due_ns = self.engine.next_timer_ns
         if self._delayed:
-            due_ns = min([due_ns, *(line.held[0][0] for line in self._delayed.values() if line.held)])
+            due_ns = min([due_ns, *(line.held[0].due_ns for line in self._delayed.values() if line.held)])
         if due_ns < self._timer_ns:
             if self._timer is not None:
                 self._timer.cancel()
@@ -247,9 +251,10 @@ class Sequencer:
     def _settle_sessions(self, lines: list[Line]) -> None:
         """Refuse to orphan a session's orders, and treat a crash as a disconnect."""
         owners = {order.terms.session for order in self.engine.view.orders()}
-        for comp_id in sorted(owners - {line.session.comp_id for line in lines}):
+        traders = {line.session.comp_id for line in lines if line.settings.role in ("order-entry", "quotes")}
+        for comp_id in sorted(owners - traders):
             if self.journal.mailbox(comp_id).standing.next_out > 1:  # The console's orders have no FIX session.
-                raise UserError(f"the configuration is refused: it lacks the session {comp_id}, which has live orders")
+                raise UserError(f"the configuration is refused: {comp_id} has live orders, and no session to trade in")
         for line in lines:
             if line.settings.cancel_on_disconnect and line.session.comp_id in owners:
                 self.ports.logged_out(line.session)

@@ -10,15 +10,13 @@ from tempfile import TemporaryDirectory
 from time import time_ns
 from typing import Final, Self
 
-from msgspec import Struct
-
 from gateway import fix
 from gateway.errors import UserError
 from gateway.server.access import Passwords, check_exposure, tls_context
 from gateway.server.clock import Clock
 from gateway.server.desk import Desk
 from gateway.server.journal.writer import Journal
-from gateway.server.lines import Line
+from gateway.server.lines import Line, SessionView
 from gateway.server.link import Link
 from gateway.server.listener import Listener
 from gateway.server.logs import log
@@ -27,25 +25,11 @@ from gateway.server.recovery import Replay, recover
 from gateway.server.sequencer import Sequencer
 from gateway.server.snapshots import Snapshots
 from gateway.server.stats import Stats
-from gateway.settings import SHIPPED_DIR, Limits, Role
+from gateway.settings import SHIPPED_DIR, Limits
 from gateway.times import format_time
 
 _TICK_S: Final = 0.1
 _BACKLOG: Final = 1024
-
-
-class SessionView(Struct, frozen=True):
-    comp_id: str
-    role: Role
-    efids: tuple[str, ...]
-    connected: bool
-    version: str
-    next_in: int
-    next_out: int
-    messages_in: int
-    messages_out: int
-    queued_bytes: int
-    held_reports: int
 
 
 class Server:
@@ -73,7 +57,7 @@ class Server:
         await self._stack.aclose()
 
     def sessions(self) -> list[SessionView]:
-        return [session_view(line) for line in self.lines.values()]
+        return [line.view() for line in self.lines.values()]
 
     async def _start(self, stack: AsyncExitStack) -> None:
         from gateway.admin.app import serve_http  # It imports this module.
@@ -119,7 +103,7 @@ class Server:
         self.sequencer = Sequencer(config, engine, journal, clock, acceptor, stats)
         self.sequencer.open(list(self.lines.values()), replay.is_empty)
         desk.lines, desk.ports = self.lines, self.sequencer.ports
-        self.listener = Listener(self.sequencer, desk, config.limits)
+        self.listener = Listener(self.sequencer, desk, config.limits, self.http_port)
         if options.data_dir is not None:
             self._snapshots = Snapshots(journal, engine, config.journal.snapshot_every_mb * 2**20, replay.start)
         if not replay.is_empty:
@@ -127,11 +111,12 @@ class Server:
 
     def _tick(self) -> None:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
-        self.listener.tick()
         if self.sequencer.stopped.done():
             self.listener.close()
-        elif self._snapshots is not None:
+            return
+        if self._snapshots is not None:
             self._snapshots.poll()
+        self.listener.tick()
 
     async def _stop(self) -> None:
         """Log the sessions out and leave a snapshot. After a failure, do neither: the state was never recorded."""
@@ -146,23 +131,6 @@ class Server:
             self.listener.close()
             if snapshots is not None:
                 snapshots.abandon()
-
-
-def session_view(line: Line) -> SessionView:
-    session = line.session
-    return SessionView(
-        session.comp_id,
-        line.settings.role,
-        line.settings.efids,
-        session.logged_on,
-        session.version,
-        session.next_in,
-        session.next_out,
-        session.messages_in,
-        session.messages_out,
-        session.connection.context.queued_bytes if session.connection else 0,
-        len(line.held),
-    )
 
 
 def _bind(host: str, port: int, option: str) -> socket.socket:

@@ -1,5 +1,6 @@
 """Snapshots: the core's state as plain data, with the place in the journal that it stands for."""
 
+import gc
 import os
 import signal
 from contextlib import suppress
@@ -80,6 +81,7 @@ class Snapshots:
         """Run in the copy, which must hold neither the sockets nor the lock if the server dies before it."""
         status = 1
         try:
+            gc.disable()
             signal.set_wakeup_fd(-1)
             os.closerange(0, os.sysconf("SC_OPEN_MAX"))
             os.nice(10)

@@ -84,12 +84,12 @@ def _check_session(session: SessionSettings, config: Config, key: str) -> None:
         _known(session.broker, [broker.name for broker in config.venue.brokers], "broker", f"{key}.broker")
     if session.role == "drop-copy":
         for efid in session.efids:
-            _known(efid, _firms(config), "EFID", f"{key}.efids")
+            _known(efid, firms(config), "EFID", f"{key}.efids")
     elif session.fills_only:
         raise BadSetting(f"{key}.fills_only", 'is for a drop copy; set role = "drop-copy" or remove it')
 
 
-def _firms(config: Config) -> dict[str, str]:
+def firms(config: Config) -> dict[str, str]:
     """The firm of each EFID."""
     alone = {efid: efid for session in config.sessions if session.role != "drop-copy" for efid in session.efids}
     return alone | {member.efid: member.firm for member in config.venue.members}
@@ -101,7 +101,7 @@ def _check_members(config: Config, classes: list[str]) -> None:
             _known(symbol, [*classes, "*"], "class", f"members.{member.efid}.appointments")
     for place, limit in enumerate(config.venue.risk_limits, 1):
         key = f"risk_limits[{place}]"
-        _known(limit.firm, _firms(config).values(), "firm", f"{key}.firm")
+        _known(limit.firm, firms(config).values(), "firm", f"{key}.firm")
         if limit.underlying is not None:
             _known(limit.underlying, classes, "class", f"{key}.underlying")
         if limit.contracts is None and limit.executions is None:

@@ -12,6 +12,9 @@ from gateway.server.journal.records import Mail, Standing, Traffic
 class Mailbox:
     """Gathers the session's messages of the open batch, and reads those of earlier batches back from disk."""
 
+    _numbers: list[int]
+    _sent: list[bytes]
+
     def __init__(self, comp_id: str, index: Index, read_mail: Callable[[int], Mail]) -> None:
         self.index = index
         self.standing = Standing(comp_id, FIX44, 1, 1, False, [], [], 0)
@@ -72,8 +75,8 @@ class Mailbox:
         self.received: list[bytes] = []
         self.held: list[tuple[str, str]] = []
         self.released = 0
-        self._numbers: list[int] = []
-        self._sent: list[bytes] = []
+        self._numbers = []
+        self._sent = []
         self._reset = False
 
     def _batch_reaching(self, seq: int) -> Traffic | None:

@@ -1,0 +1,1 @@
+"""The HTTP port: the API, the metrics and the console."""

@@ -1,0 +1,88 @@
+"""Puts the HTTP port together: the guard, the routes, and errors as JSON."""
+
+import asyncio
+import socket
+import ssl
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Final
+
+from aiohttp import web
+from aiohttp.typedefs import Handler, Middleware
+
+from gateway.admin import faults, floor, insight, market, state  # noqa: F401 (importing them fills ROUTES)
+from gateway.admin.connections import Connections
+from gateway.admin.guard import Guard
+from gateway.admin.routes import ROUTES, Missing, json_response
+from gateway.errors import UserError
+from gateway.server import Server
+from gateway.server.logs import log
+from gateway.server.sequencer import Stopped
+
+_SHUTDOWN_WAIT_S: Final = 0.5
+_KEPT_HEADERS: Final = ("Allow", "WWW-Authenticate")
+
+
+def make_app(server: Server) -> web.Application:
+    app = web.Application(middlewares=[_front(server)], client_max_size=server.config.limits.http_body_bytes)
+    for each in ROUTES:
+        add = app.router.add_get if each.method == "GET" else app.router.add_post
+        add(each.path, partial(each.answer, server))
+    insight.install(app, server)
+    return app
+
+
+@asynccontextmanager
+async def serve_http(server: Server, listening: socket.socket, tls: ssl.SSLContext | None) -> AsyncIterator[None]:
+    runner = web.AppRunner(make_app(server), access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S, auto_decompress=False)
+    await runner.setup()
+    try:
+        assert runner.server is not None
+        connections = Connections(runner.server, server.config.limits.connections, server.sequencer.stats)
+        port = await asyncio.get_running_loop().create_server(connections.accept, sock=listening, ssl=tls)
+        try:
+            yield
+        finally:
+            port.close()
+    finally:
+        await runner.cleanup()
+
+
+def _front(server: Server) -> Middleware:
+    guard, limit = Guard(server.options), server.config.limits.http_body_bytes
+
+    @web.middleware
+    async def front(request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            guard.check(request)
+            if (request.content_length or 0) > limit:
+                raise web.HTTPRequestEntityTooLarge(limit, limit)
+            return await handler(request)
+        except web.HTTPRequestEntityTooLarge:
+            return _error(413, f"the body is over the limit of {limit} bytes")
+        except web.HTTPError as error:
+            response = _error(error.status, _explain(request, error))
+            response.headers.update({name: error.headers[name] for name in _KEPT_HEADERS if name in error.headers})
+            return response
+        except UserError as error:
+            return _error(503 if isinstance(error, Stopped) else 404 if isinstance(error, Missing) else 400, str(error))
+        except (web.HTTPException, ConnectionError):
+            raise
+        except Exception:
+            log.exception("an HTTP request failed", method=request.method, path=request.path[:200])
+            return _error(500, "the exchange failed on this request; see its log")
+
+    return front
+
+
+def _explain(request: web.Request, error: web.HTTPError) -> str:
+    if error is not request.match_info.http_exception:
+        return error.text or error.reason
+    if isinstance(error, web.HTTPMethodNotAllowed):
+        return f"{request.path[:80]!r} takes {' or '.join(sorted(error.allowed_methods))}, not {request.method}"
+    return f"there is no route {request.path[:80]!r}; /api/openapi.json lists them"
+
+
+def _error(status: int, text: str) -> web.Response:
+    return json_response({"error": text}, status)

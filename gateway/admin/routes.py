@@ -1,0 +1,86 @@
+"""The table of JSON routes. A route is a plain function, and its annotations say what it takes and gives."""
+
+from collections.abc import Callable
+from inspect import Parameter, signature
+from typing import Any, Final, NamedTuple, TypeVar
+
+import msgspec
+from aiohttp import web
+
+from exchange.model.commands import Command
+from exchange.model.events import Event, Refused
+from gateway.errors import UserError
+from gateway.server import Server
+from gateway.settings.convert import suggest
+
+T = TypeVar("T")
+Handler = TypeVar("Handler", bound=Callable[..., object])
+
+
+class Missing(UserError):
+    """A 404. Any other `UserError` is a 400."""
+
+
+class Route(NamedTuple):
+    method: str
+    path: str
+    handler: Callable[..., object]
+    body: Any
+    """The Struct that the request's JSON is read into, or None."""
+    query: dict[str, Any]
+    """The type of each query parameter. All are optional."""
+    result: Any
+
+    async def answer(self, server: Server, request: web.Request) -> web.Response:
+        arguments = {name: self._read_parameter(name, text) for name, text in request.query.items()}
+        if self.body is not None:
+            arguments["body"] = await read_body(request, self.body)
+        return json_response(self.handler(server, *request.match_info.values(), **arguments))
+
+    def _read_parameter(self, name: str, text: str) -> object:
+        if name not in self.query:
+            raise UserError(f"unknown query parameter {name[:40]!r}; {suggest(name[:40], self.query)}")
+        try:
+            return msgspec.convert(text, self.query[name], strict=False)
+        except msgspec.ValidationError as error:
+            raise UserError(f"query parameter {name}: {error}") from error
+
+
+ROUTES: Final[list[Route]] = []
+
+
+def route(method: str, path: str) -> Callable[[Handler], Handler]:
+    """Add a function of the server, the path's parts, a `body` if it has one, and the query as keyword-only names."""
+
+    def add(handler: Handler) -> Handler:
+        described = signature(handler)
+        parameters = described.parameters
+        body = parameters["body"].annotation if "body" in parameters else None
+        query = {name: each.annotation for name, each in parameters.items() if each.kind is Parameter.KEYWORD_ONLY}
+        ROUTES.append(Route(method, path, handler, body, query, described.return_annotation))
+        return handler
+
+    return add
+
+
+async def read_body(request: web.Request, shape: type[T]) -> T:
+    """Whatever the Content-Type says, as `curl -d` calls everything a form. No body is the same as `{}`."""
+    try:
+        return msgspec.json.decode((await request.read()).strip() or b"{}", type=shape)
+    except msgspec.ValidationError as error:
+        raise UserError(f"the body is wrong: {error!s:.200}") from error
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"the body is not JSON in UTF-8: {error!s:.200}") from error
+
+
+def json_response(value: object, status: int = 200) -> web.Response:
+    return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
+
+
+def demand(server: Server, command: Command) -> list[Event]:
+    """Put a command through the sequencer, and raise if the core refuses it."""
+    events = server.sequencer.submit(command)
+    for event in events:
+        if isinstance(event, Refused):
+            raise (Missing if event.reason.code in "OY" else UserError)(str(event.reason))
+    return events

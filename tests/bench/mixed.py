@@ -24,8 +24,9 @@ _SLICE, _WINDOW = 40, 4  # at the peak, four slices of 40 messages are in flight
 _PACE_S = 0.001
 _NOTICE = re.compile(rb"\x0135=(R|UAE)\x01(.*?)\x0110=\d{3}\x01", re.DOTALL)
 _NOTICE_FIELD = re.compile(r"\x01(9370|55|54|38|126|132|133)=([^\x01]*)")
-# What must show in the drop copy for a run to count: the paragraphs of fills by legging, in a COA and in a C-AIM.
-_PROOFS = (b"\x019372=5.33(g)", b"\x019372=5.33(d)(5)", b"\x019372=5.38(e)")
+# What must show in the drop copy for a run to count: the paragraphs of fills on the COB, by legging, in a COA
+# and in a C-AIM.
+_PROOFS = (b"\x019372=5.33(e)(2)", b"\x019372=5.33(e)(3)", b"\x019372=5.33(d)(5)", b"\x019372=5.38(e)")
 
 
 class Market:

@@ -76,7 +76,7 @@ class Venue:
             connection.close()
 
     def series(self, root: str) -> list[str]:
-        return sorted(each["symbol"] for each in self.request("/api/series") if each["root"] == root)
+        return sorted(each["symbol"] for each in self.request(f"/api/series?root={root}"))
 
     def set_away(self, symbol: str, bid: str, ask: str) -> None:
         self.request("/api/nbbo", symbol=symbol, bid=bid, ask=ask)

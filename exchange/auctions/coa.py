@@ -67,8 +67,7 @@ def start(state: State, market: Market, order: Order) -> None:
     ledger.join_auction(state, order, auction.id, rules.COA_STARTS)
     if exception := book.underlying.settings.complex.market_maker_exception:
         since_ns = state.now_ns - exception.window_ms * MILLISECOND
-        book.recent_coas = [entry for entry in book.recent_coas if entry[0] >= since_ns]
-        book.recent_coas.append((state.now_ns, order.side))
+        book.recent_coas = (*[entry for entry in book.recent_coas if entry[0] >= since_ns], (state.now_ns, order.side))
 
 
 def execute(state: State, book: StrategyBook, auction: Auction, order: Order) -> None:

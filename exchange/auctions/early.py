@@ -66,7 +66,8 @@ def _end_by_leg(auction: Auction, same_side: bool, through: int, customer: bool)
     if through < (0 if customer else 1):
         return None
     suffix = rules.ENDED_BY_CUSTOMER_LEG if customer else rules.ENDED_BY_LEG
-    text = f"{who}, taking {'its' if same_side else 'the other'} side of the SBBO {'to' if customer else 'past'} the stop price"
+    which, how_far = "its" if same_side else "the other", "to" if customer else "past"
+    text = f"{who}, taking {which} side of the SBBO {how_far} the stop price"
     return End(auction, text, paragraph(auction.kind, suffix if same_side else rules.ENDED_BY_OPPOSITE_LEG))
 
 

@@ -8,6 +8,7 @@ from exchange.complex.planning import Plan
 from exchange.model import rules
 from exchange.model.prices import MILLISECOND, SELL, dollars
 from exchange.model.reasons import Reason
+from exchange.model.terms import NewOrder
 from exchange.stock.prices import national_range
 from exchange.venue import ledger, timers
 from exchange.venue.books import StrategyBook
@@ -27,8 +28,12 @@ def obstacle(state: State, book: StrategyBook, order: Order, plan: Plan) -> Reas
     if order.place == "book" or terms.capacity in book.underlying.settings.complex.cob_capacities:
         return None
     if _market_maker_exception(state, book, order) is None:
-        return Reason("Z", f"capacity {terms.capacity} may not rest on the COB", rules.CAPACITIES)
+        return capacity_barred(terms)
     return None
+
+
+def capacity_barred(terms: NewOrder) -> Reason:
+    return Reason("Z", f"capacity {terms.capacity} may not rest on the COB", rules.CAPACITIES)
 
 
 def post(state: State, book: StrategyBook, order: Order, plan: Plan, rule: str) -> None:

@@ -2,7 +2,7 @@
 
 from exchange.complex.market import LegMarket, Market, Top, top_of
 from exchange.model import rules
-from exchange.model.prices import BUY, SELL
+from exchange.model.prices import BUY, MAX_PRICE, SELL
 from exchange.venue import mtp
 from exchange.venue.allocation import Claim, allocate
 from exchange.venue.levels import Level
@@ -32,6 +32,8 @@ def restriction(market: Market, order: Order) -> tuple[str, str] | None:
     for leg in legs:
         if (leg.no_offer and BUY in sides) or (leg.no_bid and SELL in sides):
             return f"{leg.book.symbol} has no national {'offer' if leg.no_offer else 'bid'}", rules.ZERO_MARKETS
+    if market.offer < -MAX_PRICE:
+        return "the legs add up to more than the greatest price", rules.LEGGING
     if not market.units_offered():
         return "the legs' best prices on this exchange do not make one whole unit", rules.LEGGING
     return None

@@ -112,6 +112,9 @@ class Market:
         unknown = [leg.no_offer and (leg.side == BUY or leg.no_bid) for leg in self.legs]
         return not any(unknown) and not self.lacks_stock_quote
 
+    def units_bid(self) -> int:
+        return min([leg.ours.quantity // leg.ratio for leg in self.legs])
+
     def units_offered(self) -> int:
         """Whole units at the legs' best prices on this exchange."""
         return min([leg.theirs.quantity // leg.ratio for leg in self.legs])

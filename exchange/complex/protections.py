@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exchange.complex.market import LegMarket, Market
 from exchange.model import rules
-from exchange.model.prices import BUY, STANDARD_MULTIPLIER, dollars, round_down
+from exchange.model.prices import BUY, MAX_PRICE, STANDARD_MULTIPLIER, dollars, round_down
 from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import ledger, timers
@@ -40,7 +40,8 @@ def apply_drill_through(national: Market, order: Order) -> None:
     if distance is None:
         distance = abs(national.offer) * settings.drill_through_percent // 100
         distance = min(max(distance, settings.drill_through_min), settings.drill_through_max)
-    order.limit = min(limit_of(terms), round_down(national.offer + distance, national.book.increment()))
+    furthest = max(-MAX_PRICE, min(national.offer + distance, MAX_PRICE))
+    order.limit = min(limit_of(terms), round_down(furthest, national.book.increment()))
 
 
 def lift_drill_through(state: State, order: Order) -> None:

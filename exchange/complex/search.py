@@ -67,7 +67,7 @@ def _place(
 
 
 def nearest(target: int, steps: Sequence[int], widths: Sequence[int]) -> list[int] | None:
-    """Counts within 0 to `widths` whose steps add up to `target`, the one furthest from its even place as near as can be.
+    """Counts within 0 to `widths` whose steps add up to `target`, none further from its even place than need be.
 
     Each count starts at its even place. Windows around them then widen a count at a time, least relative distance
     first, while a bit set tracks the sums that they reach.

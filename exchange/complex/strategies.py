@@ -58,7 +58,8 @@ def register(state: State, book: StrategyBook) -> None:
 
 
 def link(state: State, book: StrategyBook) -> None:
-    state.books[book.symbol] = book.underlying.books[book.symbol] = state.strategies[book.strategy.legs] = book
+    state.add_book(book)
+    state.strategies[book.strategy.legs] = book
     if book.stock:
         book.underlying.stock_strategies[book.symbol] = book
     for leg in book.options:

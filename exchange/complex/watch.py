@@ -21,6 +21,14 @@ def begin(series: SeriesBook) -> None:
         series.alarms = {side: SortedList() for side in SIDES}
 
 
+def rearm(state: State) -> None:
+    """Work out afresh all that is kept here, for a market at rest."""
+    for book in state.strategies.values():
+        arm(book)
+        for leg in book.options:
+            leg.book.last_top = _top(leg.book)
+
+
 def wake(state: State, book: StrategyBook) -> None:
     """Have a strategy looked at afresh, for a cause other than its option legs."""
     book.alarmed_for = None

@@ -9,6 +9,7 @@ from exchange.model.events import LegFill, Traded
 from exchange.model.prices import CENT, MAX_PRICE, SIDES, STANDARD_MULTIPLIER, dollars
 from exchange.model.reasons import Refusal
 from exchange.simple import matching
+from exchange.simple.protections import check_increment
 from exchange.venue import ledger, mtp
 from exchange.venue.books import SimpleBook, StrategyBook
 from exchange.venue.records import Order
@@ -23,7 +24,7 @@ def find(state: State, workstation: str, order_id: int) -> Order:
 
 
 def execute(state: State, command: FloorExecute) -> None:
-    """The crowd is not an order of this exchange: a trade with it has one report, and its stock is the floor's to do."""
+    """The crowd is not an order: a trade with it has one report, and its stock is the floor's to do."""
     order = find(state, command.workstation, command.order_id)
     contra = find(state, command.workstation, command.contra_order_id) if command.contra_order_id else None
     book, quantity, bid = state.books[order.symbol], command.quantity, order.own_price(command.price)
@@ -66,10 +67,7 @@ def _check_terms(order: Order, quantity: int, bid: int) -> None:
 def _check_simple(book: SimpleBook, price: int) -> str:
     """5.85(a): within the NBBO, and behind Priority Customers on the book."""
     rule = rules.FLOOR_SIMPLE_PRIORITY
-    if price <= 0 or price % book.increment_at(price):
-        raise Refusal(
-            "Z", f"the price must be a positive multiple of {dollars(book.increment_at(price))}", rules.INCREMENTS
-        )
+    check_increment(book, price)
     for side in SIDES:
         national, resting = book.national_bid(side), book.sides[side].best
         if national is not None and national > side * price:

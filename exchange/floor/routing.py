@@ -31,7 +31,7 @@ def obstacle(state: State, book: Book, terms: NewOrder) -> Reason | None:
 
 def check_direct(state: State, book: Book, terms: NewOrder) -> None:
     if reason := obstacle(state, book, terms):
-        raise Refusal(reason.code, reason.text, reason.rule)
+        raise Refusal.of(reason)
 
 
 def would_route(state: State, book: Book, terms: NewOrder) -> bool:

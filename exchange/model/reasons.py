@@ -25,3 +25,7 @@ class Refusal(Exception):
     def __init__(self, code: Code, text: str, rule: str = "") -> None:
         super().__init__(text)
         self.reason = Reason(code, text, rule)
+
+    @classmethod
+    def of(cls, reason: Reason) -> "Refusal":
+        return cls(reason.code, reason.text, reason.rule)

@@ -18,7 +18,7 @@ WOULD_TAKE: Final = Reason("W", "Post Only order would take liquidity", rules.IN
 _NOT_IN_FULL: Final = Reason("N", "it cannot be filled in full at once", rules.TIME_IN_FORCE)
 _IMMEDIATE: Final = Reason("N", "nothing more could trade at once", rules.TIME_IN_FORCE)
 _NO_MARKET: Final = Reason("N", "nothing more is offered to a market order within the NBBO", rules.SIMPLE_BOOK)
-_WOULD_LOCK: Final = Reason("L", "it would lock the away market, and no lower price exists", rules.SIMPLE_BOOK)
+WOULD_LOCK: Final = Reason("L", "it would lock the away market, and no lower price exists", rules.SIMPLE_BOOK)
 
 
 class Plan:
@@ -66,7 +66,7 @@ def plan(state: State, book: SimpleBook, order: Order, leaving: Order | None = N
         elif order.limit == UNLIMITED:
             result.ending = _NO_MARKET
         elif order.side * result.bid <= 0:
-            result.ending = _WOULD_LOCK
+            result.ending = WOULD_LOCK
     return result
 
 

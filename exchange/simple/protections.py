@@ -7,14 +7,16 @@ from exchange.venue.books import Book, SimpleBook
 from exchange.venue.records import Order
 
 
-def check_price(book: SimpleBook, order: Order) -> None:
-    price = order.terms.price
-    if price is None:
-        return
-    increment = book.increment_at(price)
-    if price <= 0 or price % increment:
-        raise Refusal("Z", f"the price must be a positive multiple of {dollars(increment)}", rules.INCREMENTS)
-    contra = book.national_bid(-order.side)
+def check_increment(book: SimpleBook, price: int | None) -> None:
+    if price is not None and (price <= 0 or price % book.increment_at(price)):
+        increment = dollars(book.increment_at(price))
+        raise Refusal("Z", f"the price must be a positive multiple of {increment}", rules.INCREMENTS)
+
+
+def check_price(book: SimpleBook, order: Order, leaving: Order | None = None) -> None:
+    """`leaving` is the other side of the quote that this one replaces: no measure of a fat finger."""
+    check_increment(book, order.terms.price)
+    contra = book.national_bid(-order.side, leaving)
     if contra is not None and order.limit + contra > 0:
         check_fat_finger(book, order, -contra, "NBBO", rules.SIMPLE_PROTECTIONS)
 

@@ -67,7 +67,7 @@ def deconstruct(state: State, book: VarianceBook, quantity: int, price: int) -> 
 
 
 def mid_quotes(state: State, book: VarianceBook) -> dict[Option, float]:
-    """5.41(c)(2)(B): the middle of each NBBO. Every constituent must have one; their opposites help find the forward."""
+    """5.41(c)(2)(B): the middle of each NBBO. Every constituent needs one; their opposites give the forward."""
     portfolio = book.portfolio
     mids = {}
     for strike in portfolio.strikes:

@@ -86,8 +86,10 @@ class SimpleBook(Book):
         settings = self.underlying.settings
         return settings.increment_below_3 if price < 3 * DOLLAR else settings.increment_from_3
 
-    def national_bid(self, side: int) -> int | None:
+    def national_bid(self, side: int, without: Order | None = None) -> int | None:
         best, away = self.sides[side].best, self.away[side]
+        if without is not None and best is not None and len(best.orders) == 1 and without.id in best.orders:
+            best = self.sides[side].below(best.bid)
         if best is None:
             return away
         return best.bid if away is None else max(best.bid, away)
@@ -140,7 +142,7 @@ class StrategyBook(Book):
         self.waiting = False
         self.was_halted = False
         self.indication: Timer | None = None
-        self.recent_coas: list[tuple[int, int]] = []
+        self.recent_coas: tuple[tuple[int, int], ...] = ()
         """The time and side of each COA that 5.33(b)(2)(A) may still count."""
         # What complex.watch keeps:
         self.alarms: list[tuple[SeriesBook, int, int]] = []

@@ -62,7 +62,9 @@ def index(state: State, order: Order) -> None:
 def unindex(state: State, order: Order) -> None:
     terms = order.terms
     if terms.quote:
-        del state.quotes[terms.efid, order.symbol, order.side]
+        key = terms.efid, order.symbol, order.side
+        if state.quotes.get(key) is order:  # Its successor may be there already.
+            del state.quotes[key]
     else:
         del state.session_orders[terms.session][terms.client_id]
 
@@ -241,7 +243,7 @@ def finish(state: State, order: Order) -> None:
     for timer in order.timers:
         state.timers.stop(timer)
     if not order.terms.quote:
-        state.finished.put((order.terms.session, order.terms.client_id), order)
+        state.remember(order)
 
 
 # What the operator sees
@@ -254,7 +256,7 @@ def show_allocation(state: State, order: Order, bid: int, size: int, method: str
 
 
 def unit_legs(order: Order, legs: tuple[LegFill, ...], quantity: int, direction: int) -> tuple[LegFill, ...]:
-    """The legs of one unit as fills of `order`: in its own sequence, with its refs, and reversed if `direction` is -1."""
+    """The legs of one unit as fills of `order`: in its sequence, with its refs, and reversed if `direction` is -1."""
     if not order.terms.legs:
         return scaled(legs, quantity, direction)
     return tuple(

@@ -28,8 +28,11 @@ class Recent(Generic[K, V]):
 
     def put(self, key: K, value: V) -> None:
         if len(self.newer) >= REMEMBERED:
-            self.older, self.newer = self.newer, {}
+            self.turn_over()
         self.newer[key] = value
+
+    def turn_over(self) -> None:
+        self.older, self.newer = self.newer, {}
 
     def get(self, key: K) -> V | None:
         return self.newer.get(key) or self.older.get(key)
@@ -59,8 +62,9 @@ class State:
         self.quotes: dict[tuple[str, str, int], Order] = {}
         """By EFID, series and side."""
         self.floor: dict[int, Order] = {}
-        self.finished: Recent[tuple[str, str], Order] = Recent()
-        """By session and client id."""
+        self.finished: Recent[int, Order] = Recent()
+        self.finished_by_name: Recent[tuple[str, str], Order] = Recent()
+        """By session and client id. It turns over with `finished`."""
         self.auctions: dict[int, Auction] = {}
         self.ended_auctions: Recent[int, tuple[int, str]] = Recent()
         """When each ended, and the paragraph on its responses."""
@@ -99,6 +103,22 @@ class State:
         book = self.books[symbol]
         assert isinstance(book, StrategyBook)
         return book
+
+    def add_book(self, book: Book) -> None:
+        self.books[book.symbol] = book.underlying.books[book.symbol] = book
+
+    def order_numbered(self, order_id: int) -> Order | None:
+        return self.orders.get(order_id) or self.finished.get(order_id)
+
+    def order_named(self, session: str, client_id: str) -> Order | None:
+        live = self.session_orders.get(session)
+        return (live.get(client_id) if live else None) or self.finished_by_name.get((session, client_id))
+
+    def remember(self, order: Order) -> None:
+        if len(self.finished.newer) >= REMEMBERED:
+            self.finished.turn_over()
+            self.finished_by_name.turn_over()
+        self.finished.newer[order.id] = self.finished_by_name.newer[order.terms.session, order.terms.client_id] = order
 
     def next_stamp(self) -> int:
         self.last_stamp += 1

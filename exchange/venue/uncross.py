@@ -1,7 +1,7 @@
 """What the simple and the complex opening share: one price for all, and who trades at it."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from exchange.model.prices import BUY, SIDES, UNLIMITED, round_down, round_up
@@ -68,7 +68,7 @@ def _stretches(orders: Sequence[Order], increment: int) -> list[tuple[int, int, 
     stretches = []
     buying = selling = 0
     prices = sorted(changes)
-    for price, following in zip(prices, prices[1:], strict=False):
+    for price, following in pairwise(prices):
         buying, selling = buying + changes[price][0], selling + changes[price][1]
         stretches.append((price, following - increment, Interest(buying, selling)))
     return stretches

@@ -1,0 +1,152 @@
+"""Cancelling orders wherever they are: one by request, many at once, or when their time is up."""
+
+from collections.abc import Callable, Iterable
+from typing import Final, Literal
+
+from exchange.auctions import ending, responses
+from exchange.auctions.early import End
+from exchange.auctions.running import paragraph
+from exchange.model import rules
+from exchange.model.commands import Cancel, MassCancel, Replace
+from exchange.model.events import CancelRejected, MassCancelled
+from exchange.model.reasons import Reason, Refusal
+from exchange.venue import ledger, timers
+from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
+from exchange.venue.records import Auction, Order
+from exchange.venue.state import State
+
+REQUESTED: Final = Reason("U", "cancelled on request")
+_DISCONNECTED: Final = Reason("U", "the session disconnected")
+_PULLED: Final = Reason("A", "the risk monitor pulled the firm's interest", rules.RISK_MONITOR)
+_TIME_IS_UP: Final = {
+    timers.ORDER_EXPIRES: Reason("X", "its expiry time has come", rules.TIME_IN_FORCE),
+    timers.DRILL_THROUGH_ENDS: Reason("N", "its time at the drill-through price is up", rules.COMPLEX_PROTECTIONS),
+    timers.MARKET_MAKER_LEAVES: Reason("X", "its time on the COB is up", rules.MARKET_MAKER_TIME_LIMIT),
+}
+
+
+def cancel(state: State, command: Cancel) -> None:
+    order = find(state, command)
+    try:
+        order = check_open(state, order)
+    except Refusal as refusal:
+        refuse(state, command, order, refusal.reason)
+        return
+    if order.place == "auction" and order.terms.auction_id is not None:
+        state.note(order, "A response may be withdrawn", responses.rule_on_changes(state.auctions[order.auction_id]))
+    end_order(state, order, REQUESTED, command.client_id)
+
+
+def find(state: State, command: Cancel | Replace) -> Order | None:
+    if command.original_client_id:
+        return state.order_named(command.session, command.original_client_id)
+    order = state.order_numbered(command.order_id)
+    return order if order and order.terms.session == command.session and not order.terms.quote else None
+
+
+def check_open(state: State, order: Order | None) -> Order:
+    """Raises unless the order can still be cancelled or replaced."""
+    if order is None:
+        raise Refusal("O", "no such order")
+    if order.place == "broker":
+        raise Refusal("Z", "too late: all that is left of it is with the stock broker", rules.OPTION_COMPONENT)
+    if order.place == "done":
+        raise Refusal("O", f"too late: the order is {_progress(order)}")
+    if auction := _paired_auction(state, order):
+        text = "the orders of a cross are firm until its auction ends"
+        raise Refusal("Z", text, paragraph(auction.kind, rules.CROSS_IS_FIRM))
+    return order
+
+
+def refuse(state: State, command: Cancel | Replace, order: Order | None, reason: Reason) -> None:
+    refusal = CancelRejected(
+        time_ns=state.now_ns,
+        session=command.session,
+        client_id=command.client_id,
+        original_client_id=command.original_client_id or (order.terms.client_id if order else ""),
+        replace=isinstance(command, Replace),
+        order_id=order.id if order else 0,
+        state=_progress(order) if order else "unknown",
+        reason=reason,
+    )
+    state.events.append(refusal)
+
+
+def _progress(order: Order) -> Literal["new", "partial", "filled", "cancelled"]:
+    if order.place == "done":
+        return "filled" if order.filled == order.terms.quantity else "cancelled"
+    return "partial" if order.filled else "new"
+
+
+def _paired_auction(state: State, order: Order) -> Auction | None:
+    """The C-AIM or C-SAM to which this order is a party."""
+    if order.place != "auction" or order.terms.auction_id is not None:
+        return None
+    auction = state.auctions[order.auction_id]
+    return None if auction.is_coa else auction
+
+
+def end_order(state: State, order: Order, reason: Reason, request_id: str = "") -> None:
+    """Cancelling the order in a COA ends the auction without a trade."""
+    if order.place == "auction" and order.terms.auction_id is None:
+        end = End(state.auctions[order.auction_id], "its order was cancelled", reason.rule or rules.COA_PERIOD)
+        ending.abandon(state, end, reason)
+    ledger.cancel(state, order, reason, request_id)
+
+
+def end_orders(state: State, orders: Iterable[Order], reason: Reason) -> int:
+    """Cancel these, oldest first, but for the parties to a running cross. Returns how many."""
+    count = 0
+    for order in sorted(orders, key=lambda order: order.id):
+        if order.leaves and _paired_auction(state, order) is None:
+            end_order(state, order, reason)
+            count += 1
+    return count
+
+
+def orders_in(state: State, underlying: Underlying) -> list[Order]:
+    return [order for order in state.orders.values() if order.leaves and order.symbol in underlying.books]
+
+
+def mass_cancel(state: State, command: MassCancel) -> None:
+    covers = _filter(state, command.symbol)
+    owned = [*state.session_orders.get(command.session, {}).values()]
+    owned += [quote for quote in state.quotes.values() if quote.terms.session == command.session]
+    chosen = [
+        order
+        for order in owned
+        if order.leaves
+        and command.efid in ("", order.terms.efid)
+        and covers(state.books[order.symbol])
+        and not (command.disconnect and order.terms.time_in_force in ("gtc", "gtd"))
+    ]
+    count = end_orders(state, chosen, _DISCONNECTED if command.disconnect else REQUESTED)
+    state.events.append(MassCancelled(state.now_ns, command.session, command.client_id, count, command.echo))
+
+
+def _filter(state: State, symbol: str) -> Callable[[Book], bool]:
+    """Which books a mass cancel's symbol covers."""
+    if not symbol or symbol in state.underlyings or symbol in state.books:
+        return lambda book: symbol in ("", book.underlying.symbol, book.symbol)
+    if all(root.symbol != symbol for settings in state.settings.classes for root in settings.roots):
+        raise Refusal("Y", f"{symbol} is not a listed underlying, root or instrument")
+
+    def has_root(book: Book) -> bool:
+        legs = [leg.book for leg in book.options] if isinstance(book, StrategyBook) else [book]
+        return any(isinstance(leg, SeriesBook) and leg.series.root == symbol for leg in legs)
+
+    return has_root
+
+
+def pull_tripped(state: State) -> None:
+    """5.34(c): cancel what a firm has in an underlying in which it has reached a risk limit."""
+    while state.to_pull:
+        firm, symbol = state.to_pull.pop(0)
+        orders = orders_in(state, state.underlyings[symbol])
+        end_orders(state, [order for order in orders if state.firm_of(order.terms.efid) == firm], _PULLED)
+
+
+def time_out(state: State, order: Order, kind: int) -> None:
+    ledger.stop_timer(state, order, kind)
+    if kind == timers.ORDER_EXPIRES or order.place != "floor":
+        end_orders(state, [order], _TIME_IS_UP[kind])

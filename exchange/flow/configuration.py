@@ -1,0 +1,72 @@
+"""Taking up the settings, at the start and after each edit."""
+
+from exchange.complex import strategies, watch
+from exchange.flow import day, listing
+from exchange.model.commands import Configure
+from exchange.model.reasons import Refusal
+from exchange.model.settings import VenueSettings
+from exchange.venue import ledger
+from exchange.venue.books import Book, StrategyBook, Underlying
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+
+def configure(state: State, command: Configure) -> None:
+    settings = command.settings
+    _check_names(settings)
+    leaving = {symbol: _leaving(state, underlying, settings) for symbol, underlying in state.underlyings.items()}
+    unlisted = {book.symbol for books in leaving.values() for book in books}
+    for order in state.orders.values():
+        if loss := _loss(state, order, settings, unlisted):
+            owner = f"order {order.id} ({order.terms.session}, {order.terms.client_id})"
+            raise Refusal("A", f"the new configuration drops {loss}, which the live {owner} needs; cancel it first")
+    if settings.risk_limits != state.settings.risk_limits:
+        state.executions.clear()
+    state.adopt(settings)
+    for symbol, books in leaving.items():
+        listing.delist(state, state.underlyings[symbol], books)
+    before, state.underlyings = state.underlyings, {}
+    for class_settings in settings.classes:
+        underlying = before.pop(class_settings.symbol, None) or Underlying(class_settings)
+        underlying.settings = class_settings
+        state.underlyings[underlying.symbol] = underlying
+    for underlying in before.values():
+        state.timers.stop(underlying.turn)
+    for book in state.strategies.values():
+        book.conforming = strategies.conforms(book)
+        watch.wake(state, book)
+    for underlying in state.underlyings.values():
+        day.turn(state, underlying)
+
+
+def _check_names(settings: VenueSettings) -> None:
+    classes = [each.symbol for each in settings.classes]
+    roots = [root.symbol for each in settings.classes for root in each.roots]
+    for names in (classes, roots):
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise Refusal("D", f"{repeated[0]} is configured twice")
+    if clashes := [name for name in classes if name[0] == "S" and name[1:].isdigit()]:
+        raise Refusal("D", f"{clashes[0]} is the symbol of a strategy, and cannot name a class")
+
+
+def _leaving(state: State, underlying: Underlying, settings: VenueSettings) -> list[Book]:
+    for class_settings in settings.classes:
+        if class_settings.symbol == underlying.symbol:
+            today = listing.trading_day(class_settings, settings.hours, state.now_ns)
+            return listing.leaving(underlying, listing.series_for(class_settings, settings.hours, today), today)
+    return list(underlying.books.values())
+
+
+def _loss(state: State, order: Order, settings: VenueSettings, unlisted: set[str]) -> str | None:
+    """What this live order needs that the new settings lack."""
+    if order.symbol in unlisted:
+        return order.symbol
+    if order.place == "floor":
+        workstation = ledger.workstation_of(state, order.terms)
+        if workstation not in (settings.workstations if order.terms.workstation else settings.workstations[:1]):
+            return f"the workstation {workstation}"
+    book = state.books.get(order.symbol)
+    has_broker = any(order.terms.broker in ("", broker.name) for broker in settings.brokers)
+    if isinstance(book, StrategyBook) and book.stock and not has_broker:
+        return f"the broker {order.terms.broker}".rstrip()
+    return None

@@ -1,0 +1,78 @@
+"""5.33(i): after every change, each resting complex order that can now trade, move or be cancelled does so."""
+
+from exchange.auctions import ending
+from exchange.complex import cob, legging, planning, watch
+from exchange.complex.market import Market
+from exchange.flow import cancels, status
+from exchange.model import rules
+from exchange.model.prices import SIDES
+from exchange.venue import ledger
+from exchange.venue.books import StrategyBook
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+
+def settle(state: State) -> None:
+    """Bring the market to rest. What one strategy trades may give another something to do."""
+    while state.to_pull or state.stirred:
+        cancels.pull_tripped(state)
+        for book in watch.restless_strategies(state):
+            if book.waiting:
+                status.try_opening(state, book)
+            elif book.status == "open":
+                _evaluate(state, book)
+
+
+def _evaluate(state: State, book: StrategyBook) -> None:
+    """Orders that must give ground go first, so that those that trade or gain meet only legal prices.
+
+    Of the rest, the side with the older first order goes first, and so sets the price if the two come to cross.
+    """
+    queues = []
+    for side in SIDES:
+        market = Market(book, side)
+        movers = []
+        for order in _near_the_offer(market):
+            if order.terms.handling == "post-only" and (fault := cob.post_only_fault(market, order)):
+                ledger.cancel(state, order, fault)
+                continue
+            bid = min(order.limit, market.ceiling(order))
+            if bid > order.bid or (market.offer <= order.limit and legging.restriction(market, order) is None):
+                movers.append((max(bid, order.bid), order))
+            elif bid < order.bid:
+                _move(state, book, order)
+        if movers:
+            overlay = book.underlying.settings.customer_overlay
+            movers.sort(key=lambda mover: (-mover[0], not (overlay and mover[1].customer)))
+            queues.append([order for _, order in movers])
+    for queue in sorted(queues, key=lambda queue: queue[0].entered):
+        for order in queue:
+            _move(state, book, order)
+
+
+def _near_the_offer(market: Market) -> list[Order]:
+    """The orders that rest short of their limits, or at a price that may be too high, in their order of priority."""
+    side = market.book.sides[market.side]
+    if side.best is None:
+        return []
+    safe = min(market.offer, market.legal(market.book.increment(), short_sale=True).high)
+    near = dict(side.short)
+    for level in side.levels():
+        if level.bid < safe:
+            break
+        near.update(level.orders)
+    return sorted(near.values(), key=lambda order: (-order.bid, order.stamp))
+
+
+def _move(state: State, book: StrategyBook, order: Order) -> None:
+    cancels.pull_tripped(state)
+    if order.place != "book":
+        return
+    plan = planning.plan(state, Market(book, order.side), order)
+    if plan.trades_or_cancels:
+        state.note(order, "The market has changed, and it can now trade", rules.EVALUATED_ON_LEG_CHANGE)
+    elif plan.bid == order.bid:
+        return
+    if book.auctions:
+        plan = ending.make_way(state, book, order, ends_coas=True)
+    ending.place(state, book, order, plan, rules.EVALUATED_ON_LEG_CHANGE)

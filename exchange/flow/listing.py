@@ -1,0 +1,83 @@
+"""Which series and variance portfolio an underlying lists, from one trading day to the next."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Final
+
+from exchange.complex import strategies
+from exchange.flow import cancels
+from exchange.model import rules
+from exchange.model.events import Delisted, Listed
+from exchange.model.instruments import Right, Series, series_symbol
+from exchange.model.reasons import Reason
+from exchange.model.settings import ClassSettings, Hours
+from exchange.variance.portfolio import portfolio_for
+from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
+from exchange.venue.calendar import expiries, next_window
+from exchange.venue.state import State
+
+_RIGHTS: Final[tuple[Right, ...]] = ("C", "P")
+_EXPIRED: Final = Reason("X", "the instrument has expired", rules.HOURS)
+
+
+def trading_day(settings: ClassSettings, hours: Hours | None, time_ns: int) -> date:
+    """The day whose listing holds. It turns at the close of RTH."""
+    window = next_window(settings, hours, time_ns)
+    return next_window(settings, hours, window.closes_ns).day if window.session == "curb" else window.day
+
+
+def series_for(settings: ClassSettings, hours: Hours | None, day: date) -> dict[str, Series]:
+    listed = {}
+    for root in settings.roots:
+        for expiry in expiries(root, hours, day):
+            for strike in sorted(root.strikes):
+                for right in _RIGHTS:
+                    symbol = series_symbol(root.symbol, expiry, right, strike)
+                    listed[symbol] = Series(
+                        symbol, settings.symbol, root.symbol, expiry, right, strike, root.multiplier
+                    )
+    return listed
+
+
+def leaving(underlying: Underlying, series: Mapping[str, Series], day: date) -> list[Book]:
+    """The books that have no place in a listing of these series for that day."""
+
+    def stays(book: Book) -> bool:
+        if isinstance(book, StrategyBook):
+            return all(stays(leg.book) for leg in book.options)
+        if isinstance(book, VarianceBook):
+            root, expiry = book.portfolio.root, book.portfolio.expiry
+            symbols = [series_symbol(root, expiry, "C", strike) for strike in book.portfolio.strikes]
+            return day == underlying.listed_for and all(stays(underlying.books[symbol]) for symbol in symbols)
+        return isinstance(book, SeriesBook) and series.get(book.symbol) == book.series
+
+    return [book for book in underlying.books.values() if not stays(book)]
+
+
+def delist(state: State, underlying: Underlying, books: list[Book]) -> None:
+    if not books:
+        return
+    symbols = dict.fromkeys(book.symbol for book in books)
+    cancels.end_orders(state, [o for o in cancels.orders_in(state, underlying) if o.symbol in symbols], _EXPIRED)
+    for book in books:
+        if isinstance(book, StrategyBook):
+            strategies.unlink(state, book)
+        del state.books[book.symbol], underlying.books[book.symbol]
+    state.events.append(Delisted(state.now_ns, tuple(symbols)))
+
+
+def relist(state: State, underlying: Underlying) -> None:
+    """Take off what has expired, and list what is new. 5.41(a): each day has a portfolio of its own."""
+    settings, hours = underlying.settings, state.settings.hours
+    day = trading_day(settings, hours, state.now_ns)
+    series = series_for(settings, hours, day)
+    delist(state, underlying, leaving(underlying, series, day))
+    new = tuple([each for each in series.values() if each.symbol not in underlying.books])
+    for each in new:
+        state.add_book(SeriesBook(each, underlying))
+    portfolio = portfolio_for(underlying, day) if day != underlying.listed_for else None
+    if portfolio is not None and settings.variance is not None:
+        state.add_book(VarianceBook(portfolio, underlying, settings.variance.increment))
+    if new or portfolio or underlying.listed_for is None:
+        state.events.append(Listed(state.now_ns, underlying.symbol, new, portfolio))
+    underlying.listed_for = day

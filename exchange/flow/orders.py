@@ -1,0 +1,100 @@
+"""A new order or response: rejected whole, or acknowledged and sent on its way."""
+
+from exchange.auctions import responses
+from exchange.complex import protections as complex_protections
+from exchange.complex import strategies
+from exchange.floor import routing
+from exchange.flow import checks, complex, simple
+from exchange.model.commands import RejectOrder
+from exchange.model.prices import BUY
+from exchange.model.reasons import Reason, Refusal
+from exchange.model.terms import NewOrder
+from exchange.simple import protections as simple_protections
+from exchange.variance import portfolio
+from exchange.venue import ledger
+from exchange.venue.books import Book, SimpleBook, StrategyBook, VarianceBook
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+
+def enter(state: State, terms: NewOrder) -> None:
+    """Nothing below raises once the order is acknowledged."""
+    try:
+        if terms.auction_id is None:
+            _order(state, terms)
+        else:
+            _response(state, terms, terms.auction_id)
+    except Refusal as refusal:
+        ledger.reject(state, terms, refusal.reason)
+
+
+def reject(state: State, command: RejectOrder) -> None:
+    ledger.reject(state, command.order, Reason(command.code, command.text))
+
+
+def _order(state: State, terms: NewOrder) -> None:
+    book, orientation = checks.find_book(state, terms)
+    checks.check_new(state, book, terms)
+    order = ledger.draft(state, terms, book, orientation)
+    if isinstance(book, SimpleBook):
+        checks.check_simple(terms)
+        if not _goes_to_floor(state, book, order):
+            simple.vet(state, book, order)
+            ledger.accept(state, order, book)
+            simple.arrive(state, book, order)
+        return
+    assert isinstance(book, StrategyBook)
+    checks.check_complex(state, book, terms)
+    if not _goes_to_floor(state, book, order):
+        national = complex.vet(book, order)
+        accept(state, book, order)
+        complex.arrive(state, national, order)
+
+
+def _goes_to_floor(state: State, book: Book, order: Order) -> bool:
+    """5.83: accept and route an order that asks for PAR, or that needs PAR and allows it."""
+    terms = order.terms
+    if terms.routing == "floor":
+        routing.check_direct(state, book, terms)
+        why = "direct to PAR"
+    else:
+        try:
+            checks.check_electronic(book, terms)
+            return False
+        except Refusal as refusal:
+            if not routing.would_route(state, book, terms):
+                raise
+            why = refusal.reason.text
+    vet_for_floor(book, order)
+    accept(state, book, order)
+    routing.route(state, book, order, why)
+    return True
+
+
+def vet_for_floor(book: Book, order: Order) -> None:
+    """A floor broker is the order's price protection, so only the increment is checked."""
+    if isinstance(book, VarianceBook):
+        portfolio.check_terms(order.terms)
+    if isinstance(book, SimpleBook):
+        simple_protections.check_increment(book, order.terms.price)
+    elif isinstance(book, StrategyBook):
+        complex_protections.check_increment(book, order)
+
+
+def accept(state: State, book: Book, order: Order) -> None:
+    """An order in a new strategy creates it, under 5.33(a)."""
+    if isinstance(book, StrategyBook):
+        strategies.register(state, book)
+    ledger.accept(state, order, book)
+
+
+def _response(state: State, terms: NewOrder, auction_id: int) -> None:
+    auction = responses.find_auction(state, auction_id)
+    auctioned = state.strategy_book(auction.symbol)
+    book, orientation = checks.find_book(state, terms) if terms.symbol or terms.legs else (auctioned, BUY)
+    checks.check_new(state, book, terms)
+    checks.check_complex(state, auctioned, terms)
+    response = ledger.draft(state, terms, book, orientation)
+    responses.check(state, auction, book, response)
+    ledger.accept(state, response, book)
+    responses.join(state, auction, response)

@@ -1,0 +1,58 @@
+"""A simple order, a side of a quote or a variance order, from its checks to its place on the book."""
+
+from exchange.auctions import early, ending
+from exchange.floor import routing
+from exchange.model import rules
+from exchange.model.reasons import Reason, Refusal
+from exchange.simple import matching, protections
+from exchange.simple.matching import Plan
+from exchange.variance import portfolio
+from exchange.venue import ledger
+from exchange.venue.books import SimpleBook, VarianceBook
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+
+def vet(state: State, book: SimpleBook, order: Order) -> None:
+    """The checks that depend on the market."""
+    terms = order.terms
+    protections.check_price(book, order)
+    if isinstance(book, VarianceBook):
+        portfolio.check_terms(terms)
+        if book.admits(terms):
+            portfolio.mid_quotes(state, book)
+    if terms.handling == "post-only":
+        if terms.price is None:
+            raise Refusal("Z", "a Post Only order needs a limit", rules.INSTRUCTIONS)
+        if book.admits(terms) and matching.plan(state, book, order).ending is matching.WOULD_TAKE:
+            raise Refusal.of(matching.WOULD_TAKE)
+
+
+def arrive(state: State, book: SimpleBook, order: Order, way_is_made: bool = False) -> None:
+    terms = order.terms
+    if terms.price is None and book.underlying.limit_state != "normal":
+        text = f"no market order is taken in a {book.underlying.limit_state} state"
+        routing.turn_away(state, book, order, Reason("H", text, rules.SIMPLE_PROTECTIONS))
+    elif not book.admits(terms):
+        enqueue(state, book, order)
+    elif way_is_made or not book.auctions:
+        matching.execute(state, book, order, matching.plan(state, book, order))
+    else:
+        matching.execute(state, book, order, make_way(state, book, order))
+
+
+def enqueue(state: State, book: SimpleBook, order: Order) -> None:
+    ledger.enqueue(state, order, book, rules.HALT if book.status == "halted" else rules.SIMPLE_OPENING)
+
+
+def make_way(state: State, book: SimpleBook, order: Order, leaving: Order | None = None) -> Plan:
+    """Settle the auctions that an order in a leg ends, and plan it in the market that they leave.
+
+    What the order replaces must still be on the book, for the auctions are settled on the market as it stood.
+    """
+    while True:
+        plan = matching.plan(state, book, order, leaving)
+        ends = early.by_leg_order(state, book, order, plan.bid) if plan.posts else []
+        if not ends:
+            return plan
+        ending.end_early(state, ends, order)

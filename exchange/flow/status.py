@@ -1,0 +1,168 @@
+"""5.33(c) and (k): books stop for a halt or the close, and open again."""
+
+from collections.abc import Iterable, Sequence
+from typing import Final
+
+from exchange.auctions import ending
+from exchange.auctions.early import End
+from exchange.auctions.running import paragraph
+from exchange.complex import cob, opening, protections, strategies, watch
+from exchange.complex.market import Market
+from exchange.flow import cancels, complex, simple
+from exchange.model import rules
+from exchange.model.commands import Halt, Resume
+from exchange.model.events import Status, StatusChanged
+from exchange.model.prices import MILLISECOND
+from exchange.model.reasons import Reason, Refusal
+from exchange.simple.opening import OPENING_IS_OVER, open_book
+from exchange.venue import ledger, timers, uncross
+from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+_STATUSES: Final[tuple[Status, ...]] = ("halted", "queuing", "open")
+
+
+def halt_or_resume(state: State, command: Halt | Resume) -> None:
+    target = state.underlyings.get(command.symbol) or state.books.get(command.symbol)
+    if not isinstance(target, Underlying | SimpleBook):
+        raise Refusal("Y", f"{command.symbol} is not a listed underlying or series")
+    target.halted = isinstance(command, Halt)
+    books: list[Book] = list(target.books.values()) if isinstance(target, Underlying) else [target]
+    if isinstance(target, SeriesBook):
+        books += target.strategies.values()
+    refresh(state, books, rules.HALT)
+
+
+def refresh(state: State, books: Sequence[Book], rule: str) -> None:
+    """Bring books of one underlying to the status that halts and the session call for: the series, then strategies."""
+    changes = [
+        (book, status) for book in books if isinstance(book, SimpleBook) and (status := _status_of(book)) != book.status
+    ]
+    for status in _STATUSES:
+        changing = [book for book, due in changes if due == status]
+        _announce(state, changing, status, rule)
+        for book in changing:
+            if status != "open":
+                for order in _to_queue(book):
+                    simple.enqueue(state, book, order)
+            elif book.queue:
+                open_book(state, book)
+                cancels.pull_tripped(state)
+    _refresh_strategies(state, [book for book in books if isinstance(book, StrategyBook)])
+
+
+def _status_of(book: SimpleBook) -> Status:
+    if book.halted or book.underlying.halted:
+        return "halted"
+    return "open" if book.underlying.session else "queuing"
+
+
+def _announce(state: State, books: Sequence[Book], status: Status, rule: str) -> None:
+    for book in books:
+        book.status = status
+        state.touch(book)
+    if books:
+        symbols = tuple([book.symbol for book in books])
+        state.events.append(StatusChanged(state.now_ns, symbols, status, books[0].underlying.session, rule))
+
+
+def _to_queue(book: Book) -> list[Order]:
+    """The orders that the end of trading concerns, in time order."""
+    halted = book.status == "halted"
+    orders = [order for order in book.orders() if order.place == "book" or (halted and order.terms.cancel_on_halt)]
+    return sorted(orders, key=lambda order: order.stamp)
+
+
+def _refresh_strategies(state: State, books: Sequence[StrategyBook]) -> None:
+    by_legs: dict[Status, list[StrategyBook]] = {status: [] for status in _STATUSES}
+    for book in books:
+        by_legs[strategies.status_of_legs(book)].append(book)
+    _suspend(state, by_legs["halted"], "halted", rules.HALTED)
+    _suspend(state, by_legs["queuing"], "queuing", rules.QUEUING)
+    for book in by_legs["open"]:
+        if book.status == "open" or book.opening is not None:
+            continue
+        if delay_ms := book.underlying.settings.complex.opening_delay_ms:
+            _announce(state, [book] if book.status == "halted" else [], "queuing", rules.RESUMED)
+            _open_later(state, book, delay_ms)
+        else:
+            try_opening(state, book)
+
+
+def _suspend(state: State, books: Iterable[StrategyBook], status: Status, rule: str) -> None:
+    """5.33(k)(1) and (2). The close has already ended its auctions, so any that are left end for a halt."""
+    changing = []
+    for book in books:
+        state.timers.stop(book.opening)
+        book.opening, book.waiting, book.was_halted = None, False, status == "halted"
+        if book.status != status:
+            changing.append(book)
+    _announce(state, changing, status, rule)
+    for book in changing:
+        for order in _to_queue(book):
+            complex.enqueue(state, book, order)
+        opening.schedule_indication(state, book, state.now_ns + 1)
+    auctions = [auction for book in changing for auction in book.auctions.values()]
+    for auction in sorted(auctions, key=lambda auction: auction.id):
+        rule = rules.HALTED_IN_COA if auction.is_coa else paragraph(auction.kind, rules.ENDED_BY_HALT)
+        end = End(auction, "trading is halted", rule)
+        if remainder := ending.abandon(state, end, Reason("H", end.text, rule)):
+            remainder.stamp = state.next_stamp()
+            complex.enqueue(state, state.strategy_book(auction.symbol), remainder)
+
+
+def _open_later(state: State, book: StrategyBook, wait_ms: int) -> None:
+    book.opening = state.timers.start(state.now_ns + wait_ms * MILLISECOND, timers.STRATEGY_OPENS, symbol=book.symbol)
+
+
+def opening_due(state: State, book: StrategyBook) -> None:
+    """The opening delay is over, or the wait for a valid price."""
+    book.opening = None
+    try_opening(state, book)
+
+
+def try_opening(state: State, book: StrategyBook) -> None:
+    """5.33(c)(2): open at the opening price or without a trade; or wait, for a time, for a valid price."""
+    cancels.pull_tripped(state)
+    orders = uncross.queued_for_opening(book)
+    price, valid, why = opening.outlook(book, orders)
+    give_up_ms = book.underlying.settings.complex.opening_give_up_ms
+    if not valid and not book.waiting and give_up_ms:
+        _announce(state, [book] if book.status == "halted" else [], "queuing", rules.RESUMED)
+        for order in orders:
+            state.note(order, f"The opening waits up to {give_up_ms} ms: {why}", rules.OPENING_WITHOUT_TRADE)
+        book.waiting = True
+        _open_later(state, book, give_up_ms)
+        watch.wake(state, book)
+    if not valid and book.opening is not None:
+        return
+    state.timers.stop(book.opening)
+    after_halt, book.opening, book.waiting, book.was_halted = book.was_halted, None, False, False
+    _announce(state, [book], "open", rules.RESUMED if after_halt else rules.OPENING_STARTS)
+    for order in orders:
+        state.note(order, "The strategy opens", rules.OPENING_STARTS)
+        if price is None or not valid:
+            state.note(order, f"There is no opening trade: {why}", rules.OPENING_WITHOUT_TRADE)
+    if price is not None and valid:
+        opening.trade(state, book, orders, price, why)
+    for order in orders:
+        cancels.pull_tripped(state)
+        if order.leaves:
+            _enter_cob(state, book, order, rules.EVALUATED_AFTER_HALT if after_halt else rules.EVALUATED_AT_OPEN)
+    opening.schedule_indication(state, book, state.now_ns + 1)
+
+
+def _enter_cob(state: State, book: StrategyBook, order: Order, rule: str) -> None:
+    """5.33(c)(2)(B) and (C): in time order, legging where it can, and without a COA."""
+    if order.terms.time_in_force == "opg":
+        ledger.cancel(state, order, OPENING_IS_OVER)
+        return
+    ledger.withdraw(state, order)
+    state.note(order, "It is evaluated for the COB", rule)
+    protections.apply_drill_through(Market(book, order.side, national=True), order)
+    market = Market(book, order.side)
+    if order.terms.handling == "post-only" and (fault := cob.post_only_fault(market, order)):
+        ledger.cancel(state, order, fault)
+    else:
+        ending.place(state, book, order, ending.make_way(state, book, order, True, market), rule)

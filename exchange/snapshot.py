@@ -1,0 +1,188 @@
+"""The state as plain data, and back. A restored state gives the same events as the one it was taken from.
+
+These are stored by field order: only add at the end, with a default.
+"""
+
+from collections import deque
+from datetime import date
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from exchange.auctions import running
+from exchange.complex import strategies, watch
+from exchange.model.events import Session, Status
+from exchange.model.instruments import Portfolio, Series, Strategy
+from exchange.model.prices import BUY, SELL
+from exchange.model.settings import VenueSettings
+from exchange.venue import ledger
+from exchange.venue.books import Book, SeriesBook, Underlying, VarianceBook
+from exchange.venue.records import Auction, Order, StockTrade
+from exchange.venue.state import State
+from exchange.venue.timers import Timer, Timers
+
+
+class _Saved(Struct, frozen=True, array_like=True):
+    """Its fields are attributes of the same name."""
+
+
+class SavedCounters(_Saved, frozen=True):
+    now_ns: int
+    last_order_id: int
+    last_exec_id: int
+    last_trade_id: int
+    last_auction_id: int
+    last_strategy_id: int
+    last_stamp: int
+
+
+class SavedUnderlying(_Saved, frozen=True):
+    symbol: str
+    session: Session | None
+    listed_for: date | None
+    turn: Timer | None
+    halted: bool
+    bid: int
+    offer: int
+    limit_state: str
+    lower_band: int
+    upper_band: int
+    short_sales_restricted: bool
+
+
+class SavedSeries(_Saved, frozen=True, tag="series"):
+    series: Series
+    status: Status
+    halted: bool
+    away_bid: int | None
+    away_offer: int | None
+
+
+class SavedPortfolio(_Saved, frozen=True, tag="portfolio"):
+    portfolio: Portfolio
+    status: Status
+    halted: bool
+    increment: int
+
+
+class SavedStrategy(_Saved, frozen=True, tag="strategy"):
+    strategy: Strategy
+    status: Status
+    opening: Timer | None
+    waiting: bool
+    was_halted: bool
+    indication: Timer | None
+    recent_coas: tuple[tuple[int, int], ...]
+
+
+SavedBook = SavedSeries | SavedPortfolio | SavedStrategy
+
+
+class Snapshot(Struct, frozen=True, array_like=True):
+    counters: SavedCounters
+    settings: VenueSettings
+    timers: list[Timer]
+    underlyings: list[SavedUnderlying]
+    books: list[SavedBook]
+    orders: list[Order]
+    finished: tuple[list[Order], list[Order]]
+    """The older and the newer half, each in the order they finished; likewise below."""
+    auctions: list[Auction]
+    ended_auctions: tuple[dict[int, tuple[int, str]], dict[int, tuple[int, str]]]
+    early_ends: dict[str, int]
+    stock_trades: list[StockTrade]
+    executions: list[tuple[tuple[str, str, int], list[tuple[int, int]]]]
+    tripped: list[tuple[str, str]]
+
+
+def take_snapshot(state: State) -> Snapshot:
+    """It shares nothing with the state that a later command can change."""
+    return Snapshot(
+        counters=SavedCounters(*_attributes(state, SavedCounters)),
+        settings=state.settings,
+        timers=list(state.timers),
+        underlyings=[SavedUnderlying(*_attributes(each, SavedUnderlying)) for each in state.underlyings.values()],
+        books=[_save_book(book) for book in state.books.values()],
+        orders=[replace(order) for order in state.orders.values()],
+        finished=(list(state.finished.older.values()), list(state.finished.newer.values())),
+        auctions=[_copy_auction(auction) for auction in state.auctions.values()],
+        ended_auctions=(dict(state.ended_auctions.older), dict(state.ended_auctions.newer)),
+        early_ends=dict(state.early_ends),
+        stock_trades=list(state.stock_trades.values()),
+        executions=[(key, list(window)) for key, window in state.executions.items()],
+        tripped=list(state.tripped),
+    )
+
+
+def restore_state(saved: Snapshot) -> State:
+    state = State()
+    _set_attributes(state, saved.counters)
+    state.adopt(saved.settings)
+    state.timers = Timers(saved.timers)
+    for settings, saved_underlying in zip(saved.settings.classes, saved.underlyings, strict=True):
+        state.underlyings[settings.symbol] = underlying = Underlying(settings)
+        _set_attributes(underlying, saved_underlying)
+    for saved_book in saved.books:
+        _restore_book(state, saved_book)
+    _restore_orders(state, saved)
+    for auction in saved.auctions:
+        running.link(state, _copy_auction(auction))
+    state.ended_auctions.older, state.ended_auctions.newer = map(dict, saved.ended_auctions)
+    state.early_ends = dict(saved.early_ends)
+    state.stock_trades = {trade.ordered.trade_id: trade for trade in saved.stock_trades}
+    state.executions = {key: deque(window) for key, window in saved.executions}
+    state.tripped = dict.fromkeys(saved.tripped)
+    watch.rearm(state)
+    return state
+
+
+def _attributes(source: object, kind: type[_Saved]) -> list[Any]:
+    return [getattr(source, name) for name in kind.__struct_fields__]
+
+
+def _set_attributes(target: object, saved: _Saved) -> None:
+    for name in saved.__struct_fields__:
+        setattr(target, name, getattr(saved, name))
+
+
+def _copy_auction(auction: Auction) -> Auction:
+    return replace(auction, responses=dict(auction.responses))
+
+
+def _save_book(book: Book) -> SavedBook:
+    if isinstance(book, SeriesBook):
+        return SavedSeries(book.series, book.status, book.halted, book.away[BUY], book.away[SELL])
+    if isinstance(book, VarianceBook):
+        return SavedPortfolio(*_attributes(book, SavedPortfolio))
+    return SavedStrategy(*_attributes(book, SavedStrategy))
+
+
+def _restore_book(state: State, saved: SavedBook) -> None:
+    if isinstance(saved, SavedSeries):
+        series = SeriesBook(saved.series, state.underlyings[saved.series.underlying])
+        series.status, series.halted = saved.status, saved.halted
+        series.away = {BUY: saved.away_bid, SELL: saved.away_offer}
+        state.add_book(series)
+    elif isinstance(saved, SavedPortfolio):
+        variance = VarianceBook(saved.portfolio, state.underlyings[saved.portfolio.underlying], saved.increment)
+        _set_attributes(variance, saved)
+        state.add_book(variance)
+    else:
+        strategy = strategies.build(state, saved.strategy)
+        _set_attributes(strategy, saved)
+        strategies.link(state, strategy)
+
+
+def _restore_orders(state: State, saved: Snapshot) -> None:
+    state.orders = {order.id: replace(order) for order in saved.orders}
+    for order in sorted(state.orders.values(), key=lambda order: order.stamp):
+        ledger.index(state, order)
+        if order.place == "book":
+            state.books[order.symbol].sides[order.side].add(order)
+        elif order.place == "queue":
+            state.books[order.symbol].queue[order.id] = order
+        elif order.place == "floor":
+            state.floor[order.id] = order
+    for order in (*saved.finished[0], *saved.finished[1]):
+        state.remember(order)

@@ -1,0 +1,187 @@
+"""Questions about the present state, answered with copies. Nothing here changes anything."""
+
+from itertools import islice
+
+from exchange.auctions.running import paragraph
+from exchange.complex import cob, planning
+from exchange.complex.market import Market
+from exchange.model import rules
+from exchange.model.events import Note, Quoted, StockOrdered
+from exchange.model.instruments import Portfolio, Series, Strategy
+from exchange.model.prices import BUY, SELL, dollars
+from exchange.model.views import AuctionView, BookView, LevelView, OrderView, SyntheticView
+from exchange.venue import ledger
+from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, VarianceBook
+from exchange.venue.records import Order
+from exchange.venue.state import State
+
+
+class View:
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    # Instruments
+
+    def underlyings(self) -> list[str]:
+        return list(self._state.underlyings)
+
+    def all_series(self) -> list[Series]:
+        return [book.series for book in self._state.books.values() if isinstance(book, SeriesBook)]
+
+    def all_strategies(self) -> list[Strategy]:
+        return [book.strategy for book in self._state.strategies.values()]
+
+    def portfolios(self) -> list[Portfolio]:
+        return [book.portfolio for book in self._state.books.values() if isinstance(book, VarianceBook)]
+
+    def instrument(self, symbol: str) -> Series | Strategy | Portfolio | None:
+        book = self._state.books.get(symbol)
+        if isinstance(book, SeriesBook):
+            return book.series
+        if isinstance(book, StrategyBook):
+            return book.strategy
+        return book.portfolio if isinstance(book, VarianceBook) else None
+
+    def strategies_holding(self, symbol: str) -> list[str]:
+        """Of a series, or of a stock."""
+        if underlying := self._state.underlyings.get(symbol):
+            return list(underlying.stock_strategies)
+        book = self._state.books.get(symbol)
+        return list(book.strategies) if isinstance(book, SeriesBook) else []
+
+    # Markets
+
+    def book(self, symbol: str, depth: int = 0) -> BookView | None:
+        """A depth of 0 is all levels."""
+        book = self._state.books.get(symbol)
+        if book is None:
+            return None
+        return BookView(symbol, book.status, _levels(book, BUY, depth), _levels(book, SELL, depth))
+
+    def away(self, symbol: str) -> Quoted | None:
+        """The away market of a series, or the NBBO of an underlying."""
+        if underlying := self._state.underlyings.get(symbol):
+            return Quoted(symbol, underlying.bid or None, underlying.offer or None, False, False)
+        book = self._state.books.get(symbol)
+        if not isinstance(book, SeriesBook):
+            return None
+        offer = book.away[SELL]
+        return Quoted(symbol, book.away[BUY], None if offer is None else -offer, False, False)
+
+    def synthetic(self, symbol: str) -> SyntheticView | None:
+        book = self._state.books.get(symbol)
+        if not isinstance(book, StrategyBook):
+            return None
+        market, national = Market(book, BUY), Market(book, BUY, national=True)
+        sizes = market.units_bid(), market.units_offered()
+        return SyntheticView(market.quoted(), *sizes, national.quoted(), market.leg_quotes())
+
+    # Orders
+
+    def order(self, order_id: int) -> OrderView | None:
+        """A live order, or one that finished lately."""
+        order = self._state.order_numbered(order_id)
+        return _order_view(order) if order else None
+
+    def find_order(self, session: str, client_id: str) -> OrderView | None:
+        order = self._state.order_named(session, client_id)
+        return _order_view(order) if order else None
+
+    def orders(self, symbol: str = "") -> list[OrderView]:
+        """The live ones, oldest first."""
+        return [_order_view(order) for order in self._state.orders.values() if symbol in ("", order.symbol)]
+
+    def floor_orders(self) -> list[OrderView]:
+        return [_order_view(order) for _, order in sorted(self._state.floor.items())]
+
+    def open_order_count(self) -> int:
+        return len(self._state.orders)
+
+    def pending_stock(self) -> list[StockOrdered]:
+        return [trade.ordered for trade in self._state.stock_trades.values()]
+
+    def why_waiting(self, order_id: int) -> Note | None:
+        """Why a live order is not trading now."""
+        order = self._state.orders.get(order_id)
+        return None if order is None else Note(self._state.now_ns, order_id, *_why_waiting(self._state, order))
+
+    # Auctions
+
+    def auctions(self) -> list[AuctionView]:
+        return [
+            AuctionView(
+                auction_id=auction.id,
+                kind=auction.kind,
+                symbol=auction.symbol,
+                side=auction.side,
+                quantity=auction.quantity,
+                price=auction.side * auction.bid,
+                started_ns=auction.started_ns,
+                ends_ns=auction.ends_ns,
+                order_id=auction.order_id,
+                contra_ids=auction.contra_ids,
+                response_ids=tuple(auction.responses),
+            )
+            for auction in self._state.auctions.values()
+        ]
+
+    def early_ends(self) -> dict[str, int]:
+        """How many auctions each EFID has ended early."""
+        return dict(self._state.early_ends)
+
+
+def _levels(book: Book, side: int, depth: int) -> tuple[LevelView, ...]:
+    levels = islice(book.sides[side].levels(), depth or None)
+    return tuple([LevelView(side * at.bid, at.quantity, at.customer_quantity, len(at.orders)) for at in levels])
+
+
+def _order_view(order: Order) -> OrderView:
+    assert order.place != "nowhere"
+    price = order.own_price(order.bid) if order.place == "book" else None
+    return OrderView(
+        order.id, order.terms, order.symbol, order.unreported, order.filled, order.notional, order.place, price
+    )
+
+
+def _why_waiting(state: State, order: Order) -> tuple[str, str]:
+    if order.place == "broker":
+        return "Its options have traded, and it waits for the broker to trade the stock", rules.OPTION_COMPONENT
+    book = state.books[order.symbol]
+    is_complex = isinstance(book, StrategyBook)
+    if order.place == "floor":
+        text = f"It is at {ledger.workstation_of(state, order.terms)}, to be handled by hand"
+        return text, rules.FLOOR_COMPLEX if is_complex else rules.FLOOR_SIMPLE
+    if order.place == "auction":
+        auction = state.auctions[order.auction_id]
+        rule = rules.COA_PERIOD if auction.is_coa else paragraph(auction.kind, rules.CROSS_PERIOD)
+        return f"It waits for the end of auction {auction.id}", rule
+    if order.place == "queue" and book.status == "halted":
+        return "Trading is halted", rules.HALTED if is_complex else rules.HALT
+    if order.place == "queue":
+        return "It waits for the next opening that it may join", rules.QUEUING if is_complex else rules.SIMPLE_OPENING
+    if isinstance(book, StrategyBook):
+        return _why_on_the_cob(state, book, order)
+    assert isinstance(book, SimpleBook)
+    return _why_on_the_simple_book(book, order), rules.SIMPLE_BOOK
+
+
+def _why_on_the_cob(state: State, book: StrategyBook, order: Order) -> tuple[str, str]:
+    market = Market(book, order.side)
+    if reasons := cob.why_not_trading(planning.plan(state, market, order), order):
+        return ". ".join(text for text, _ in reasons), reasons[0][1]
+    sbbo = f"the SBBO at {dollars(order.own_price(market.offer))}"
+    if order.drilled:
+        return f"Drill-through protection keeps it from {sbbo}", rules.COMPLEX_PROTECTIONS
+    return f"It does not reach {sbbo}, and {_other_side(book, order, 'the COB')}", rules.COB
+
+
+def _why_on_the_simple_book(book: SimpleBook, order: Order) -> str:
+    away = book.away[-order.side]
+    if away is not None and order.bid < order.limit:
+        return f"It rests short of the away market at {dollars(abs(away))}, and {_other_side(book, order, 'the book')}"
+    return f"It rests at its limit, and {_other_side(book, order, 'the book')}"
+
+
+def _other_side(book: Book, order: Order, name: str) -> str:
+    best = book.sides[-order.side].best
+    return f"the other side of {name} is {'empty' if best is None else 'at ' + dollars(order.own_price(-best.bid))}"

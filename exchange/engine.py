@@ -70,7 +70,8 @@ class Engine:
         A replay passes the events that were `recorded`, so that floating point is not asked a second time.
         """
         state = self._state
-        state.events = events = []
+        events: list[Event] = []
+        state.events = events
         if recorded or state.recorded_models:
             state.recorded_models = [event for event in recorded if type(event) is ModelResult]
         if now_ns >= state.timers.next_ns:

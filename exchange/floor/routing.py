@@ -48,6 +48,11 @@ def turn_away(state: State, book: Book, order: Order, reason: Reason) -> None:
         ledger.cancel(state, order, reason)
 
 
+def turn_away_market_order(state: State, book: Book, order: Order, rule: str) -> None:
+    text = f"no market order is taken in a {book.underlying.limit_state} state"
+    turn_away(state, book, order, Reason("H", text, rule))
+
+
 def rest_or_turn_away(state: State, book: StrategyBook, order: Order, plan: Plan, rule: str) -> None:
     """5.33(d)(5)(B) and (e): what is left of a complex order enters the COB, if it may."""
     if not order.leaves:

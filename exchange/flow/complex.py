@@ -36,8 +36,7 @@ def arrive(state: State, national: Market, order: Order, coa_obstacle: tuple[str
     """A replace passes the `coa_obstacle` that it met while the old order still rested."""
     book, terms = national.book, order.terms
     if terms.price is None and book.underlying.limit_state != "normal":
-        text = f"no market order is taken in a {book.underlying.limit_state} state"
-        routing.turn_away(state, book, order, Reason("H", text, rules.LIMIT_STATE_ORDER))
+        routing.turn_away_market_order(state, book, order, rules.LIMIT_STATE_ORDER)
     elif terms.handling == "post-only" and coa.is_wanted(terms):
         ledger.cancel(state, order, Reason("Z", "a Post Only order may not start a COA", rules.COMPLEX_INSTRUCTIONS))
     elif not book.admits(terms):

@@ -101,7 +101,7 @@ def _check_pairing(cross: NewCross, agency: Order, contras: Sequence[Order]) -> 
 def _check_kind(cross: NewCross, book: Book, agency: Order, contras: Sequence[Order]) -> None:
     if cross.kind == "qcc":
         immediate.check_qcc(book, agency, contras)
-        orders.vet_for_floor(book, agency)
+        orders.check_increment(book, agency)
         return
     assert isinstance(book, StrategyBook)
     stop_price.check_eligible(book, cross.kind, agency, contras)

@@ -65,14 +65,14 @@ def _goes_to_floor(state: State, book: Book, order: Order) -> bool:
             if not routing.would_route(state, book, terms):
                 raise
             why = refusal.reason.text
-    vet_for_floor(book, order)
+    check_increment(book, order)
     accept(state, book, order)
     routing.route(state, book, order, why)
     return True
 
 
-def vet_for_floor(book: Book, order: Order) -> None:
-    """A floor broker is the order's price protection, so only the increment is checked."""
+def check_increment(book: Book, order: Order) -> None:
+    """The only check on the price of a QCC or of an order for the floor: the protections are for the books."""
     if isinstance(book, VarianceBook):
         portfolio.check_terms(order.terms)
     if isinstance(book, SimpleBook):

@@ -48,7 +48,7 @@ def _replace(state: State, order: Order, command: Replace) -> None:
     if order.place == "auction":
         _change_response(state, order, probe)
     elif order.place == "floor":
-        orders.vet_for_floor(book, probe)
+        orders.check_increment(book, probe)
         _become(state, order, probe)
         ledger.tell_floor(state, order, leaves, "replaced")
     elif isinstance(book, SimpleBook):

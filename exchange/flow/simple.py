@@ -3,7 +3,7 @@
 from exchange.auctions import early, ending
 from exchange.floor import routing
 from exchange.model import rules
-from exchange.model.reasons import Reason, Refusal
+from exchange.model.reasons import Refusal
 from exchange.simple import matching, protections
 from exchange.simple.matching import Plan
 from exchange.variance import portfolio
@@ -31,8 +31,7 @@ def vet(state: State, book: SimpleBook, order: Order) -> None:
 def arrive(state: State, book: SimpleBook, order: Order, way_is_made: bool = False) -> None:
     terms = order.terms
     if terms.price is None and book.underlying.limit_state != "normal":
-        text = f"no market order is taken in a {book.underlying.limit_state} state"
-        routing.turn_away(state, book, order, Reason("H", text, rules.SIMPLE_PROTECTIONS))
+        routing.turn_away_market_order(state, book, order, rules.SIMPLE_PROTECTIONS)
     elif not book.admits(terms):
         enqueue(state, book, order)
     elif way_is_made or not book.auctions:

@@ -1,7 +1,7 @@
 """The table of JSON routes. A route is a plain function, and its annotations say what it takes and gives."""
 
 from collections.abc import Callable
-from inspect import Parameter, signature
+from inspect import Parameter, isawaitable, signature
 from typing import Any, Final, NamedTuple, TypeVar
 
 import msgspec
@@ -35,7 +35,8 @@ class Route(NamedTuple):
         arguments = {name: self._read_parameter(name, text) for name, text in request.query.items()}
         if self.body is not None:
             arguments["body"] = await read_body(request, self.body)
-        return json_response(self.handler(server, *request.match_info.values(), **arguments))
+        result = self.handler(server, *request.match_info.values(), **arguments)
+        return json_response(await result if isawaitable(result) else result)
 
     def _read_parameter(self, name: str, text: str) -> object:
         if name not in self.query:

@@ -1,0 +1,164 @@
+"""Gathers from the journal all that bears on one order."""
+
+from contextlib import aclosing
+from dataclasses import dataclass, field
+from typing import Final
+
+from exchange.model.commands import NewCross
+from exchange.model.events import (
+    Allocated,
+    AuctionEnded,
+    AuctionStarted,
+    CancelRejected,
+    EndedEarly,
+    Event,
+    Filled,
+    OrderEvent,
+    Placed,
+    StatusChanged,
+    StockOrdered,
+    TradeAmended,
+)
+from exchange.model.instruments import Strategy
+from exchange.model.prices import SECOND
+from exchange.model.terms import NewOrder
+from gateway.history import words
+from gateway.history.archive import Archive, Passage, holding
+from gateway.history.auctions import AuctionRecord, record_of
+
+_LATE_NS: Final = 5 * SECOND
+"""How long after an auction's end its story still takes in late responses."""
+
+
+@dataclass
+class Dossier:
+    last: OrderEvent
+    """The order's latest report."""
+    strategy: Strategy | None = None
+    events: list[Event] = field(default_factory=list)
+    """Every event of each command that touched the order or one of its auctions."""
+    auctions: dict[int, AuctionRecord] = field(default_factory=dict)
+    crosses: dict[int, NewCross] = field(default_factory=dict)
+    """By auction."""
+    contras: dict[int, int] = field(default_factory=dict)
+    """The auction of each Initiating or Solicited Order."""
+    terms: dict[int, NewOrder] = field(default_factory=dict)
+    """Of each order that the story may name."""
+    trades: dict[int, list[Filled]] = field(default_factory=dict)
+
+    @property
+    def order_id(self) -> int:
+        return self.last.order_id
+
+    def turn(self, order_id: int) -> int:
+        """Times a price in that order's terms, this gives it in ours."""
+        theirs, ours = (words.orientation(terms, self.strategy) for terms in (self.terms[order_id], self.last.terms))
+        return theirs * ours
+
+    def counterparties(self, fill: Filled) -> list[Filled]:
+        """A complex order that legs trades with each simple order that it meets, but they trade with it alone."""
+        others = [each for each in self.trades[fill.trade_id] if each.order_id != fill.order_id]
+        return others if fill.legs else [each for each in others if each.legs] or others
+
+    def is_legging(self, fill: Filled) -> bool:
+        return any(each.symbol != fill.symbol for each in self.trades[fill.trade_id])
+
+
+async def gather(archive: Archive, order_id: int) -> Dossier:
+    """Raises `NotFound`."""
+    arrival, first = await archive.arrival(order_id)
+    dossier = Dossier(first, await archive.strategy(first.symbol))
+    passages = await _follow_order(archive, dossier, arrival.offset)
+    joined = [
+        event.auction_id
+        for passage in passages
+        for event in passage.entry.events
+        if isinstance(event, Placed) and event.order_id == order_id and event.auction_id
+    ]
+    for auction_id in dict.fromkeys(joined or [first.terms.auction_id or 0]):
+        found = await archive.notice(auction_id)
+        if found is not None and (joined or found[0][:2] < arrival[:2]):  # A response may name an auction yet to come.
+            passages += await _follow_auction(archive, found[0].offset, auction_id)
+    for _, passage in sorted({passage[:2]: passage for passage in passages}.items()):
+        _file(dossier, passage, {*joined, first.terms.auction_id})
+    for event in dossier.events:
+        if isinstance(event, Allocated) and (event.auction_id in dossier.auctions or _concerns(event, dossier.last)):
+            for party in {event.order_id, *(share.order_id for share in event.shares)} - dossier.terms.keys():
+                dossier.terms[party] = (await archive.arrival(party))[1].terms
+                await archive.pacer.pause()
+    if dossier.strategy is None and dossier.auctions:  # A rejected response in long form has named none.
+        dossier.strategy = next(iter(dossier.auctions.values())).notice.strategy
+    return dossier
+
+
+async def _follow_order(archive: Archive, dossier: Dossier, start: int) -> list[Passage]:
+    order_id = dossier.order_id
+    named, status = holding(order_id), holding(StatusChanged, dossier.last.symbol)
+    afterwards = holding(TradeAmended, order_id), holding(CancelRejected, order_id)
+    passages: list[Passage] = []
+
+    def sieve(stored: bytes) -> bool:
+        if passages and not dossier.last.leaves:
+            return any(each(stored) for each in afterwards)
+        return named(stored) or status(stored)
+
+    async for passage in archive.scan(start, sieve):
+        own = [event for event in passage.entry.events if _concerns(event, dossier.last)]
+        if own and (passages or any(isinstance(event, OrderEvent) for event in own)):
+            passages.append(passage)
+            dossier.last = next((event for event in reversed(own) if isinstance(event, OrderEvent)), dossier.last)
+    return passages
+
+
+def _concerns(event: Event, order: OrderEvent) -> bool:
+    order_id = order.order_id
+    match event:
+        case Allocated():
+            return event.order_id == order_id or any(share.order_id == order_id for share in event.shares)
+        case TradeAmended():
+            return event.fill.order_id == order_id
+        case StockOrdered():
+            return order_id in (event.order_id, event.contra_order_id)
+        case StatusChanged():
+            return order.leaves > 0 and order.symbol in event.symbols
+    return getattr(event, "order_id", None) == order_id
+
+
+async def _follow_auction(archive: Archive, start: int, auction_id: int) -> list[Passage]:
+    passages: list[Passage] = []
+    until_ns = None
+    async with aclosing(archive.scan(start, holding(auction_id))) as candidates:
+        async for passage in candidates:
+            if until_ns is not None and passage.entry.time_ns > until_ns:
+                break
+            own = [event for event in passage.entry.events if _auction_of(event) == auction_id]
+            if own and (passages or any(isinstance(event, AuctionStarted) for event in own)):
+                passages.append(passage)
+                until_ns = next((e.time_ns + _LATE_NS for e in own if isinstance(e, AuctionEnded)), until_ns)
+    return passages
+
+
+def _auction_of(event: Event) -> int | None:
+    if isinstance(event, OrderEvent):
+        return event.terms.auction_id
+    return event.auction_id if isinstance(event, (AuctionStarted, AuctionEnded, EndedEarly)) else None
+
+
+def _file(dossier: Dossier, passage: Passage, auction_ids: set[int | None]) -> None:
+    command, events = passage.entry.command, passage.entry.events
+    dossier.events += events
+    for event in events:
+        if isinstance(event, OrderEvent):
+            dossier.terms[event.order_id] = event.terms
+        match event:
+            case Filled():
+                dossier.trades.setdefault(event.trade_id, []).append(event)
+            case AuctionStarted() if event.auction_id in auction_ids:
+                dossier.auctions[event.auction_id] = record_of(event, events)
+                if isinstance(command, NewCross):
+                    dossier.crosses[event.auction_id] = command
+            case AuctionEnded() if event.auction_id in dossier.auctions:
+                dossier.auctions[event.auction_id].end = event
+            case Placed() if isinstance(command, NewCross) and event.auction_id in dossier.auctions:
+                if event.order_id != dossier.auctions[event.auction_id].order_id:
+                    dossier.contras[event.order_id] = event.auction_id

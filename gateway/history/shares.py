@@ -1,0 +1,122 @@
+"""Who was at each price and what each got; and an auction's responses and prices at a glance."""
+
+from exchange.model.events import Allocated, Cancelled, Filled, OrderEvent, Rejected, Share
+from exchange.model.prices import dollars
+from gateway.history import words
+from gateway.history.auctions import AuctionRecord
+from gateway.history.dossier import Dossier
+from gateway.history.story import AuctionStory, Level, Outcome, Participant, Response, Role
+from gateway.times import format_time
+
+
+def level_of(dossier: Dossier, allocated: Allocated) -> Level:
+    pool = sum(share.quantity for share in allocated.shares if share.weight)
+    participants = [
+        Participant(
+            share.order_id,
+            share.efid,
+            role_of(dossier, share.order_id),
+            share.size,
+            share.counted,
+            share.quantity,
+            share.rule,
+            _working(allocated, share, pool),
+        )
+        for share in allocated.shares
+    ]
+    price = dollars(dossier.turn(allocated.order_id) * allocated.price)
+    return Level(price, allocated.quantity, allocated.method, participants)
+
+
+def role_of(dossier: Dossier, order_id: int) -> Role:
+    terms = dossier.terms[order_id]
+    if order_id in dossier.contras:
+        return "initiator"
+    return "response" if terms.auction_id else "customer" if terms.capacity == "C" else "book"
+
+
+def _working(allocated: Allocated, share: Share, pool: int) -> str:
+    """The exact pro-rata share, and which way the quantity that the core gave lies from it."""
+    if not share.weight or not pool or share.weight == allocated.weights or pool == allocated.weights:
+        return ""
+    got, whose = share.quantity, ""
+    if share.weight != share.counted:
+        together = [each for each in allocated.shares if each.efid == share.efid and each.weight == share.weight]
+        got, whose = sum(each.quantity for each in together), f" for {share.efid}'s orders together, earliest first"
+    hundredths, rest = divmod(100 * pool * share.weight, allocated.weights)
+    exact = f"{hundredths / 100:.2f}" + "…" if rest else f"{hundredths / 100:.2f}".rstrip("0").rstrip(".")
+    surplus = got * allocated.weights - pool * share.weight
+    rounding = f", rounded {'up' if surplus > 0 else 'down'} to {got}" if surplus else ""
+    return f"{pool} x {share.weight}/{allocated.weights} = {exact}{rounding}{whose}"
+
+
+def auction_story(dossier: Dossier, record: AuctionRecord) -> AuctionStory:
+    notice, end, turn = record.notice, record.end, dossier.turn(record.order_id)
+    sbbo = record.sbbo and words.turned(record.sbbo, turn)
+    return AuctionStory(
+        auction_id=notice.auction_id,
+        kind=notice.kind,
+        order_id=record.order_id,
+        side=words.side_name(turn * record.terms.side),
+        quantity=notice.quantity,
+        price=_price(record.terms.price, turn),
+        bid=words.price_text(sbbo and sbbo.bid),
+        offer=words.price_text(sbbo and sbbo.offer),
+        started=format_time(notice.time_ns),
+        period_ms=words.milliseconds(notice.ends_ns - notice.time_ns),
+        lasted_ms=end and words.milliseconds(end.time_ns - notice.time_ns),
+        ended_by=end.text if end else "",
+        rule=(end or notice).rule,
+        traded=record.traded,
+        average_price=_price(record.average_price, turn),
+        improvement=words.price_text(record.improvement),
+        responses=_responses(dossier, record),
+        levels=_levels(dossier, record),
+    )
+
+
+def _price(price: int | None, turn: int) -> str | None:
+    return None if price is None else dollars(turn * price)
+
+
+def _responses(dossier: Dossier, record: AuctionRecord) -> list[Response]:
+    responses: dict[int, Response] = {}
+    over = False
+    for event in dossier.events:
+        over = over or event is record.end
+        if isinstance(event, OrderEvent) and event.terms.auction_id == record.notice.auction_id:
+            earlier = responses.get(event.order_id)
+            responses[event.order_id] = Response(
+                order_id=event.order_id,
+                efid=event.terms.efid,
+                after_ms=earlier.after_ms if earlier else words.milliseconds(event.time_ns - record.notice.time_ns),
+                quantity=event.terms.quantity,
+                price=_price(event.terms.price, dossier.turn(event.order_id)),
+                filled=event.filled,
+                outcome=_outcome(event, over),
+            )
+    return list(responses.values())
+
+
+def _outcome(report: OrderEvent, auction_is_over: bool) -> Outcome:
+    if isinstance(report, Rejected):
+        return "late" if auction_is_over else "rejected"
+    if report.filled:
+        return "filled" if report.filled == report.terms.quantity else "partial"
+    if isinstance(report, Cancelled) and report.reason.code == "U":
+        return "withdrawn"
+    return "live" if report.leaves else "unfilled"
+
+
+def _levels(dossier: Dossier, record: AuctionRecord) -> list[Level]:
+    levels: list[Level] = []
+    running = False
+    for event in dossier.events:
+        running = event is record.notice or (running and event is not record.end)
+        if isinstance(event, Allocated) and event.auction_id == record.notice.auction_id:
+            levels.append(level_of(dossier, event))
+        elif running and isinstance(event, Filled) and event.order_id == record.order_id and dossier.is_legging(event):
+            size, price = event.quantity, dollars(dossier.turn(event.order_id) * event.price)
+            legs = Participant(event.order_id, "Simple Book", "legs", size, size, size, event.rule, "")
+            levels.append(Level(price, size, "Legging into the Simple Book", [legs]))
+    return levels

@@ -135,8 +135,11 @@ class LocalDriver:
 
 def paragraphs(event: events.Event) -> Iterator[str]:
     """Every paragraph that an event names."""
-    parts: list[object] = [event, getattr(event, "reason", None), *getattr(event, "shares", ())]
-    parts += [reason for _, _, reason in getattr(event, "refused", ())]
+    parts: list[object] = [event, getattr(event, "reason", None)]
+    if isinstance(event, events.Allocated):
+        parts += event.shares
+    elif isinstance(event, events.QuotesAcknowledged):
+        parts += [reason for _, _, reason in event.refused]
     return filter(None, (getattr(part, "rule", "") for part in parts))
 
 

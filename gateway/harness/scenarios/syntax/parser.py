@@ -97,7 +97,8 @@ class _Reader:
         if words.accept(*OPERATIONS):
             return OPERATIONS[first](words, self.names)
         hint = suggest(first[:40], (*_SET_UP, *OPERATIONS, "scenario", "set", "expect", "await"))
-        if words.peek(1) not in VERBS and hint.endswith("?"):
+        is_action = words.peek(1) in VERBS and (words.peek(1) != "fill" or words.peek(2) == "stock")
+        if not is_action and hint.endswith("?"):
             raise BadLine(f"{first[:40]!r} starts no statement; {hint}")
         action = UserAction(words, self.names, line)
         if action.session == self.scenario.program:

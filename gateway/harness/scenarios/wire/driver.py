@@ -19,6 +19,7 @@ from gateway.harness.scenarios.wire.api import Api, MarketCommand
 from gateway.harness.scenarios.wire.reading import Reader, refusal
 from gateway.harness.scenarios.wire.writing import Writer
 from gateway.settings import Config, SessionSettings
+from gateway.times import format_time
 
 MAX_REAL_WAIT_S: Final = 60
 """On a real clock `advance` has to wait, and for no longer than this."""
@@ -110,7 +111,7 @@ class WireDriver(Api):
 
     async def advance_to(self, time_ns: int) -> None:
         if self.is_manual:
-            self._set_clock(await self.controls.post("/api/clock", to_ns=time_ns))
+            self._set_clock(await self.controls.post("/api/clock", to=format_time(time_ns)))
         elif (wait_s := (time_ns - self.now_ns) / SECOND) <= MAX_REAL_WAIT_S:
             await asyncio.sleep(wait_s + _TIMER_LAG_S)
         else:

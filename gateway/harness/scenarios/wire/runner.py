@@ -1,13 +1,13 @@
 """Runs a scenario over FIX: on a server of its own, or on one that is already running."""
 
-import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Final
 
 from exchange.model.commands import Configure
 from exchange.model.events import Event
-from gateway.client import ConnectError, Controls, Message, Session, SpreadpitError
+from gateway.client import ConnectError, Session, SpreadpitError
+from gateway.client.controls import find_http_port
 from gateway.client.session import Version
 from gateway.errors import UserError
 from gateway.harness.scenarios.runner import left_out
@@ -21,8 +21,6 @@ from gateway.server import Server, ServerOptions
 from gateway.settings import Config
 
 LOOPBACK: Final = "127.0.0.1"
-
-_HTTP_PORT: Final = re.compile(r"http=([0-9]{1,5})")
 
 
 async def play_over_fix(scenario: Scenario, options: Options, version: Version = "4.4") -> Result:
@@ -58,28 +56,19 @@ async def play_at(address: Address, scenario: Scenario, options: Options, versio
 
 async def locate(fix: tuple[str, int], http: tuple[str, int] | None, config: Config) -> Address:
     """Find the HTTP API that belongs to a FIX port, and make sure that it does by seeing a Logon arrive there."""
-    logons: list[Message] = []
     error = ConnectError("the configuration has no market-data session, which a run over FIX needs")
     for name in (each.comp_id for each in config.sessions if each.role == "market-data"):
-        session = Session(
-            name,
-            host=fix[0],
-            port=fix[1],
-            target=config.comp_id,
-            reconnect_s=0,
-            on_traffic=lambda *all: logons.append(all[2]),
-        )
+        session = Session(name, host=fix[0], port=fix[1], target=config.comp_id, reconnect_s=0)
         try:
             await session.connect()
         except ConnectError as refusal:
             error = refusal
             continue
         try:
-            told = _HTTP_PORT.search(" ".join(message.get(58) for message in logons))
-            controls = Controls(*http) if http else Controls(fix[0], told and int(told[1]))
-            if not (await Api(controls).connected()).get(name):
-                raise ConnectError(f"{controls.host}:{controls.port} belongs to another exchange")
-            return Address(*fix, controls.host, controls.port)
+            address = Address(*fix, *(http or (fix[0], await find_http_port(*fix))))
+            if not (await Api(address.controls()).connected()).get(name):
+                raise ConnectError(f"{address.http_host}:{address.http_port} belongs to another exchange")
+            return address
         except SpreadpitError as problem:
             raise UserError(f"the exchange's HTTP API (--http HOST:PORT): {problem}") from problem
         finally:

@@ -31,9 +31,7 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
 @click.argument("sources", metavar="SCENARIO...", nargs=-1, required=True)
 @click.option("--fix", "over_fix", is_flag=True, help="Run each over FIX, on a server of its own.")
 @click.option("--connect", metavar="HOST:PORT", callback=_host_and_port, help="Run over FIX, on this running server.")
-@click.option(
-    "--http", metavar="HOST:PORT", callback=_host_and_port, help="Its HTTP API, if not where its FIX port says."
-)
+@click.option("--http", metavar="HOST:PORT", callback=_host_and_port, help="Its HTTP API; by default, asked for.")
 @click.option("--fix-version", type=click.Choice(["4.2", "4.4"]), default="4.4", show_default=True)
 @click.option("--config", metavar="FILE", help="The configuration for scenarios that name none.")
 @click.option("--mirror", is_flag=True, help="Send each complex order as its mirror image.")

@@ -15,6 +15,7 @@ class Symbols:
         self._scenario, self._driver = scenario, driver
         self.series: dict[str, str] = {}
         self._portfolios: dict[str, str] = {}
+        self._listings: dict[str, set[SeriesName]] = {}
 
     async def resolve(self, reflected: bool) -> None:
         named = {name: await self._dated(series) for name, series in self._scenario.series.items()}
@@ -45,10 +46,16 @@ class Symbols:
     def legs(self, legs: Iterable[Leg]) -> tuple[Leg, ...]:
         return tuple(Leg(self.symbol(leg.symbol), leg.side, leg.ratio) for leg in legs)
 
+    async def _listed(self, root: str) -> set[SeriesName]:
+        if root not in self._listings:
+            listed = await self._driver.series(root)
+            self._listings[root] = {SeriesName(root, each.expiry, each.strike, each.right) for each in listed}
+        return self._listings[root]
+
     async def _dated(self, series: SeriesName) -> SeriesName:
         if isinstance(series.expiry, date):
             return series
-        expiries = sorted({each.expiry for each in await self._driver.series(series.root)})
+        expiries = sorted({each.expiry for each in await self._listed(series.root)})
         if series.expiry >= len(expiries):
             raise Failure(f"{series.root} lists {len(expiries)} expiries, too few for this scenario")
         return series._replace(expiry=expiries[series.expiry])
@@ -69,9 +76,7 @@ class Symbols:
             image = images[name] = series._replace(
                 strike=axis - series.strike, right="P" if series.right == "C" else "C"
             )
-            listed = {
-                (each.root, each.expiry, each.strike, each.right) for each in await self._driver.series(series.root)
-            }
+            listed = await self._listed(series.root)
             if (series in listed) != (image in listed):
                 raise Unsupported(f"only one of {name} and its reflection is listed")
         return images

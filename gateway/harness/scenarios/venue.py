@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from copy import deepcopy
 from datetime import date, time
+from functools import cache
 from pathlib import Path
 from typing import Any, Final
 
 from msgspec.structs import replace
 
+from exchange.model.settings import ClassSettings
 from exchange.venue.calendar import eastern_date, eastern_ns
 from gateway.errors import UserError
 from gateway.harness.scenarios.script import Cross, Moment, Order, Quote, Scenario, Setting, Step
@@ -42,18 +44,25 @@ def configuration(scenario: Scenario, base: Path | str | None, edits: Sequence[S
     for session in config.sessions:
         efids = [*session.efids, *(efid for name, efid in used if efid and name == session.comp_id)]
         sessions.append(replace(session, efids=tuple(dict.fromkeys(efids))))
-    return replace(config, sessions=tuple(sessions))
+    venue = replace(config.venue, classes=_classes_in_play(scenario, config.venue.classes))
+    return replace(config, sessions=tuple(sessions), venue=venue)
+
+
+def _classes_in_play(scenario: Scenario, classes: tuple[ClassSettings, ...]) -> tuple[ClassSettings, ...]:
+    """Listing series is most of the cost of a run, and a class that no line names cannot affect it."""
+    words = [*(series.root for series in scenario.series.values()), *scenario.portfolios.values()]
+    text = " ".join([*words, *(step.text for step in scenario.steps)]).upper()
+    named = tuple(each for each in classes if any(part.symbol in text for part in (each, *each.roots)))
+    return named if named and not scenario.program else classes
 
 
 def _load(scenario: Scenario, base: Path | str | None, edits: Sequence[Step]) -> Config:
     source = scenario.config or base
-    overrides: dict[str, Any] = {"away_market": {"mode": "model" if scenario.away_model else "none"}}
-    if scenario.cboe_hours:
-        overrides["hours"] = parse_toml(read_text(SHIPPED["cboe-hours"]), "cboe-hours")["hours"]
     steps = [*scenario.settings, *edits]
     if not steps and not source:
-        return load_config(source, overrides)
-    unedited, stages = load_config(source), [overrides]
+        return _default(scenario.away_model, scenario.cboe_hours)
+    unedited = load_config(source) if source else _default(False, False)
+    stages = [_overrides(scenario.away_model, scenario.cboe_hours)]
     for step in steps:
         assert isinstance(step.statement, Setting)
         stages.append(_with_setting(stages[-1], step.statement, unedited))
@@ -64,6 +73,18 @@ def _load(scenario: Scenario, base: Path | str | None, edits: Sequence[Step]) ->
         errors = [_error(source, stage) for stage in stages[1:]]
         line = steps[errors.index(str(error))].line if steps else scenario.line
         raise ScenarioError(f"{scenario.path}:{line}: {str(error).removeprefix('settings: ')}") from None
+
+
+@cache
+def _default(away_model: bool, cboe_hours: bool) -> Config:
+    return load_config(None, _overrides(away_model, cboe_hours))
+
+
+def _overrides(away_model: bool, cboe_hours: bool) -> dict[str, Any]:
+    overrides = {"away_market": {"mode": "model" if away_model else "none"}}
+    if cboe_hours:
+        overrides["hours"] = parse_toml(read_text(SHIPPED["cboe-hours"]), "cboe-hours")["hours"]
+    return overrides
 
 
 def _error(source: Path | str | None, overrides: dict[str, Any]) -> str:

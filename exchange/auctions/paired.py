@@ -15,7 +15,7 @@ from exchange.model.events import Allocated, Share
 from exchange.model.prices import dollars
 from exchange.stock.prices import Range
 from exchange.venue import ledger, mtp
-from exchange.venue.allocation import Claim, Shares, allocate, by_time, claims_of
+from exchange.venue.allocation import Claim, Shares, allocate, by_time, weights_of
 from exchange.venue.books import StrategyBook
 from exchange.venue.records import Auction, Order
 from exchange.venue.state import State
@@ -123,24 +123,36 @@ class Conclusion:
     def trade(self, interest: Interest, awards: Sequence[Award], method: str) -> None:
         """Record who was at this price and what each got, then make the trades."""
         state, agency, price = self.state, self.agency, interest.price
-        claims = {claim.order.id: claim for claim in (*claims_of(self.contras), *interest.customers, *interest.others)}
-        rows = [Share(o.id, o.terms.efid, o.leaves, claims[o.id].size, quantity, rule) for o, quantity, rule in awards]
-        winners = {award.order.id for award in awards}
-        rule = paragraph(self.auction.kind, rules.CROSS_EXECUTION)
-        losers = [claim for claim in (*interest.customers, *interest.others) if claim.order.id not in winners]
-        rows += [Share(order.id, order.terms.efid, order.leaves, size, 0, rule) for order, size, _ in losers]
-        own_price, quantity = agency.own_price(price), sum([award.quantity for award in awards])
-        state.events.append(
-            Allocated(state.now_ns, agency.id, self.auction.id, own_price, quantity, interest.size, method, tuple(rows))
-        )
+        self._show(interest, awards, method)
         venue: Kind = "csam" if self.auction.kind == "csam" else "caim"
         for index, (contra, quantity, rule) in enumerate(awards):
             legs = self._gate.legs(price, contra, quantity)
             assert legs is not None
             if index == 0:
                 gate.explain(state, self.market, agency, price, legs)
-
             execution.trade(state, self.book, agency, contra, quantity, price, legs, venue, (rule, rule))
+
+    def _show(self, interest: Interest, awards: Sequence[Award], method: str) -> None:
+        claims, weights = [*interest.customers, *interest.others], weights_of(interest.others)
+        counted, winners = {claim.order.id: claim.size for claim in claims}, {award.order.id for award in awards}
+        rule = paragraph(self.auction.kind, rules.CROSS_EXECUTION)
+        losers = [Award(claim.order, 0, rule) for claim in claims if claim.order.id not in winners]
+        rows = [
+            Share(o.id, o.terms.efid, o.leaves, counted.get(o.id, o.leaves), quantity, why, weights.get(o.id, 0))
+            for o, quantity, why in (*awards, *losers)
+        ]
+        allocated = Allocated(
+            time_ns=self.state.now_ns,
+            order_id=self.agency.id,
+            auction_id=self.auction.id,
+            price=self.agency.own_price(interest.price),
+            quantity=awarded(awards),
+            size=interest.size,
+            method=method,
+            shares=tuple(rows),
+            weights=sum([claim.size for claim in interest.others]),
+        )
+        self.state.events.append(allocated)
 
 
 def in_time(quantity: int, claims: Sequence[Claim], rule: str) -> list[Award]:

@@ -4,7 +4,7 @@ from exchange.complex import gate, legging
 from exchange.complex.gate import Legs
 from exchange.complex.planning import Crossing, Legging, Plan
 from exchange.model import rules
-from exchange.model.events import Allocated, LegFill, Share, Traded, Venue
+from exchange.model.events import LegFill, Traded, Venue
 from exchange.model.prices import dollars
 from exchange.stock import broker
 from exchange.venue import ledger, mtp
@@ -57,19 +57,14 @@ def _print(state: State, order: Order, trade_id: int, quantity: int, price: int,
 
 def _cross(state: State, book: StrategyBook, order: Order, step: Crossing, plan: Plan) -> None:
     rule, auction_id = plan.tiers.complex_interest, plan.auction.id if plan.auction else 0
-    given = {contra.id: quantity for contra, quantity in step.shares}
-    rows = tuple([Share(o.id, o.terms.efid, o.leaves, size, given.get(o.id, 0), rule) for o, size, _ in step.claims])
-    price = order.own_price(step.price)
-    state.events.append(
-        Allocated(state.now_ns, order.id, auction_id, price, total(step.shares), step.size, step.method, rows)
-    )
-    for contra, size, _ in step.claims:
+    ledger.show_allocation(state, order, step.price, step.allocation, rule, auction_id)
+    for contra, size, _ in step.allocation.claims:
         if size < contra.leaves:
             state.note(
                 contra, f"It counts as {size}: an EFID's responses count up to the order's size", rules.COA_SIZE_CAP
             )
     gate.explain(state, step.market, order, step.price, step.legs[0])
-    for (contra, quantity), legs in zip(step.shares, step.legs, strict=True):
+    for (contra, quantity), legs in zip(step.allocation.shares, step.legs, strict=True):
         added = order.place == "book" and order.entered < contra.entered
         trade(state, book, order, contra, quantity, step.price, legs, plan.tiers.venue, (rule, rule), added)
 

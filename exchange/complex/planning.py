@@ -14,7 +14,7 @@ from exchange.model.reasons import Reason
 from exchange.model.settings import Algorithm
 from exchange.stock.prices import Range
 from exchange.venue import mtp
-from exchange.venue.allocation import Claim, Shares, allocate, claims_of, describe, total
+from exchange.venue.allocation import Allocation, Claim, Shares, allocate, claims_of, total
 from exchange.venue.records import Auction, Order
 from exchange.venue.state import State
 
@@ -46,10 +46,7 @@ class Crossing(NamedTuple):
 
     market: Market
     price: int
-    claims: list[Claim]
-    size: int
-    method: str
-    shares: Shares
+    allocation: Allocation
     legs: list[Legs]
 
 
@@ -196,12 +193,13 @@ class _Planner:
             )
             plan.cancelled += cancelled
             plan.ending = mtp.COMPLEX_SELF_MATCH if stopped else None
+            claims = mtp.strangers(self.state, self.order, claims)
         if shares:
             self._add(market, price, claims, sum([claim.size for claim in claims]), shares, legs)
 
     def _add(
         self, market: Market, price: int, claims: list[Claim], size: int, shares: Shares, legs: dict[int, Legs]
     ) -> None:
-        method = describe(self.algorithm, self.overlay)
-        self.plan.steps.append(Crossing(market, price, claims, size, method, shares, [legs[o.id] for o, _ in shares]))
+        made = Allocation(size, claims, shares, self.algorithm, self.overlay)
+        self.plan.steps.append(Crossing(market, price, made, [legs[contra.id] for contra, _ in shares]))
         self.plan.left -= total(shares)

@@ -1,7 +1,5 @@
 """Bulk quotes. Each side of a quote is a Day order, which the EFID's next quote in that series replaces."""
 
-from typing import Final
-
 from msgspec.structs import replace as with_fields
 
 from exchange.flow import replaces, simple
@@ -9,15 +7,13 @@ from exchange.model import rules
 from exchange.model.commands import MassQuote, QuoteEntry
 from exchange.model.events import QuotesAcknowledged
 from exchange.model.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL, SIDES
-from exchange.model.reasons import Reason, Refusal
+from exchange.model.reasons import SUPERSEDED, Refusal
 from exchange.model.terms import NewOrder
 from exchange.simple import protections
 from exchange.venue import ledger, risk
 from exchange.venue.books import SeriesBook
 from exchange.venue.records import Order
 from exchange.venue.state import State
-
-_SUPERSEDED: Final = Reason("U", "a new quote took its place")
 
 
 def enter(state: State, command: MassQuote) -> None:
@@ -89,7 +85,7 @@ def _quote(state: State, book: SeriesBook, efid: str, fresh: dict[int, Order]) -
             terms = with_fields(quote.terms, quantity=resting.filled + quote.leaves)
             replaces.reduce(state, resting, terms, quote.leaves)
         else:
-            ledger.cancel(state, resting, _SUPERSEDED)
+            ledger.cancel(state, resting, SUPERSEDED)
     for quote in fresh.values():
         if not quote.id:
             ledger.accept(state, quote, book)

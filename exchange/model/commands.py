@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from exchange.model.events import Filled
 from exchange.model.instruments import Leg
+from exchange.model.reasons import Code
 from exchange.model.settings import VenueSettings
 from exchange.model.terms import Capacity, Handling, Mtp, NewOrder, Sessions
 
@@ -192,7 +193,7 @@ class RejectOrder(_Command, frozen=True):
     """Rejects an order whatever it says: a fault on demand, or a refusal that the gateway wants on the record."""
 
     order: NewOrder
-    code: Literal["A", "K", "Z"]
+    code: Code
     text: str
 
 

@@ -323,6 +323,8 @@ class Share(Struct, frozen=True, gc=False, array_like=True):
     """Its size after any cap."""
     quantity: int
     rule: str
+    weight: int = 0
+    """If it shared pro-rata, the size with which it did: its own, or its EFID's where that counts as one."""
 
 
 class Allocated(Event, frozen=True):
@@ -338,6 +340,8 @@ class Allocated(Event, frozen=True):
     size: int
     method: str
     shares: tuple[Share, ...]
+    weights: int = 0
+    """The size of all that shared pro-rata, listed or not."""
 
 
 class EndedEarly(Event, frozen=True):

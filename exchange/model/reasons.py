@@ -1,6 +1,6 @@
 """Why something was refused or cancelled."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from msgspec import Struct
 
@@ -17,6 +17,9 @@ class Reason(Struct, frozen=True, gc=False, array_like=True):
 
     def __str__(self) -> str:
         return f"{self.code}: {self.text} [{self.rule}]" if self.rule else f"{self.code}: {self.text}"
+
+
+SUPERSEDED: Final = Reason("U", "a new quote took its place")
 
 
 class Refusal(Exception):

@@ -8,7 +8,7 @@ from exchange.model.prices import UNLIMITED, dollars, round_down
 from exchange.model.reasons import Reason, Refusal
 from exchange.variance.portfolio import deconstruct
 from exchange.venue import ledger, mtp
-from exchange.venue.allocation import Shares, claims_of, describe
+from exchange.venue.allocation import Allocation, Shares, claims_of
 from exchange.venue.books import SimpleBook, VarianceBook
 from exchange.venue.levels import Level
 from exchange.venue.records import Order
@@ -27,7 +27,8 @@ class Plan:
     __slots__ = ("bid", "cancelled", "ending", "left", "levels")
 
     def __init__(self, quantity: int) -> None:
-        self.levels: list[tuple[Level, Shares]] = []
+        self.levels: list[tuple[Level, int, Shares]] = []
+        """Each with the size there that the order may trade with."""
         self.cancelled: tuple[Order, ...] = ()
         """Resting orders that match trade prevention removes."""
         self.left = quantity
@@ -87,15 +88,16 @@ def _nothing(order: Order, reason: Reason) -> Plan:
 
 def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Plan, leaving: Order | None) -> None:
     algorithm, overlay = book.algorithm(), book.underlying.settings.customer_overlay
-    shares = level.shares(result.left, algorithm, overlay)
+    size, shares = level.quantity, level.shares(result.left, algorithm, overlay)
     if (leaving is not None and leaving.id in level.orders) or mtp.meets_itself(state, order, shares):
         claims = claims_of(resting for resting in level.orders.values() if resting is not leaving)
         shares, cancelled, stopped = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
+        size = sum([claim.size for claim in mtp.strangers(state, order, claims)])
         result.cancelled += tuple(cancelled)
         if stopped:
             result.ending = mtp.SIMPLE_SELF_MATCH
     if shares:
-        result.levels.append((level, shares))
+        result.levels.append((level, size, shares))
         for _, quantity in shares:
             result.left -= quantity
 
@@ -105,9 +107,10 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
         if not _trade_variance(state, book, order, planned):
             return
     else:
-        for level, shares in planned.levels:
+        for level, size, shares in planned.levels:
             bid = -level.bid
-            show_allocation(state, book, order, level, shares)
+            if len(level.orders) > 1 and (level.customer_quantity or book.algorithm() == "pro-rata"):
+                _show_allocation(state, book, order, level, size, shares)
             for resting, quantity in shares:
                 trade(state, order, resting, quantity, bid, "book", rules.SIMPLE_BOOK)
     for resting in planned.cancelled:
@@ -118,13 +121,11 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
         ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
 
 
-def show_allocation(state: State, book: SimpleBook, order: Order, level: Level, shares: Shares) -> None:
-    """Plain time priority needs no explaining."""
-    algorithm = book.algorithm()
+def _show_allocation(state: State, book: SimpleBook, order: Order, level: Level, size: int, shares: Shares) -> None:
     overlay = book.underlying.settings.customer_overlay and level.customer_quantity > 0
-    if (overlay or algorithm == "pro-rata") and len(level.orders) > 1:
-        method = describe(algorithm, overlay)
-        ledger.show_allocation(state, order, -level.bid, level.quantity, method, shares, rules.SIMPLE_BOOK)
+    made = Allocation(size, claims_of([resting for resting, _ in shares]), shares, book.algorithm(), overlay)
+    rule = rules.VARIANCE_RANKING if isinstance(book, VarianceBook) else rules.SIMPLE_BOOK
+    ledger.show_allocation(state, order, -level.bid, made, rule)
 
 
 def trade(
@@ -149,15 +150,14 @@ def trade(
 
 def _trade_variance(state: State, book: VarianceBook, order: Order, planned: Plan) -> bool:
     """5.41(c): take every match apart before any is reported. If one cannot be, the order is cancelled untraded."""
-    matches = [(resting, quantity, -level.bid) for level, shares in planned.levels for resting, quantity in shares]
+    matches = [(resting, quantity, -level.bid) for level, _, shares in planned.levels for resting, quantity in shares]
     try:
         parts = [deconstruct(state, book, quantity, abs(bid)) for _, quantity, bid in matches]
     except Refusal as refusal:
         ledger.cancel(state, order, refusal.reason)
         return False
-    for level, shares in planned.levels:
-        method = describe(book.algorithm(), book.underlying.settings.customer_overlay)
-        ledger.show_allocation(state, order, -level.bid, level.quantity, method, shares, rules.VARIANCE_RANKING)
+    for level, size, shares in planned.levels:
+        _show_allocation(state, book, order, level, size, shares)
     for (resting, quantity, bid), legs in zip(matches, parts, strict=True):
         trade_variance(state, book, order, resting, quantity, bid, legs)
     return True

@@ -83,5 +83,23 @@ def allocate(quantity: int, claims: Sequence[Claim], algorithm: Algorithm, custo
     return shares
 
 
+def weights_of(claims: Sequence[Claim]) -> dict[int, int]:
+    """By order id, the size with which each claim's group shares pro-rata."""
+    sizes: dict[str | int, int] = {}
+    for claim in claims:
+        sizes[claim.group] = sizes.get(claim.group, 0) + claim.size
+    return {claim.order.id: sizes[claim.group] for claim in claims}
+
+
+class Allocation(NamedTuple):
+    """How one price was shared out. Of a book's level, `claims` may be just those that got something."""
+
+    size: int
+    claims: Sequence[Claim]
+    shares: Shares
+    algorithm: Algorithm
+    customers_first: bool
+
+
 def describe(algorithm: Algorithm, customers_first: bool) -> str:
     return f"Priority Customers by time, then {algorithm}" if customers_first else algorithm

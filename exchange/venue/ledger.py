@@ -17,7 +17,7 @@ from exchange.model.events import (
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.venue import risk, timers
-from exchange.venue.allocation import Shares, total
+from exchange.venue.allocation import Allocation, describe, total, weights_of
 from exchange.venue.books import Book, StrategyBook
 from exchange.venue.records import Closing, Order, limit_of
 from exchange.venue.state import State
@@ -249,10 +249,20 @@ def finish(state: State, order: Order) -> None:
 # What the operator sees
 
 
-def show_allocation(state: State, order: Order, bid: int, size: int, method: str, shares: Shares, rule: str) -> None:
-    """Record how a level of a book was shared out."""
-    rows = tuple([Share(o.id, o.terms.efid, o.leaves, o.leaves, quantity, rule) for o, quantity in shares])
-    state.events.append(Allocated(state.now_ns, order.id, 0, order.own_price(bid), total(shares), size, method, rows))
+def show_allocation(state: State, order: Order, bid: int, made: Allocation, rule: str, auction_id: int = 0) -> None:
+    size, claims, shares, algorithm, customers_first = made
+    given = {contra.id: quantity for contra, quantity in shares}
+    weights: dict[int, int] = {}
+    if algorithm == "pro-rata":
+        weights = weights_of([claim for claim in claims if not (customers_first and claim.order.customer)])
+    rows = [
+        Share(o.id, o.terms.efid, o.leaves, n, given.get(o.id, 0), rule, weights.get(o.id, 0)) for o, n, _ in claims
+    ]
+    in_all = size - sum([claim.size for claim in claims if claim.order.id not in weights]) if weights else 0
+    price, method = order.own_price(bid), describe(algorithm, customers_first)
+    state.events.append(
+        Allocated(state.now_ns, order.id, auction_id, price, total(shares), size, method, tuple(rows), in_all)
+    )
 
 
 def unit_legs(order: Order, legs: tuple[LegFill, ...], quantity: int, direction: int) -> tuple[LegFill, ...]:

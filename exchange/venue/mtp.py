@@ -36,6 +36,10 @@ def meets_itself(state: State, taker: Order, shares: Shares) -> bool:
     return taker.terms.mtp is not None and any(is_self_match(state, taker, order) for order, _ in shares)
 
 
+def strangers(state: State, taker: Order, claims: Sequence[Claim]) -> list[Claim]:
+    return [claim for claim in claims if not is_self_match(state, taker, claim.order)]
+
+
 def prevent(
     state: State, taker: Order, quantity: int, claims: Sequence[Claim], algorithm: Algorithm, customers_first: bool
 ) -> Outcome:
@@ -44,8 +48,8 @@ def prevent(
     Orders with priority over its own trade first. Under pro-rata none has, but for customers under the overlay.
     """
     own = {claim.order.id for claim in claims if is_self_match(state, taker, claim.order)}
-    strangers = [claim for claim in claims if claim.order.id not in own]
-    shares = {order.id: share for order, share in allocate(quantity, strangers, algorithm, customers_first)}
+    others = strangers(state, taker, claims)
+    shares = {order.id: share for order, share in allocate(quantity, others, algorithm, customers_first)}
 
     def rank(claim: Claim) -> int:
         if customers_first and claim.order.customer:

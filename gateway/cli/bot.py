@@ -28,6 +28,7 @@ _option = partial(click.option, show_default=True, show_envvar=True)
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Use TLS for FIX, trusting this certificate.",
 )
+@_option("--http-tls", envvar="SPREADPIT_HTTP_TLS", is_flag=True, help="Use TLS for the HTTP API too.")
 @_option("--seed", envvar="SPREADPIT_SEED", type=int, default=1, help="With the session, fixes every choice.")
 @_option("--root", envvar="SPREADPIT_ROOT", help="The options to trade: by default XYZ, and for a responder all.")
 @_option(
@@ -62,7 +63,8 @@ def bot(kind: str, **options: Any) -> None:
     from gateway.harness.bots.launch import Options, run_bot
 
     logging.basicConfig(level=logging.INFO, format="%(message)s")
+    options["session"] = options["session"] or _SESSIONS[kind]
     try:
-        asyncio.run(run_bot(kind, Options(**options | {"session": options["session"] or _SESSIONS[kind]}), click.echo))
+        asyncio.run(run_bot(kind, Options(**options), click.echo))
     except SpreadpitError as error:
         raise UserError(str(error)) from error

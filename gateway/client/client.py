@@ -22,7 +22,7 @@ from .stream import Stream
 MAX_KEPT = 10_000
 """Unread notices, unread reports, unread other messages, and finished orders that still follow busts."""
 
-_log = logging.getLogger("spreadpit")
+_log = logging.getLogger("spreadpit.client")
 
 
 class Client:
@@ -38,6 +38,8 @@ class Client:
         # Orders outlive the process that sent them, so each client's ids get a prefix of their own.
         self._ids = map(f"{secrets.token_hex(3)}-{{}}".format, itertools.count(1))
         self._orders: dict[str, Order] = {}
+        self._acknowledged: dict[str, Order] = {}
+        """By OrderID. A bust or a held fill bears the ClOrdID of its time, which may since have been replaced."""
         self._finished: deque[Order] = deque()
         self._answers: dict[str, asyncio.Future[None]] = {}
         self._unanswered: dict[int, Sequence[str]] = {}
@@ -207,15 +209,23 @@ class Client:
 
     def _on_report(self, report: Report) -> None:
         self._reports.put(report)
-        order = self._orders.get(report.message.get(41) or report.client_id)
-        if order and order._is_subject_of(report):
+        if order := self._subject_of(report):
             was_done, previous_id = order.done, order.client_id
             order._apply(report)
+            if report.kind == "accepted":
+                self._acknowledged[order.order_id] = order
             if order.client_id != previous_id:
                 self._orders[order.client_id] = self._orders.pop(previous_id)
             if order.done and not was_done:
                 self._retire(order)
         self._answer(report.client_id, report.text if report.kind == "rejected" else None)
+
+    def _subject_of(self, report: Report) -> Order | None:
+        """A ClOrdID tells only at first: an earlier order, perhaps another process's, may bear the same one."""
+        order = self._orders.get(report.client_id)
+        if order and order.status == "sent" and report.kind in ("accepted", "rejected"):
+            return order
+        return self._acknowledged.get(report.order_id)
 
     def _on_reject(self, message: Message) -> None:
         text = message.get(58, "the message was rejected") + (f" (tag {message[371]})" if 371 in message else "")
@@ -235,11 +245,13 @@ class Client:
                 answer.set_exception(Rejected(refusal))
 
     def _retire(self, order: Order) -> None:
-        if order.status == "rejected" and not order._waiters:
+        leads_its_message = order.client_id in self._sent_as  # A cross's contras fall with its Agency Order.
+        if order.status == "rejected" and leads_its_message and not order._waiters:
             _log.warning("%s: order %s was rejected: %s", self.session.comp_id, order.client_id, order.text)
         self._finished.append(order)
         if len(self._finished) > MAX_KEPT:
             oldest = self._finished.popleft()
+            self._acknowledged.pop(oldest.order_id, None)
             if self._orders.get(oldest.client_id) is oldest:
                 del self._orders[oldest.client_id]
 

@@ -4,6 +4,7 @@ import asyncio
 import http.client
 import json
 import os
+import ssl
 from datetime import datetime
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -22,10 +23,18 @@ class Controls:
     The defaults are $SPREADPIT_HOST, $SPREADPIT_HTTP_PORT and $SPREADPIT_TOKEN, or else 127.0.0.1:8078.
     """
 
-    def __init__(self, host: str | None = None, port: int | None = None, *, token: str | None = None) -> None:
+    def __init__(
+        self,
+        host: str | None = None,
+        port: int | None = None,
+        *,
+        token: str | None = None,
+        tls: ssl.SSLContext | bool = False,
+    ) -> None:
         self.host = host or os.environ.get("SPREADPIT_HOST", "127.0.0.1")
         self.port = port or int(os.environ.get("SPREADPIT_HTTP_PORT", "8078"))
         self._token = token or os.environ.get("SPREADPIT_TOKEN")
+        self._tls = ssl.create_default_context() if tls is True else tls
 
     async def advance(self, ms: int) -> None:
         """Move the manual clock forward."""
@@ -79,7 +88,11 @@ class Controls:
         if self._token:
             headers["Authorization"] = f"Bearer {self._token}"
         place = f"{self.host}:{self.port}"
-        connection = http.client.HTTPConnection(self.host, self.port, timeout=_TIMEOUT_S)
+        connection = (
+            http.client.HTTPSConnection(self.host, self.port, timeout=_TIMEOUT_S, context=self._tls)
+            if self._tls
+            else http.client.HTTPConnection(self.host, self.port, timeout=_TIMEOUT_S)
+        )
         try:
             connection.request(method, path, None if body is None else json.dumps(body, default=str), headers)
             response = connection.getresponse()

@@ -45,7 +45,7 @@ class Fill:
 
 @dataclass(eq=False)
 class Order:
-    """Kept up to date as reports arrive. A busted fill leaves `fills`, and a corrected one changes its price."""
+    """Kept up to date as reports arrive. A bust takes a fill out of `fills`; a correction changes a fill or one leg."""
 
     client_id: str
     side: Side
@@ -107,10 +107,6 @@ class Order:
         if self.status == "rejected":
             raise Rejected(self.text)
         return self
-
-    def _is_subject_of(self, report: Report) -> bool:
-        """A ClOrdID alone does not tell: an earlier order, perhaps another process's, may bear the same one."""
-        return report.order_id == self.order_id if self.status != "sent" else report.kind in ("accepted", "rejected")
 
     def _apply(self, report: Report) -> None:
         self.reports.append(report)

@@ -183,6 +183,10 @@ def opposite(side: Side) -> Side:
     return "sell" if side == "buy" else "buy"
 
 
+def sign_of(side: Side) -> int:
+    return 1 if side == "buy" else -1
+
+
 _CHANGED_BY_REPLACE = frozenset({11, 38, 40, 44, 60})
 _LEG_TAGS = frozenset({555, 654, 600, 608, 611, 612, 623, 624, 564})
 

@@ -65,6 +65,7 @@ class Session:
         self.comp_id = comp_id
         self.host = options.get("host") or os.environ.get("SPREADPIT_HOST", "127.0.0.1")
         self.port = options.get("port") or int(os.environ.get("SPREADPIT_FIX_PORT", "9878"))
+        self.target = options.get("target", "SPREADPIT")
         self.version: Version = options.get("version", "4.4")
         if self.version not in ("4.2", "4.4"):
             raise ValueError(f'version must be "4.2" or "4.4", not {self.version!r}')
@@ -79,7 +80,7 @@ class Session:
         self._has_logged_on = self._is_closing = False
         self._end: SpreadpitError = Disconnected(f"{comp_id} is not logged on")
         self._unconfirmed: deque[tuple[int, datetime, Message]] = deque()
-        self._barriers: dict[str, asyncio.Future[None]] = {}
+        self._barriers: dict[str, asyncio.Future[int]] = {}
         self._ahead: SortedDict[int, Message] = SortedDict()
         self._resend_until = 0
         self._logout_text = ""
@@ -156,12 +157,16 @@ class Session:
         """Take the messages that have arrived."""
         return self._inbox.drain()
 
-    async def sync(self) -> None:
-        """Return when the exchange has handled all that was sent, and all that it sent until then has arrived."""
+    async def sync(self) -> int:
+        """Return when the exchange has handled all that was sent, and all that it sent until then has arrived.
+
+        The result is the MsgSeqNum of its answer.
+        """
         if self._task is None:
             raise self._end
-        answered = self._barriers[self._test()] = asyncio.get_running_loop().create_future()
-        await answered
+        answered: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+        self._barriers[self._test()] = answered
+        return await answered
 
     # The connection
 
@@ -199,8 +204,8 @@ class Session:
         try:
             answer = await self._read(reader)
         except (OSError, EOFError):
-            hint = "check the CompID, the port and TLS, and that it is not logged on elsewhere"
-            raise ConnectError(f"{place} hung up on {self.comp_id}'s Logon: {hint}") from None
+            hint = "check both CompIDs, the port and TLS, and that the session is not logged on elsewhere"
+            raise ConnectError(f"{place} hung up on {self.comp_id}'s Logon to {self.target}: {hint}") from None
         except ValueError as error:
             raise ConnectError(f"{place} is not a FIX port: {error}") from None
         if answer.type != "A":
@@ -289,7 +294,7 @@ class Session:
     def _write(self, message: Message, number: int, *stamps: Field) -> None:
         if self._writer is None or self._writer.is_closing():
             return
-        route: list[Field] = [(49, self.comp_id), (56, self._options.get("target", "SPREADPIT")), (34, number)]
+        route: list[Field] = [(49, self.comp_id), (56, self.target), (34, number)]
         header_first = sorted(message.fields, key=lambda field: field[0] not in _HEADER_TAGS)
         whole = Message(message.type, [*route, *stamps, *header_first])
         self._writer.write(encode(self.version, whole))
@@ -383,10 +388,10 @@ class Session:
             if self.next_in > self._resend_until:
                 self._renew_barriers()
         elif message.type == "0" and message.get(112).isdigit():
-            self._confirm(message[112])
+            self._confirm(message[112], message.integer(34))
 
-    def _confirm(self, test_id: str) -> None:
+    def _confirm(self, test_id: str, number: int) -> None:
         while self._unconfirmed and self._unconfirmed[0][0] < int(test_id):
             self._unconfirmed.popleft()
         with contextlib.suppress(KeyError, asyncio.InvalidStateError):
-            self._barriers.pop(test_id).set_result(None)
+            self._barriers.pop(test_id).set_result(number)

@@ -7,13 +7,14 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self, Unpack
 
 from .client import Client
 from .controls import Controls
-from .errors import SpreadpitError
+from .errors import Disconnected, SpreadpitError
 from .requests import Capacity
 from .session import SessionOptions
 from .traffic import Traffic
@@ -96,7 +97,7 @@ class Exchange(Controls):
         """Wait until the clients have nothing in flight, nor anything that they send in answer to it."""
         for round_number in range(_MAX_SETTLING_ROUNDS):
             count = self.traffic.count
-            await asyncio.gather(*(client.sync() for client in self._clients if client.session.active))
+            await asyncio.gather(*(_catch_up(client) for client in self._clients))
             if round_number and self.traffic.count == count:
                 return
 
@@ -145,3 +146,8 @@ class Exchange(Controls):
             last_words = self.log.strip().rpartition("\n")[2] or f"it was not ready within {_TIMEOUT_S} s"
             raise SpreadpitError(f"the exchange did not start: {last_words}")
         return int(ready[1]), int(ready[2])
+
+
+async def _catch_up(client: Client) -> None:
+    with suppress(Disconnected):  # The test learns of that from the client itself.
+        await client.sync()

@@ -1,6 +1,7 @@
 """The demo: a quoter, order flow and two competing responders trade over TCP while the tape runs."""
 
 import asyncio
+import logging
 import os
 import ssl
 from collections.abc import Coroutine
@@ -39,34 +40,33 @@ def check_config(config: Config) -> None:
 
 
 async def run_demo(server: Server, host: str, seconds: float | None, seed: int) -> None:
+    logging.getLogger("spreadpit").setLevel(logging.ERROR)  # A bot's late response is not the user's concern.
     console = Console(highlight=False)
     tape = Tape(console, announces=server.sequencer.manual)
     host = _LOOPBACK_FOR.get(host, host)
-    controls = Controls(host, server.http_port, token=os.environ.get(server.config.access.token_env))
+    access = server.config.access
+    tls = access.http_tls and _tls(server.config)
+    controls = Controls(host, server.http_port, token=os.environ.get(access.token_env), tls=tls)
     try:
         async with AsyncExitStack() as stack:
-            await Chain.read(controls, _ROOT)
             drop_copy = await stack.enter_async_context(Session(_TAPE, **_logon(server, host, _TAPE)))
             bots = {}
             for comp_id, capacity in _TRADERS.items():
                 client = Client(comp_id, capacity=capacity, **_logon(server, host, comp_id))
                 bots[comp_id] = Bot(await stack.enter_async_context(client), controls, Random(f"{seed} {comp_id}"))
+            chain = await quoter.quote_chain(bots["BOTQUOTE"], _ROOT)
             console.print(await _welcome(server, controls), soft_wrap=True)
             try:
-                await _run_for(seconds, tape.follow(drop_copy), *_work(bots))
+                await _run_for(seconds, tape.follow(drop_copy), *_work(bots, chain))
             finally:
                 console.print(tape.summary(), soft_wrap=True)
     except SpreadpitError as error:
         raise UserError(str(error)) from error
 
 
-def _work(bots: dict[str, Bot]) -> list[Coroutine[None, None, None]]:
-    async def after_first_quotes() -> None:
-        await asyncio.sleep(0.3)
-        await flow.send_flow(bots["BOTFLOW"], _ROOT, _RATE)
-
+def _work(bots: dict[str, Bot], chain: Chain) -> list[Coroutine[None, None, None]]:
     responders = [responder.respond(bot.client, bot.random, None) for bot in (bots["BOTRESP1"], bots["BOTRESP2"])]
-    return [quoter.quote(bots["BOTQUOTE"], _ROOT), after_first_quotes(), *responders]
+    return [quoter.keep_quoting(bots["BOTQUOTE"], chain), flow.send_flow(bots["BOTFLOW"], _ROOT, _RATE), *responders]
 
 
 async def _run_for(seconds: float | None, *work: Coroutine[None, None, None]) -> None:
@@ -85,19 +85,23 @@ async def _run_for(seconds: float | None, *work: Coroutine[None, None, None]) ->
 def _logon(server: Server, host: str, comp_id: str) -> SessionOptions:
     config = server.config
     variable = next(session.password_env for session in config.sessions if session.comp_id == comp_id)
-    options = SessionOptions(host=host, port=server.fix_port, target=config.comp_id)
-    options["password"] = os.environ.get(variable) if variable else None
-    if config.access.tls_certificate:
-        # The peer is this very process: its certificate is trusted, whatever name it bears.
-        context = options["tls"] = ssl.create_default_context(cafile=config.access.tls_certificate)
-        context.check_hostname = False
-        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-    return options
+    password = os.environ.get(variable) if variable else None
+    return SessionOptions(host=host, port=server.fix_port, target=config.comp_id, password=password, tls=_tls(config))
+
+
+def _tls(config: Config) -> ssl.SSLContext | bool:
+    """The peer is this very process: its certificate is trusted, whatever name it bears."""
+    if not config.access.tls_certificate:
+        return False
+    context = ssl.create_default_context(cafile=config.access.tls_certificate)
+    context.check_hostname = False
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
 
 
 async def _welcome(server: Server, controls: Controls) -> Text:
     host = f"[{controls.host}]" if ":" in controls.host else controls.host
-    site = f"http://{host}:{server.http_port}"
+    site = f"{'https' if server.config.access.http_tls else 'http'}://{host}:{server.http_port}"
     lines = [
         f"Bots are trading {_ROOT} options. Times are Eastern, and each auction shows the SBBO that it began with.",
         f"Join in as FIRM1 on {host}:{server.fix_port}, or watch at {site}/. Ctrl-C stops.",

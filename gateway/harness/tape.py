@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.text import Text
@@ -13,7 +14,7 @@ from exchange.model.prices import DOLLAR, SECOND, dollars
 from exchange.venue.calendar import eastern_ns
 from gateway.client import Auction, Message, Report, Session
 from gateway.client.reports import AuctionEnd
-from gateway.client.requests import is_strategy
+from gateway.client.requests import is_strategy, sign_of
 from gateway.naming import series_name, strategy_name
 
 _KINDS = {
@@ -23,8 +24,11 @@ _KINDS = {
     "csam": ("C-SAM", "bold yellow"),
 }
 _SIDES = {1: ("buy", "green"), -1: ("sell", "red")}
-_MARGIN = " " * len("10:00:00.000  C-AIM  ")
+_MARGIN = " " * len("10:00:00.000  ")
+_WIDTH = 79
 _MULTIPLIER = 100
+_MAX_PER_BURST = 20
+"""Auctions and trades. Under a load test the rest are only counted."""
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,19 @@ class _Fill:
 
     @property
     def paid(self) -> Decimal:
-        return _sign(self.report.side) * Decimal(self[31])
+        return sign_of(self.report.side) * Decimal(self[31])
 
 
 _Trade = list[_Fill]
+
+
+class _Share(NamedTuple):
+    """What one party got of an auction, at a price in the terms of the headline."""
+
+    report: Report
+    price: Decimal
+    who: str
+    role: str
 
 
 class Tape:
@@ -56,65 +69,68 @@ class Tape:
         self._branch, self._foot = ("|", "`") if console.options.ascii_only else ("├", "└")
         self._running: dict[str, Auction] = {}
         self._ended: Counter[str] = Counter()
-        self._improvement = Decimal(0)
+        self._improvement = 0
 
     async def follow(self, session: Session) -> None:
         """An auction's fills and its end are separate messages, so each burst is read whole."""
+        unread: list[Message] = []
         while True:
-            first = await session.receive()
-            await session.sync()
-            self.show([first, *session.drain()])
+            unread = unread or [await session.receive()]
+            whole_until = await session.sync()
+            unread += session.drain()
+            count = sum(message.integer(34) < whole_until for message in unread)
+            self.show(unread[:count])
+            del unread[:count]
 
     def show(self, messages: Sequence[Message]) -> None:
         trades = _read_trades(messages)
         ends = {place: _take_trades(trades, place, end) for place, end in enumerate(messages) if end.type == "UAE"}
+        entries: list[list[Text]] = []
         for place, message in enumerate(messages):
             if message.type == "R":
-                self._start(Auction.parse(message))
+                auction = self._running[message[9370]] = Auction.parse(message)
+                if self._announces:
+                    entries.append([_headline(auction), self._indented(self._foot, Text("is running", "dim"))])
             elif place in trades:
-                self._show_trade(trades[place])
-            elif place in ends and (auction := self._running.pop(message[9370], None)):
-                self._show_auction(auction, message, ends[place])
+                entries.append(self._trade_lines(trades[place]))
+            elif place in ends and message[9370] in self._running:
+                entries.append(self._auction_lines(self._running.pop(message[9370]), message, ends[place]))
+        if len(entries) > _MAX_PER_BURST + 1:
+            entries[_MAX_PER_BURST:] = [[Text(f"{_MARGIN}and {len(entries) - _MAX_PER_BURST:,} more", "dim")]]
+        for lines in entries:
+            self._console.print(Text("\n").join(lines), end="\n\n", soft_wrap=True)
 
     def summary(self) -> Text:
         counts = ", ".join(f"{count} {kind}" for kind, count in self._ended.most_common())
         if not counts:
             return Text("No auction ended.")
-        return Text(f"Auctions: {counts}. Price improvement on the SBBO: ${self._improvement:,.0f}.", "bold")
+        return Text(f"Auctions: {counts}. Price improvement on the SBBO: ${self._improvement:,}.", "bold")
 
-    def _start(self, auction: Auction) -> None:
-        self._running[auction.id] = auction
-        if self._announces:
-            self._print(_headline(auction), self._indented(self._foot, Text("is running", "dim")))
-
-    def _show_auction(self, auction: Auction, end: Message, trades: Iterable[_Trade]) -> None:
-        side, first_leg = _side(auction), auction.spread.legs[0].instrument.symbol
-        lines = []
-        for trade in trades:
-            contras = [fill for fill in trade if fill.legs[first_leg] * _sign(auction.side) < 0]
-            lines += [_fill_line(fill, -side * fill.paid, fill[128], _role(fill)) for fill in contras]
-            if not contras:
-                own = next(fill for fill in trade if fill.legs)
-                lines.append(_fill_line(own, side * own.paid, "Simple Book", "legging"))
+    def _auction_lines(self, auction: Auction, end: Message, trades: Iterable[_Trade]) -> list[Text]:
+        shares = [share for trade in trades for share in _shares(auction, trade)]
         self._ended[_KINDS[auction.kind][0]] += 1
-        result = self._result(auction, AuctionEnd.parse(end))
+        result = self._result(auction, AuctionEnd.parse(end), shares)
         if auction.ends and _time_of(end) < auction.ends:
             result.append(f"; {end.get(58)}", "yellow")
-        branches = [self._indented(self._branch, line) for line in lines]
-        self._print(_headline(auction), *branches, self._indented(self._foot, result))
+        branches = [_justified(self._indented(self._branch, _share_line(each)), each.report.rule) for each in shares]
+        return [_headline(auction), *branches, self._indented(self._foot, result)]
 
-    def _result(self, auction: Auction, end: AuctionEnd) -> Text:
+    def _result(self, auction: Auction, end: AuctionEnd, shares: Sequence[_Share]) -> Text:
         if end.average_price is None:
             return Text.assemble(("no trade", "dim"))
         verb, far_name = ("bought", "offer") if _side(auction) > 0 else ("sold", "bid")
-        far_side = auction.offer if auction.side == "buy" else auction.bid
-        gain = _sign(auction.side) * (far_side - end.average_price)
-        self._improvement += gain * end.quantity * _MULTIPLIER
+        far_side = _turn(auction) * (auction.offer if auction.side == "buy" else auction.bid)
+        average = _turn(auction) * end.average_price
+        # The average is rounded, so it stands in only for fills that a stock broker still holds back.
+        unseen = end.quantity - sum(each.report.quantity for each in shares)
+        total = unseen * average + sum(each.report.quantity * each.price for each in shares)
+        gain = round(_side(auction) * (far_side * end.quantity - total) * _MULTIPLIER)
+        self._improvement += gain
         amount = f"{end.quantity:,}" + ("" if end.quantity == auction.quantity else f" of {auction.quantity:,}")
-        result = Text(f"{verb} {amount} at {_dollars(_turn(auction) * end.average_price)}")
-        return result.append(f", {_dollars(gain)} better than the {far_name}" if gain > 0 else "", "green")
+        result = Text(f"{verb} {amount} at {_dollars(average)}")
+        return result.append(f", ${gain:,} better than the {far_name}" if gain > 0 else "", "green")
 
-    def _show_trade(self, trade: _Trade) -> None:
+    def _trade_lines(self, trade: _Trade) -> list[Text]:
         """A trade outside an auction, from the side of the order that took liquidity."""
         taker = max(trade, key=lambda fill: (bool(fill.legs), fill[9730].startswith("R")))
         quantity = taker.report.quantity
@@ -122,17 +138,15 @@ class Tape:
             name = strategy_name((symbol, total // quantity) for symbol, total in taker.legs.items())
             side = 1 if taker.paid >= 0 else -1
         else:
-            name, side = series_name(taker[48]), _sign(taker.report.side)
+            name, side = series_name(taker[48]), sign_of(taker.report.side)
         makers = ", ".join(dict.fromkeys(fill[128] for fill in trade if fill is not taker)) or "the floor"
-        parties = f"{taker[128]} {'from' if side > 0 else 'to'} {makers}"
-        line = _line(taker.report.message, ("trade", "bold"), side, quantity, name)
-        self._print(line.append(f" at {_dollars(side * taker.paid)}").append(f"   {parties}", "dim"))
+        verb, preposition = ("bought", "from") if side > 0 else ("sold", "to")
+        result = Text(f"{taker[128]} {verb} at {_dollars(side * taker.paid)} {preposition} {makers}")
+        headline = _line(taker.report.message, ("trade", "bold"), side, quantity, name)
+        return [headline, _justified(self._indented(self._foot, result), taker.report.rule)]
 
     def _indented(self, mark: str, line: Text) -> Text:
         return Text.assemble(_MARGIN, (f"{mark} ", "dim"), line)
-
-    def _print(self, *lines: Text) -> None:
-        self._console.print(Text("\n").join(lines), end="\n\n", soft_wrap=True)
 
 
 def _read_trades(messages: Sequence[Message]) -> dict[int, _Trade]:
@@ -146,7 +160,7 @@ def _read_trades(messages: Sequence[Message]) -> dict[int, _Trade]:
             fill = fills[report.exec_id] = _Fill(report)
             trades.setdefault(fill[880], (place, []))[1].append(fill)
         elif package := fills.get(message[527]):
-            package.legs[message[48]] += _sign(report.side) * report.quantity
+            package.legs[message[48]] += sign_of(report.side) * report.quantity
     return dict(trades.values())
 
 
@@ -167,7 +181,14 @@ def _turn(auction: Auction) -> int:
 
 
 def _side(auction: Auction) -> int:
-    return _turn(auction) * _sign(auction.side)
+    return _turn(auction) * sign_of(auction.side)
+
+
+def _shares(auction: Auction, trade: _Trade) -> list[_Share]:
+    side, first_leg = _side(auction), auction.spread.legs[0].instrument.symbol
+    if contras := [fill for fill in trade if fill.legs[first_leg] * sign_of(auction.side) < 0]:
+        return [_Share(fill.report, -side * fill.paid, fill[128], _role(fill)) for fill in contras]
+    return [_Share(own.report, side * own.paid, "Simple Book", "legging") for own in trade if own.legs]
 
 
 def _role(fill: _Fill) -> str:
@@ -182,7 +203,12 @@ def _headline(auction: Auction) -> Text:
     bid, offer = sorted(_turn(auction) * price for price in (auction.bid, auction.offer))
     name = strategy_name((leg.instrument.symbol, leg.ratio) for leg in auction.spread.legs)
     line = _line(auction.message, _KINDS[auction.kind], _side(auction), auction.quantity, name)
-    return line.append(f"   {_dollars(bid)} x {_dollars(offer)}", "dim")
+    return _justified(line, f"{_dollars(bid)} x {_dollars(offer)}")
+
+
+def _justified(line: Text, note: str) -> Text:
+    """Put a note at the right edge."""
+    return line.append(f"  {note}".rjust(_WIDTH - len(line)), "dim")
 
 
 def _line(message: Message, kind: tuple[str, str], side: int, quantity: int, name: str) -> Text:
@@ -193,9 +219,9 @@ def _line(message: Message, kind: tuple[str, str], side: int, quantity: int, nam
     )
 
 
-def _fill_line(fill: _Fill, price: Decimal, who: str, role: str) -> Text:
-    amount = f"{fill.report.quantity:>3,} at {_dollars(price)}"
-    return Text.assemble(f"{amount:<13} {who:<11} ", (f"{role:<10}  {fill.report.rule}", "dim"))
+def _share_line(share: _Share) -> Text:
+    amount = f"{share.report.quantity:>5,} at {_dollars(share.price)}"
+    return Text.assemble(f"{amount:<16} {share.who:<12} ", (share.role, "dim"))
 
 
 def _time_of(message: Message) -> datetime:
@@ -210,7 +236,3 @@ def _eastern(at: datetime) -> str:
 
 def _dollars(price: Decimal) -> str:
     return dollars(round(price * DOLLAR))
-
-
-def _sign(side: str) -> int:
-    return 1 if side == "buy" else -1

@@ -5,9 +5,8 @@ loopback, free ports and a temporary folder. The image is not built.
 """
 
 import json
-import os
 import re
-import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -26,7 +25,9 @@ DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")
 
 @pytest.fixture(scope="module")
 def services():
-    compose = shlex.split(os.environ.get("COMPOSE", "docker-compose"))
+    if not (shutil.which("docker-compose") or shutil.which("docker")):
+        pytest.fail("Compose is needed to read its file: apt-get install docker-compose", pytrace=False)
+    compose = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
     command = [*compose, "-f", CHECKOUT / "docker/compose.yaml", "--profile", "test", "config"]
     return yaml.safe_load(subprocess.check_output(command))["services"]
 

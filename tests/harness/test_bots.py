@@ -69,7 +69,8 @@ async def test_the_broker_times_out(market, background):
 
 def test_the_flow_is_seeded_and_has_every_shape():
     first, again, other = (
-        [flow.make_spread(random, CHAIN) for _ in range(100)] for random in (Random(1), Random(1), Random(2))
+        [flow.make_spread(random, CHAIN, with_stock=True) for _ in range(100)]
+        for random in (Random(1), Random(1), Random(2))
     )
     assert first == again != other
     names = (strategy_name((leg.instrument.symbol, leg.ratio) for leg in spread.legs) for spread in first)
@@ -79,10 +80,10 @@ def test_the_flow_is_seeded_and_has_every_shape():
 
 @pytest.mark.parametrize(("root", "away_market"), [("XYZ", "model"), ("ABC", "none"), ("SPX", "model")])
 async def test_the_bots_make_a_market_and_nothing_is_refused(attach, background, caplog, root, away_market):
-    caplog.set_level(logging.INFO, "spreadpit")
+    caplog.set_level(logging.INFO, "spreadpit.bot")
     exchange = await attach({"away_market": {"mode": away_market}})
     observer = await exchange.client("MD1")
-    background(quoter.quote(await bot(exchange, "BOTQUOTE"), root))
+    await quoter.quote_chain(await bot(exchange, "BOTQUOTE"), root)
     background(responder.respond(await exchange.client("BOTRESP1", capacity="M"), Random(1), root))
     background(flow.send_flow(await bot(exchange, "BOTFLOW", "F"), root, rate=1000))
 
@@ -94,4 +95,4 @@ async def test_the_bots_make_a_market_and_nothing_is_refused(attach, background,
             end = await anext(message async for message in observer.messages() if message.type == "UAE")
             traded += Counter({auction.kind: end.integer(14)})
     assert set(traded) == {"coa", "caim", "csam"}
-    assert [record.message for record in caplog.records if record.name in ("spreadpit", "spreadpit.bot")] == []
+    assert [record.message for record in caplog.records if record.name in ("spreadpit.client", "spreadpit.bot")] == []

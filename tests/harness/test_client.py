@@ -7,7 +7,8 @@ import pytest
 
 from gateway.client import Leg, Message, Quote, Rejected, Series, SpreadpitError, Stock, call
 from gateway.client.stream import Stream
-from tests.harness.market import A, B, at, fills
+from gateway.harness.bots import broker
+from tests.harness.market import BUY_WRITE, A, B, at, fills
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
 
@@ -112,6 +113,40 @@ async def test_a_correction_and_a_bust_change_the_fills(market, version):
     assert fills(order) == []
 
 
+async def test_a_bust_finds_an_order_that_was_replaced_since_the_fill(market):
+    firm, other = await market.client("FIRM1"), await market.client("FIRM2")
+    order = await firm.buy(A - B, 10, "2.00", coa=False).accepted()
+    await other.sell(A - B, 4, "2.00", coa=False).outcome()
+    await firm.replace(order, price="1.95")
+    await market.post(f"/api/trades/{order.fills[0].exec_id}/bust")
+    assert (order.status, order.fills) == ("open", [])
+
+
+@both_versions
+async def test_a_correction_of_a_leg_changes_that_leg_alone(market, version):
+    await quoted(market)
+    firm = await market.client("FIRM1", version=version)
+    order = await firm.sell(A - B, 10, "1.80", coa=False).outcome()
+    await market.post(f"/api/trades/{order.fills[0].exec_id}/correct", symbol=B.symbol, price="1.15")
+    assert fills(order) == [at(10, "1.80")]
+    assert set(legs(order.fills[0])) == {(A, "sell", 10, "3.00"), (B, "buy", 10, "1.15")}
+
+
+@pytest.mark.parametrize(("answer", "expected"), [("fill", [at(2, "96.90")]), ("refuse", [])])
+@pytest.mark.parametrize("time_in_force", ["ioc", "day"])
+async def test_an_outcome_waits_for_stock_that_is_with_the_broker(market, background, answer, expected, time_in_force):
+    firm, other, stock = [await market.client(comp_id) for comp_id in ("FIRM1", "FIRM2", "STOCK1")]
+    await other.sell(BUY_WRITE, 2, "96.90", coa=False, broker="STOCK1").accepted()
+    order = await firm.buy(BUY_WRITE, 5, "96.90", coa=False, broker="STOCK1", time_in_force=time_in_force).accepted()
+    if time_in_force == "day":
+        await firm.cancel(order)
+    await market.settle()
+    assert not order.done
+    background(broker.work_stock(stock, answer))
+    await order.outcome()
+    assert (order.status, fills(order)) == ("cancelled", expected)
+
+
 async def test_refusals_come_in_the_words_of_the_exchange(market, caplog):
     firm, drop_copy = await market.client("FIRM1"), await market.client("DROP1")
     with pytest.raises(Rejected, match=r"^Y: "):
@@ -124,7 +159,7 @@ async def test_refusals_come_in_the_words_of_the_exchange(market, caplog):
         await (await market.client("MM1")).quote([Quote(call("XYZ", "2027-01-15", 101), "1.00", "1.10", 1, 1)])
     with pytest.raises(Rejected, match="NOPE"):
         await market.halt("NOPE")
-    assert not [record for record in caplog.records if record.name == "spreadpit"]
+    assert not [record for record in caplog.records if record.name == "spreadpit.client"]
 
     firm.buy(A, 0, "1.00", client_id="unwatched")
     await firm.sync()

@@ -5,7 +5,6 @@ import re
 import signal
 import socket
 import subprocess
-import sys
 
 import pytest
 from click.testing import CliRunner
@@ -13,8 +12,8 @@ from click.testing import CliRunner
 from gateway.cli import main
 from gateway.client import Client, Controls, Series
 from tests.harness.market import BUY_WRITE
+from tests.support.process import COMMAND, spreadpit
 
-SPREADPIT = (sys.executable, "-m", "gateway.cli")
 KINDS = ("quoter", "flow", "responder", "broker")
 
 
@@ -24,7 +23,7 @@ async def launch():
 
     async def launched(*arguments, **options):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        processes.append(await asyncio.create_subprocess_exec(*SPREADPIT, *arguments, **pipes, **options))
+        processes.append(await asyncio.create_subprocess_exec(*COMMAND, *arguments, **pipes, **options))
         return processes[-1]
 
     yield launched
@@ -111,8 +110,7 @@ async def test_a_wrong_comp_id_or_root(venue, kind, option, words):
 def test_a_port_in_use(held, command, taken, free):
     held.listen()
     port = held.getsockname()[1]
-    arguments = [*SPREADPIT, command, f"--{taken}-port={port}", f"--{free}-port=0"]
-    result = subprocess.run(arguments, capture_output=True, text=True, timeout=60)
+    result = spreadpit(command, f"--{taken}-port={port}", f"--{free}-port=0")
     (line,) = result.stderr.splitlines()
     assert (result.returncode, result.stdout) == (1, "")
     assert f"port {port} on 127.0.0.1 is in use" in line

@@ -56,8 +56,7 @@ def test_a_bot_that_forgets_negative_prices_is_told_so(folder):
     edit(folder / "bot.py", "min(max(price, auction.bid), auction.offer)", "abs(price)")
     result = certify("responder::answers at a negative price", "bot.py")
     assert result.exit_code == 1
-    assert "2.70..3.10" in result.output
-    assert "-2.95" in result.output
+    assert "its price should be -3.10 to -2.70" in result.output
 
 
 def test_the_router_passes_its_pack(folder):
@@ -87,7 +86,8 @@ def test_the_tests_pass_and_a_failure_shows_the_traffic(folder):
     """In a project whose own modules are named as ours are."""
     add_rival_modules(folder)
     (folder / "test_failing.py").write_text(FAILING)
-    command = [sys.executable, "-m", "pytest", "-q", "--tb=short", "-Werror", "-pno:hypothesispytest"]
+    options = ["-q", "--tb=short", "-Werror", "-pno:hypothesispytest", "-oasyncio_default_fixture_loop_scope=function"]
+    command = [sys.executable, "-m", "pytest", *options]
     output = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert "1 failed, 3 passed in" in output, output
     traffic = output.partition("Spreadpit FIX traffic")[2]

@@ -35,10 +35,17 @@ class Options:
     target: str
     fix_version: Version
     tls_ca: Path | None
+    http_tls: bool
     seed: int
     root: str | None
     rate: float
     answer: broker.Answer
+
+    def tls(self) -> ssl.SSLContext | bool:
+        try:
+            return bool(self.tls_ca) and ssl.create_default_context(cafile=self.tls_ca)
+        except ssl.SSLError as error:
+            raise UserError(f"--tls-ca: {self.tls_ca} is not a PEM certificate") from error
 
 
 async def run_bot(kind: str, options: Options, say: Callable[[str], None]) -> None:
@@ -54,7 +61,7 @@ async def run_bot(kind: str, options: Options, say: Callable[[str], None]) -> No
         port=options.fix_port,
         target=options.target,
         version=options.fix_version,
-        tls=bool(options.tls_ca) and ssl.create_default_context(cafile=options.tls_ca),
+        tls=options.tls(),
     )
     with suppress(asyncio.CancelledError):
         async with client:
@@ -76,16 +83,19 @@ async def _work(kind: str, client: Client, options: Options, say: Callable[[str]
         await Chain.read(controls, root)
         say(greeting)
         bot = Bot(client, controls, random)
-        await (quoter.quote(bot, root) if kind == "quoter" else flow.send_flow(bot, root, options.rate))
+        if kind == "quoter":
+            await quoter.keep_quoting(bot, await quoter.quote_chain(bot, root))
+        else:
+            await flow.send_flow(bot, root, options.rate)
 
 
 async def _check_session(kind: str, options: Options) -> Controls:
     """In a session of the wrong role a bot would log on and then achieve nothing."""
     try:
-        controls = Controls(options.host, options.http_port or await find_http_port(options.host, options.fix_port))
+        port = options.http_port or await find_http_port(options.host, options.fix_port)
     except ConnectError as error:
         raise ConnectError("the FIX port does not say where the HTTP API is: give --http-port") from error
-    name = options.session
+    controls, name = Controls(options.host, port, tls=options.http_tls and (options.tls() or True)), options.session
     session = next((each for each in await controls.get("/api/sessions") if each["comp_id"] == name), None)
     if session is None or not session["connected"]:
         raise ConnectError(f"--http-port {controls.port} belongs to another exchange than --fix-port does")

@@ -3,6 +3,7 @@
 from random import Random
 
 from gateway.client import Client, Series
+from gateway.client.requests import sign_of
 from gateway.harness.bots.market import Market
 
 _SHARES_OF_SIZE = (0.25, 0.5, 0.5, 0.75, 1, 1, 1)
@@ -14,6 +15,6 @@ async def respond(client: Client, random: Random, root: str | None) -> None:
         roots = {leg.instrument.root for leg in auction.spread.legs if isinstance(leg.instrument, Series)}
         if root is None or root in roots:
             market = Market(auction.bid, auction.offer)
-            edge = random.uniform(0, 0.5) * (1 if auction.side == "buy" else -1)
+            edge = random.uniform(0, 0.5) * sign_of(auction.side)
             share = 1 if auction.kind == "aon-coa" else random.choice(_SHARES_OF_SIZE)
             client.respond(auction, market.price(edge, market.increment), max(1, round(auction.quantity * share)))

@@ -52,3 +52,10 @@ build/bench/peer: tests/bench/peer.cpp
 	@test -e /usr/include/quickfix/Session.h || { echo "The peer needs: apt-get install g++ libquickfix-dev"; exit 1; }
 	mkdir -p $(@D)
 	$(CXX) -O2 -std=c++14 -Wno-deprecated -o $@ $< -lquickfix -lpthread
+
+.PHONY: crash
+
+CRASH_ROUNDS ?= 200
+
+crash: .venv/.dev  ## Kill the server CRASH_ROUNDS times under mixed flow, and reconcile what its clients were told
+	$(BIN)/python -m tests.server.crash $(CRASH_ROUNDS) $(CRASH_SEED)

@@ -1,6 +1,7 @@
 """Puts the HTTP port together: the guard, the routes, and errors as JSON."""
 
 import asyncio
+import logging
 import socket
 import ssl
 from collections.abc import AsyncIterator
@@ -21,6 +22,8 @@ from gateway.server.logs import log
 from gateway.server.sequencer import Stopped
 
 _SHUTDOWN_WAIT_S: Final = 0.5
+_UNLOGGED: Final = logging.Logger("aiohttp", logging.CRITICAL)
+"""aiohttp would log what it cannot parse, which may be a token, or a Logon sent to the wrong port."""
 _KEPT_HEADERS: Final = ("Allow", "WWW-Authenticate")
 
 
@@ -35,7 +38,9 @@ def make_app(server: Server) -> web.Application:
 
 @asynccontextmanager
 async def serve_http(server: Server, listening: socket.socket, tls: ssl.SSLContext | None) -> AsyncIterator[None]:
-    runner = web.AppRunner(make_app(server), access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S, auto_decompress=False)
+    runner = web.AppRunner(
+        make_app(server), access_log=None, logger=_UNLOGGED, shutdown_timeout=_SHUTDOWN_WAIT_S, auto_decompress=False
+    )
     await runner.setup()
     try:
         assert runner.server is not None

@@ -59,6 +59,11 @@ class Line:
         self._rejection_text = ""
         self._paid_until_ns = 0
 
+    @property
+    def is_delayed(self) -> bool:
+        """Whether its reports are kept back for a time, rather than until they are released."""
+        return self._delay_ns not in (None, NEVER)
+
     def view(self) -> SessionView:
         session = self.session
         return SessionView(

@@ -135,7 +135,8 @@ class Link(asyncio.Protocol):
         for message in connection.messages(_SLICE_FRAMES):
             if line is None:
                 line = self._listener.desk.lines[message.fields[49]]
-            line.mailbox.received.append(masked(message.raw) if 554 in message.fields else message.raw)
+            raw = message.raw
+            line.mailbox.received.append(masked(raw) if b"554=" in raw or b"925=" in raw else raw)
             try:
                 if not (line.screened and self._refuses(line, message)):
                     receive(line.session, message)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from exchange import Engine
 from exchange.model.events import Event
-from gateway.server.journal.framing import Damage
+from gateway.server.journal.framing import Damage, Record
 from gateway.server.journal.reader import BATCH, journal_records
+from gateway.server.journal.records import Entry
 from gateway.server.snapshots import SNAPSHOT, Checkpoint, read_checkpoint
 
 
@@ -30,13 +31,17 @@ def recover(folder: Path) -> Replay:
     """Start from the snapshot, if there is one, and replay what follows it. Raises `UserError`."""
     checkpoint = read_checkpoint(folder)
     if checkpoint is None:
-        return replay(folder)
-    return _replay(folder, Engine.restore(checkpoint.state), _end_of(checkpoint, folder))
+        return _replay(folder, Engine())
+    return _replay(folder, Engine.restore(checkpoint.state), _end_of(checkpoint, folder), checkpoint.record)
 
 
 def replay(folder: Path) -> Replay:
-    """Rerun the whole journal."""
-    return _replay(folder, Engine(), 0)
+    """Rerun the whole journal, and see that the snapshot is sound and belongs to it."""
+    checkpoint = read_checkpoint(folder)
+    result = _replay(folder, Engine())
+    if checkpoint is not None:
+        _end_of(checkpoint, folder)
+    return result
 
 
 def _end_of(checkpoint: Checkpoint, folder: Path) -> int:
@@ -50,22 +55,36 @@ def _end_of(checkpoint: Checkpoint, folder: Path) -> int:
     return record.end
 
 
-def _replay(folder: Path, engine: Engine, start: int) -> Replay:
+def _replay(folder: Path, engine: Engine, start: int = 0, skipped_records: int = 0) -> Replay:
     records = commands = events = 0
     end = start
     for record in journal_records(folder, start):
+        records += 1
+        if start:
+            record = record._replace(number=skipped_records + records)
         batch = record.decode(BATCH)
+        record.check_place(batch.number)
         for entry in batch.entries:
-            replayed = engine.apply(entry.command, entry.time_ns, entry.events)
-            if replayed != entry.events:
-                raise record._replace(number=batch.number).damage(
-                    f"replays differently: {type(entry.command).__name__} {_difference(replayed, entry.events)}; "
-                    "if another release wrote it, see Upgrading in docs/operations.md"
-                )
-            events += len(replayed)
+            _rerun(engine, entry, record)
+            events += len(entry.events)
         engine.take_changed()
-        records, commands, end = records + 1, commands + len(batch.entries), record.end
+        commands, end = commands + len(batch.entries), record.end
     return Replay(engine, start, end, records, commands, events)
+
+
+def _rerun(engine: Engine, entry: Entry, record: Record) -> None:
+    try:
+        replayed = engine.apply(entry.command, entry.time_ns, entry.events)
+    except Exception as error:
+        outcome = f"fails with {error!r:.200}"
+    else:
+        if replayed == entry.events:
+            return
+        outcome = _difference(replayed, entry.events)
+    raise record.damage(
+        f"replays differently: {type(entry.command).__name__} {outcome}; "
+        "if another release wrote it, see Upgrading in docs/operations.md"
+    )
 
 
 def _difference(replayed: Sequence[Event], recorded: Sequence[Event]) -> str:

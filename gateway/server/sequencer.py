@@ -6,7 +6,7 @@ journal write, and after that one write to each socket. It never awaits, so batc
 
 import asyncio
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from time import time_ns
 from typing import TYPE_CHECKING, Final, cast
 
@@ -18,7 +18,7 @@ from exchange.model.commands import AmendTrade, Command, Configure, Tick
 from exchange.model.events import AnyEvent, Event, Refused
 from exchange.model.prices import MILLISECOND
 from gateway.errors import UserError
-from gateway.fix import Acceptor
+from gateway.fix import Acceptor, Session
 from gateway.ports import Ports
 from gateway.server.clock import Clock
 from gateway.server.journal.records import Entry
@@ -123,10 +123,9 @@ class Sequencer:
             raise UserError("the clock is real; start the server with --clock manual")
         if now_ns < self._clock.now_ns:
             raise UserError("the clock cannot go back")
-        self._clock.now_ns = now_ns
-        with self.batch():
-            if self.engine.now_ns < now_ns:
-                self.execute(_TICK)
+        while self.engine.next_timer_ns < now_ns and any(line.is_delayed for line in self._delayed.values()):
+            self._step_to(self.engine.next_timer_ns)  # A report's delay runs from the time that it was made.
+        self._step_to(now_ns)
 
     def delay(self, line: Line, delay_ns: int | None) -> None:
         """Start or end the fault of `Line.delay`."""
@@ -149,7 +148,10 @@ class Sequencer:
     def execute(self, command: Command) -> list[Event]:
         _encode(command)  # Raises OverflowError, before anything changes, for a number that the journal cannot hold.
         events = self._apply(command)
-        self.ports.publish(events)
+        try:
+            self.ports.publish(events)
+        except Exception:
+            self._log_unreported()
         return events
 
     def commit(self, link: "Link | None" = None) -> None:
@@ -159,19 +161,15 @@ class Sequencer:
         entries = self._entries
         changed: list[str] = []
         if entries:
-            if self._clock.now_ns >= self.engine.next_timer_ns:
-                self._fire_timers()
             self._entries = []
             changed = self.engine.take_changed()
-            self.ports.flush(changed)
-        sessions = self.acceptor.take_touched()
-        if entries or sessions:
-            busted, self._busted = self._busted, []
             try:
-                self.journal.append(self.wall_ns, entries, sessions, busted)
-            except OSError as error:
-                self.stop(f"{self.journal.path}: cannot be written: {error.strerror}; nothing unrecorded was sent")
-                return
+                self.ports.flush(changed)
+            except Exception:
+                self._log_unreported()
+        sessions = self.acceptor.take_touched()
+        if (entries or sessions) and not self._record(entries, sessions):
+            return
         for session in sessions:
             if session.connection is not None and session.connection.context is not link:
                 session.connection.context.flush()
@@ -206,6 +204,21 @@ class Sequencer:
         self._entries.append(Entry(now_ns, command, cast("list[AnyEvent]", events)))
         return events
 
+    def _record(self, entries: list[Entry], sessions: list[Session]) -> bool:
+        busted, self._busted = self._busted, []
+        try:
+            self.journal.append(self.wall_ns, entries, sessions, busted)
+        except Exception as error:
+            cause = error.strerror if isinstance(error, OSError) else repr(error)
+            self.stop(f"{self.journal.path}: cannot be written: {cause}; nothing unrecorded was sent")
+            return False
+        return True
+
+    def _log_unreported(self) -> None:
+        """What the core did stands, so it must still reach the journal."""
+        self.stats.problems["unreported"] += 1
+        log.exception("an event could not be reported; this is a bug: please report it")
+
     def _observe(self, entries: list[Entry], changed: list[str]) -> None:
         stats = self.stats
         stats.batches += 1
@@ -220,12 +233,17 @@ class Sequencer:
 
     # Time
 
+    def _step_to(self, now_ns: int) -> None:
+        self._clock.now_ns = now_ns
+        with self.batch():
+            if self.engine.now_ns < now_ns:
+                self.execute(_TICK)
+
     def _fire_timers(self) -> None:
-        if self.stopped.done():
-            return
         if not self.manual and self.stats.batches:
             self.stats.timer_lag_ns.add(self._clock.now_ns - self.engine.next_timer_ns)
-        self._quote_listings(self.execute(_TICK))
+        with suppress(Stopped):  # `commit` then sends nothing.
+            self._quote_listings(self.execute(_TICK))
 
     def _quote_listings(self, events: list[Event]) -> None:
         for quote in away_quotes(self._config, events, self.engine.view.away):

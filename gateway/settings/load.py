@@ -31,9 +31,11 @@ def load_config(source: Path | str | None = None, overrides: Mapping[str, Any] |
     """Read a file, or a shipped configuration by its name, and lay `overrides` over it. Raises `UserError`."""
     path = _find(source or "default", Path())
     table = _read(path, ())
-    if overrides:
-        return _build(_merge(table, overrides), "settings")
-    return _build(table, str(path))
+    try:
+        return _build(_merge(table, overrides or {}), "settings")
+    except UserError:
+        _build(table, str(path))  # So that a fault is blamed on the file, if it lies there.
+        raise
 
 
 def parse_toml(text: str, name: str) -> Table:

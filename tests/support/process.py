@@ -17,7 +17,7 @@ COMMAND = (sys.executable, "-m", "gateway.cli")
 
 def spreadpit(*arguments: object, **options: Any) -> subprocess.CompletedProcess[str]:
     command = [*COMMAND, *map(str, arguments)]
-    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=TIMEOUT_S, **options)
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, **{"timeout": TIMEOUT_S} | options)
 
 
 class Serving:

@@ -6,6 +6,7 @@ from typing import Any
 
 from gateway.client import Controls
 from gateway.server import Server, ServerOptions
+from gateway.server.recovery import replay
 from gateway.settings import load_config
 from gateway.times import parse_time
 from tests.support.peer import Peer
@@ -27,6 +28,7 @@ class Venue:
 
     async def start(self) -> "Venue":
         await self._stack.enter_async_context(self.server)
+        self._stack.callback(replay, self.server.folder)  # Whatever a test has done must be recoverable.
         self.fix_port, self.http_port = self.server.fix_port, self.server.http_port
         self.controls = Controls("127.0.0.1", self.http_port)
         return self

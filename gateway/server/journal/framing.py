@@ -48,6 +48,10 @@ class Record(NamedTuple):
         except DecodeError as error:
             raise self.damage(f"cannot be read by this release: {error}") from error
 
+    def check_place(self, written_as: int) -> None:
+        if written_as != self.number:
+            raise self.damage(f"is out of place: it was written as record {written_as}")
+
     def damage(self, problem: str) -> Damage:
         return Damage(f"{self.path}: record {f'{self.number} ' if self.number else ''}at byte {self.offset} {problem}")
 

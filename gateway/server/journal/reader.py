@@ -30,11 +30,3 @@ def read_batches(folder: Path, start: int = 0) -> Iterator[Batch]:
 def read_entries(folder: Path, start: int = 0) -> Iterator[Entry]:
     """Each command with its events, in order."""
     return (entry for batch in read_batches(folder, start) for entry in batch.entries)
-
-
-def order_offset(folder: Path, order_id: int) -> int | None:
-    """The `start` of the batch in which this order arrived."""
-    for record in journal_records(folder):
-        if record.decode(OUTLINE).last_order_id >= order_id > 0:
-            return record.offset
-    return None

@@ -42,8 +42,7 @@ class Journal:
         """Check every record's checksum, and learn the sessions' numbers and where their messages are."""
         for record in journal_records(self.folder):
             outline = record.decode(OUTLINE)
-            if outline.number != record.number:
-                raise record.damage(f"is out of place: it was written as record {outline.number}")
+            record.check_place(outline.number)
             self._note(outline, record.offset, record.end)
 
     def mailbox(self, comp_id: str) -> Mailbox:

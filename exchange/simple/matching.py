@@ -109,7 +109,7 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
     else:
         for level, size, shares in planned.levels:
             bid = -level.bid
-            if len(level.orders) > 1 and (level.customer_quantity or book.algorithm() == "pro-rata"):
+            if len(level.orders) > 1 and (book.algorithm() == "pro-rata" or _has_overlay(book, level)):
                 _show_allocation(state, book, order, level, size, shares)
             for resting, quantity in shares:
                 trade(state, order, resting, quantity, bid, "book", rules.SIMPLE_BOOK)
@@ -121,9 +121,13 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
         ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
 
 
+def _has_overlay(book: SimpleBook, level: Level) -> bool:
+    return level.customer_quantity > 0 and book.underlying.settings.customer_overlay
+
+
 def _show_allocation(state: State, book: SimpleBook, order: Order, level: Level, size: int, shares: Shares) -> None:
-    overlay = book.underlying.settings.customer_overlay and level.customer_quantity > 0
-    made = Allocation(size, claims_of([resting for resting, _ in shares]), shares, book.algorithm(), overlay)
+    claims = claims_of([resting for resting, _ in shares])
+    made = Allocation(size, claims, shares, book.algorithm(), _has_overlay(book, level))
     rule = rules.VARIANCE_RANKING if isinstance(book, VarianceBook) else rules.SIMPLE_BOOK
     ledger.show_allocation(state, order, -level.bid, made, rule)
 

@@ -11,6 +11,8 @@ _HEAD: Final = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
 _PART_OF_HEAD: Final = re.compile(rb"8=FIX(?:[^\x01]{0,8}|[^\x01]{1,8}\x01(?:9(?:=[0-9]{0,20})?)?)")
 _ANY_TRAILER: Final = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
 _TRAILER_BYTES: Final = 7
+_USUAL_HEAD_BYTES: Final = len(b"8=FIX.4.4|9=123|")
+_MAX_SIZES: Final = 512
 
 
 class TooLarge(Exception):
@@ -24,6 +26,7 @@ class Framer:
         self._message_bytes = message_bytes
         self._buffer = b""
         self._position = 0
+        self._sizes: dict[bytes, int] = {}  # what `_read_head` gave, by a message's first bytes
         self._skipped = 0  # bytes of garbage passed over since the last start of a message
 
     def feed(self, data: bytes) -> None:
@@ -36,23 +39,35 @@ class Framer:
         Raises Garbled once for each stretch that it drops.
         """
         buffer, start = self._buffer, self._position
-        head = _HEAD.match(buffer, start)
-        if head is None:
-            return self._find_start() if start < len(buffer) else None
+        if start == len(buffer):
+            return None
+        size = self._sizes.get(buffer[start : start + _USUAL_HEAD_BYTES]) or self._read_head()
+        if not size:
+            return self._find_start()
         self._skipped = 0
-        length = int(head[1])
-        if length > self._message_bytes:
-            raise TooLarge(f"BodyLength {length} is over the limit of {self._message_bytes} bytes")
-        end = head.end() + length
+        end = start + size
         if end + _TRAILER_BYTES > len(buffer):
             return None
         data = buffer[start:end]
         checksum = trailer(data)
-        if buffer[end - 1] == 1 and buffer.startswith(checksum, end):
+        if buffer[end - 1] == 1 and buffer[end : end + _TRAILER_BYTES] == checksum:
             self._position = end + _TRAILER_BYTES
             return data + checksum
         self._drop_message(end)
         return None
+
+    def _read_head(self) -> int:
+        """The size, up to CheckSum, that the next message declares; 0 if no message starts here."""
+        buffer, start = self._buffer, self._position
+        head = _HEAD.match(buffer, start)
+        if head is None:
+            return 0
+        length, head_bytes = int(head[1]), head.end() - start
+        if length > self._message_bytes:
+            raise TooLarge(f"BodyLength {length} is over the limit of {self._message_bytes} bytes")
+        if head_bytes <= _USUAL_HEAD_BYTES and len(self._sizes) < _MAX_SIZES:
+            self._sizes[buffer[start : start + _USUAL_HEAD_BYTES]] = head_bytes + length
+        return head_bytes + length
 
     def _drop_message(self, end: int) -> None:
         """Drop up to the first CheckSum field at or after the declared end, once it has come."""

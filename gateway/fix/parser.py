@@ -6,11 +6,12 @@ Whatever that expression does not match takes the general path, which alone deci
 """
 
 import re
+from collections.abc import Callable
 from typing import Final
 
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.limits import Limits
-from gateway.fix.message import NO_GROUPS, Garbled, Invalid, Message
+from gateway.fix.message import NO_GROUPS, Entry, Garbled, Invalid, Message
 from gateway.fix.validation import Layout, Validation
 from gateway.fix.values import ValueRules
 from gateway.fix.wire import SOH, split_fields
@@ -25,14 +26,25 @@ _MAX_SHAPE_BYTES: Final = 4096
 class _Shape:
     """One message type with one sequence of tags, known to be valid."""
 
-    def __init__(self, pattern: str, tags: list[int], layout: Layout) -> None:
+    def __init__(self, pattern: str, layout: Layout) -> None:
         self.pattern = re.compile(pattern, re.ASCII)
-        self.tags = tuple(tags)
-        self.layout = layout
-        self.flat = not layout.groups and len(layout.positions) == len(tags)
+        names = {"Message": Message, "Entry": Entry, "NO_GROUPS": NO_GROUPS}
+        self.build: Callable[[bytes, tuple[str, ...]], Message] = eval(
+            f"lambda raw, values: Message(raw, {_arguments(layout)})", names
+        )
 
 
-_NO_SHAPE: Final = _Shape("(?!)", [], Layout())
+def _arguments(layout: Layout) -> str:
+    """`layout.read(values)` written out as source text. Only integers go into it, never a client's text."""
+    fields = ", ".join([f"{tag:d}: values[{position:d}]" for tag, position in layout.positions.items()])
+    groups = []
+    for tag, layouts in layout.groups.items():
+        entries = ", ".join([f"Entry({_arguments(each)})" for each in layouts])
+        groups.append(f"{tag:d}: [{entries}]")
+    return f"{{{fields}}}, {{{', '.join(groups)}}}" if groups else f"{{{fields}}}, NO_GROUPS"
+
+
+_NO_SHAPE: Final = _Shape("(?!)", Layout())
 
 
 class Parser:
@@ -65,10 +77,7 @@ class Parser:
             if len(self._likely) >= MAX_SHAPES:
                 self._likely.clear()
             self._likely[hint] = shape
-        values = match.groups()
-        if shape.flat:
-            return Message(raw, dict(zip(shape.tags, values)), NO_GROUPS)  # noqa: B905 (a keyword doubles its cost)
-        return Message(raw, *shape.layout.read(values))
+        return shape.build(raw, match.groups())
 
     def _parse_in_full(self, raw: bytes, text: str, key: str) -> Message:
         tags: list[int] = []
@@ -104,7 +113,7 @@ class Parser:
             parts.append(f"{tag}=({re.escape(values[position]) if fixed else self._rules.pattern(tag)})\x01")
         if len(self._shapes) >= MAX_SHAPES:
             self._shapes.clear()
-        self._shapes[key] = _Shape("".join(parts), tags, layout)
+        self._shapes[key] = _Shape("".join(parts), layout)
         del self._sightings[key]
 
 

@@ -15,9 +15,8 @@ def _format_second(second: int) -> str:
 
 def format_timestamp(time_ns: int, digits: int = 3) -> str:
     """Nanoseconds since 1970 as a UTCTimestamp with 0 to 9 decimals."""
-    second, fraction = divmod(time_ns, SECOND_NS)
-    whole = _format_second(second)
-    return f"{whole}.{str(SECOND_NS + fraction)[1 : digits + 1]}" if digits else whole
+    whole = _format_second(time_ns // SECOND_NS)
+    return f"{whole}.{str(SECOND_NS + time_ns % SECOND_NS)[1 : digits + 1]}" if digits else whole
 
 
 def parse_timestamp(text: str) -> int:

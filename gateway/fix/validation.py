@@ -20,19 +20,10 @@ class Layout:
         self.groups: dict[int, list[Layout]] = {}  # by count tag
 
     def read(self, values: Sequence[str]) -> tuple[dict[int, str], Mapping[int, Sequence[Entry]]]:
-        """The fields and the groups at this level. On so few items, loops are quicker than comprehensions."""
-        fields = {}
-        for tag, position in self.positions.items():
-            fields[tag] = values[position]
-        if not self.groups:
-            return fields, NO_GROUPS
-        groups: dict[int, list[Entry]] = {}
-        for tag, layouts in self.groups.items():
-            entries = groups[tag] = []
-            for layout in layouts:
-                entry_fields, entry_groups = layout.read(values)
-                entries.append(Entry(entry_fields, entry_groups))
-        return fields, groups
+        """The fields and the groups at this level."""
+        fields = {tag: values[position] for tag, position in self.positions.items()}
+        groups = {tag: [Entry(*each.read(values)) for each in layouts] for tag, layouts in self.groups.items()}
+        return fields, groups or NO_GROUPS
 
 
 class Validation:

@@ -6,17 +6,18 @@ from typing import Final
 from gateway.fix.dictionary import Dictionary, Field
 from gateway.fix.message import Invalid, RejectReason
 
+# `(?:x|)` in place of `(?:x)?`, and possessive repeats, spare the matcher much bookkeeping.
 _TEXT: Final = r"[^\x01]++"
-_MONTH: Final = r"\d{4}(?:0[1-9]|1[0-2])"
+_MONTH: Final = r"\d\d\d\d(?:0[1-9]|1[0-2])"
 _DAY: Final = r"(?:0[1-9]|[12]\d|3[01])"
-_TIME: Final = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,12})?"
+_TIME: Final = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,12}+|)"
 _LISTS: Final = frozenset({"MULTIPLEVALUESTRING", "MULTIPLESTRINGVALUE", "MULTIPLECHARVALUE"})
 _LONG_NUMBER: Final = re.compile(r"-?[0-9]+(?:\.[0-9]*)?|-?\.[0-9]+")
 
 
 def _number_formats(digits: int) -> dict[str, str]:
     whole = rf"\d{{1,{digits}}}+"
-    decimal = rf"-?(?:{whole}(?:\.\d{{0,{digits}}})?|\.{whole})"
+    decimal = rf"-?+(?:{whole}(?:\.\d{{0,{digits}}}+|)|\.{whole})"
     return {
         "INT": f"-?{whole}",
         **dict.fromkeys(("LENGTH", "SEQNUM", "NUMINGROUP", "TAGNUM"), whole),

@@ -28,12 +28,13 @@ def trailer(data: bytes) -> bytes:
 
     The low half of Adler-32 is the sum of the bytes modulo 65,521, which 256 bytes cannot reach, nor 515 of ASCII.
     """
-    size = len(data)
-    if size <= 256 or (size <= 515 and data.isascii()):
+    piece = 515 if data.isascii() else 256
+    if len(data) <= piece:
         return _TRAILERS[adler32(data, 0) & 255]
-    total = 0
-    for start in range(0, size, 256):
-        total += adler32(data[start : start + 256], 0)
+    total = start = 0
+    while start < len(data):
+        total += adler32(data[start : start + piece], 0)
+        start += piece
     return _TRAILERS[total & 255]
 
 
@@ -45,12 +46,18 @@ def frame(version: str, text: str) -> bytes:
 
 def clean(text: str) -> str:
     """Make any text safe as the value of one field."""
+    if text.isascii() and SOH not in text:
+        return text
     return text.replace(SOH, " ").encode("latin-1", "replace").decode("latin-1")
 
 
 def encode_fields(fields: Iterable[tuple[int, str | int | None]]) -> str:
     """Encode fields in the order given, leaving out those with no value."""
-    return "".join([f"{tag}={clean(str(value))}\x01" for tag, value in fields if value is not None and value != ""])
+    text = ""
+    for tag, value in fields:
+        if value is not None and value != "":
+            text += f"{tag}={clean(value) if isinstance(value, str) else value}\x01"
+    return text
 
 
 def split_fields(text: str, length_tags: Mapping[int, int], tags: list[int], values: list[str]) -> None:

@@ -60,7 +60,7 @@ def test_both_codecs_read_and_write_the_same_bytes(order_id, text, data, price):
 
 @pytest.mark.parametrize("character", ["\x7f", "\xff"])
 def test_checksum_does_not_wrap_on_the_highest_bytes(character):
-    for size in range(200, 800):
+    for size in range(200, 1100):
         assert frame(FIX44, character * size) == framed(character * size)
 
 

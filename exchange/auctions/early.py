@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from exchange.auctions.running import increment_of, paragraph
-from exchange.complex.market import Market, Top, sells_short
+from exchange.complex.market import Changes, Market, sells_short
 from exchange.model import rules
 from exchange.stock.prices import national_range
 from exchange.venue.books import Book, StrategyBook
+from exchange.venue.levels import Top
 from exchange.venue.records import Auction, Order
 from exchange.venue.state import State
 
@@ -40,30 +41,33 @@ def by_leg_order(state: State, series: Book, order: Order, bid: int) -> list[End
     best = series.sides[order.side].best
     if best is not None and (bid < best.bid or (bid == best.bid and not order.customer)):
         return []
-    changes = {(series.symbol, order.side): Top(bid, 1, 0)}
+    changes: Changes = {(series.symbol, order.side): Top(bid, 1, 0)}
+    markets: dict[str, Market] = {}
     ends = []
     for auction in series.auctions.values():
-        book = state.strategy_book(auction.symbol)
-        # Take the side of the strategy that this order bids for, so that it is that side's bid that it moves.
-        side = next(leg.side for leg in book.options if leg.book is series) * order.side
-        before, after = Market(book, side).bid, Market(book, side, changes).bid
-        if after > before or (after == before and order.customer):
-            same_side = side == auction.side
-            through = after - (auction.bid if same_side else -auction.bid)
-            if end := _end_by_leg(auction, same_side, through, order.customer):
+        after = markets.get(auction.symbol)
+        if after is None:
+            # Take the side of the strategy that this order bids for, so that it is that side's bid that it moves.
+            book = state.strategy_book(auction.symbol)
+            after = markets[auction.symbol] = Market(book, book.sides_of_legs[series.symbol] * order.side, changes)
+        same_side = after.side == auction.side
+        through = after.bid - (auction.bid if same_side else -auction.bid)
+        if through >= 0 and (end := _end_by_leg(auction, same_side, through, order.customer)):
+            before = Market(after.book, after.side)
+            if after.bid > before.bid or (after.bid == before.bid and order.customer):
                 ends.append(end)
     return ends
 
 
 def _end_by_leg(auction: Auction, same_side: bool, through: int, customer: bool) -> End | None:
-    """`through` is how far the order takes its side of the SBBO beyond the auction's price."""
+    """The order takes its side of the SBBO to the auction's price, and `through` beyond it."""
     who = "a Priority Customer's order in a leg" if customer else "an order or quote in a leg"
     if auction.is_coa:
-        if not same_side or through < 0:
+        if not same_side:
             return None
         rule = rules.COA_ENDED_BY_CUSTOMER_LEG if customer else rules.COA_ENDED_BY_LEG
         return End(auction, f"{who}, taking its side of the SBBO to the COA price", rule)
-    if through < (0 if customer else 1):
+    if through == 0 and not customer:
         return None
     suffix = rules.ENDED_BY_CUSTOMER_LEG if customer else rules.ENDED_BY_LEG
     which, how_far = "its" if same_side else "the other", "to" if customer else "past"

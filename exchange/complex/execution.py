@@ -80,7 +80,7 @@ def _leg(state: State, order: Order, step: Legging, plan: Plan) -> None:
     )
     for leg in market.legs:
         level = leg.book.sides[-leg.side].best
-        assert level is not None and level.bid == leg.theirs.bid
+        assert level is not None and level.bid == -leg.offer
         shares = level.shares(units * leg.ratio, leg.book.algorithm(), customers_first=True)
         if len(level.orders) > 1:
             method = describe(leg.book.algorithm(), level.customer_quantity > 0)
@@ -88,7 +88,7 @@ def _leg(state: State, order: Order, step: Legging, plan: Plan) -> None:
             for resting, _ in shares:
                 state.note(resting, f"A complex order legged. {text}", rule)
         for resting, quantity in shares:
-            ledger.fill(state, resting, trade_id, quantity, leg.theirs.bid, True, venue, rule)
+            ledger.fill(state, resting, trade_id, quantity, -leg.offer, True, venue, rule)
             state.events.append(Traded(state.now_ns, trade_id, leg.book.symbol, quantity, abs(leg.offer), venue))
     _print(state, order, trade_id, units, market.offer, venue, legs)
 

@@ -31,7 +31,7 @@ class Gate:
         self._limits = [leg.limits(self.strict) for leg in market.legs]
         self._spans = tuple(
             [
-                Span(leg.ratio, leg.multiplier, (high - low) // CENT)
+                Span(leg.ratio, leg.book.multiplier, (high - low) // CENT)
                 for leg, (low, high) in zip(market.legs, self._limits, strict=True)
             ]
         )

@@ -1,11 +1,11 @@
 """5.33(g): which complex orders may trade with the Simple Book, and how far they would get."""
 
-from exchange.complex.market import LegMarket, Market, Top, top_of
+from exchange.complex.market import Changes, LegMarket, Market
 from exchange.model import rules
 from exchange.model.prices import BUY, MAX_PRICE, SELL
 from exchange.venue import mtp
 from exchange.venue.allocation import Claim, allocate
-from exchange.venue.levels import Level
+from exchange.venue.levels import Level, Top
 from exchange.venue.records import Order
 from exchange.venue.state import State
 
@@ -48,14 +48,14 @@ def is_one_way_pair(market: Market) -> bool:
 
 def units_for_customers(market: Market) -> int:
     """Just enough units to fill every Priority Customer at the top of the legs."""
-    return max([-(-leg.theirs.customer_quantity // leg.ratio) for leg in market.legs])
+    return max([-(-leg.offer_customers // leg.ratio) for leg in market.legs])
 
 
 class Depth:
     """The legs as they would be after the legging planned so far. No book is touched."""
 
     def __init__(self) -> None:
-        self.changes: dict[tuple[str, int], Top | None] = {}
+        self.changes: Changes = {}
         self._levels: dict[str, tuple[Level | None, list[int]]] = {}
         """For each leg, the level reached and the quantities planned from it."""
 
@@ -63,13 +63,12 @@ class Depth:
         """Legging fills Priority Customers first, in every class."""
         for leg in market.legs:
             level, taken = self._at(leg)
-            quantity, top = units * leg.ratio, leg.theirs
-            if quantity < top.quantity:
-                after: Top | None = Top(top.bid, top.quantity - quantity, max(top.customer_quantity - quantity, 0))
+            quantity = units * leg.ratio
+            if quantity < leg.offer_size:
+                after: Top | None = Top(-leg.offer, leg.offer_size - quantity, max(leg.offer_customers - quantity, 0))
                 self._levels[leg.book.symbol] = level, [*taken, quantity]
             else:
-                below = leg.book.sides[-leg.side].below(level.bid)
-                after = top_of(below)
+                after = below = leg.book.sides[-leg.side].below(level.bid)
                 self._levels[leg.book.symbol] = below, []
             self.changes[leg.book.symbol, -leg.side] = after
 

@@ -1,11 +1,8 @@
 """5.34(b): drill-through, fat finger and reasonability for complex orders."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
-from exchange.complex.market import LegMarket, Market
+from exchange.complex.market import Market
 from exchange.model import rules
-from exchange.model.prices import BUY, MAX_PRICE, STANDARD_MULTIPLIER, dollars, round_down
+from exchange.model.prices import BUY, MAX_PRICE, SIDES, dollars, round_down
 from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import ledger, timers
@@ -50,19 +47,12 @@ def lift_drill_through(state: State, order: Order) -> None:
     order.limit = limit_of(order.terms)
 
 
-class _Worth(NamedTuple):
-    """The least and the most that legs can be worth at expiry, per standard multiplier. None is no bound."""
-
-    least: int | None
-    most: int | None
-
-
 def _check_reasonable(market: Market, bid: int) -> None:
     settings, legs = market.book.underlying.settings.protections, market.legs
     if all(leg.side == BUY for leg in legs) and bid < sum([leg.step for leg in legs]):
         raise _unreasonable("a strategy that only buys must pay at least a cent a contract")
-    least, most = _worth(market)
-    for sign, low, high in ((1, least, most), (-1, None if most is None else -most, None if least is None else -least)):
+    for sign in SIDES:
+        low, high = market.book.worth[sign * market.side]
         if low is None or low < 0:
             continue
         if sign * bid < -settings.debit_credit_buffer:
@@ -74,32 +64,3 @@ def _check_reasonable(market: Market, bid: int) -> None:
 
 def _unreasonable(text: str) -> Refusal:
     return Refusal("Z", f"unreasonable price: {text}", rules.COMPLEX_PROTECTIONS)
-
-
-def _worth(market: Market) -> _Worth:
-    expiries: dict[object, list[LegMarket]] = {}
-    for leg in market.legs:
-        expiries.setdefault(leg.book.series.expiry, []).append(leg)
-    if len(expiries) == 1:
-        return _worth_at_expiry(market.legs)
-    # Across expiries only the sign is known: if every expiry agrees on it, or for a calendar on a stock, where the
-    # later option can be exercised whenever the earlier can.
-    parts = [_worth_at_expiry(legs) for legs in expiries.values()]
-    if len(market.legs) == 2 and market.book.underlying.settings.kind == "stock":
-        near, far = market.legs
-        if near.book.series.right == far.book.series.right and near.side != far.side:
-            parts = [_worth_at_expiry(market.legs), _worth_at_expiry([far])]
-    debit = all(part.least is not None and part.least >= 0 for part in parts)
-    credit = all(part.most is not None and part.most <= 0 for part in parts)
-    return _Worth(0 if debit else None, 0 if credit else None)
-
-
-def _worth_at_expiry(legs: Sequence[LegMarket]) -> _Worth:
-    """The payoff is straight between strikes, so its extremes are at a strike, at zero, or far above."""
-    options = [(leg.side * leg.step, 1 if leg.book.series.right == "C" else -1, leg.book.series.strike) for leg in legs]
-    payoffs = [
-        sum([size * max(direction * (level - strike), 0) for size, direction, strike in options]) // STANDARD_MULTIPLIER
-        for level in (0, *[strike for _, _, strike in options])
-    ]
-    slope = sum([size for size, direction, _ in options if direction == 1])
-    return _Worth(None if slope < 0 else min(payoffs), None if slope > 0 else max(payoffs))

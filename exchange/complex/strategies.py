@@ -6,6 +6,7 @@ from math import gcd
 from typing import Final
 
 from exchange.complex import watch
+from exchange.complex.worth import worth
 from exchange.model import rules
 from exchange.model.commands import DefineStrategy
 from exchange.model.events import Status, StatusChanged, StrategyCreated, StrategyDefined
@@ -37,9 +38,15 @@ def build(state: State, strategy: Strategy) -> StrategyBook:
     books = [(state.books.get(leg.symbol), leg) for leg in strategy.legs]
     options = tuple([OptionLeg(book, leg.side, leg.ratio) for book, leg in books if isinstance(book, SeriesBook)])
     book = StrategyBook(strategy, state.underlyings[strategy.underlying], options)
-    book.conforming = conforms(book)
+    classify(book)
     book.status = status_of_legs(book)
     return book
+
+
+def classify(book: StrategyBook) -> None:
+    """Work out what follows from the legs and the settings alone."""
+    book.conforming = _conforms(book)
+    book.worth = {side: worth(book, side) for side in SIDES}
 
 
 def register(state: State, book: StrategyBook) -> None:
@@ -123,7 +130,7 @@ def smallest_leg(book: StrategyBook, quantity: int) -> int:
     return quantity * min(_sizes(book))
 
 
-def conforms(book: StrategyBook) -> bool:
+def _conforms(book: StrategyBook) -> bool:
     """At most three to one; an Index Combo; or options that offset stock, at most eight to one (5.33(b)(5))."""
     sizes = _sizes(book)
     if book.stock:
@@ -145,7 +152,7 @@ def _is_index_combo(book: StrategyBook) -> bool:
 
 
 def _sizes(book: StrategyBook) -> list[int]:
-    return [leg.ratio * leg.book.series.multiplier for leg in book.options]
+    return [leg.ratio * leg.book.multiplier for leg in book.options]
 
 
 def _position(state: State, leg: Leg) -> tuple[int, int, str, str]:
@@ -154,7 +161,7 @@ def _position(state: State, leg: Leg) -> tuple[int, int, str, str]:
     if leg.side not in SIDES or not 1 <= leg.ratio <= limit:
         raise Refusal("Z", f"the leg {leg.symbol} needs a side and a ratio of 1 to {limit}", rules.COMPLEX_ORDER)
     if isinstance(book, SeriesBook):
-        return book.series.expiry.toordinal(), book.series.strike, book.series.right, book.series.root
+        return book.position
     if leg.symbol in state.underlyings:
         return 10**9, 0, "", leg.symbol
     raise Refusal("Y", f"the leg {leg.symbol} is not listed")

@@ -7,9 +7,10 @@ price. A strategy without slack is *restless*, and is looked at whenever the top
 
 from sortedcontainers import SortedList
 
-from exchange.complex.market import LegMarket, Market, top_of
+from exchange.complex.market import LegMarket, Market
 from exchange.model.prices import BUY, CENT, SELL, SIDES, UNLIMITED
 from exchange.venue.books import SeriesBook, StrategyBook
+from exchange.venue.levels import Level
 from exchange.venue.state import State
 
 
@@ -61,7 +62,7 @@ def arm(book: StrategyBook) -> None:
         slack = _slack(market, bid)
         restless = slack <= 0
         share = (slack - 1) // len(market.legs)
-        alarms += [(leg.book, -leg.side, leg.theirs.bid + share // leg.step * CENT) for leg in market.legs]
+        alarms += [(leg.book, -leg.side, share // leg.step * CENT - leg.offer) for leg in market.legs]
     if restless:
         book.restless = True
         for leg in book.options:
@@ -85,8 +86,8 @@ def _slack(market: Market, bid: int) -> int:
     """How far the offer can fall before a bid might be above the highest legal price, whoever is on the legs."""
     offer = market.offer
     if market.stock_side:
-        stock_part = market.legal(1, short_sale=True).high - market.legal_options().high
-        offer = min(offer, market.options.high + stock_part)
+        stock_part = market.legal(1, short_sale=True).high - market.legal_options()[1]
+        offer = min(offer, market.options[1] + stock_part)
     return offer - bid - sum([leg.step for leg in market.legs]) - market.book.increment()
 
 
@@ -97,7 +98,7 @@ def _ring(series: SeriesBook, woken: dict[str, StrategyBook]) -> None:
     series.last_top = top
     woken.update(series.restless)
     leg = LegMarket(series, BUY)
-    for side, bid in ((BUY, leg.ours.bid), (SELL, leg.theirs.bid)):
+    for side, bid in ((BUY, leg.bid), (SELL, -leg.offer)):
         for highest_quiet, symbol in series.alarms[side]:
             if bid <= highest_quiet:
                 break
@@ -105,7 +106,11 @@ def _ring(series: SeriesBook, woken: dict[str, StrategyBook]) -> None:
 
 
 def _top(series: SeriesBook) -> object:
-    return top_of(series.sides[BUY].best), top_of(series.sides[SELL].best), series.away[BUY], series.away[SELL]
+    return _figures(series.sides[BUY].best), _figures(series.sides[SELL].best), series.away[BUY], series.away[SELL]
+
+
+def _figures(level: Level | None) -> object:
+    return None if level is None else (level.bid, level.quantity, level.customer_quantity)
 
 
 def _alarms_still_serve(book: StrategyBook) -> bool:

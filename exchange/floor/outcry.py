@@ -104,7 +104,7 @@ def _given_legs(market: Market, prices: dict[str, int], bid: int, short_sale: bo
     legs = tuple(
         LegFill(leg.symbol, leg.side * market.side, leg.ratio, prices[leg.symbol]) for leg in book.strategy.legs
     )
-    multipliers = {leg.book.symbol: leg.multiplier for leg in market.legs}
+    multipliers = {leg.book.symbol: leg.book.multiplier for leg in market.legs}
     value = sum(leg.side * leg.quantity * leg.price * multipliers.get(leg.symbol, 1) for leg in legs)
     if value != bid * STANDARD_MULTIPLIER:
         raise Refusal("Z", "the leg prices do not add up to the net price")
@@ -122,8 +122,8 @@ def _check_priority(market: Market, legs: Legs, rule: str) -> None:
         if price % CENT or not low <= price <= high:
             raise Refusal("Z", f"{leg.book.symbol} must be whole cents, within its market and behind no customer", rule)
     for customers, improvements in (
-        ([leg.ours.customer_quantity for leg, _ in placed], [price > leg.bid for leg, price in placed]),
-        ([leg.theirs.customer_quantity for leg, _ in placed], [price < leg.offer for leg, price in placed]),
+        ([leg.bid_customers for leg, _ in placed], [price > leg.bid for leg, price in placed]),
+        ([leg.offer_customers for leg, _ in placed], [price < leg.offer for leg, price in placed]),
     ):
         if any(customers) and not any(improvements):
             raise Refusal("Z", "with a Priority Customer at the SBBO, at least one leg must improve on it", rule)

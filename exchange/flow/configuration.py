@@ -33,7 +33,7 @@ def configure(state: State, command: Configure) -> None:
     for underlying in before.values():
         state.timers.stop(underlying.turn)
     for book in state.strategies.values():
-        book.conforming = strategies.conforms(book)
+        strategies.classify(book)
         watch.wake(state, book)
     for underlying in state.underlyings.values():
         day.turn(state, underlying)

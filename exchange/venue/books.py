@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from datetime import date
-from typing import Final, NamedTuple
+from typing import Final
 
 from sortedcontainers import SortedList
 
@@ -15,6 +16,9 @@ from exchange.model.terms import NewOrder
 from exchange.venue.levels import Side
 from exchange.venue.records import Auction, Order
 from exchange.venue.timers import Timer
+
+Bounds = tuple[int | None, int | None]
+"""The least and the most. None is no bound."""
 
 _SESSIONS: Final[dict[str, tuple[Session, ...]]] = {
     "rth": ("rth",),
@@ -99,6 +103,9 @@ class SeriesBook(SimpleBook):
     def __init__(self, series: Series, underlying: Underlying) -> None:
         super().__init__(series.symbol, underlying)
         self.series = series
+        self.multiplier = series.multiplier
+        self.position = series.expiry.toordinal(), series.strike, series.right, series.root
+        """Its place among the legs of a strategy."""
         self.strategies: dict[str, StrategyBook] = {}
         # What complex.watch keeps, to find the strategies that a change here concerns:
         self.last_top: object = None
@@ -121,7 +128,8 @@ class VarianceBook(SimpleBook):
         return (variance.algorithm if variance else None) or super().algorithm()
 
 
-class OptionLeg(NamedTuple):
+@dataclass(slots=True)
+class OptionLeg:
     book: SeriesBook
     side: int
     ratio: int
@@ -134,8 +142,11 @@ class StrategyBook(Book):
         super().__init__(strategy.symbol, underlying)
         self.strategy = strategy
         self.options = options
+        self.sides_of_legs = {leg.book.symbol: leg.side for leg in options}
         self.stock: Leg | None = strategy.legs[-1] if len(strategy.legs) > len(options) else None
         self.conforming = True
+        self.worth: dict[int, Bounds] = {}
+        """To each side, at expiry."""
         self.stirs = True
         self.opening: Timer | None = None
         """The end of the opening delay or, once `waiting`, the time to open without a trade."""

@@ -3,24 +3,34 @@
 from collections import OrderedDict
 from collections.abc import Iterator
 
-from sortedcontainers import SortedDict, SortedList
+from sortedcontainers import SortedList
 
 from exchange.model.settings import Algorithm
 from exchange.venue.allocation import Shares, by_time, pro_rata, total
 from exchange.venue.records import Order
 
 
-class Level:
+class Top:
+    """A bid on one side of a book, with its size and the Priority Customers' part of that."""
+
+    __slots__ = ("bid", "customer_quantity", "quantity")
+
+    def __init__(self, bid: int, quantity: int, customer_quantity: int) -> None:
+        self.bid = bid
+        self.quantity = quantity
+        self.customer_quantity = customer_quantity
+
+
+class Level(Top):
     """The orders at one price. No operation here walks more of them than it changes."""
 
-    __slots__ = ("_by_size", "bid", "customer_quantity", "customers", "orders", "quantity")
+    __slots__ = ("_by_size", "customers", "orders")
 
     def __init__(self, bid: int) -> None:
         self.bid = bid
+        self.quantity = self.customer_quantity = 0
         self.orders: OrderedDict[int, Order] = OrderedDict()
         self.customers: OrderedDict[int, Order] = OrderedDict()
-        self.quantity = 0
-        self.customer_quantity = 0
         self._by_size: SortedList[tuple[int, int, Order]] | None = None  # Kept from the first pro-rata match on.
 
     def add(self, order: Order) -> None:
@@ -80,10 +90,12 @@ class Level:
 class Side:
     """One side of a book, in the frame in which its orders buy: the best level has the highest bid."""
 
-    __slots__ = ("_levels", "best", "short")
+    __slots__ = ("_deeper", "_levels", "best", "short")
 
     def __init__(self) -> None:
-        self._levels: SortedDict[int, Level] = SortedDict()
+        self._levels: dict[int, Level] = {}
+        self._deeper: SortedList[int] | None = None
+        """The bids below the best, from the time that there is one: most books never have."""
         self.best: Level | None = None
         self.short: dict[int, Order] = {}
         """The orders that rest short of their limits."""
@@ -99,16 +111,14 @@ class Side:
             yield from level.orders.values()
 
     def below(self, bid: int) -> Level | None:
-        index = self._levels.bisect_left(bid)
-        return self._levels.peekitem(index - 1)[1] if index else None
+        """The level next below one of this side's."""
+        if self._deeper is None or len(self._levels) == 1:
+            return None
+        index = self._deeper.bisect_left(bid)
+        return self._levels[self._deeper[index - 1]] if index else None
 
     def add(self, order: Order) -> None:
-        level = self._levels.get(order.bid)
-        if level is None:
-            level = self._levels[order.bid] = Level(order.bid)
-            if self.best is None or order.bid > self.best.bid:
-                self.best = level
-        level.add(order)
+        (self._levels.get(order.bid) or self._open_level(order.bid)).add(order)
         if order.bid < order.limit:
             self.short[order.id] = order
 
@@ -118,9 +128,27 @@ class Side:
         if order.bid < order.limit:
             del self.short[order.id]
         if not level.orders:
-            del self._levels[order.bid]
-            if level is self.best:
-                self.best = self._levels.peekitem()[1] if self._levels else None
+            self._close_level(level)
 
     def shrink(self, order: Order, quantity: int) -> None:
         self._levels[order.bid].shrink(order, quantity)
+
+    def _open_level(self, bid: int) -> Level:
+        level = self._levels[bid] = Level(bid)
+        best = self.best
+        if best is None or bid > best.bid:
+            self.best = level
+        if best is not None:
+            if self._deeper is None:
+                self._deeper = SortedList()
+            self._deeper.add(min(bid, best.bid))
+        return level
+
+    def _close_level(self, level: Level) -> None:
+        del self._levels[level.bid]
+        if self._deeper is None or not self._levels:
+            self.best = None
+        elif level is self.best:
+            self.best = self._levels[self._deeper.pop()]
+        else:
+            self._deeper.remove(level.bid)

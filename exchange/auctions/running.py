@@ -84,8 +84,8 @@ def show_market(state: State, market: Market, order: Order, rule: str) -> None:
 def lowest_price(market: Market, increment: int, short_sale: bool = False) -> int:
     """5.38(c)(5)(B): the better of the SBB and the best bid on the COB; an increment more for a Priority Customer."""
     lowest = market.legal(increment, short_sale).low
-    if market.bid_customer:
-        lowest = max(lowest, market.bid + increment)
+    if not market.lacks_stock_quote:
+        lowest = max(lowest, market.bid + (increment if market.bid_customer else 0))
     if resting := market.book.sides[market.side].best:
         lowest = max(lowest, resting.bid + (increment if resting.customer_quantity else 0))
     return round_up(lowest, increment)

@@ -1,5 +1,6 @@
 """The life of an order: every change to where it is and how much of it is left, with the event that reports it."""
 
+from exchange.model import rules
 from exchange.model.events import (
     Accepted,
     Allocated,
@@ -226,6 +227,9 @@ def cancel(state: State, order: Order, reason: Reason, request_id: str = "") -> 
     order.leaves = 0
     if order.held and request_id:
         state.events.append(CancelPending(*standing(state, order), request_id))
+    elif order.held:
+        text = f"The rest is cancelled, and reported once the broker has answered: {reason.text}"
+        state.note(order, text, rules.OPTION_COMPONENT)
     finish(state, order)
 
 

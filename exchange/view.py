@@ -11,7 +11,7 @@ from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL, dollars
 from exchange.model.views import AuctionView, BookView, LevelView, OrderView, SyntheticView
 from exchange.venue import ledger
-from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, VarianceBook
+from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.records import Order
 from exchange.venue.state import State
 
@@ -57,6 +57,11 @@ class View:
         if book is None:
             return None
         return BookView(symbol, book.status, _levels(book, BUY, depth), _levels(book, SELL, depth))
+
+    def is_halted(self, symbol: str) -> bool:
+        """Whether a halt of this very underlying or series is in force."""
+        target = self._state.underlyings.get(symbol) or self._state.books.get(symbol)
+        return isinstance(target, Underlying | SimpleBook) and target.halted
 
     def away(self, symbol: str) -> Quoted | None:
         """The away market of a series, or the NBBO of an underlying."""

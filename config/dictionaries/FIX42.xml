@@ -227,6 +227,16 @@
       <component name="FreeText" required="N"/>
       <component name="Legs" required="N"/>
     </message>
+    <message name="VariancePortfolio" msgtype="UVP" msgcat="app">
+      <field name="SecurityID" required="Y"/>
+      <field name="UnderlyingSymbol" required="Y"/>
+      <field name="MaturityDate" required="Y"/>
+      <field name="StrikePrice" required="Y"/>
+      <field name="ContractMultiplier" required="Y"/>
+      <group name="NoRelatedSym" required="Y">
+        <field name="Symbol" required="Y"/>
+      </group>
+    </message>
     <message name="MassQuote" msgtype="i" msgcat="app">
       <field name="QuoteID" required="Y"/>
       <field name="TransactTime" required="N"/>
@@ -659,6 +669,7 @@
     <field number="205" name="MaturityDay" type="DAYOFMONTH"/>
     <field number="212" name="XmlDataLen" type="LENGTH"/>
     <field number="213" name="XmlData" type="DATA"/>
+    <field number="231" name="ContractMultiplier" type="FLOAT"/>
     <field number="262" name="MDReqID" type="STRING"/>
     <field number="263" name="SubscriptionRequestType" type="CHAR">
       <value enum="0" description="SNAPSHOT"/>

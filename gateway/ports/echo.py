@@ -11,10 +11,11 @@ from exchange.model.terms import NewOrder
 from gateway.fix import SOH, clean, encode_fields, format_timestamp
 from gateway.ports.fields import MAX_TEXT, Fields
 from gateway.ports.instructions import TIMES_IN_FORCE
-from gateway.ports.instruments import SIDE_CODES, instrument_fields, root_of
+from gateway.ports.instruments import SERIES_TAGS, SIDE_CODES, instrument_fields, root_of
 from gateway.ports.tags import Tag
 
 _REPEATED: Final = (Tag.Account, Tag.OpenClose, Tag.ExecInst, Tag.RoutingInst, Tag.CrossID)
+_SERIES: Final = (Tag.SecurityType, *sorted(SERIES_TAGS))
 _TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
 
 
@@ -27,7 +28,8 @@ def refused_echo(fields: Fields) -> bytes:
     """For an order that could not be read: only what is valid on a report whatever the order said."""
     kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in (Tag.Account, Tag.OrderCapacity, Tag.CrossID)]
     named = [(54, fields.get(Tag.Side, "1")), (55, fields.get(Tag.Symbol, "[N/A]")[:MAX_TEXT])]
-    return (routing_field(fields) + encode_fields([*kept, *named])).encode("latin-1")
+    series = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in _SERIES]
+    return (routing_field(fields) + encode_fields([*kept, *named, *series])).encode("latin-1")
 
 
 def routing_field(fields: Fields) -> str:

@@ -78,13 +78,7 @@ def _order(
     session: Session, order_id: int, terms: NewOrder, strategy: Strategy | None, leaves: int, details: str
 ) -> str:
     """What is left of an order, in its own terms, under its OrderID."""
-    fields = [
-        (11, order_id),
-        (48, strategy.symbol if strategy else terms.symbol),
-        (38, leaves),
-        (9946, terms.efid),
-        (9688, terms.session),
-        (9378, terms.client_id),
-    ]
+    order = f"11={order_id}\x0148={strategy.symbol if strategy else terms.symbol}\x0138={leaves}\x01"
+    owner = encode_fields([(9946, terms.efid), (9688, terms.session), (9378, terms.client_id)])
     legs = legs_group(terms.legs or strategy.legs, session.version, terms.marking) if strategy else ""
-    return without_routing(echo_of(terms)) + encode_fields(fields) + price_fields(terms.price) + details + legs
+    return without_routing(echo_of(terms)) + order + owner + price_fields(terms.price) + details + legs

@@ -17,12 +17,12 @@ from gateway.ports.tags import Tag
 SIDE_CODES: Final = {BUY: "1", SELL: "2"}
 SALE_CODES: Final[dict[Marking, str]] = {"long": "2", "short": "5", "exempt": "6"}
 SHORT_SALES: Final[dict[str, Marking]] = {"5": "short", "6": "exempt"}
+SERIES_TAGS: Final = frozenset(
+    {Tag.MaturityMonthYear, Tag.MaturityDay, Tag.MaturityDate, Tag.PutOrCall, Tag.StrikePrice}
+)
 
 _LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
 _RIGHTS: Final = {"0": "P", "1": "C"}
-_SERIES_TAGS: Final = frozenset(
-    {Tag.MaturityMonthYear, Tag.MaturityDay, Tag.MaturityDate, Tag.PutOrCall, Tag.StrikePrice}
-)
 _OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]))([CP])([0-9]{8})")
 _STRATEGY: Final = re.compile(r"S[0-9]+")
 _VARIANCE: Final = re.compile(r"[A-Z0-9]+VAR[0-9]{6}")
@@ -63,7 +63,7 @@ def read_symbol(fields: Fields) -> str:
     """The core's symbol for a root with the series tags, an OSI symbol, or any other name in tag 55."""
     symbol = read.text(fields, Tag.Symbol)
     option = option_of(symbol)
-    if _SERIES_TAGS.isdisjoint(fields):
+    if SERIES_TAGS.isdisjoint(fields):
         return symbol.replace(" ", "") if option else symbol
     if option:
         _check_agreement(fields, option)

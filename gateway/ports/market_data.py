@@ -12,7 +12,7 @@ from gateway.ports import fields as read
 from gateway.ports import pictures
 from gateway.ports.fields import MAX_TEXT, refusal
 from gateway.ports.instruments import option_of, read_symbol
-from gateway.ports.notices import STATUS_CODES, send_definition
+from gateway.ports.notices import STATUS_CODES, send_definition, send_portfolio
 from gateway.ports.pictures import ENTRY_TYPES, SYNTHETIC_BID, SYNTHETIC_OFFER, TRADE, Picture
 from gateway.ports.port import Execute, Port
 from gateway.ports.tags import Tag
@@ -187,6 +187,8 @@ class MarketData(Port):
         instrument = self._engine.view.instrument(symbol)
         if isinstance(instrument, Strategy) and not named:
             send_definition(subscription.session, instrument)
+        elif isinstance(instrument, Portfolio):
+            send_portfolio(subscription.session, instrument)
         status, picture = self._picture(subscription, symbol)
         if picture:
             subscription.known[symbol] = picture

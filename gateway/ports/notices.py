@@ -1,9 +1,9 @@
-"""What needs no subscription: auction notices, new strategies and trading status. None of it is ever resent."""
+"""What needs no subscription: auction notices, new strategies and portfolios, and trading status. Never resent."""
 
 from typing import TYPE_CHECKING, Final
 
-from exchange.model.events import AuctionEnded, AuctionStarted, Status, StatusChanged, StrategyCreated
-from exchange.model.instruments import Strategy
+from exchange.model.events import AuctionEnded, AuctionStarted, Listed, Status, StatusChanged, StrategyCreated
+from exchange.model.instruments import Portfolio, Strategy, series_symbol
 from exchange.model.prices import dollars
 from gateway.fix import Session, encode_fields, format_timestamp
 from gateway.ports.instruments import SIDE_CODES, legs_group, strategy_fields
@@ -73,6 +73,11 @@ class Notices:
         for session in self.market_readers:
             send_definition(session, event.strategy)
 
+    def listed(self, event: Listed) -> None:
+        if event.portfolio is not None:
+            for session in self.market_readers:
+                send_portfolio(session, event.portfolio)
+
     def status_changed(self, event: StatusChanged) -> None:
         if not self.market_readers:
             return
@@ -91,6 +96,18 @@ class Notices:
 
 def send_definition(session: Session, strategy: Strategy) -> None:
     session.send("d", f"322={strategy.symbol}\x01323=4\x01{strategy_fields(strategy, session.version)}", False)
+
+
+def send_portfolio(session: Session, portfolio: Portfolio) -> None:
+    """5.41(a): the day's variance portfolio, with puts up to the centre strike and calls from it."""
+    root, expiry, centre = portfolio.root, portfolio.expiry, portfolio.centre_strike
+    constituents = [(strike, "P") for strike in portfolio.strikes if strike <= centre]
+    constituents += [(strike, "C") for strike in portfolio.strikes if strike >= centre]
+    entries = [f"55={series_symbol(root, expiry, right, strike)}\x01" for strike, right in constituents]
+    terms = (
+        f"311={portfolio.underlying}\x01541={expiry:%Y%m%d}\x01202={dollars(centre)}\x01231={portfolio.multiplier}\x01"
+    )
+    session.send("UVP", f"48={portfolio.symbol}\x01{terms}146={len(entries)}\x01{''.join(entries)}", False)
 
 
 def _dollars(price: int | None) -> str | None:

@@ -113,7 +113,7 @@ class OrderEntry(Port):
         orders = [fields] if msg_type in ("D", "AB") else cross_entries(message)
         if 0 < len(orders) <= _MAX_REJECTED_ENTRIES:
             for each in orders:  # Through the core, so that each has an id, a drop copy and a place in the journal.
-                self._execute(RejectOrder(unreadable_order(each, profile), reason.code, reason.text))
+                self._execute(RejectOrder(unreadable_order(message, each, profile), reason.code, reason.text))
         elif msg_type in ("F", "G", "AC"):
             order = self._find(profile, fields, Tag.OrigClOrdID)
             state = (0, "8") if order is None else (order.order_id, order_status(order))
@@ -180,14 +180,14 @@ class OrderEntry(Port):
     def _mass_cancel(self, comp_id: str, client_id: str, efid: str, fields: Fields) -> None:
         one_efid, answer = read.choice(fields, Tag.MassCancelInst, _MASS_CANCELS)
         symbol = read_symbol(fields) if Tag.Symbol in fields else ""
-        summary = [(54, 7), (55, symbol or "[N/A]"), (7695, read.text(fields, Tag.MassCancelID, client_id))]
+        summary = [(54, "7"), (55, symbol or "[N/A]"), (7695, read.text(fields, Tag.MassCancelID, client_id))]
         echo = b"" if answer == "M" else (routing_field(fields) + encode_fields(summary)).encode("latin-1")
-        self._reports.mass_cancel_id, self._reports.summary_only = client_id, answer == "S"
+        self._reports.summary_only = answer == "S"
         try:
             symbol = "" if symbol in ("*", "[N/A]") else symbol
             self._demand(MassCancel(comp_id, client_id, efid if one_efid else "", symbol, echo=echo))
         finally:
-            self._reports.mass_cancel_id, self._reports.summary_only = None, False
+            self._reports.summary_only = False
 
     def _own_order(self, profile: SessionSettings, fields: Fields) -> OrderView:
         if Tag.OrderID not in fields:
@@ -239,4 +239,4 @@ def _definition_ids(request: Fields) -> str:
 
 
 def _definition_refused(reason: Reason | None) -> str:
-    return encode_fields([(323, 5), (58, reason and str(reason))])
+    return encode_fields([(323, 5), (58, str(reason or ""))])

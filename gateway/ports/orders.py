@@ -25,6 +25,7 @@ SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
 MULTILEG_SIDES: Final = {"1": BUY, "B": BUY, "2": SELL, "C": SELL}
 
 _MAX_REFUSED_ID: Final = 256
+_POSITION_EFFECTS: Final = {"O": "open", "C": "close", "N": "none"}
 _CROSS_ONLY: Final = frozenset(
     {Tag.AutoMatch, Tag.AutoMatchPrice, Tag.LastPriority, Tag.CrossID, Tag.CrossType, Tag.NoSides, Tag.EFID}
 )
@@ -123,12 +124,11 @@ def read_strategy(message: Message, find: FindInstrument) -> Instrument:
     else:
         legs = tuple([read_leg(entry) for entry in entries])
     marking: Marking = "long"
-    effects_given = bool(legs)
-    for leg, entry in zip(legs, entries, strict=True):
+    for entry in entries:
         marking = SHORT_SALES.get(entry.get(Tag.LegSide, ""), marking)
-        if Tag.LegPositionEffect not in entry and effects_given and option_of(leg.symbol):
-            effects_given = False
-    return Instrument(symbol, legs, marking, effects_given)
+    options = [entry for leg, entry in zip(legs, entries, strict=True) if option_of(leg.symbol)]
+    effects = [entry.get(Tag.LegPositionEffect) for entry in options]
+    return Instrument(symbol, legs, marking, bool(effects) and _POSITION_EFFECTS.keys() >= set(effects))
 
 
 def read_multileg_side(fields: Fields, instrument: Instrument) -> int:
@@ -140,8 +140,8 @@ def read_multileg_side(fields: Fields, instrument: Instrument) -> int:
     return side
 
 
-def unreadable_order(fields: Fields, profile: SessionSettings) -> NewOrder:
-    """As much as can be said of an order that is refused, for its report and for the record."""
+def unreadable_order(message: Message, fields: Fields, profile: SessionSettings) -> NewOrder:
+    """As much as can be said of an order in a message that is refused, for its report and for the record."""
     efid = fields.get(Tag.OnBehalfOfCompID, "")
     return NewOrder(
         profile.comp_id,
@@ -152,7 +152,16 @@ def unreadable_order(fields: Fields, profile: SessionSettings) -> NewOrder:
         _or_none(read.quantity, fields, Tag.OrderQty) or 0,
         _or_none(read.price, fields, Tag.Price),
         echo=refused_echo(fields),
+        legs=_readable_legs(message),
     )
+
+
+def _readable_legs(message: Message) -> tuple[Leg, ...]:
+    """All of them or none."""
+    try:
+        return tuple([read_leg(entry.fields) for entry in message.group(Tag.NoLegs)])
+    except Refusal:
+        return ()
 
 
 def _or_none(reader: Callable[[Fields, Tag], int], fields: Fields, tag: Tag) -> int | None:
@@ -180,6 +189,9 @@ def _check_strictly(fields: Fields, order: NewOrder, instrument: Instrument) -> 
     if order.capacity in ("M", "N"):
         return
     if not (instrument.legs or is_strategy(instrument.symbol)):
-        read.choice(fields, Tag.OpenClose, dict.fromkeys("OCN"))
-    elif not (instrument.effects_given or Tag.LegPositionEffects in fields):
-        raise refusal(Tag.LegPositionEffect, "is required on each option leg")
+        read.choice(fields, Tag.OpenClose, _POSITION_EFFECTS)
+    elif Tag.LegPositionEffects in fields:
+        if not _POSITION_EFFECTS.keys() >= set(fields[Tag.LegPositionEffects]):
+            raise refusal(Tag.LegPositionEffects, "must be O, C or N for each leg")
+    elif not instrument.effects_given:
+        raise refusal(Tag.LegPositionEffect, "is required on each option leg: O, C or N")

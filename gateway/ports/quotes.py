@@ -56,8 +56,8 @@ class Quotes(Port):
             self._passed, self._unread = [], []
 
     def refuse(self, session: Session, message: Message, reason: Reason) -> None:
-        fields = [(117, message.fields[Tag.QuoteID]), (297, 5), (58, str(reason))]
-        session.send("b", routing_field(message.fields) + encode_fields(fields))
+        outcome = encode_fields([(117, message.fields[Tag.QuoteID][:MAX_TEXT]), (297, 5), (58, str(reason))])
+        session.send("b", routing_field(message.fields) + outcome)
 
     def acknowledged(self, event: QuotesAcknowledged) -> None:
         session = self._sessions.get(event.session)
@@ -123,7 +123,7 @@ def _refusals(refused: list[tuple[_Sent, Reason]]) -> str:
         entry = [
             (299, fields[Tag.QuoteEntryID][:MAX_TEXT]),
             (55, fields.get(Tag.Symbol, "")[:MAX_TEXT]),
-            (368, _ENTRY_REASONS.get(reason.code, _INVALID_PRICE)),
+            (368, str(_ENTRY_REASONS.get(reason.code, _INVALID_PRICE))),
             (58, str(reason)),
         ]
         sets.setdefault(set_id[:MAX_TEXT], []).append(encode_fields(entry))

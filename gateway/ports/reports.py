@@ -19,6 +19,7 @@ from exchange.model.events import (
     TradeAmended,
 )
 from exchange.model.prices import MILLISECOND, divide_nearest, dollars
+from exchange.model.reasons import SUPERSEDED
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix import FIX42, FIX44, Session, clean, encode_fields, format_timestamp
@@ -80,9 +81,8 @@ class Reports:
         self._drop_copy = drop_copy
         self._millisecond = -1
         self._time_field = ""
-        self.mass_cancel_id: str | None = None
-        """Set while a mass cancel is carried out."""
         self.summary_only = False
+        """Set during a mass cancel whose sender wants no report for each order. Drop copy still gets them."""
 
     def accepted(self, event: Accepted) -> None:
         if not event.terms.quote:
@@ -90,12 +90,8 @@ class Reports:
 
     def rejected(self, event: Rejected) -> None:
         price, reason = event.terms.price, event.reason
-        details = [
-            (44, None if price is None else dollars(price)),
-            (103, _REJECT_REASONS.get(reason.code, 0)),
-            (58, str(reason)),
-        ]
-        self._report(event, "88", encode_fields(details))
+        details = f"103={_REJECT_REASONS.get(reason.code, 0)}\x0158={clean(str(reason))}\x01"
+        self._report(event, "88", details if price is None else price_fields(price) + details)
 
     def filled(self, event: Filled) -> None:
         state = "F1" if event.leaves else "F" + order_status(event)
@@ -109,21 +105,15 @@ class Reports:
 
     def cancelled(self, event: Cancelled) -> None:
         terms, reason = event.terms, event.reason
-        mass = self.mass_cancel_id == event.request_id
-        if terms.quote and reason.code == "U" and not mass and not event.request_id:
-            return  # withdrawn by a MassQuote, whose acknowledgement says so
-        if event.leaves:
-            state = "4" + order_status(event)
-        else:
-            state = (
-                "33" if reason.code == "X" and terms.time_in_force == "day" and reason.rule in _CLOSE_RULES else "44"
-            )
+        if terms.quote and reason == SUPERSEDED:
+            return  # the acknowledgement of the MassQuote says so
+        done_for_day = reason.code == "X" and terms.time_in_force == "day" and reason.rule in _CLOSE_RULES
         details = f"{price_fields(terms.price)}84={event.quantity}\x0158={clean(str(reason))}\x01"
-        self._report(event, state, details, "" if mass else event.request_id, not (mass and self.summary_only))
+        to_owner = not (self.summary_only and reason.code == "U")
+        self._report(event, "33" if done_for_day else "44", details, event.request_id, to_owner)
 
     def cancel_pending(self, event: CancelPending) -> None:
-        request_id = "" if self.mass_cancel_id == event.request_id else event.request_id
-        self._report(event, "66", price_fields(event.terms.price), request_id)
+        self._report(event, "66", price_fields(event.terms.price), event.request_id)
 
     def replaced(self, event: Replaced) -> None:
         if not event.terms.quote:
@@ -146,12 +136,12 @@ class Reports:
         self._report(event, state, price_fields(event.terms.price) + encode_fields(details))
 
     def amended(self, event: TradeAmended) -> None:
-        """A UCC for each report that a bust or a correction touches."""
+        """A UCC for each report that a bust or a correction touches. The order stays as it is, so none speaks of it."""
         fill, terms = event.fill, event.fill.terms
         session = self._sessions.get(terms.session)
         version = FIX44 if session is None else session.version
         common = (
-            f"{order_fields(fill, clean(terms.client_id))}{amendment_fields(event.price is None, version)}"
+            f"37={fill.order_id}\x0111={clean(terms.client_id)}\x01{amendment_fields(event.price is None, version)}"
             f"880={fill.trade_id}\x01{self.time_field(event.time_ns)}"
         )
         echo = echo_of(terms)

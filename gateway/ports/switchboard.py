@@ -161,6 +161,7 @@ class Ports:
             on.AuctionStarted: notices.auction_started,
             on.AuctionEnded: notices.auction_ended,
             on.StrategyCreated: self._strategy_created,
+            on.Listed: notices.listed,
             on.StatusChanged: self._status_changed,
             on.Traded: market_data.traded,
             on.Indication: market_data.indicated,

@@ -1,6 +1,9 @@
 """`spreadpit run`."""
 
+import asyncio
+import signal
 from collections import Counter
+from contextlib import aclosing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
@@ -44,11 +47,10 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
 )
 @click.option("--http-port", type=_PORT, help=f"Likewise: {_HTTP_PORT}, or any.")
 @click.option("--junit", type=click.Path(dir_okay=False, path_type=Path), help="Also write the results as JUnit XML.")
-@click.option("-q", "--quiet", is_flag=True, help="Print only failures and the count.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures, warnings and the count.")
+@click.option("-v", "--verbose", is_flag=True, help="Also print what came of each action.")
 def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, **choices: Any) -> None:
     """Run scenarios: files, folders, FILE::NAME, or the shipped packs tour, responder and router."""
-    import asyncio
-
     from gateway.client import SpreadpitError
     from gateway.harness.scenarios import load
     from gateway.harness.scenarios.junit import junit_xml
@@ -61,6 +63,8 @@ def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, *
             raise UserError("--program and --party are for scenarios with a `program` line, and these have none")
         asyncio.run(_run(scenarios, results, quiet, **choices))
         problem = ""
+    except asyncio.CancelledError:
+        raise UserError(problem) from None
     except (UserError, SpreadpitError) as error:
         problem = str(error)
         raise UserError(problem) from error
@@ -74,14 +78,21 @@ def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, *
         raise SystemExit(1)
 
 
-async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **choices: Any) -> None:
-    from contextlib import aclosing
+def _stop_on_sigterm() -> None:
+    """As on Ctrl-C, so that a CI job's time limit also stops the user's program and tidies a shared server."""
+    task = asyncio.current_task()
+    assert task is not None
+    with suppress(NotImplementedError, RuntimeError):  # On Windows, or off the main thread.
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
 
+
+async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **choices: Any) -> None:
     from gateway.harness.scenarios import Options
     from gateway.harness.scenarios.suite import Plan, run_suite
     from gateway.harness.scenarios.wire.runner import locate
     from gateway.settings import load_config
 
+    _stop_on_sigterm()
     command, wait_s = choices["program"], choices["wait"]
     if choices["http"] and not choices["connect"]:
         raise UserError("--http goes with --connect")
@@ -97,8 +108,10 @@ async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **cho
     async with aclosing(run_suite(scenarios, plan)) as outcomes:
         async for result in outcomes:
             results.append(result)
-            if result.failure or not quiet:
+            if result.failure or result.warnings or not quiet:
                 _print(result)
+                if choices["verbose"]:
+                    _print_transcript(result)
 
 
 def _print(result: "Result") -> None:
@@ -107,8 +120,15 @@ def _print(result: "Result") -> None:
     path, title = result.scenario.path, result.scenario.title
     name = f"{path.stem}::{title}" if path in PACKS.values() else result.scenario.name
     click.echo(f"{click.style(f'{result.outcome:7}', fg=_COLOURS[result.outcome])} {name}")
-    for detail in filter(None, (result.failure, result.skipped, *(f"skipped {line}" for line in result.unchecked))):
+    for detail in filter(None, (result.failure, result.skipped, *result.remarks)):
         click.echo("        " + detail.replace("\n", "\n        "))
+
+
+def _print_transcript(result: "Result") -> None:
+    for step in result.scenario.steps:
+        if happened := [seen for line, seen in result.happened if line == step.line]:
+            click.echo(f"{step.line:7} {step.text}")
+            click.echo("".join(f"          {seen}\n" for seen in happened), nl=False)
 
 
 def _summary(counts: Counter[Any], unchecked: int) -> str:

@@ -36,7 +36,8 @@ class Entry:
     cross: str = ""
     """The name of the Agency Order that it came with."""
     order_id: int = 0
-    auction_id: int = 0
+    acceptance: Seen | None = None
+    notice: Seen | None = None
     rejection: Seen | None = None
     strategy: Strategy | None = None
     fills: list[Seen] = field(default_factory=list)
@@ -111,7 +112,9 @@ class Cast:
         if seen.kind != "correct" or not entry.legs:  # A leg's price has no mirror image.
             _turn(seen, entry.sign)
         entry.order_id = seen.order_id or entry.order_id
-        if seen.kind == "reject":
+        if seen.kind == "accept":
+            entry.acceptance = seen
+        elif seen.kind == "reject":
             entry.rejection = seen
         elif seen.kind == "definition":
             entry.strategy = seen.strategy
@@ -130,7 +133,7 @@ class Cast:
             for entry in reversed(self.entries.values()):
                 sign = orientation(entry.legs, seen.strategy)
                 if entry.can_start_auction and not entry.rejection and sign * entry.side == seen.side:
-                    entry.auction_id, self._auctions[seen.auction_id] = seen.auction_id, (entry, sign)
+                    entry.notice, self._auctions[seen.auction_id] = seen, (entry, sign)
                     break
         if seen.auction_id in self._auctions:
             entry, sign = self._auctions[seen.auction_id]

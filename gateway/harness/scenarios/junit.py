@@ -25,8 +25,8 @@ def junit_xml(results: Sequence[Result], error: str = "") -> bytes:
                 _child(case, "failure", result.failure, message=" ".join(result.failure.split()))
             elif result.skipped:
                 _child(case, "skipped", message=result.skipped)
-            if result.unchecked:
-                _child(case, "system-out", "\n".join(f"skipped {line}" for line in result.unchecked))
+            if result.remarks:
+                _child(case, "system-out", "\n".join(result.remarks))
     if error:
         root.attrib.update(tests=str(len(results) + 1), errors="1")
         suite = _child(root, "testsuite", name="spreadpit", tests="1", errors="1")

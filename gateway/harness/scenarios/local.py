@@ -1,7 +1,5 @@
 """Drives the bare engine, in process."""
 
-from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -10,9 +8,9 @@ from exchange import Engine
 from exchange.model import commands, events
 from exchange.model.commands import Command
 from exchange.model.instruments import Series, Strategy
-from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from gateway.harness.scenarios.driver import BookState, OrderState, Unsupported
+from gateway.harness.scenarios.events import everything
 from gateway.harness.scenarios.script import ExpectEvent, Fault
 from gateway.harness.scenarios.seen import Seen
 from gateway.settings import Config, SessionSettings, away_quotes
@@ -119,8 +117,7 @@ class LocalDriver:
         happened = self.engine.apply(command, self.now_ns)
         self.records.append(Record(self.now_ns, command, happened))
         for event in happened:
-            self._seen += _seen(event)
-            self._seen += (Seen("rule", rule=rule) for rule in paragraphs(event))
+            self._seen += everything(event)
         for quote in away_quotes(self.config, happened, self.engine.view.away):
             self._apply(quote)
 
@@ -131,96 +128,3 @@ class LocalDriver:
         session = self._session(order.session)
         cancel_on_halt = order.cancel_on_halt or session.cancel_on_halt
         return replace(order, broker=order.broker or session.broker, cancel_on_halt=cancel_on_halt)
-
-
-def paragraphs(event: events.Event) -> Iterator[str]:
-    """Every paragraph that an event names."""
-    parts: list[object] = [event, getattr(event, "reason", None)]
-    if isinstance(event, events.Allocated):
-        parts += event.shares
-    elif isinstance(event, events.QuotesAcknowledged):
-        parts += [reason for _, _, reason in event.refused]
-    return filter(None, (getattr(part, "rule", "") for part in parts))
-
-
-def _because(seen: Seen, reason: Reason) -> Seen:
-    seen.code, seen.text, seen.rule = reason.code, reason.text, reason.rule
-    return seen
-
-
-def _seen(event: events.Event) -> Iterator[Seen]:
-    match event:
-        case events.OrderEvent():
-            yield _report(event)
-        case events.TradeAmended(fill=fill):
-            seen = _about("bust" if event.price is None else "correct", fill)
-            seen.price, seen.symbol = event.price, event.leg_symbol or fill.symbol
-            yield seen
-        case events.CancelRejected():
-            kind = "reject replace" if event.replace else "reject cancel"
-            yield _because(Seen(kind, event.session, event.client_id), event.reason)
-        case events.QuotesAcknowledged():
-            for _, symbol, reason in event.refused:
-                yield _because(Seen("reject", event.session, event.client_id, symbol=symbol), reason)
-        case events.StrategyDefined(reason=Reason() as reason):
-            yield _because(Seen("reject", event.session, event.client_id), reason)
-        case events.StrategyDefined():
-            state = "reduced" if event.reduced else "unchanged"
-            yield Seen("definition", event.session, event.client_id, state=state, strategy=event.strategy)
-        case events.Refused():
-            yield _because(Seen("reject"), event.reason)
-        case events.StockOrdered():
-            seen = Seen("stock", event.broker, trade_id=event.trade_id, state=event.marking, side=event.side)
-            seen.quantity, seen.price, seen.rule = event.shares, event.price, event.rule
-            yield seen
-        case events.RiskChanged():
-            yield Seen("risk", name=event.firm, state="tripped" if event.tripped else "reset")
-        case _:
-            yield from _public(event)
-
-
-def _public(event: events.Event) -> Iterator[Seen]:
-    match event:
-        case events.Traded():
-            yield Seen("print", symbol=event.symbol, quantity=event.quantity, price=event.price)
-        case events.Indication():
-            seen = Seen("indication", symbol=event.symbol, imbalance=event.imbalance, rule=event.rule)
-            seen.quantity, seen.price = event.quantity, event.price
-            yield seen
-        case events.AuctionStarted():
-            seen = Seen("notice", auction_id=event.auction_id, state=event.kind, strategy=event.strategy)
-            seen.side, seen.quantity, seen.price, seen.rule = event.side, event.quantity, event.price, event.rule
-            seen.capacity, seen.efid, seen.lasting_ns = event.capacity, event.efid, event.ends_ns - event.time_ns
-            yield seen
-        case events.AuctionEnded():
-            seen = Seen("end", auction_id=event.auction_id, quantity=event.quantity, text=event.text, rule=event.rule)
-            seen.price = round(Fraction(event.notional, event.quantity)) if event.quantity else None
-            yield seen
-
-
-def _about(kind: str, event: events.OrderEvent) -> Seen:
-    seen = Seen(kind, event.terms.session, event.terms.client_id, symbol=event.symbol, side=event.terms.side)
-    seen.order_id, seen.exec_id = event.order_id, event.exec_id
-    return seen
-
-
-def _report(event: events.OrderEvent) -> Seen:
-    seen = _about("accept", event)
-    match event:
-        case events.Rejected():
-            seen.kind = "reject"
-        case events.Filled():
-            seen.kind, seen.trade_id, seen.rule, seen.added = "fill", event.trade_id, event.rule, event.added
-            seen.quantity, seen.price, seen.legs = event.quantity, event.price, event.legs
-        case events.Cancelled():
-            seen.kind, seen.quantity = "cancel", event.quantity
-        case events.CancelPending():
-            seen.kind = "pending-cancel"
-        case events.Replaced():
-            seen.kind, seen.quantity, seen.price = "replace", event.terms.quantity, event.terms.price
-        case events.Repriced():
-            seen.kind, seen.price, seen.rule = "reprice", event.price, event.rule
-        case events.Nullified():
-            seen.kind, seen.trade_id, seen.quantity = "nullify", event.trade_id, event.quantity
-    reason = getattr(event, "reason", None)
-    return _because(seen, reason) if reason else seen

@@ -65,9 +65,10 @@ class Performer:
         return entry
 
     def auction_id(self, name: str) -> int:
-        if not self._cast[name].auction_id:
-            raise Failure(f"{name} has started no auction")
-        return self._cast[name].auction_id
+        entry = self._cast[name]
+        if entry.notice is None:
+            raise Failure(f"{name} has started no auction" + (f": {entry.rejection}" if entry.rejection else ""))
+        return entry.notice.auction_id
 
     async def strategy(self, legs: tuple[Leg, ...]) -> tuple[str, int] | None:
         """The symbol of the strategy with these legs, if there is one yet, and their orientation."""

@@ -2,24 +2,34 @@
 
 import time
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Final
 
 from exchange.model.instruments import Leg
-from exchange.model.prices import SECOND, dollars
+from exchange.model.prices import MILLISECOND, SECOND, dollars
 from gateway.harness.scenarios.cast import Cast, Entry
 from gateway.harness.scenarios.driver import Driver, Failure
 from gateway.harness.scenarios.perform import Performer
 from gateway.harness.scenarios.script import Await, CancelOrder, Cross, Order, ReplaceOrder, Span, leg_text
 from gateway.harness.scenarios.seen import Seen, side_word
 from gateway.harness.scenarios.symbols import orientation
+from gateway.harness.scenarios.syntax.instructions import FLAGS
 from gateway.harness.scenarios.venue import moment_ns
 from gateway.harness.scenarios.wire.writing import mtp_code
 
 SILENCE_S: Final = 0.3
 """How long `await ... nothing` listens, unless it says."""
 
-_TAGS: Final = {"capacity": 47, "time_in_force": 59, "efid": 115}
+_TAGS: Final = {
+    "capacity": 47,
+    "time_in_force": 59,
+    "efid": 115,
+    "handling": 9303,
+    "coa": 9303,
+    "all_or_none": 18,
+    "not_held": 18,
+}
+"""The instructions that a drop copy shows."""
 
 
 class ProgramJudge:
@@ -81,6 +91,18 @@ class ProgramJudge:
         held, self._held, ready, self._ready = self._held, [], self._ready, []
         return ready + self.set_aside(held)
 
+    def lateness(self, awaited: Await) -> str:
+        """The clock waits for the program, so say if a response that has been received would have missed a real one."""
+        if not isinstance(action := awaited.action, Order) or not action.responds_to:
+            return ""
+        notice, acceptance = self._cast[action.responds_to].notice, self._cast[action.name].acceptance
+        if not (notice and notice.sending_time and notice.lasting_ns and acceptance and acceptance.sending_time):
+            return ""
+        taken_ms = (acceptance.sending_time - notice.sending_time) // timedelta(milliseconds=1)
+        period_ms = notice.lasting_ns // MILLISECOND
+        late = f"the response took {taken_ms} ms; on a real clock the auction would have ended after {period_ms}"
+        return late if taken_ms >= period_ms else ""
+
     def finish(self) -> None:
         """Requests that nobody awaited do no harm, unless the exchange had to reject them."""
         for seen in self._held:
@@ -121,7 +143,8 @@ class ProgramJudge:
         self._judge_size_and_price(request, entry.sign, order.quantity, order.price, spans)
         for field, tag in _TAGS.items():
             wanted = order.instructions.get(field, sent[field])
-            self._require(request, sent[field] == wanted, f"tag {tag} should say {wanted}, not {sent[field]}")
+            problem = f"tag {tag} should say {_word(field, wanted)}, not {_word(field, sent[field])}"
+            self._require(request, sent[field] == wanted, problem)
         entry.client_id, entry.order_id, entry.quantity = request.client_id, request.order_id, sent["quantity"]
         entry.price = None if sent["price"] is None else entry.sign * sent["price"]
         request.sent = {}
@@ -204,6 +227,12 @@ def _is_other_business(request: Seen, auction_id: int) -> bool:
     """A response bot may also hedge, answer other auctions, and change its answers."""
     is_candidate = request.sent["multileg"] and request.sent["auction_id"] in (0, auction_id)
     return request.kind != "reject" and not (request.kind == "accept" and is_candidate)
+
+
+def _word(field: str, value: object) -> str:
+    """An instruction as a scenario gives it, but for a capacity, whose letter is what the tag holds."""
+    words = (word for word, meaning in FLAGS.items() if meaning == (field, value) and field != "capacity")
+    return next(words, str(value or "nothing of it"))
 
 
 def _dollars(price: int | None) -> str | None:

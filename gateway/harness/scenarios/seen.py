@@ -1,6 +1,7 @@
 """What a driver saw happen, in one shape whether it came from the engine's events or from FIX messages."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from exchange.model.events import LegFill
@@ -35,6 +36,8 @@ class Seen:
     strategy: Strategy | None = None
     sent: dict[str, Any] = field(default_factory=dict)
     """Over FIX, if this answers a request: what the request said."""
+    sending_time: datetime | None = None
+    """Over FIX: when the exchange sent it, by the wall clock."""
     code: str = ""
     text: str = ""
     rule: str = ""

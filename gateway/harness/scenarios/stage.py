@@ -41,12 +41,19 @@ class Result:
     """Why the scenario could not be staged this way."""
     unchecked: list[str] = field(default_factory=list)
     """The lines that this way of running could not check, each with the reason."""
+    warnings: list[str] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)
     """In process: each command with its time and its events."""
     rules: set[str] = field(default_factory=set)
     """The paragraphs that fired."""
+    happened: list[tuple[int, Seen]] = field(default_factory=list)
+    """All that a line could have expected, each with the number of the line that caused it."""
     order_ids: dict[str, int] = field(default_factory=dict)
     seconds: float = 0
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*(f"skipped {line}" for line in self.unchecked), *(f"warning: {line}" for line in self.warnings)]
 
     @property
     def outcome(self) -> Literal["passed", "failed", "skipped"]:
@@ -95,9 +102,7 @@ class Stage:
             if isinstance(action, script.Say):
                 self._options.say(action.text)
             elif isinstance(action, script.Await):
-                if ticket := self._program.ticket(action):
-                    self._options.ask(ticket)
-                self._note(await self._program.receive(action, self._options.patience_s))
+                await self._await(action)
             elif isinstance(action, script.Setting):
                 self._edits.append(step)
                 await self._driver.configure(configuration(self._scenario, self._options.config, self._edits))
@@ -105,6 +110,13 @@ class Stage:
                 await self._performer.perform(action)
             await self.symbols.refresh()
             self._gather(getattr(action, "name", "") if hasattr(action, "session") else "")
+
+    async def _await(self, awaited: script.Await) -> None:
+        if ticket := self._program.ticket(awaited):
+            self._options.ask(ticket)
+        self._note(await self._program.receive(awaited, self._options.patience_s))
+        if lateness := self._program.lateness(awaited):
+            self._result.warnings.append(f"{self._scenario.path}:{self._line}: {lateness}")
 
     def _gather(self, subject: str = "") -> None:
         """Take in what has happened. A refusal that names no order is about the action's `subject`."""
@@ -119,6 +131,8 @@ class Stage:
         for seen in sorted(happened, key=lambda each: bool(each.auction_id)):
             self._cast.recognise(seen)
         self._window.lines |= dict.fromkeys(happened, self._line)
+        shown = (replace(seen, symbol=self.symbols.name(seen.symbol)) for seen in happened if seen.kind != "rule")
+        self._result.happened += ((self._line, seen) for seen in shown)
         self._result.rules.update(seen.rule for seen in happened if seen.rule)
 
     async def _expect(self, steps: list[Step]) -> None:

@@ -5,6 +5,8 @@ import contextlib
 import json
 import os
 import shlex
+import signal
+import sys
 import time
 from collections.abc import AsyncGenerator, Iterable
 from dataclasses import dataclass, replace
@@ -46,7 +48,7 @@ async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator
             if scenario.program:
                 yield await host.play(scenario)
             elif plan.connect:
-                yield await play_at(plan.connect, scenario, plan.options, plan.version, configured=False)
+                yield await play_at(plan.connect, scenario, plan.options, plan.version)
             elif plan.over_fix or scenario.needs_fix:
                 yield await play_over_fix(scenario, plan.options, plan.version)
             else:
@@ -78,7 +80,7 @@ class _Host:
         assert self._address is not None
         await self._await_logon(self._address, scenario.program)
         options = replace(plan.options, ask=self._ask)
-        result = await play_at(self._address, scenario, options, plan.version, configured=not plan.connect)
+        result = await play_at(self._address, scenario, options, plan.version, self._server)
         if self._server:  # What a failure leaves on the books must not fail the next scenario too.
             self._server.sequencer.submit(MassCancel(scenario.program, ""))
         return result
@@ -101,7 +103,9 @@ class _Host:
         environment = os.environ | {f"SPREADPIT_{name}": str(value) for name, value in variables.items()}
         try:
             words = shlex.split(plan.command, posix=os.name == "posix")
-            self._process = await asyncio.create_subprocess_exec(*words, stdin=asyncio.subprocess.PIPE, env=environment)
+            self._process = await asyncio.create_subprocess_exec(
+                *words, stdin=asyncio.subprocess.PIPE, env=environment, start_new_session=True
+            )
         except (OSError, ValueError, TypeError) as error:
             raise UserError(f"cannot start {plan.command!r}: {getattr(error, 'strerror', error)}") from error
         self._resources.push_async_callback(_stop, self._process)
@@ -128,10 +132,17 @@ class _Host:
 
 
 async def _stop(process: asyncio.subprocess.Process) -> None:
-    with contextlib.suppress(ProcessLookupError):
-        process.terminate()
-        try:
-            await asyncio.wait_for(process.wait(), _EXIT_S)
-        except TimeoutError:
-            process.kill()
+    """The command may be a script that starts the real program, so all that it has started is stopped too."""
+    _end(process, politely=True)
+    with contextlib.suppress(TimeoutError):
+        await asyncio.wait_for(process.wait(), _EXIT_S)
+    _end(process, politely=False)
     await process.wait()
+
+
+def _end(process: asyncio.subprocess.Process, politely: bool) -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        if sys.platform == "win32":
+            process.terminate()
+        else:
+            os.killpg(process.pid, signal.SIGTERM if politely else signal.SIGKILL)

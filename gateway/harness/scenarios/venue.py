@@ -52,7 +52,7 @@ def _classes_in_play(scenario: Scenario, classes: tuple[ClassSettings, ...]) -> 
     """Listing series is most of the cost of a run, and a class that no line names cannot affect it."""
     words = [*(series.root for series in scenario.series.values()), *scenario.portfolios.values()]
     text = " ".join([*words, *(step.text for step in scenario.steps)]).upper()
-    named = tuple(each for each in classes if any(part.symbol in text for part in (each, *each.roots)))
+    named = tuple(each for each in classes if each.symbol in text or any(root.symbol in text for root in each.roots))
     return named if named and not scenario.program else classes
 
 

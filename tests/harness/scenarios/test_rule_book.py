@@ -1,47 +1,78 @@
-"""Every scenario under tests/scenarios/, in each of the ways that a scenario can be run."""
+"""Every scenario under tests/scenarios/, in each of the ways that a scenario can be run.
 
+Each way must pass, and must also show the same events as the others, whether or not a line expects them.
+"""
+
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from gateway.harness.scenarios import Options, Result, Scenario, load, play
+from gateway.harness.scenarios import Options, load, play
 from gateway.harness.scenarios.wire.runner import play_over_fix
 
 FOLDER = Path(__file__).parents[2] / "scenarios"
-SCENARIOS = load(FOLDER)
-IDS = [scenario.name.removeprefix(f"{FOLDER}/") for scenario in SCENARIOS]
+SCENARIOS = {scenario.name.removeprefix(f"{FOLDER}/"): scenario for scenario in load(FOLDER)}
+SUBSCRIBED = ("print", "indication")
 
-each_scenario = pytest.mark.parametrize("scenario", SCENARIOS, ids=IDS)
+each_scenario = pytest.mark.parametrize("name", SCENARIOS)
 
 
-def require_pass(result: Result) -> None:
+@cache
+def as_written(name):
+    result = play(SCENARIOS[name])
+    return replace(result, records=[])
+
+
+def require_pass(result):
     if result.failure:
         pytest.fail(result.failure, pytrace=False)
     if result.skipped:
         pytest.skip(result.skipped)
 
 
-@each_scenario
-@pytest.mark.parametrize("mirrored", [False, True], ids=["as-written", "mirrored"])
-def test_in_process(scenario: Scenario, mirrored: bool) -> None:
-    result = play(scenario, mirrored=mirrored)
+def transcript(result):
+    """Without what may differ: prices in a text follow the form of the order, and FIX has no order among sessions."""
+    lines = []
+    for line, seen in result.happened:
+        if seen.kind not in SUBSCRIBED:
+            legs = tuple(sorted(seen.legs, key=lambda leg: (leg.symbol, leg.price)))
+            rule = "" if seen.kind == "stock" else seen.rule
+            lines.append(f"{line}: {replace(seen, text='', legs=legs, rule=rule)}")
+    return sorted(lines)
+
+
+def require_the_same(name, result):
     require_pass(result)
-    assert not result.unchecked
+    if not as_written(name).skipped:
+        assert transcript(result) == transcript(as_written(name))
 
 
-@pytest.mark.parametrize("path", sorted({scenario.path for scenario in SCENARIOS}), ids=lambda path: path.name)
-def test_reflected(path: Path) -> None:
+@each_scenario
+def test_in_process(name):
+    require_pass(as_written(name))
+    assert not as_written(name).unchecked
+
+
+@each_scenario
+def test_mirrored(name):
+    require_the_same(name, play(SCENARIOS[name], mirrored=True))
+
+
+@pytest.mark.parametrize("path", sorted({each.path for each in SCENARIOS.values()}), ids=lambda path: path.name)
+def test_reflected(path):
     """By file, since many scenarios have no reflection."""
-    results = [play(scenario, Options(reflected=True)) for scenario in SCENARIOS if scenario.path == path]
+    results = [play(scenario, Options(reflected=True)) for scenario in SCENARIOS.values() if scenario.path == path]
     assert not "\n".join(f"{result.scenario.title}: {result.failure}" for result in results if result.failure)
 
 
 @each_scenario
-async def test_over_fix_42(scenario: Scenario) -> None:
-    require_pass(await play_over_fix(scenario, Options(), "4.2"))
+async def test_over_fix_42(name):
+    require_the_same(name, await play_over_fix(SCENARIOS[name], Options(), "4.2"))
 
 
 @each_scenario
-async def test_mirrored_over_fix_44(scenario: Scenario) -> None:
+async def test_mirrored_over_fix_44(name):
     """On 4.2 legs can only be bought, so it takes 4.4 to send every order's mirror image."""
-    require_pass(await play_over_fix(scenario, Options(mirrored=True), "4.4"))
+    require_the_same(name, await play_over_fix(SCENARIOS[name], Options(mirrored=True), "4.4"))

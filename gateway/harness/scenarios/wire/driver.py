@@ -2,22 +2,25 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable
 from dataclasses import dataclass
 from typing import Final
 
 from exchange.model import commands
-from exchange.model.events import Event, Refused
+from exchange.model.events import Refused
 from exchange.model.prices import MILLISECOND, SECOND
 from gateway.client import Controls, Message, Rejected, Session
 from gateway.client.session import Version
 from gateway.errors import UserError
 from gateway.harness.scenarios.driver import Failure, Unsupported
+from gateway.harness.scenarios.events import unsent
 from gateway.harness.scenarios.script import ExpectEvent, Fault, Scenario
 from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.wire.api import Api, MarketCommand
 from gateway.harness.scenarios.wire.reading import Reader, refusal
 from gateway.harness.scenarios.wire.writing import Writer
+from gateway.server import Server
+from gateway.server.journal.records import Entry
 from gateway.settings import Config, SessionSettings
 from gateway.times import format_time
 
@@ -28,8 +31,6 @@ POLL_S: Final = 0.02
 """How often to ask whether a session has logged on: nothing announces that."""
 _TIMER_LAG_S: Final = 0.025
 _AUCTION_TYPES: Final = ("R", "UAE")
-
-Reconfigure = Callable[[Config], list[Event]]
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,14 @@ class WireDriver(Api):
         config: Config,
         address: Address,
         version: Version,
-        reconfigure: Reconfigure | None = None,
+        server: Server | None = None,
     ) -> None:
+        """`server` is given if the runner started it, and so can configure it and see what FIX does not carry."""
         super().__init__(address.controls())
         self.config, self.sells_long_form = config, version != "4.2"
         self.is_manual = True
         self.sent: list[commands.Command] = []
-        self._scenario, self._address, self._version, self._reconfigure = scenario, address, version, reconfigure
+        self._scenario, self._address, self._version, self._server = scenario, address, version, server
         self._links: dict[str, _Link] = {}
         self._seen: list[Seen] = []
         self._arrived = asyncio.Event()
@@ -96,8 +98,12 @@ class WireDriver(Api):
                 if each.comp_id in actors:
                     await self._link(each.comp_id)
         await self._sync()
+        if self._server:
+            self._server.sequencer.observers.append(self._observe)
 
     async def close(self) -> None:
+        if self._server and self._observe in self._server.sequencer.observers:
+            self._server.sequencer.observers.remove(self._observe)
         await asyncio.gather(*(link.session.close() for link in self._links.values()))
 
     async def send(self, command: commands.Command, sender: str = "") -> None:
@@ -138,10 +144,11 @@ class WireDriver(Api):
         await self._control(self.amend_trade(fill.exec_id, price, symbol))
 
     async def configure(self, config: Config) -> None:
-        if self._reconfigure is None or config.sessions != self.config.sessions:
+        if self._server is None or config.sessions != self.config.sessions:
             raise Unsupported("that setting of a running server cannot be changed from here")
         self.config = config
-        self._seen += (refusal(str(each.reason)) for each in self._reconfigure(config) if isinstance(each, Refused))
+        events = self._server.sequencer.submit(commands.Configure(config.venue))
+        self._seen += (refusal(str(each.reason)) for each in events if isinstance(each, Refused))
         await self._sync()
 
     def take(self) -> list[Seen]:
@@ -163,18 +170,23 @@ class WireDriver(Api):
 
     def blind_spot(self, expectation: ExpectEvent) -> str:
         kind, wanted = expectation.kind, expectation.wanted
+        if kind in ("stock", "indication") and "rule" in wanted:
+            return "its paragraph is not sent over FIX"
+        if self._server:
+            return ""
         if kind == "rule":
             return "the steps between reports are not sent over FIX"
         if kind == "risk":
             return "the risk monitor's state is not sent over FIX"
         if kind == "stock" and not any(self._settings(name).role == "broker" for name in self._links):
             return "a built-in broker's orders are not sent over FIX"
-        if kind in ("stock", "indication") and "rule" in wanted:
-            return "its paragraph is not sent over FIX"
         is_quote = "." in expectation.name
         if is_quote and (kind in ("accept", "replace") or (kind == "cancel" and wanted.get("code", "U") == "U")):
             return "a quote's own changes are not reported over FIX"
         return ""
+
+    def _observe(self, entries: list[Entry], changed: list[str]) -> None:
+        self._seen += (seen for entry in entries for event in entry.events for seen in unsent(event, self.config.venue))
 
     async def _until_connected(self, session: str, wanted: bool) -> None:
         deadline_s = time.monotonic() + ANSWER_TIMEOUT_S

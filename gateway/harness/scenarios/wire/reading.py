@@ -24,6 +24,7 @@ _KINDS: Final = {
     "D": "reprice",
 }
 _TIMES_IN_FORCE: Final = {"0": "day", "1": "gtc", "2": "opg", "3": "ioc", "4": "fok", "6": "gtd"}
+_HANDLINGS: Final = {"B": "book-only", "P": "post-only", "D": "complex-only"}
 _MARKINGS: Final = {"5": "short", "6": "exempt"}
 
 
@@ -84,7 +85,7 @@ class Reader:
         elif kind in ("replace", "reprice"):
             seen.quantity, seen.price = message.integer(38) if kind == "replace" else None, _price(message, 44)
         if self._role == "drop-copy" and (kind in ("accept", "reject") or 41 in message):
-            seen.sent = _request(message)
+            seen.sent, seen.sending_time = _request(message), message.time(52)
         self._seen.append(seen)
 
     def _definition(self, message: Message) -> Seen:
@@ -133,6 +134,7 @@ def _notice(message: Message) -> Seen:
     seen = Seen("notice", symbol=auction.strategy, auction_id=int(auction.id), state=auction.kind, side=_side(message))
     seen.strategy, seen.quantity, seen.price = _strategy(message), auction.quantity, _price(message, 44)
     seen.capacity, seen.efid, seen.rule = message.get(47) or None, message.get(9946) or None, message.get(9372)
+    seen.sending_time = message.time(52)
     if auction.ends and (started := message.time(60)):
         seen.lasting_ns = (auction.ends - started) // timedelta(microseconds=1) * 1000
     return seen
@@ -145,6 +147,8 @@ def _end(message: Message) -> Seen:
 
 
 def _request(message: Message) -> dict[str, Any]:
+    time_in_force, routing = _TIMES_IN_FORCE.get(message.get(59, "0")), message.get(9303, "B")
+    coa_by_default = time_in_force != "ioc" and routing[0] != "P"
     return {
         "quantity": message.integer(38),
         "price": _price(message, 44),
@@ -153,8 +157,12 @@ def _request(message: Message) -> dict[str, Any]:
         "auction_id": _number(message, 9370),
         "cross_id": message.get(548),
         "capacity": message.get(47),
-        "time_in_force": _TIMES_IN_FORCE.get(message.get(59, "0")),
+        "time_in_force": time_in_force,
         "efid": message.get(128),
+        "handling": _HANDLINGS.get(routing[0]),
+        "coa": routing[1:] == "S" if routing[1:] else coa_by_default,
+        "all_or_none": "G" in message.get(18),
+        "not_held": "1" in message.get(18),
     }
 
 

@@ -4,8 +4,6 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Final
 
-from exchange.model.commands import Configure
-from exchange.model.events import Event
 from gateway.client import ConnectError, Session, SpreadpitError
 from gateway.client.controls import find_http_port
 from gateway.client.session import Version
@@ -15,7 +13,7 @@ from gateway.harness.scenarios.script import Scenario
 from gateway.harness.scenarios.stage import Options, Result, Stage
 from gateway.harness.scenarios.venue import configuration, start_ns
 from gateway.harness.scenarios.wire.api import Api
-from gateway.harness.scenarios.wire.driver import Address, Reconfigure, WireDriver
+from gateway.harness.scenarios.wire.driver import Address, WireDriver
 from gateway.harness.scenarios.wire.sharing import Visit
 from gateway.server import Server, ServerOptions
 from gateway.settings import Config
@@ -28,22 +26,22 @@ async def play_over_fix(scenario: Scenario, options: Options, version: Version =
     if reason := left_out(scenario, options, over_fix=True):
         return Result(scenario, skipped=reason)
     config = configuration(scenario, options.config)
-    async with serve(config, start_ns(scenario)) as server:
-
-        def reconfigure(edited: Config) -> list[Event]:
-            return server.sequencer.submit(Configure(edited.venue))
-
-        async with _driving(scenario, config, address_of(server), version, reconfigure) as driver:
-            return await Stage(scenario, driver, options).play()
+    async with (
+        serve(config, start_ns(scenario)) as server,
+        _driving(scenario, config, address_of(server), version, server) as driver,
+    ):
+        return await Stage(scenario, driver, options).play()
 
 
-async def play_at(address: Address, scenario: Scenario, options: Options, version: Version, configured: bool) -> Result:
-    """Run it on a server that outlives it. `configured` says that the server has the scenario's own settings."""
+async def play_at(
+    address: Address, scenario: Scenario, options: Options, version: Version, server: Server | None = None
+) -> Result:
+    """Run it on a server that outlives it. `server` is given if the runner started it, with these settings."""
     if reason := left_out(scenario, options, over_fix=True):
         return Result(scenario, skipped=reason)
-    if not configured and (scenario.settings or scenario.cboe_hours):
+    if not server and (scenario.settings or scenario.cboe_hours):
         return Result(scenario, skipped="it has settings or hours of its own, which a running server cannot be given")
-    async with _driving(scenario, configuration(scenario, options.config), address, version) as driver:
+    async with _driving(scenario, configuration(scenario, options.config), address, version, server) as driver:
         visit = Visit(scenario, driver)
         try:
             result = await Stage(scenario, driver, options, shared=True).play(visit.arrive)
@@ -90,9 +88,9 @@ async def _driving(
     config: Config,
     address: Address,
     version: Version,
-    reconfigure: Reconfigure | None = None,
+    server: Server | None,
 ) -> AsyncIterator[WireDriver]:
-    driver = WireDriver(scenario, config, address, version, reconfigure)
+    driver = WireDriver(scenario, config, address, version, server)
     try:
         await driver.open()
         yield driver

@@ -105,7 +105,7 @@ def make_way(state: State, book: StrategyBook, order: Order, ends_coas: bool, ma
         if not book.auctions:
             return plan
         posts = plan.left > 0 and plan.ending is None and cob.obstacle(state, book, order, plan) is None
-        reaches = order.limit if order.place != "book" else min(order.limit, market.ceiling(order))
+        reaches = order.limit if order.place != "book" else max(min(order.limit, market.ceiling(order)), plan.bid)
         ends = early.by_complex_order(book, order, reaches if ends_coas else None, plan.bid if posts else None)
         if not ends:
             return plan

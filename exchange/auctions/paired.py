@@ -68,13 +68,15 @@ class Conclusion:
         self.market = Market(book, auction.side)
         self._gate = Gate(self.market, self.agency)
         self._increment = running.increment_of(book, auction.kind)
-        self._lowest = running.lowest_price(self.market, self._increment)
-        self._highest = min(self.stop, self.market.offer)
         running.show_market(state, self.market, self.agency, paragraph(auction.kind, rules.CROSS_INTEREST_AT_END))
 
     def contras_can_trade(self, price: int) -> bool:
-        """Paragraph (e): within the SBBO and the Agency Order's side of the COB, with legal leg prices."""
-        return self._lowest <= price <= self._highest and can_trade(self._gate, price, self.contras)
+        """Paragraph (e): within the SBBO and the Agency Order's side of the COB, and at no customer's price there."""
+        market, resting = self.market, self.book.sides[self.auction.side].best
+        if resting is not None and price < resting.bid + bool(resting.customer_quantity):
+            return False
+        inside = market.bid + market.bid_customer <= price <= market.offer - market.offer_customer
+        return inside and can_trade(self._gate, price, self.contras)
 
     def interest(self) -> list[Interest]:
         """Paragraph (c)(5): all that can trade at the stop price or better, best first.
@@ -91,7 +93,7 @@ class Conclusion:
             offers.pass_price(price)
             own += [order for order in orders if mtp.is_self_match(state, self.agency, order)]
             orders = [order for order in orders if not mtp.is_self_match(state, self.agency, order)]
-            prices = Range(max(price, self._lowest), self._highest)
+            prices = Range(max(price, self.market.bid), min(self.stop, self.market.offer))
             if found := self._gate.first_price(orders, auction.quantity, prices, self._increment):
                 by_price.setdefault(found[0], []).extend(order for order in orders if order.id in found[1])
         for order in own:

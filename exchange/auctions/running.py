@@ -81,7 +81,7 @@ def show_market(state: State, market: Market, order: Order, rule: str) -> None:
     state.events.append(MarketSeen(state.now_ns, order.id, market.quoted(order.terms.side), market.leg_quotes(), rule))
 
 
-def lowest_price(market: Market, increment: int, short_sale: bool = False) -> int:
+def _price_cap(market: Market, increment: int, short_sale: bool = False) -> int:
     """5.38(c)(5)(B): the better of the SBB and the best bid on the COB; an increment more for a Priority Customer."""
     lowest = market.legal(increment, short_sale).low
     if not market.lacks_stock_quote:
@@ -95,12 +95,12 @@ def priced_responses(state: State, market: Market, auction: Auction) -> list[tup
     """Each response with the price at which it trades: its own, held to the cap."""
     increment = increment_of(market.book, auction.kind)
     rule = rules.COA_EXECUTION if auction.is_coa else paragraph(auction.kind, rules.RESPONSE_PRICE_CAP)
-    caps = {False: lowest_price(market, increment)}
+    caps = {False: _price_cap(market, increment)}
     priced = []
     for response in [state.orders[response_id] for response_id in auction.responses]:
         short_sale = sells_short(market.book, response)
         if short_sale not in caps:
-            caps[short_sale] = lowest_price(market, increment, short_sale)
+            caps[short_sale] = _price_cap(market, increment, short_sale)
         if -response.limit < caps[short_sale]:
             capped = dollars(response.own_price(-caps[short_sale]))
             state.note(response, f"Its price is held to {capped} by the SBBO and the COB on the other side", rule)

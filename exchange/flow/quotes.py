@@ -95,5 +95,8 @@ def _quote(state: State, book: SeriesBook, efid: str, fresh: dict[int, Order]) -
 def _keeps_priority(old: Order | None, new: Order) -> bool:
     if old is None or old.limit != new.limit or old.leaves < new.leaves:
         return False
-    was, now = old.terms, new.terms
-    return (was.capacity, was.handling, was.sessions, was.mtp) == (now.capacity, now.handling, now.sessions, now.mtp)
+    return _instructions(old.terms) == _instructions(new.terms)
+
+
+def _instructions(terms: NewOrder) -> object:
+    return terms.session, terms.capacity, terms.handling, terms.sessions, terms.mtp, terms.cancel_on_halt

@@ -103,8 +103,9 @@ async def _welcome(server: Server, controls: Controls) -> Text:
     host = f"[{controls.host}]" if ":" in controls.host else controls.host
     site = f"{'https' if server.config.access.http_tls else 'http'}://{host}:{server.http_port}"
     lines = [
-        f"Bots are trading {_ROOT} options. Times are Eastern, and each auction shows the SBBO that it began with.",
-        f"Join in as FIRM1 on {host}:{server.fix_port}, or watch at {site}/. Ctrl-C stops.",
+        f"Bots are trading {_ROOT} options. Ctrl-C stops.",
+        f"Join in as FIRM1 on {host}:{server.fix_port}, or watch at {site}/",
+        "Times are Eastern. On the right are each auction's SBBO and each fill's rule.",
     ]
     if all(series["status"] != "open" for series in await controls.get("/api/series", root=_ROOT)):
         lines.append(f"{_ROOT} is not open now, so the bots are waiting. --start-time sets the clock.")

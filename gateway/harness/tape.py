@@ -142,7 +142,8 @@ class Tape:
         makers = ", ".join(dict.fromkeys(fill[128] for fill in trade if fill is not taker)) or "the floor"
         verb, preposition = ("bought", "from") if side > 0 else ("sold", "to")
         result = Text(f"{taker[128]} {verb} at {_dollars(side * taker.paid)} {preposition} {makers}")
-        headline = _line(taker.report.message, ("trade", "bold"), side, quantity, name)
+        kind = "QCC" if taker[9730].endswith("Q") else "trade"
+        headline = _line(taker.report.message, (kind, "bold"), side, quantity, name)
         return [headline, _justified(self._indented(self._foot, result), taker.report.rule)]
 
     def _indented(self, mark: str, line: Text) -> Text:

@@ -57,5 +57,13 @@ def test_the_plugin_works_in_a_project_with_modules_named_as_ours(programs, tmp_
     assert "3 passed" in run(programs / "python", "-m", "pytest", "test_spreads.py", "test_bot.py", cwd=tmp_path)
 
 
-def test_the_client_ships_its_types(programs):
-    assert list(programs.parent.glob("lib/*/site-packages/spreadpit/py.typed"))
+@pytest.mark.parametrize(
+    ("folder", "package"),
+    [("exchange", "exchange"), ("gateway", "gateway"), ("gateway/client", "spreadpit"), ("config", "spreadpit_config")],
+)
+def test_every_file_is_shipped(programs, folder, package):
+    """The console's page, the client's py.typed and the dictionaries as well as the code."""
+    (installed,) = programs.parent.glob(f"lib/*/site-packages/{package}")
+    names = run("git", "ls-tree", "-r", "--name-only", f"HEAD:{folder}", cwd=CHECKOUT).splitlines()
+    assert names
+    assert [name for name in names if not (installed / name).exists()] == []

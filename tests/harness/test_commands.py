@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -14,6 +15,7 @@ from gateway.client import Client, Controls, Series
 from tests.harness.market import BUY_WRITE
 from tests.support.process import COMMAND, spreadpit
 
+READY = r"ready fix=\S+:(\d+) http=\S+:(\d+)"
 KINDS = ("quoter", "flow", "responder", "broker")
 
 
@@ -44,8 +46,8 @@ async def read_until(process, pattern):
 
 async def test_the_demo_trades_while_a_user_joins_in(launch):
     demo = await launch("demo", "--fix-port=0", "--http-port=0")
-    fix_port, http_port = map(int, (await read_until(demo, r"ready fix=\S+:(\d+) http=\S+:(\d+)")).groups())
-    await read_until(demo, r" COA .* better than .* C-AIM .*└ (bought|sold)")
+    fix_port, http_port = map(int, (await read_until(demo, READY)).groups())
+    await read_until(demo, r"(?=.* COA [^└]*└ (bought|sold))(?=.* C-AIM [^└]*└ (bought|sold))")
     series = Series.parse((await Controls("127.0.0.1", http_port).get("/api/series", root="XYZ"))[-1]["symbol"])
     async with Client("FIRM1", host="127.0.0.1", port=fix_port) as firm:
         assert (await firm.buy(series, 1, "0.01").accepted()).status == "open"
@@ -65,6 +67,27 @@ async def test_a_bot_takes_its_options_from_the_environment(launch, market):
     assert "STOCK1 refused the stock" in order.text
     bot.terminate()
     assert (await bot.communicate(), bot.returncode) == ((b"", b""), 0)
+
+
+SECURE = """
+extends = "default"
+access = { tls_certificate = "venue.pem", http_tls = true }
+sessions.BOTFLOW = { role = "order-entry", password_env = "SPREADPIT_PASSWORD" }
+sessions.MM1 = { role = "order-entry", password_env = "SPREADPIT_PASSWORD" }
+"""
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+async def test_the_demo_and_a_bot_with_tls_a_password_and_a_token(launch, tmp_path):
+    certificate = "req -x509 -newkey ed25519 -nodes -keyout - -subj /CN=venue -addext subjectAltName=IP:127.0.0.1"
+    (tmp_path / "venue.pem").write_bytes(subprocess.check_output(["openssl", *certificate.split()]))
+    (tmp_path / "venue.toml").write_text(SECURE)
+    secrets = {"SPREADPIT_PASSWORD": "open sesame", "SPREADPIT_TOKEN": "a-token"}
+    demo = await launch("demo", "--fix-port=0", "--http-port=0", f"--config={tmp_path}/venue.toml", env=secrets)
+    fix_port, http_port = (await read_until(demo, READY)).groups()
+    await read_until(demo, "https://.* COA ")
+    options = [f"--fix-port={fix_port}", f"--http-port={http_port}", f"--tls-ca={tmp_path}/venue.pem", "--http-tls"]
+    await read_until(await launch("bot", "quoter", "--session=MM1", *options, env=secrets), "logged on as MM1")
 
 
 @pytest.fixture

@@ -42,7 +42,8 @@ async def python(*arguments, **environ):
 
 def test_every_listing_is_one_that_runs_here(folder):
     listings = sum(len(re.findall("```(python|scenario)", path.read_text())) for path in CHECKOUT.glob("docs/guides/*"))
-    names = {"bot.py", "buy_spread.py", "customer.scenario", "router.py", "test_bot.py", "test_spreads.py", "trade.py"}
+    names = {"bot.py", "buy_spread.py", "customer.scenario", "router.py", "trade.py"}
+    names |= {"test_bot.py", "test_faults.py", "test_spreads.py"}
     assert ({path.name for path in folder.iterdir()}, listings) == (names, len(names))
 
 
@@ -89,7 +90,7 @@ def test_the_tests_pass_and_a_failure_shows_the_traffic(folder):
     options = ["-q", "--tb=short", "-Werror", "-pno:hypothesispytest", "-oasyncio_default_fixture_loop_scope=function"]
     command = [sys.executable, "-m", "pytest", *options]
     output = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert "1 failed, 3 passed in" in output, output
+    assert "1 failed, 4 passed in" in output, output
     traffic = output.partition("Spreadpit FIX traffic")[2]
     assert re.search(r"FIRM1 -> NewOrderSingle\(D\) .* OrderQty\(38\)=7 ", traffic)
     assert re.search(r"FIRM1 <- ExecutionReport\(8\) .* Text\(58\)=Y: ", traffic)

@@ -55,6 +55,18 @@ async def test_connections_cut_at_random(market, seed):
     assert book["bids"] == book["offers"] == []
 
 
+@pytest.mark.parametrize("ending", ["stop", "crash"])
+async def test_orders_carry_on_when_the_exchange_restarts(start, tmp_path, ending):
+    settings = {"away_market": {"mode": "none"}}
+    venue = await start(settings, data_dir=tmp_path)
+    async with Client("FIRM1", host="127.0.0.1", port=venue.fix_port) as firm:
+        before = await firm.buy(A, 10, "3.10").accepted()
+        await getattr(venue, ending)()
+        meanwhile = firm.sell(A, 10, "3.10")
+        await start(settings, data_dir=tmp_path, fix_port=venue.fix_port, start_ns=None)
+        assert fills(await before.outcome()) == fills(await meanwhile.outcome()) == [at(10, "3.10")]
+
+
 async def test_a_reset_wakes_the_waiters_and_the_next_logon_starts_afresh(market):
     firm = await market.client("FIRM1")
     order = await firm.buy(A, 10, "3.10").accepted()

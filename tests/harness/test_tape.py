@@ -71,6 +71,11 @@ async def test_legging_and_trades_outside_an_auction(market, read_tape):
     ]
 
 
+async def test_a_qcc_is_called_one(market, read_tape):
+    (await market.client("FIRM1")).cross("qcc", "buy", A, 1000, "3.10")
+    assert (await read_tape())[0] == "10:00:00.000  QCC    buy 1,000 XYZ Jan 100 call"
+
+
 async def test_an_early_end_gives_its_cause(market, read_tape):
     firm = await market.client("FIRM1")
     firm.cross("caim", "buy", A - B, 30, "2.10")

@@ -73,6 +73,14 @@ class View:
         offer = book.away[SELL]
         return Quoted(symbol, book.away[BUY], None if offer is None else -offer, False, False)
 
+    def sbbo(self, symbol: str) -> tuple[Quoted, int, int] | None:
+        """With the whole units that are bid and offered at it."""
+        book = self._state.books.get(symbol)
+        if not isinstance(book, StrategyBook):
+            return None
+        market = Market(book, BUY)
+        return market.quoted(), market.units_bid(), market.units_offered()
+
     def synthetic(self, symbol: str) -> SyntheticView | None:
         book = self._state.books.get(symbol)
         if not isinstance(book, StrategyBook):

@@ -119,6 +119,7 @@ class Archive:
     async def order_named(self, client_id: str, session: str = "") -> int:
         """The OrderID of the latest order to have had this ClOrdID. If several sessions used it, one must be named."""
         latest: dict[str, int] = {}
+        client_id = client_id.encode(errors="replace").decode()  # A command line may hold bytes that are no text.
         async for passage in self.scan(0, holding(client_id)):
             for event in passage.entry.events:
                 if isinstance(event, OrderEvent) and event.terms.client_id == client_id:

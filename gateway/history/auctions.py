@@ -16,13 +16,21 @@ class AuctionRecord:
     notice: AuctionStarted
     order_id: int
     terms: NewOrder
-    sbbo: Quoted | None
+    sbbo: Quoted
     """As the order arrived."""
     end: AuctionEnded | None = None
 
     @property
     def orientation(self) -> int:
         return self.notice.side * self.terms.side
+
+    @property
+    def ended_early(self) -> bool:
+        return self.end is not None and self.end.time_ns < self.notice.ends_ns
+
+    @property
+    def lasted_ms(self) -> float | None:
+        return words.milliseconds(self.end.time_ns - self.notice.time_ns) if self.end else None
 
     @property
     def traded(self) -> int:
@@ -50,7 +58,7 @@ class AuctionRecord:
 def record_of(notice: AuctionStarted, events: Sequence[Event]) -> AuctionRecord:
     """`events` are those of the command that began the auction."""
     order_id = next(e.order_id for e in events if isinstance(e, Placed) and e.auction_id == notice.auction_id)
-    terms, sbbo = None, None
+    terms, sbbo = None, words.NO_MARKET
     for event in events:
         if event is notice:
             break

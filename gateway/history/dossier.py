@@ -1,12 +1,17 @@
 """Gathers from the journal all that bears on one order."""
 
+from collections.abc import Sequence
 from contextlib import aclosing
 from dataclasses import dataclass, field
 from typing import Final
 
+from msgspec.structs import replace
+
 from exchange.model.commands import NewCross
 from exchange.model.events import (
+    Accepted,
     Allocated,
+    AnyEvent,
     AuctionEnded,
     AuctionStarted,
     CancelRejected,
@@ -15,6 +20,7 @@ from exchange.model.events import (
     Filled,
     OrderEvent,
     Placed,
+    Replaced,
     StatusChanged,
     StockOrdered,
     TradeAmended,
@@ -26,6 +32,8 @@ from gateway.history import words
 from gateway.history.archive import Archive, Passage, holding
 from gateway.history.auctions import AuctionRecord, record_of
 
+_WITH_OTHERS: Final = (Accepted, Replaced, Allocated, Filled)
+"""With one of these, the rest of a command's events bear on the order too."""
 _LATE_NS: Final = 5 * SECOND
 """How long after an auction's end its story still takes in late responses."""
 
@@ -36,7 +44,7 @@ class Dossier:
     """The order's latest report."""
     strategy: Strategy | None = None
     events: list[Event] = field(default_factory=list)
-    """Every event of each command that touched the order or one of its auctions."""
+    """Its own, and all those of each command in which it traded or that touched one of its auctions."""
     auctions: dict[int, AuctionRecord] = field(default_factory=dict)
     crosses: dict[int, NewCross] = field(default_factory=dict)
     """By auction."""
@@ -81,6 +89,7 @@ async def gather(archive: Archive, order_id: int) -> Dossier:
             passages += await _follow_auction(archive, found[0].offset, auction_id)
     for _, passage in sorted({passage[:2]: passage for passage in passages}.items()):
         _file(dossier, passage, {*joined, first.terms.auction_id})
+        await archive.pacer.pause()
     for event in dossier.events:
         if isinstance(event, Allocated) and (event.auction_id in dossier.auctions or _concerns(event, dossier.last)):
             for party in {event.order_id, *(share.order_id for share in event.shares)} - dossier.terms.keys():
@@ -105,9 +114,13 @@ async def _follow_order(archive: Archive, dossier: Dossier, start: int) -> list[
     async for passage in archive.scan(start, sieve):
         own = [event for event in passage.entry.events if _concerns(event, dossier.last)]
         if own and (passages or any(isinstance(event, OrderEvent) for event in own)):
-            passages.append(passage)
+            passages.append(passage if any(isinstance(event, _WITH_OTHERS) for event in own) else _only(own, passage))
             dossier.last = next((event for event in reversed(own) if isinstance(event, OrderEvent)), dossier.last)
     return passages
+
+
+def _only(events: Sequence[AnyEvent], passage: Passage) -> Passage:
+    return passage._replace(entry=replace(passage.entry, events=events))
 
 
 def _concerns(event: Event, order: OrderEvent) -> bool:

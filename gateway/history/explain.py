@@ -1,7 +1,6 @@
 """The story of an order, a response or an auction."""
 
 from exchange.model.events import Cancelled, Event, Nullified, Rejected
-from exchange.model.prices import dollars
 from gateway.history import shares, words
 from gateway.history.archive import Archive, NotFound
 from gateway.history.auctions import record_of
@@ -14,14 +13,20 @@ async def explain_order(archive: Archive, order_id: int) -> Explanation:
     """Raises `NotFound`."""
     dossier = await gather(archive, order_id)
     narrator, order = Narrator(dossier), _order_story(dossier)
-    steps = narrator.tell()
+    for event in dossier.events:
+        narrator.hear(event)
+        await archive.pacer.pause()
     if order.leaves:
         why = archive.why_waiting(order_id)
-        text = f"{order.leaves} still open" + (f". {words.sentence(why.text)}" if why else "")
+        text = f"{order.leaves} still open" + (f". {words.sentence(words.named(why.text))}" if why else "")
         time_ns = max(dossier.events[-1].time_ns, why.time_ns if why else 0)
         narrator.add(time_ns, "waiting", text, why.rule if why else "", quantity=order.leaves)
     auctions = [shares.auction_story(dossier, record) for record in dossier.auctions.values()]
-    return Explanation(_title(dossier, order.name), _summary(dossier, order), order, auctions, steps)
+    return Explanation(_title(dossier, order.name), _summary(dossier, order), order, auctions, narrator.steps)
+
+
+async def explain_client_id(archive: Archive, client_id: str, session: str = "") -> Explanation:
+    return await explain_order(archive, await archive.order_named(client_id, session))
 
 
 async def explain_auction(archive: Archive, auction_id: int) -> Explanation:
@@ -62,11 +67,11 @@ def _own(dossier: Dossier) -> list[Event]:
 
 
 def _title(dossier: Dossier, name: str) -> str:
-    """A strategy and its mirror image have one name, so to buy one for a credit is, to a trader, to sell it."""
     terms = dossier.last.terms
-    side, price, sent = terms.side, terms.price, ""
-    if price is not None and price < 0 and words.legs_of(terms, dossier.strategy):
-        side, price, sent = -side, -price, f", sent as a {words.side_name(side)} at {dollars(price)}"
+    side, price = terms.side, terms.price
+    if dossier.strategy:
+        side, price = words.as_traded(side, price)
+    sent = f", sent as a {words.side_name(terms.side)} {words.at(terms.price)}" if side != terms.side else ""
     return f"{words.side_name(side).title()} {terms.quantity} {name} {words.at(price)}{sent}"
 
 

@@ -1,15 +1,18 @@
 """Who was at each price and what each got; and an auction's responses and prices at a glance."""
 
+from collections.abc import Sequence
+from itertools import takewhile
+
 from exchange.model.events import Allocated, Cancelled, Filled, OrderEvent, Rejected, Share
 from exchange.model.prices import dollars
 from gateway.history import words
 from gateway.history.auctions import AuctionRecord
 from gateway.history.dossier import Dossier
-from gateway.history.story import AuctionStory, Level, Outcome, Participant, Response, Role
+from gateway.history.story import Allocation, AuctionResponse, AuctionStory, Outcome, Participant, Role
 from gateway.times import format_time
 
 
-def level_of(dossier: Dossier, allocated: Allocated) -> Level:
+def allocation_of(dossier: Dossier, allocated: Allocated) -> Allocation:
     pool = sum(share.quantity for share in allocated.shares if share.weight)
     participants = [
         Participant(
@@ -25,7 +28,14 @@ def level_of(dossier: Dossier, allocated: Allocated) -> Level:
         for share in allocated.shares
     ]
     price = dollars(dossier.turn(allocated.order_id) * allocated.price)
-    return Level(price, allocated.quantity, allocated.method, participants)
+    return Allocation(price, allocated.quantity, allocated.method, participants)
+
+
+def paragraph_of(shares: Sequence[Share]) -> str:
+    """The smallest paragraph that holds all of theirs."""
+    parts = [share.rule.replace("(", " (").split() for share in shares]
+    common = takewhile(lambda alike: len(set(alike)) == 1, zip(*parts, strict=False))
+    return "".join(alike[0] for alike in common)
 
 
 def role_of(dossier: Dossier, order_id: int) -> Role:
@@ -52,26 +62,27 @@ def _working(allocated: Allocated, share: Share, pool: int) -> str:
 
 def auction_story(dossier: Dossier, record: AuctionRecord) -> AuctionStory:
     notice, end, turn = record.notice, record.end, dossier.turn(record.order_id)
-    sbbo = record.sbbo and words.turned(record.sbbo, turn)
+    sbbo = words.turned(record.sbbo, turn)
     return AuctionStory(
         auction_id=notice.auction_id,
         kind=notice.kind,
+        symbol=notice.strategy.symbol,
         order_id=record.order_id,
         side=words.side_name(turn * record.terms.side),
         quantity=notice.quantity,
         price=_price(record.terms.price, turn),
-        bid=words.price_text(sbbo and sbbo.bid),
-        offer=words.price_text(sbbo and sbbo.offer),
+        bid=words.price_text(sbbo.bid),
+        ask=words.price_text(sbbo.offer),
         started=format_time(notice.time_ns),
         period_ms=words.milliseconds(notice.ends_ns - notice.time_ns),
-        lasted_ms=end and words.milliseconds(end.time_ns - notice.time_ns),
+        lasted_ms=record.lasted_ms,
         ended_by=end.text if end else "",
         rule=(end or notice).rule,
         traded=record.traded,
         average_price=_price(record.average_price, turn),
         improvement=words.price_text(record.improvement),
         responses=_responses(dossier, record),
-        levels=_levels(dossier, record),
+        allocations=_allocations(dossier, record),
     )
 
 
@@ -79,26 +90,26 @@ def _price(price: int | None, turn: int) -> str | None:
     return None if price is None else dollars(turn * price)
 
 
-def _responses(dossier: Dossier, record: AuctionRecord) -> list[Response]:
-    responses: dict[int, Response] = {}
+def _responses(dossier: Dossier, record: AuctionRecord) -> list[AuctionResponse]:
+    responses: dict[int, AuctionResponse] = {}
     over = False
     for event in dossier.events:
         over = over or event is record.end
         if isinstance(event, OrderEvent) and event.terms.auction_id == record.notice.auction_id:
             earlier = responses.get(event.order_id)
-            responses[event.order_id] = Response(
+            responses[event.order_id] = AuctionResponse(
                 order_id=event.order_id,
                 efid=event.terms.efid,
                 after_ms=earlier.after_ms if earlier else words.milliseconds(event.time_ns - record.notice.time_ns),
                 quantity=event.terms.quantity,
                 price=_price(event.terms.price, dossier.turn(event.order_id)),
                 filled=event.filled,
-                outcome=_outcome(event, over),
+                outcome=outcome(event, over),
             )
     return list(responses.values())
 
 
-def _outcome(report: OrderEvent, auction_is_over: bool) -> Outcome:
+def outcome(report: OrderEvent, auction_is_over: bool) -> Outcome:
     if isinstance(report, Rejected):
         return "late" if auction_is_over else "rejected"
     if report.filled:
@@ -108,15 +119,15 @@ def _outcome(report: OrderEvent, auction_is_over: bool) -> Outcome:
     return "live" if report.leaves else "unfilled"
 
 
-def _levels(dossier: Dossier, record: AuctionRecord) -> list[Level]:
-    levels: list[Level] = []
+def _allocations(dossier: Dossier, record: AuctionRecord) -> list[Allocation]:
+    allocations: list[Allocation] = []
     running = False
     for event in dossier.events:
         running = event is record.notice or (running and event is not record.end)
         if isinstance(event, Allocated) and event.auction_id == record.notice.auction_id:
-            levels.append(level_of(dossier, event))
+            allocations.append(allocation_of(dossier, event))
         elif running and isinstance(event, Filled) and event.order_id == record.order_id and dossier.is_legging(event):
             size, price = event.quantity, dollars(dossier.turn(event.order_id) * event.price)
             legs = Participant(event.order_id, "Simple Book", "legs", size, size, size, event.rule, "")
-            levels.append(Level(price, size, "Legging into the Simple Book", [legs]))
-    return levels
+            allocations.append(Allocation(price, size, "Legging into the Simple Book", [legs]))
+    return allocations

@@ -28,15 +28,15 @@ Role = Literal["initiator", "response", "customer", "book", "legs"]
 Outcome = Literal["live", "filled", "partial", "unfilled", "withdrawn", "rejected", "late"]
 
 
-class Market(Struct):
+class MarketQuote(Struct):
     """A bid and an offer, and whether a Priority Customer is on each."""
 
     symbol: str
     name: str
     bid: str | None
-    offer: str | None
+    ask: str | None
     bid_customer: bool
-    offer_customer: bool
+    ask_customer: bool
 
 
 class LegTrade(Struct):
@@ -62,7 +62,7 @@ class Participant(Struct):
     working: str
 
 
-class Level(Struct):
+class Allocation(Struct):
     """How `quantity` was shared out at one price."""
 
     price: str
@@ -87,12 +87,12 @@ class Step(Struct, omit_defaults=True):
     price: str | None = None
     exec_id: int | None = None
     trade_id: int | None = None
-    markets: list[Market] = []
+    markets: list[MarketQuote] = []
     legs: list[LegTrade] = []
-    level: Level | None = None
+    allocation: Allocation | None = None
 
 
-class Response(Struct):
+class AuctionResponse(Struct):
     """A response to an auction, as it last stood. `after_ms` counts from the notice to its arrival."""
 
     order_id: int
@@ -109,12 +109,13 @@ class AuctionStory(Struct):
 
     auction_id: int
     kind: AuctionKind
+    symbol: str
     order_id: int
     side: Side
     quantity: int
     price: str | None
     bid: str | None
-    offer: str | None
+    ask: str | None
     started: str
     period_ms: float
     lasted_ms: float | None
@@ -123,12 +124,12 @@ class AuctionStory(Struct):
     traded: int
     average_price: str | None
     improvement: str | None
-    responses: list[Response]
-    levels: list[Level]
+    responses: list[AuctionResponse]
+    allocations: list[Allocation]
 
 
 class OrderStory(Struct):
-    """An order as it last stood. `filled`, `cancelled`, `nullified` and `leaves` add up to `quantity`, unless rejected."""
+    """An order as it last stood. Unless it was rejected, filled + cancelled + nullified + leaves = quantity."""
 
     order_id: int
     session: str

@@ -1,5 +1,6 @@
 """Orders, prices and times in a trader's words."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Final, Literal
@@ -12,6 +13,8 @@ from gateway.naming import series_name, strategy_name
 
 Side = Literal["buy", "sell"]
 
+_OSI_SYMBOL: Final = re.compile(r"\b[A-Z][A-Z0-9]{0,5}[0-9]{6}[CP][0-9]{8}\b")
+NO_MARKET: Final = Quoted("", None, None, False, False)
 AUCTION_NAMES: Final[dict[AuctionKind, str]] = {"coa": "COA", "aon-coa": "AON COA", "caim": "C-AIM", "csam": "C-SAM"}
 CAPACITY_NAMES: Final[dict[Capacity, str]] = {
     "C": "Priority Customer",
@@ -27,6 +30,10 @@ CAPACITY_NAMES: Final[dict[Capacity, str]] = {
 
 def side_name(side: int) -> Side:
     return "buy" if side == BUY else "sell"
+
+
+def kind_of(terms: NewOrder) -> str:
+    return "response" if terms.auction_id is not None else "quote" if terms.quote else "order"
 
 
 def price_text(price: int | None) -> str | None:
@@ -52,6 +59,11 @@ def duration(span_ns: int) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def named(text: str) -> str:
+    """The core's words, with each series under its usual name."""
+    return _OSI_SYMBOL.sub(lambda found: symbol_name(found[0]), text)
 
 
 def symbol_name(symbol: str) -> str:
@@ -98,9 +110,14 @@ def turned(market: Quoted, turn: int) -> Quoted:
     return Quoted(market.symbol, bid, offer, market.offer_customer, market.bid_customer)
 
 
-def improvement(side: int, price: int, sbbo: Quoted | None) -> int | None:
-    """How much better a price is than the far side of the SBBO: below the SBO for a buyer, above the SBB for a seller."""
-    far = None if sbbo is None else sbbo.offer if side == BUY else sbbo.bid
+def as_traded(side: int, price: int | None) -> tuple[int, int | None]:
+    """A strategy and its mirror image have one name, so to buy one for a credit is, to a trader, to sell it."""
+    return (-side, -price) if price is not None and price < 0 else (side, price)
+
+
+def improvement(side: int, price: int, sbbo: Quoted) -> int | None:
+    """How far a price is below the SBO for a buyer, or above the SBB for a seller."""
+    far = sbbo.offer if side == BUY else sbbo.bid
     return None if far is None else side * (far - price)
 
 

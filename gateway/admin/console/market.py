@@ -1,0 +1,88 @@
+"""Strategies and their books for the console. Each is shown the way round in which a buyer pays a debit."""
+
+from functools import lru_cache
+from typing import Any, Final
+
+from exchange.model.events import Quoted
+from exchange.model.instruments import Leg, Strategy
+from exchange.model.prices import dollars
+from exchange.model.views import BookView, LevelView, SyntheticView
+from exchange.view import View
+from gateway.history import words
+
+Part = dict[str, Any]
+
+_DEPTH: Final = 8
+
+
+@lru_cache(maxsize=16_384)
+def name_of(strategy: Strategy) -> str:
+    return words.legs_name(strategy.legs)
+
+
+def underlying(view: View, symbol: str) -> Part:
+    return {"symbol": symbol, "halted": view.is_halted(symbol), **_quote(view.away(symbol))}
+
+
+def strategy_row(view: View, strategy: Strategy) -> Part | None:
+    """None if it has just been delisted."""
+    cob, synthetic = view.book(strategy.symbol, 1), view.synthetic(strategy.symbol)
+    return _summary(strategy, cob, synthetic) if cob and synthetic else None
+
+
+def book(view: View, symbol: str) -> Part | None:
+    strategy, cob, synthetic = view.instrument(symbol), view.book(symbol, _DEPTH), view.synthetic(symbol)
+    if not (isinstance(strategy, Strategy) and cob and synthetic):
+        return None
+    turn, quotes = _turn(synthetic), {each.symbol: each for each in synthetic.legs}
+    bid_size, ask_size = (synthetic.bid_size, synthetic.offer_size)[::turn]
+    return _summary(strategy, cob, synthetic) | {
+        "underlying": strategy.underlying,
+        "reversed": turn < 0,
+        "bid_size": bid_size,
+        "ask_size": ask_size,
+        "snbbo": _quote(words.turned(synthetic.snbbo, turn)),
+        "legs": [_leg(view, leg, turn, quotes.get(leg.symbol)) for leg in strategy.legs],
+    }
+
+
+def _turn(synthetic: SyntheticView) -> int:
+    return -1 if (synthetic.sbbo.bid or 0) + (synthetic.sbbo.offer or 0) < 0 else 1
+
+
+def _summary(strategy: Strategy, cob: BookView, synthetic: SyntheticView) -> Part:
+    turn = _turn(synthetic)
+    bids, asks = (cob.bids, cob.offers)[::turn]
+    return {
+        "symbol": strategy.symbol,
+        "name": name_of(strategy),
+        "status": cob.status,
+        "sbbo": _quote(words.turned(synthetic.sbbo, turn)),
+        "bids": [_level(each, turn) for each in bids],
+        "asks": [_level(each, turn) for each in asks],
+    }
+
+
+def _leg(view: View, leg: Leg, turn: int, quoted: Quoted | None) -> Part:
+    """A side with no size is the away market's."""
+    simple = view.book(leg.symbol, 1)
+    return {
+        "symbol": leg.symbol,
+        "name": words.symbol_name(leg.symbol),
+        "side": words.side_name(turn * leg.side),
+        "ratio": leg.ratio,
+        "status": simple.status if simple else None,
+        "bid_size": simple.bids[0].quantity if simple and simple.bids else None,
+        "ask_size": simple.offers[0].quantity if simple and simple.offers else None,
+        **_quote(quoted or view.away(leg.symbol)),
+    }
+
+
+def _level(level: LevelView, turn: int) -> Part:
+    return {"price": dollars(turn * level.price), "quantity": level.quantity, "customer": level.customer_quantity}
+
+
+def _quote(quoted: Quoted | None) -> Part:
+    quoted = quoted or words.NO_MARKET
+    bid, ask = words.price_text(quoted.bid), words.price_text(quoted.offer)
+    return {"bid": bid, "ask": ask, "bid_customer": quoted.bid_customer, "ask_customer": quoted.offer_customer}

@@ -1,0 +1,109 @@
+// The strategies, one strategy's book, and the tape.
+
+import { empty, h, table } from "./dom.js";
+import * as w from "./words.js";
+
+export function underlyings(all) {
+  return all.map(({ symbol, halted, bid, ask }) => {
+    const middle = bid && ask ? ((Number(bid) + Number(ask)) / 2).toFixed(2) : "–";
+    const action = halted ? "Resume" : "Halt";
+    return h(
+      `.underlying.${halted ? "halted" : ""}`,
+      h("b", symbol),
+      h("span", halted ? "Halted" : middle),
+      h("button", { data: { do: action.toLowerCase(), symbol }, "aria-label": `${action} ${symbol}` }, action),
+    );
+  });
+}
+
+export function strategies({ rows, total }, chosen) {
+  if (!total) return empty("No strategy yet. The first complex order makes one: try the ticket.");
+  const line = (row) =>
+    h(
+      `tr.${row.symbol === chosen ? "chosen" : ""}`,
+      { data: { key: row.symbol, do: "strategy", symbol: row.symbol } },
+      h("td.name", h("button.plain", row.name), w.status(row.status), cobTop(row)),
+      w.bid(row.sbbo),
+      w.ask(row.sbbo),
+    );
+  return [table("rows", ["Strategy", ">SBB", ">SBO"], rows.map(line)), rows.length < total && empty(`${rows.length} of ${w.count(total)} shown`)];
+}
+
+function cobTop({ bids: [bid], asks: [ask] }) {
+  const top = (level, side, word) => level && h(`span.${side}`, w.customer(level.customer), `${level.quantity} ${word} ${w.price(level.price)}`);
+  return Boolean(bid || ask) && h("small", "COB", top(bid, "buy", "bid"), top(ask, "sell", "at"));
+}
+
+export function book(shown) {
+  if (!shown) return [h(".bar", h("h2", "Book")), empty("Choose a strategy to see its book and its legs.")];
+  const title = shown.reversed ? "Shown at a debit: market data has the legs reversed and the prices negated" : "Strategy id";
+  return [
+    h(".bar", h("h2.title", shown.name), w.status(shown.status), h("span.hint", { title }, shown.symbol, shown.reversed && " reversed")),
+    h(".body", ladder(shown), h("div", synthetic(shown), legs(shown))),
+  ];
+}
+
+/** Every price with an order or a side of the SBBO, highest first. */
+function ladder({ symbol, bids, asks, sbbo }) {
+  const prices = [...new Set([...bids, ...asks].map((level) => level.price).concat(sbbo.bid ?? [], sbbo.ask ?? []))];
+  const largest = Math.max(...[...bids, ...asks].map((level) => level.quantity));
+  const cell = (levels, price, side, edge, name, hasCustomer) => {
+    const level = levels.find((each) => each.price === price);
+    const mark = edge === price && h("span.edge", name, w.customer(hasCustomer));
+    if (!level) return h(`td.${side}`, h("div", mark));
+    const size = h("button.plain", { title: "The orders on this book" }, w.count(level.quantity));
+    const customers = w.customer(level.customer, `${level.customer} for Priority Customers`);
+    return h(`td.${side}.depth`, { data: { do: "orders", symbol }, css: { share: level.quantity / largest } }, h("div", size, customers, mark));
+  };
+  const line = (price) =>
+    h(
+      "tr",
+      { data: { key: price } },
+      cell(bids, price, "buy", sbbo.bid, "SBB", sbbo.bid_customer),
+      h("td.price", w.price(price)),
+      cell(asks, price, "sell", sbbo.ask, "SBO", sbbo.ask_customer),
+    );
+  const lines = prices.sort((a, b) => b - a).map(line);
+  if (!bids.length && !asks.length) lines.splice(1, 0, h("tr", h("td.gap", { colspan: 3 }, "No complex orders rest")));
+  return table("ladder", ["COB bids", "Net price", "COB offers"], lines);
+}
+
+function synthetic({ sbbo, snbbo, bid_size, ask_size }) {
+  const pair = (name, quote, note) =>
+    h(
+      "div",
+      h("dt", name, h("small", note)),
+      h("dd", h("span.buy", w.customer(quote.bid_customer), w.price(quote.bid)), h("i", "×"), h("span.sell", w.price(quote.ask), w.customer(quote.ask_customer))),
+    );
+  return h("dl.figures", pair("SBBO", sbbo, `${w.count(bid_size)} × ${w.count(ask_size)} units`), pair("SNBBO", snbbo, ""));
+}
+
+function legs(shown) {
+  const size = (quantity, price) => h("td.number.dim", quantity ? w.count(quantity) : price && "away");
+  const line = (leg) =>
+    h("tr", h("td", w.side(leg.side), ` ${leg.ratio} ${leg.name} `, w.status(leg.status)), size(leg.bid_size, leg.bid), w.bid(leg), w.ask(leg), size(leg.ask_size, leg.ask));
+  return table("legs", ["To buy one", ">Size", ">Bid", ">Offer", ">Size"], shown.legs.map(line));
+}
+
+export function tape(prints) {
+  if (!prints.length) return empty("No trade yet.");
+  const party = (side) => (each) =>
+    h(
+      `button.party.${side}`,
+      { data: w.explains(each.order_id, each.exec_id), title: `${w.capital(side)}: order ${each.order_id}, ${each.client_id}` },
+      each.efid,
+      w.customer(each.customer),
+    );
+  const line = (print) => {
+    const [first] = [...print.buyers, ...print.sellers];
+    return h(
+      `li.${print.busted ? "busted" : ""}`,
+      { data: { key: print.trade_id, ...w.explains(first.order_id, first.exec_id) } },
+      h("span.what", print.name),
+      h("b.number", `${w.count(print.quantity)} ${w.at(print.price)}`),
+      h("span.who", print.buyers.map(party("buy")), h("i", print.buyers.length && print.sellers.length ? "from" : "in the crowd"), print.sellers.map(party("sell"))),
+      h("span.when", print.busted && w.badge("busted"), print.legged && w.badge("legs"), !(print.legged && print.venue === "book") && w.badge(print.venue), w.time(print.ms)),
+    );
+  };
+  return h("ol.lines", prints.map(line));
+}

@@ -1,0 +1,46 @@
+// The FIX sessions, and one session's recent messages under their tags' names.
+
+import { empty, h, table } from "./dom.js";
+import * as w from "./words.js";
+
+const FRAMING = new Set([8, 9, 10, 34, 35, 49, 52, 56]);
+const GIST = 9;
+
+export function sessions(all, chosen) {
+  const line = (each) =>
+    h(
+      `tr.${each.comp_id === chosen ? "chosen" : ""}.${each.connected ? "" : "dim"}`,
+      { data: { key: each.comp_id, do: "session", id: each.comp_id } },
+      h("td", h(`i.lamp.${each.connected ? "on" : ""}`), h("button.plain", each.comp_id), each.held_reports > 0 && h("span.badge.halted", `${each.held_reports} held`)),
+      h("td.role", each.role),
+      h("td", each.connected ? each.version : "offline"),
+      h("td.number", w.count(each.next_in)),
+      h("td.number", w.count(each.next_out)),
+      h("td.number.role", w.count(each.queued_bytes)),
+    );
+  const connectedFirst = [...all].sort((a, b) => b.connected - a.connected);
+  return table("rows", ["Session", "Role", "Link", ">Next in", ">Next out", ">Queued B"], connectedFirst.map(line));
+}
+
+export function messages(recent) {
+  if (!recent) return empty("Choose a session.");
+  if (!recent.rows.length) return empty(`${recent.session} has had no message since the exchange started.`);
+  return recent.rows.map(({ direction, fields }) => {
+    const [type, number, sent] = [35, 34, 52].map((tag) => fields.find(([each]) => each === tag) ?? [tag, "", "", ""]);
+    const gist = fields.filter(([tag]) => !FRAMING.has(tag)).slice(0, GIST);
+    const line = ([tag, name, value, meaning]) => h("tr", h("td.number.dim", tag), h("td", name), h("td.value", value, meaning && h("span.dim", ` ${meaning}`)));
+    return h(
+      "details.message",
+      { data: { key: `${recent.session} ${direction} ${number[2]} ${sent[2]}` } },
+      h(
+        "summary",
+        h(`span.badge.${direction}`, direction),
+        h("span.number.dim", number[2]),
+        h("b", type[3] || type[2]),
+        h("span.gist", gist.map(([tag, name, value, meaning]) => [h("span.dim", name || tag), ` ${meaning || value} `])),
+        h("span.dim", { title: "SendingTime, UTC" }, sent[2].slice(9, 21)),
+      ),
+      h("table.small", fields.map(line)),
+    );
+  });
+}

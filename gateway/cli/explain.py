@@ -1,0 +1,74 @@
+"""`spreadpit explain`."""
+
+import asyncio
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote, urlencode
+
+import click
+import msgspec
+
+from gateway.errors import UserError
+from gateway.history.printout import printout
+from gateway.history.story import Explanation
+
+_MAX_ID_DIGITS = 18
+
+_option = partial(click.option, show_default=True, show_envvar=True)
+
+
+@click.command()
+@click.argument("name", metavar="ID")
+@click.option("--clordid", "is_client_id", is_flag=True, help="ID is a ClOrdID, although it is all digits.")
+@click.option("--session", default="", help="ID is a ClOrdID of this SenderCompID.")
+@click.option("--auction", "is_auction", is_flag=True, help="ID is an auction's.")
+@click.option("--data-dir", type=Path, help="Read this data folder, and ask no server.")
+@_option("--host", envvar="SPREADPIT_HOST", default="127.0.0.1")
+@_option("--http-port", envvar="SPREADPIT_HTTP_PORT", type=click.IntRange(1, 65535), default=8078)
+@click.option("--json", "as_json", is_flag=True, help="Print it as the HTTP API gives it.")
+def explain(
+    name: str,
+    is_client_id: bool,
+    session: str,
+    is_auction: bool,
+    data_dir: Path | None,
+    host: str,
+    http_port: int,
+    as_json: bool,
+) -> None:
+    """Tell the story of an order, a response or an auction, each step with its paragraph.
+
+    ID is an OrderID if it is all digits, and otherwise a ClOrdID. A server's token comes from SPREADPIT_TOKEN.
+    """
+    is_number = name.isascii() and name.isdigit() and len(name) <= _MAX_ID_DIGITS and not (is_client_id or session)
+    if is_auction and not is_number:
+        raise click.UsageError("--auction takes an auction's number, and neither --clordid nor --session")
+    kind = "auctions" if is_auction else "orders" if is_number else ""
+    try:
+        found = _read(data_dir, kind, name, session) if data_dir else _ask(host, http_port, kind, name, session)
+    except UserError as error:
+        is_unknown_number = kind == "orders" and "no order" in str(error)
+        raise UserError(f"{error}; if that is a ClOrdID, add --clordid" if is_unknown_number else error) from error
+    click.echo(msgspec.json.format(msgspec.json.encode(found)) if as_json else printout(found))
+
+
+def _read(folder: Path, kind: str, name: str, session: str) -> Explanation:
+    from gateway.history.archive import Archive
+    from gateway.history.explain import explain_auction, explain_client_id, explain_order
+
+    if not kind:
+        return asyncio.run(explain_client_id(Archive(folder), name, session))
+    return asyncio.run((explain_order if kind == "orders" else explain_auction)(Archive(folder), int(name)))
+
+
+def _ask(host: str, port: int, kind: str, name: str, session: str) -> Explanation:
+    from gateway.client import Controls, SpreadpitError
+
+    query = urlencode({"client_id": name, "session": session}, errors="replace")
+    path = f"/api/{kind}/{quote(name)}/explain" if kind else f"/api/explain?{query}"
+    try:
+        return msgspec.convert(Controls(host, port).request("GET", path), Explanation)
+    except SpreadpitError as error:
+        raise UserError(str(error)) from error
+    except msgspec.ValidationError as error:
+        raise UserError(f"{host}:{port} does not answer as Spreadpit's HTTP API does") from error

@@ -1,0 +1,67 @@
+"""An explanation as text for a terminal."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Final
+
+from gateway.history.story import Allocation, Explanation, MarketQuote, Step
+
+_WIDTH: Final = 110
+_INDENT: Final = " " * 14
+
+
+def printout(explanation: Explanation) -> str:
+    order, steps = explanation.order, explanation.steps
+    arrival = next(step.time for step in steps if step.kind in ("accept", "reject"))
+    lines = [explanation.title, f"OrderID {order.order_id}, ClOrdID {order.client_id} from {order.session}, {arrival}"]
+    if order.legs:
+        lines.append(f"Each unit: {order.legs}")
+    lines += [explanation.summary, ""]
+    shown_ms = None
+    for step in steps:
+        lines += _step(step, "" if step.after_ms == shown_ms else f"{step.after_ms:+,.3f} ms")
+        shown_ms = step.after_ms
+    return "\n".join(_printable(line).rstrip() for line in lines)
+
+
+def _step(step: Step, when: str) -> Iterator[str]:
+    text = _printable(step.text) + (f" [{step.rule}]" if step.rule else "")
+    yield from textwrap.wrap(
+        text, _WIDTH, initial_indent=f"{when:>12}  ", subsequent_indent=_INDENT + "  ", break_on_hyphens=False
+    )
+    yield from _table([_market(each) for each in step.markets[1:]])
+    yield from _table([[leg.side, str(leg.quantity), leg.name, f"at {leg.price}"] for leg in step.legs])
+    if step.allocation:
+        yield from _table(_participants(step.allocation))
+
+
+def _market(quote: MarketQuote) -> list[str]:
+    bid, ask = (
+        (price or "-") + (" (customer)" if customer else "")
+        for price, customer in ((quote.bid, quote.bid_customer), (quote.ask, quote.ask_customer))
+    )
+    return [quote.name, f"{bid} x {ask}"]
+
+
+def _participants(allocation: Allocation) -> list[list[str]]:
+    return [
+        [
+            f"{each.efid} {each.role} {each.order_id}",
+            f"size {each.size}" + (f", counts as {each.counted}" if each.counted != each.size else ""),
+            f"gets {each.quantity}",
+            f"[{each.rule}]",
+            each.working,
+        ]
+        for each in allocation.participants
+    ]
+
+
+def _table(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield _INDENT + "    " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+
+
+def _printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)

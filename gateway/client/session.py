@@ -94,12 +94,8 @@ class Session:
         await self.close()
 
     @property
-    def active(self) -> bool:
-        """Logged on, or reconnecting."""
-        return self._task is not None
-
-    @property
     def connected(self) -> bool:
+        """False while it reconnects."""
         return self._task is not None and self._writer is not None
 
     async def connect(self) -> None:
@@ -192,7 +188,8 @@ class Session:
         except ConnectionRefusedError:
             raise ConnectError(f"no exchange is listening at {place}; `spreadpit serve` starts one") from None
         except (OSError, ValueError, OverflowError) as error:
-            raise ConnectError(f"cannot connect to {place}: {error or 'the connection was closed'}") from None
+            cause = str(error) or "it hung up on the TLS handshake"
+            raise ConnectError(f"cannot connect to {place}: {cause}") from None
         self._writer = writer
         is_first = not self._has_logged_on
         if is_first:

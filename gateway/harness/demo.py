@@ -65,7 +65,7 @@ async def run_demo(server: Server, host: str, seconds: float | None, seed: int) 
 
 
 def _work(bots: dict[str, Bot], chain: Chain) -> list[Coroutine[None, None, None]]:
-    responders = [responder.respond(bot.client, bot.random, None) for bot in (bots["BOTRESP1"], bots["BOTRESP2"])]
+    responders = [responder.respond(bot.client, bot.random, _ROOT) for bot in (bots["BOTRESP1"], bots["BOTRESP2"])]
     return [quoter.keep_quoting(bots["BOTQUOTE"], chain), flow.send_flow(bots["BOTFLOW"], _ROOT, _RATE), *responders]
 
 

@@ -24,7 +24,9 @@ async def test_a_fault_loses_no_report(market, fault, version):
 async def test_fills_while_logged_out_come_at_the_next_logon(market):
     firm, other = await market.client("FIRM1"), await market.client("FIRM2")
     order = await firm.buy(A, 10, "3.10").accepted()
+    assert firm.session.connected
     await firm.close()
+    assert not firm.session.connected
     with pytest.raises(Disconnected, match="logged out"):
         await order.outcome()
     await other.sell(A, 10, "3.10").outcome()
@@ -87,12 +89,14 @@ async def test_it_gives_up_when_the_exchange_has_stopped(venue):
             maker.buy(A, 1, "1.00")
 
 
-async def test_a_session_in_use_and_a_port_that_is_not_fix_are_named(market):
+async def test_a_session_in_use_and_a_port_that_is_not_fix_or_not_tls_are_named(market):
     await market.client("FIRM1")
     with pytest.raises(ConnectError, match="logged on"):
         await market.client("FIRM1")
     with pytest.raises(ConnectError, match="not a FIX port"):
         await market.client("FIRM2", port=market.http_port)
+    with pytest.raises(ConnectError, match=r"TLS|SSL"):
+        await market.client("FIRM2", tls=True)
 
 
 async def test_a_silent_exchange_is_probed_and_then_left():

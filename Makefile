@@ -46,16 +46,22 @@ bench: .venv/.dev build/bench/peer  ## The benchmarks; BENCH="--quick" or BENCH=
 	@$(BIN)/python -m tests.bench $(BENCH)
 
 digest: .venv/.dev  ## A fingerprint of a fixed seeded flow, to compare before and after tuning
-	@$(BIN)/python -m tests.bench.digest
+	@$(BIN)/python -m tests.bench.digest $(DIGEST)
 
 build/bench/peer: tests/bench/peer.cpp
 	@test -e /usr/include/quickfix/Session.h || { echo "The peer needs: apt-get install g++ libquickfix-dev"; exit 1; }
 	mkdir -p $(@D)
 	$(CXX) -O2 -std=c++14 -Wno-deprecated -o $@ $< -lquickfix -lpthread
 
-.PHONY: crash
+.PHONY: crash limits format-fixture
 
 CRASH_ROUNDS ?= 200
 
 crash: .venv/.dev  ## Kill the server CRASH_ROUNDS times under mixed flow, and reconcile what its clients were told
 	$(BIN)/python -m tests.server.crash $(CRASH_ROUNDS) $(CRASH_SEED)
+
+limits: .venv/.dev  ## Pass each limit ten times over under a memory cap; LIMITS_DIVISOR=50 makes it quick
+	$(BIN)/pytest -qs tests/server/check_limits.py
+
+format-fixture: .venv/.dev  ## Rewrite the data folder of format 1 that the tests open; never after its release
+	$(BIN)/python -m tests.server.format_1

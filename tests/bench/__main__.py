@@ -1,5 +1,6 @@
 """The benchmarks: `make bench`, or `make bench BENCH="--quick simple mixed"`."""
 
+import gc
 import os
 import platform
 import re
@@ -41,6 +42,7 @@ def main(names: tuple[str, ...], quick: bool, runs: int | None, seed: int, check
     names = names or tuple(BENCHMARKS)
     if WITH_PEER.intersection(names):
         namespace.enter()
+    gc.disable()  # a pause in the load client would be counted against the venue
     plan, rows, failed = Plan(runs or (1 if quick else 5), 0.05 if quick else 1, seed), [], False
     for name in names:
         click.echo(f"Running {name}", err=True)

@@ -11,7 +11,7 @@ from tests.bench.venues import BenchError, Venue
 PATIENCE_S = 60
 ACK, FILL, CANCELLED, REPRICED, QUOTE_ACK = "150=0", "150=F", "150=4", "150=D", "297=0"
 
-_READ_BYTES = 1 << 20
+_BUFFER = memoryview(bytearray(1 << 20))  # `recv` would map and unmap this much for each read
 _REFUSALS = (b"\x0135=3\x01", b"\x0135=j\x01", b"\x0135=5\x01", b"\x0135=Y\x01", b"\x01150=8\x01", b"\x01297=5\x01")
 
 
@@ -62,7 +62,7 @@ class Link:
 
     def read(self) -> bytes:
         """What has come, after enough of what came before that a marker cannot fall between two reads."""
-        data = self.socket.recv(_READ_BYTES)
+        data = bytes(_BUFFER[: self.socket.recv_into(_BUFFER)])
         if not data:
             raise BenchError(f"{self.comp_id} was disconnected after {self._tail!r}")
         self.received.append(data)

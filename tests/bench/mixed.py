@@ -1,19 +1,22 @@
 """The mixed flow over TCP with a responder, drop copy and market data attached: its peak rate, and auction lateness."""
 
 import re
+import tempfile
 import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 
-from gateway.fix import parse_timestamp
+from exchange.model.events import AuctionStarted
+from gateway.server.journal import read_entries
 from tests.bench import simple, venues
 from tests.bench.load import PATIENCE_S, Link, wait
 from tests.bench.mixed_flow import AUCTION_SHARE, AWAY_CENTS, QUOTER, RESPONDER, TRADER, MixedFlow, dollars, response
-from tests.bench.results import Plan, Row, percentile
-from tests.bench.venues import BenchError, Venue
+from tests.bench.results import Plan, Rate, Row, median_rate, percentile
+from tests.bench.venues import BenchError, Stopwatch, Venue
 
 MESSAGES = 30_000
 PACED_S = 5
@@ -23,7 +26,7 @@ RUNNING_AUCTIONS = 200
 _SLICE, _WINDOW = 40, 4  # at the peak, four slices of 40 messages are in flight: the sessions stay in step
 _PACE_S = 0.001
 _NOTICE = re.compile(rb"\x0135=(R|UAE)\x01(.*?)\x0110=\d{3}\x01", re.DOTALL)
-_NOTICE_FIELD = re.compile(r"\x01(9370|55|54|38|126|132|133)=([^\x01]*)")
+_NOTICE_FIELD = re.compile(r"\x01(9370|55|54|38|132|133)=([^\x01]*)")
 # What must show in the drop copy for a run to count: the paragraphs of fills on the COB, by legging, in a COA
 # and in a C-AIM.
 _PROOFS = (b"\x019372=5.33(e)(2)", b"\x019372=5.33(e)(3)", b"\x019372=5.33(d)(5)", b"\x019372=5.38(e)")
@@ -41,8 +44,8 @@ class Market:
         self.links[QUOTER].pipeline(map(self.flow.quote, self.flow.values))
         self.links["MD1"].pipeline(["V|262=ALL|263=1|264=1|146=1|55=XYZ|"])
         self.awaited: dict[Link, deque[bytes]] = {link: deque() for link in self.links.values()}
-        self.deadlines: dict[str, str] = {}
-        self.ends_ns: dict[str, int] = {}
+        self.auctions = 0
+        self.ends_ns: dict[int, int] = {}  # when the responder read of each auction's end
         self._unparsed = b""
 
     def next_slice(self, size: int) -> dict[Link, list[str]]:
@@ -74,7 +77,7 @@ class Market:
 
     def finish(self) -> int:
         """Let the auctions end and check the run. Gives the number of responses that came after their auction."""
-        while len(self.ends_ns) < len(self.deadlines):
+        while len(self.ends_ns) < self.auctions:
             self.pump()
         self.drain()
         for name in (QUOTER, TRADER):
@@ -98,9 +101,9 @@ class Market:
         for kind, body in _NOTICE.findall(data):
             fields = dict(_NOTICE_FIELD.findall(body.decode()))
             if kind == b"UAE":
-                self.ends_ns[fields["9370"]] = now_ns
+                self.ends_ns[int(fields["9370"])] = now_ns
             else:
-                self.deadlines[fields["9370"]] = fields["126"]
+                self.auctions += 1
                 responses.append(response(fields))
         last_end = data.rfind(b"\x0110=", 0, len(data) - 4)
         self._unparsed = data[last_end + 8 :] if last_end >= 0 else data
@@ -108,15 +111,15 @@ class Market:
             link.send(link.encode(responses))
 
 
-def _peak(plan: Plan) -> tuple[float, float]:
-    """Inbound messages a second, and the share of responses that were in time. Late ones are not counted."""
+def _peak(plan: Plan) -> tuple[Rate, float]:
+    """The rate of inbound messages, and the share of responses that were in time. Late ones are not counted."""
     with venues.product() as venue, ExitStack() as stack:
         market, count = Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
         slices = [
             [(link, *link.encode_with_marker(messages)) for link, messages in market.next_slice(_SLICE).items()]
             for _ in range(count)
         ]
-        started = time.perf_counter()
+        stopwatch = Stopwatch(venue)
         for parts in slices:
             while max(map(len, market.awaited.values())) >= _WINDOW:
                 market.pump()
@@ -124,9 +127,9 @@ def _peak(plan: Plan) -> tuple[float, float]:
                 market.awaited[link].append(marker)
                 link.send(data)
         market.drain()
-        seconds = time.perf_counter() - started
-        in_time = len(market.deadlines) - market.finish()
-        return (count * _SLICE + in_time) / seconds, in_time / len(market.deadlines)
+        stopwatch.stop()
+        in_time = market.auctions - market.finish()
+        return stopwatch.rate(count * _SLICE + in_time), in_time / market.auctions
 
 
 def mixed(plan: Plan) -> Iterator[Row]:
@@ -135,50 +138,58 @@ def mixed(plan: Plan) -> Iterator[Row]:
         with venues.peer() as venue:
             theirs.append(simple.pipelined(venue, plan)[0])
         ours.append(_peak(plan))
-    rate, in_time = map(median, zip(*ours, strict=True))
-    measured = f"{rate:,.0f}/s ({in_time:.0%} of responses in time); peer's simple orders {median(theirs):,.0f}/s"
-    yield Row("Mixed flow with both feeds", measured, rate / median(theirs), at_least=1)
+    rates, in_time = zip(*ours, strict=True)
+    rate, peer_rate = median_rate(rates), median_rate(theirs).per_second
+    measured = f"{rate}; {median(in_time):.0%} of responses in time; peer's simple orders {peer_rate:,.0f}/s"
+    yield Row("Mixed flow with both feeds", measured, rate.per_second / peer_rate, at_least=1)
+    measured = f"{rate.client_busy:.0%} busy, the server {rate.venue_busy:.0%}"
+    yield Row("The load client's headroom, mixed flow", measured, rate.venue_busy / rate.client_busy, at_least=2)
 
 
 @dataclass(frozen=True)
 class _Paced:
     lateness_ms: list[float]
     running: float
-    rate: float
-    cpu_share: float
+    rate: Rate
 
 
 def _paced(plan: Plan, rate: float) -> _Paced:
     """Send at `rate`, responses included, with enough auctions among the messages to keep 200 running."""
-    auction_rate = RUNNING_AUCTIONS / PERIOD_S
+    auction_rate = 1.05 * RUNNING_AUCTIONS / PERIOD_S  # with a margin, since their number is drawn at random
     own_rate = max(rate - auction_rate, 1.25 * auction_rate)  # some other flow, however low the rate
     ticks = round(max(PACED_S * plan.scale, 5 * PERIOD_S) / _PACE_S)
-    with venues.product() as venue, ExitStack() as stack:
+    with tempfile.TemporaryDirectory() as folder, venues.product(Path(folder)) as venue, ExitStack() as stack:
         market, per_tick = Market(stack, venue, plan.seed, auction_rate / own_rate), own_rate * _PACE_S
         sizes = [int((tick + 1) * per_tick) - int(tick * per_tick) for tick in range(ticks)]
         slices = [[(link, link.encode(each)) for link, each in market.next_slice(size).items()] for size in sizes]
-        started, cpu_s = time.perf_counter(), venue.cpu_s()
+        stopwatch, started = Stopwatch(venue), time.perf_counter()
         for tick, parts in enumerate(slices):
             while (early_s := started + tick * _PACE_S - time.perf_counter()) > 0:
                 market.pump(early_s)
             for link, data in parts:
                 link.send(data)
         market.drain()
-        seconds, cpu_s = time.perf_counter() - started, venue.cpu_s() - cpu_s
+        stopwatch.stop()
         market.finish()
-    lateness_ms = [(market.ends_ns[each] - parse_timestamp(end)) / 1e6 for each, end in market.deadlines.items()]
-    auctions = len(lateness_ms)
-    return _Paced(lateness_ms, auctions * PERIOD_S / seconds, (sum(sizes) + auctions) / seconds, cpu_s / seconds)
+        lateness_ms = [(market.ends_ns[each.auction_id] - each.ends_ns) / 1e6 for each in _auctions(Path(folder))]
+    running = market.auctions * PERIOD_S / stopwatch.seconds
+    return _Paced(lateness_ms, running, stopwatch.rate(sum(sizes) + market.auctions))
+
+
+def _auctions(folder: Path) -> Iterator[AuctionStarted]:
+    """From the journal, which has each deadline to the nanosecond. A notice has it only to the millisecond."""
+    return (event for entry in read_entries(folder) for event in entry.events if isinstance(event, AuctionStarted))
 
 
 def lateness(plan: Plan) -> Iterator[Row]:
-    """From the end time in an auction's notice to the moment that a client reads its end."""
-    peak = median(_peak(plan)[0] for _ in range(plan.runs))
+    """From an auction's deadline to the moment that a client reads its end."""
+    peak = median(_peak(plan)[0].per_second for _ in range(plan.runs))
     runs = [_paced(plan, peak / 2) for _ in range(plan.runs)]
-    running, rate, cpu = (median(getattr(run, name) for run in runs) for name in ("running", "rate", "cpu_share"))
-    measured = f"{running:.0f} running; {rate:,.0f}/s of a peak of {peak:,.0f}/s; server {cpu:.0%} busy"
-    p99_ms = median(percentile(run.lateness_ms, 99) for run in runs)
-    yield Row("Auction lateness, p99", measured, p99_ms, "ms", at_most=5)
+    measured = f"{median_rate([run.rate for run in runs])}, of a peak of {peak:,.0f}/s"
+    running = median(run.running for run in runs)
+    yield Row("Auctions running, for lateness", measured, running, "at once", at_least=RUNNING_AUCTIONS)
+    median_ms, p99_ms = (median(percentile(run.lateness_ms, percent) for run in runs) for percent in (50, 99))
+    yield Row("Auction lateness, p99", f"median {median_ms:.2f} ms", p99_ms, "ms", at_most=5)
     auctions = sum(len(run.lateness_ms) for run in runs)
     least_ms = min(min(run.lateness_ms) for run in runs)
     yield Row("Auction lateness, least", f"of {auctions:,} auctions", least_ms, "ms", at_least=0)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from statistics import median
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,22 @@ class Plan:
 
     def count(self, full_size: int) -> int:
         return round(full_size * self.scale)
+
+
+class Rate(NamedTuple):
+    """Messages a second, and the share of that time which the venue and the load client each spent on a processor."""
+
+    per_second: float
+    venue_busy: float
+    client_busy: float
+
+    def __str__(self) -> str:
+        cost_us = 1e6 * self.venue_busy / self.per_second
+        return f"{self.per_second:,.0f}/s ({cost_us:.0f} µs of CPU each, {self.venue_busy:.0%} busy)"
+
+
+def median_rate(rates: Sequence[Rate]) -> Rate:
+    return Rate(*map(median, zip(*rates, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from tests.bench.load import ACK, CANCELLED, FILL, QUOTE_ACK, REPRICED, Link
 from tests.bench.mixed_flow import dollars, legs, mass_quote
 from tests.bench.results import Plan, Row
 
-TURNS = 20
 OPERATIONS_A_TURN = 100
 _CENTS = 500
 
@@ -99,17 +98,17 @@ def _five_lot(market: _Market, size: int) -> _Turn:
     return market.time_five_lots
 
 
+# The measure, its set-up, the two sizes, the number of turns, and the bar. More 5-lots would use up the small level.
 _CASES = [
-    ("Quote update, by strategies on other series", _quote_elsewhere, (1_000, 10_000), 1.2),
-    ("Quote update, by strategies on that series", _quote_on_a_leg, (100, 1_000), 3),
-    ("Cancel, by orders at the price", _cancel, (1_000, 10_000), 2),
-    ("5-lot, by orders at a pro-rata price", _five_lot, (1_000, 10_000), 2),
+    ("Quote update, by strategies on other series", _quote_elsewhere, (1_000, 10_000), 60, 1.2),
+    ("Quote update, by strategies on that series", _quote_on_a_leg, (100, 1_000), 60, 3),
+    ("Cancel, by orders at the price", _cancel, (1_000, 10_000), 200, 2),
+    ("5-lot, by orders at a pro-rata price", _five_lot, (1_000, 10_000), 20, 2),
 ]
 
 
-def _costs_us(plan: Plan, set_up: Callable[[_Market, int], _Turn], sizes: tuple[int, int]) -> list[float]:
+def _costs_us(plan: Plan, set_up: Callable[[_Market, int], _Turn], sizes: tuple[int, int], turns: int) -> list[float]:
     """For one operation at each size. The first turn only warms up."""
-    turns = plan.count(TURNS)
     with ExitStack() as stack:
         players = [set_up(_Market(stack, plan.seed), size) for size in sizes]
         seconds = [[turn() for turn in players] for _ in range(1 + turns)]
@@ -117,8 +116,8 @@ def _costs_us(plan: Plan, set_up: Callable[[_Market, int], _Turn], sizes: tuple[
 
 
 def scaling(plan: Plan) -> Iterator[Row]:
-    for measure, set_up, (small, large), bar in _CASES:
-        runs = [_costs_us(plan, set_up, (small, large)) for _ in range(plan.runs)]
+    for measure, set_up, (small, large), turns, bar in _CASES:
+        runs = [_costs_us(plan, set_up, (small, large), plan.count(turns)) for _ in range(plan.runs)]
         small_us, large_us = sorted(runs, key=lambda run: run[1] / run[0])[plan.runs // 2]
         measured = f"{small_us:,.0f} µs with {small:,}; {large_us:,.0f} µs with {large:,}"
         yield Row(measure, measured, large_us / small_us, at_most=bar)

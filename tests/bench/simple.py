@@ -10,8 +10,8 @@ from statistics import median
 from gateway.fix import format_timestamp
 from tests.bench import venues
 from tests.bench.load import ACK, CANCELLED, FILL, Link, occurrences
-from tests.bench.results import Plan, Row, percentile
-from tests.bench.venues import BenchError, Venue
+from tests.bench.results import Plan, Rate, Row, median_rate, percentile
+from tests.bench.venues import BenchError, Stopwatch, Venue
 
 ORDERS = 60_000
 ROUND_TRIPS = 5_000
@@ -40,12 +40,15 @@ def orders(series: str, count: int, seed: int, trading_share: float = 1 / 3) -> 
         yield f"D|11=O{number}|55={series}|{terms}"
 
 
-def pipelined(venue: Venue, plan: Plan) -> tuple[float, int]:
-    """Orders a second, and the number of fills."""
+def pipelined(venue: Venue, plan: Plan) -> tuple[Rate, int]:
+    """The rate of orders, and the number of fills."""
     count = plan.count(ORDERS)
     with Link(venue) as link:
-        seconds = link.pipeline(orders(choose_series(venue), count, plan.seed))
-        return count / seconds, occurrences(link.expect({ACK: count}), FILL)
+        encoded = link.encode_with_marker(orders(choose_series(venue), count, plan.seed))
+        stopwatch = Stopwatch(venue)
+        link.exchange(*encoded)
+        stopwatch.stop()
+        return stopwatch.rate(count), occurrences(link.expect({ACK: count}), FILL)
 
 
 def throughput(plan: Plan) -> Iterator[Row]:
@@ -61,33 +64,38 @@ def throughput(plan: Plan) -> Iterator[Row]:
             raise BenchError(f"the peer reported {their_fills} fills and the product {fills}")
         with venues.echo() as venue, Link(venue) as link:
             ceilings.append(count / link.pipeline(orders(_ANY_SERIES, count, plan.seed)))
-    rate, peer_rate, ceiling = median(ours), median(theirs), median(ceilings)
-    measured = f"{rate:,.0f}/s; peer {peer_rate:,.0f}/s ({count:,} orders, {fills // 2:,} trades)"
-    yield Row("Pipelined simple orders", measured, rate / peer_rate, at_least=2.5)
-    measured = f"{ceiling:,.0f}/s against an echo"
-    yield Row("The load client's headroom", measured, ceiling / max(rate, peer_rate), at_least=5)
+    rate, peer_rate, ceiling = median_rate(ours), median_rate(theirs), median(ceilings)
+    measured = f"{rate}; peer {peer_rate}; {count:,} orders, {fills // 2:,} trades"
+    yield Row("Pipelined simple orders", measured, rate.per_second / peer_rate.per_second, at_least=2.5)
+    measured = (
+        f"{ceiling:,.0f}/s against an echo; {rate.client_busy:.0%} busy, {peer_rate.client_busy:.0%} with the peer"
+    )
+    headroom = ceiling / max(rate.per_second, peer_rate.per_second)
+    yield Row("The load client's headroom, simple orders", measured, headroom, at_least=5)
 
 
-def _round_trips_us(venue: Venue, plan: Plan) -> list[float]:
+def _round_trips_us(venue: Venue, plan: Plan, acknowledges: bool) -> list[float]:
     """From writing an order to reading its acknowledgement. The first tenth only warms up."""
     count = plan.count(ROUND_TRIPS)
     with Link(venue) as link:
         encoded = [link.encode([order]) for order in orders(choose_series(venue), count, plan.seed, trading_share=0)]
         samples = [1e6 * link.exchange(order, b"\x0111=O%d\x01" % number) for number, order in enumerate(encoded)]
-        link.pipeline([])
-        link.expect({ACK: count})
+        if acknowledges:
+            link.pipeline([])
+            link.expect({ACK: count})
     return samples[count // 10 :]
 
 
 def round_trip(plan: Plan) -> Iterator[Row]:
-    theirs, ours = [], []
+    samples = {venues.peer: [], venues.product: [], venues.echo: []}
     for _ in range(plan.runs):
-        for start, runs in ((venues.peer, theirs), (venues.product, ours)):
+        for start, runs in samples.items():
             with start() as venue:
-                runs.append(_round_trips_us(venue, plan))
+                runs.append(_round_trips_us(venue, plan, acknowledges=start is not venues.echo))
     for name, percent, bar in (("median", 50, 1.5), ("p99", 99, 2)):
-        peer_us, us = (median(percentile(run, percent) for run in runs) for runs in (theirs, ours))
-        yield Row(f"Order to acknowledgement, {name}", f"{us:.0f} µs; peer {peer_us:.0f} µs", us / peer_us, at_most=bar)
+        peer_us, us, echo_us = (median(percentile(run, percent) for run in runs) for runs in samples.values())
+        measured = f"{us:.0f} µs; peer {peer_us:.0f} µs; an echo {echo_us:.0f} µs"
+        yield Row(f"Order to acknowledgement, {name}", measured, us / peer_us, at_most=bar)
 
 
 def _send_all(link: Link, messages: Iterator[str], count: int, field: str, reports_each: float = 1) -> None:
@@ -127,11 +135,12 @@ def memory(plan: Plan) -> Iterator[Row]:
 
 def recovery(plan: Plan) -> Iterator[Row]:
     """The time to get ready after kill -9, less that on an empty folder, against the time that the flow took."""
-    starts, flows, replays = [], [], []
+    starts, start_cpus, flows, replays = [], [], [], []
     for _ in range(plan.runs):
         with tempfile.TemporaryDirectory() as folder:
             with venues.product(Path(folder)) as venue:
-                flows.append(plan.count(ORDERS) / pipelined(venue, plan)[0])
+                start_cpus.append(venue.cpu_s())
+                flows.append(plan.count(ORDERS) / pipelined(venue, plan)[0].per_second)
                 route = f"/api/books/{choose_series(venue)}"
                 book = venue.request(route)
             with venues.product(Path(folder)) as recovered:
@@ -141,4 +150,4 @@ def recovery(plan: Plan) -> Iterator[Row]:
         replays.append(recovered.ready_s - venue.ready_s)
     flow_s, replay_s, start_s = median(flows), median(replays), median(starts)
     yield Row("Recovery time", f"{replay_s:.2f} s; the flow took {flow_s:.2f} s", replay_s / flow_s, at_most=1)
-    yield Row("Start to ready, empty folder", f"{start_s:.2f} s", start_s, "s", at_most=1)
+    yield Row("Start to ready, empty folder", f"{median(start_cpus):.2f} s of CPU", start_s, "s", at_most=1)

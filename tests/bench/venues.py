@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from tests.bench import namespace
+from tests.bench.results import Rate
 
 ROOT = Path(__file__).parents[2]
 PEER = ROOT / "build" / "bench" / "peer"
@@ -89,6 +90,23 @@ class Venue:
     def cpu_s(self) -> float:
         fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+class Stopwatch:
+    """Runs from when it is made until `stop`."""
+
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._started = self._read()
+
+    def stop(self) -> None:
+        self.seconds, *self._cpu_s = (now - then for now, then in zip(self._read(), self._started, strict=True))
+
+    def rate(self, messages: int) -> Rate:
+        return Rate(messages / self.seconds, *(cpu_s / self.seconds for cpu_s in self._cpu_s))
+
+    def _read(self) -> tuple[float, float, float]:
+        return time.perf_counter(), self._venue.cpu_s(), time.process_time()
 
 
 @contextmanager

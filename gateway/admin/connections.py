@@ -16,11 +16,15 @@ class Connections:
         self._stats = stats
 
     def accept(self) -> asyncio.Protocol:
-        asyncio.get_running_loop().call_soon(self._trim)
+        loop = asyncio.get_running_loop()
+        loop.call_soon(loop.call_soon, self._trim)  # The connection is made in the loop's next turn; count it after.
         return self._http()
 
     def _trim(self) -> None:
-        transports = [each.transport for each in self._http.connections]
+        connections = self._http.connections
+        if len(connections) <= self._limit:
+            return
+        transports = [each.transport for each in connections]
         still_open = [each for each in transports if each is not None and not each.is_closing()]
         for transport in still_open[: -self._limit]:
             self._stats.problem("connections", f"Over the limit of {self._limit} HTTP connections")

@@ -15,6 +15,6 @@ def check_config(file: str) -> None:
     click.echo(f"exchange  {config.comp_id}, {'with trading hours' if venue.hours else 'always open'}")
     for each in venue.classes:
         roots = ", ".join(f"{root.symbol} ({len(root.strikes)} strikes)" for root in each.roots)
-        click.echo(f"class     {each.symbol}: {each.kind}, {each.algorithm}; roots {roots or 'none'}")
+        click.echo(f"class     {each.symbol}: {each.kind}, {each.algorithm}; roots {roots}")
     for role in dict.fromkeys(session.role for session in config.sessions):
         click.echo(f"sessions  {role}: {' '.join(each.comp_id for each in config.sessions if each.role == role)}")

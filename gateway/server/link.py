@@ -136,7 +136,7 @@ class Link(asyncio.Protocol):
             if line is None:
                 line = self._listener.desk.lines[message.fields[49]]
             raw = message.raw
-            line.mailbox.received.append(masked(raw) if b"554=" in raw or b"925=" in raw else raw)
+            line.mailbox.received.append(raw if raw.find(b"554=") < 0 else masked(raw))
             try:
                 if not (line.screened and self._refuses(line, message)):
                     receive(line.session, message)

@@ -9,21 +9,30 @@ from contextlib import contextmanager, suppress
 from typing import Final
 
 import structlog
+from structlog.typing import EventDict
 
 _QUEUE_LINES: Final = 10_000
 
 _logger: Final = logging.getLogger("spreadpit")
 _logger.addHandler(logging.NullHandler())
 
+
+def _render(_: object, level: str, fields: EventDict) -> str:
+    """Users' text is escaped, so that it can neither forge a line nor drive a terminal."""
+    time, event, trace = fields.pop("timestamp"), fields.pop("event"), fields.pop("exception", None)
+    details = (f"{key}={value!r}" for key, value in fields.items() if value is not None)
+    line = " ".join([time, f"[{'error' if trace else level}]", event if event.isprintable() else repr(event), *details])
+    return line if trace is None else f"{line}\n{trace}"
+
+
 log: Final[structlog.stdlib.BoundLogger] = structlog.wrap_logger(
     _logger,
     wrapper_class=structlog.stdlib.BoundLogger,
     processors=[
         structlog.stdlib.filter_by_level,
-        structlog.stdlib.add_log_level,
         structlog.processors.TimeStamper("iso"),
         structlog.processors.format_exc_info,
-        structlog.processors.KeyValueRenderer(key_order=["timestamp", "level", "event"]),  # Quotes users' text.
+        _render,
     ],
 )
 

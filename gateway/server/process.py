@@ -36,7 +36,8 @@ async def _serve(options: ServerOptions, companion: Companion | None) -> None:
         if options.data_dir is None:
             log.warning("no --data-dir: the journal is in a temporary folder, and nothing will be kept")
         host = f"[{options.host}]" if ":" in options.host else options.host
-        print(f"spreadpit ready fix={host}:{server.fix_port} http={host}:{server.http_port}", flush=True)
+        ready = f"spreadpit ready fix={host}:{server.fix_port} http={host}:{server.http_port}\n"
+        print(ready, end="", flush=True)  # One write, so that the log cannot break into the line.
         jobs: list[Awaitable[object]] = [asked_to_stop.wait(), _sweep(server), _watch(server)]
         await _until_first([*jobs, companion(server)] if companion else jobs)
     log.info("stopped")

@@ -41,6 +41,8 @@ def _check_roots(venue: VenueSettings) -> None:
     owners = {each.symbol: each.symbol for each in venue.classes}
     series_count = 0
     for each in venue.classes:
+        if not each.roots:
+            raise BadSetting(f"classes.{each.symbol}.roots", 'is empty; add a root, or start with extends = "default"')
         for root in each.roots:
             key = f"classes.{each.symbol}.roots.{root.symbol}"
             if owners.setdefault(root.symbol, each.symbol) != each.symbol:

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from importlib.resources import files
@@ -43,8 +44,13 @@ def parse_toml(text: str, name: str) -> Table:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
-        line = re.search(r"at line (\d+)", str(error))
-        raise UserError(f"{name}{f':{line[1]}' if line else ''}: is not valid TOML: {error}") from error
+        place = re.search(r"at line (\d+), column (\d+)", str(error))
+        if place is None:
+            raise UserError(f"{name}: is not valid TOML: {error}") from error
+        line, column = map(int, place.groups())
+        found = text.split("\n")[line - 1][column - 1 : column]
+        hint = "" if found.isascii() else f"; retype the {unicodedata.name(found, 'character').lower()} there as ASCII"
+        raise UserError(f"{name}:{line}: is not valid TOML: {error}{hint}") from error
 
 
 def _find(source: Path | str, folder: Path) -> Path:

@@ -18,8 +18,12 @@ _default_config = cache(load_config)
 
 
 class Venue:
-    def __init__(self, settings: dict[str, Any] | None = None, **options: Any) -> None:
-        """`settings` are laid over the default configuration; `options` are fields of `ServerOptions`."""
+    def __init__(self, settings: dict[str, Any] | None = None, replays: bool = True, **options: Any) -> None:
+        """`settings` are laid over the default configuration; `options` are fields of `ServerOptions`.
+
+        With `replays`, the journal is verified at the stop: whatever a test has done must be recoverable.
+        """
+        self._replays = replays
         config = load_config(None, settings) if settings else _default_config()
         defaults = {"config": config, "fix_port": 0, "http_port": 0, "clock": "manual", "start_ns": START_NS}
         self.server = Server(ServerOptions(**defaults | options))
@@ -28,7 +32,8 @@ class Venue:
 
     async def start(self) -> "Venue":
         await self._stack.enter_async_context(self.server)
-        self._stack.callback(replay, self.server.folder)  # Whatever a test has done must be recoverable.
+        if self._replays:
+            self._stack.callback(replay, self.server.folder)
         self.fix_port, self.http_port = self.server.fix_port, self.server.http_port
         self.controls = Controls("127.0.0.1", self.http_port)
         return self

@@ -44,7 +44,7 @@ class Trial:
             if trades:
                 await self._trade(self.rng.choice((0.02, 0.2, 0.5)) * self.rng.random())
                 await asyncio.sleep(self.rng.random() / 500)
-            assert serving.process.poll() is None and "level='error'" not in serving.log, serving.log
+            assert serving.process.poll() is None and "[error]" not in serving.log, serving.log
         await asyncio.gather(*(party.disconnected() for party in self.flow.parties))
 
     async def kill_while_starting(self) -> None:

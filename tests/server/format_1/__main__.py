@@ -1,0 +1,58 @@
+"""Writes the data folder and layout.txt beside this file. Never run it once a release has written format 1."""
+
+import asyncio
+import shutil
+from pathlib import Path
+
+from gateway.settings import load_config
+from tests.server.format_1.layout import stored_structs
+from tests.support.orders import (
+    BUY,
+    CALL_95,
+    CALL_100,
+    SELL,
+    SHORT_BUY_WRITE,
+    caim,
+    cancel,
+    quote,
+    response,
+    simple,
+    spread,
+)
+from tests.support.venue import Venue
+
+HERE = Path(__file__).parent
+
+
+async def trade(venue: Venue) -> None:
+    """Leaves an order in each place where one can wait."""
+    await venue.log_on("DROP1")
+    firm, maker, quoter = [await venue.log_on(name) for name in ("FIRM1", "MM1", "QUOTE1")]
+    await quoter.ask("i", quote("quote", CALL_100, "2.00", "2.20"))
+    _, fill = await firm.ask("D", simple("filled", BUY, 4, "2.20", symbol=CALL_100))
+    await venue.controls.post(f"/api/trades/{fill[17]}/bust")
+    for name in ("cancelled", "first", "second"):
+        await firm.ask("D", simple(name, BUY, 5, "2.05", "47=F|59=1", CALL_100))
+    await firm.ask("F", cancel("cancelled"))
+    await firm.ask("D", simple("rejected", BUY, 5, "2.05", symbol="NOPE"))
+    await firm.ask("AB", spread("cob", BUY, 5, "1.50"))
+    await firm.ask("AB", spread("floor", BUY, 5, "1.50", "47=F|22303=D"))
+    for name, side in (("stock-buy", BUY), ("stock-sell", SELL)):
+        await firm.ask("AB", spread(name, side, 2, "-97.90", of=SHORT_BUY_WRITE))
+    await venue.controls.halt(CALL_95)
+    await firm.ask("D", simple("queued", BUY, 5, "5.30", symbol=CALL_95))
+    await firm.ask("As", caim("agency", BUY, 20, "1.60"))
+    await maker.ask("AB", response("response", 1, SELL, 20, "1.60"))
+
+
+async def main() -> None:
+    shutil.rmtree(HERE / "data", ignore_errors=True)
+    venue = await Venue(config=load_config(HERE / "exchange.toml"), data_dir=HERE / "data").start()
+    await trade(venue)
+    await venue.close()
+    lines = [" ".join([name, *(field.encode_name for field in kind.fields)]) for name, kind in stored_structs().items()]
+    (HERE / "layout.txt").write_text("\n".join(sorted(lines)) + "\n")
+
+
+if __name__ == "__main__":
+    asyncio.run(main())

@@ -1,0 +1,19 @@
+"""The fields of everything that a data folder stores."""
+
+from msgspec import inspect
+
+from gateway.server.journal import Batch
+from gateway.server.snapshots import Checkpoint
+
+
+def stored_structs() -> dict[str, inspect.StructType]:
+    found, waiting = {}, list(inspect.multi_type_info([Batch, Checkpoint]))
+    while waiting:
+        kind = waiting.pop()
+        if not isinstance(kind, inspect.StructType):
+            waiting += [*getattr(kind, "types", ()), *getattr(kind, "item_types", ())]
+            waiting += [getattr(kind, name) for name in ("type", "item_type", "value_type") if hasattr(kind, name)]
+        elif (name := kind.tag or kind.cls.__name__) not in found:
+            found[name] = kind
+            waiting += [field.type for field in kind.fields]
+    return found

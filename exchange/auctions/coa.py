@@ -74,5 +74,8 @@ def execute(state: State, book: StrategyBook, auction: Auction, order: Order) ->
     """5.33(d)(5)(A)."""
     market = Market(book, order.side)
     running.show_market(state, market, order, rules.COA_EXECUTION)
+    if order.terms.all_or_none and market.offer <= order.limit:
+        text = "It reaches the SBBO, but an AON order does not leg, and trades only inside it"
+        state.note(order, text, rules.POST_ONLY_AND_AON_DO_NOT_LEG)
     responses = running.priced_responses(state, market, auction)
     execution.execute(state, book, order, planning.plan_coa(state, market, order, auction, responses))

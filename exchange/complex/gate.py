@@ -27,6 +27,8 @@ class Gate:
     def __init__(self, market: Market, order: Order, strict: bool = False, stock_prices: Range | None = None) -> None:
         self.market, self.order = market, order
         self.strict = strict or market.strict
+        self.customer_sides = market.bid_customer, market.offer_customer
+        """Whether one whole leg must improve on the SBB, and on the SBO. The floor has its own test."""
         self._stock_prices = stock_prices
         self._limits = [leg.limits(self.strict) for leg in market.legs]
         self._spans = tuple(
@@ -62,7 +64,7 @@ class Gate:
     def _options(self, price: int, may_split: bool) -> Legs | None:
         """5.33(f)(2)(A)."""
         market = self.market
-        lift, lower = market.bid_customer and not self.strict, market.offer_customer and not self.strict
+        lift, lower = (False, False) if self.strict else self.customer_sides
         totals = place(price - self._lowest, self._spans, lift, lower, may_split)
         if totals is None:
             return None

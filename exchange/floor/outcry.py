@@ -91,10 +91,17 @@ def _complex_legs(book: StrategyBook, order: Order, contra: Order, command: Floo
         legs = _given_legs(market, dict(command.leg_prices), bid, sells_short(book, order) or sells_short(book, contra))
         _check_priority(market, legs, rule)
         return legs, rule
-    chosen = Gate(market, order).legs(bid, contra, command.quantity)
+    gate = Gate(market, order)
+    gate.customer_sides = _customer_sides(market)
+    chosen = gate.legs(bid, contra, command.quantity)
     if chosen is None:
         raise Refusal("Z", "no leg prices at this net price respect the legs' markets and customers", rule)
     return chosen, rule
+
+
+def _customer_sides(market: Market) -> tuple[bool, bool]:
+    """5.85(b)(1): on the floor a side of the SBBO must be improved only if a customer is on every one of its legs."""
+    return all(leg.bid_customers for leg in market.legs), all(leg.offer_customers for leg in market.legs)
 
 
 def _given_legs(market: Market, prices: dict[str, int], bid: int, short_sale: bool) -> Legs:
@@ -121,9 +128,6 @@ def _check_priority(market: Market, legs: Legs, rule: str) -> None:
         low, high = leg.limits(market.strict)
         if price % CENT or not low <= price <= high:
             raise Refusal("Z", f"{leg.book.symbol} must be whole cents, within its market and behind no customer", rule)
-    for customers, improvements in (
-        ([leg.bid_customers for leg, _ in placed], [price > leg.bid for leg, price in placed]),
-        ([leg.offer_customers for leg, _ in placed], [price < leg.offer for leg, price in placed]),
-    ):
-        if any(customers) and not any(improvements):
-            raise Refusal("Z", "with a Priority Customer at the SBBO, at least one leg must improve on it", rule)
+    improved = any(price > leg.bid for leg, price in placed), any(price < leg.offer for leg, price in placed)
+    if any(customers and not better for customers, better in zip(_customer_sides(market), improved, strict=True)):
+        raise Refusal("Z", "with a Priority Customer on every leg of the SBBO, one leg must improve on it", rule)

@@ -17,7 +17,6 @@ RISK_MONITOR: Final = "5.34(c)"
 
 # 5.33(a) and (b): definitions and order types
 DEFINITIONS: Final = "5.33(a)"
-ORDER_TYPES: Final = "5.33(b)"
 COMPLEX_TIMES_IN_FORCE: Final = "5.33(b)(1)"
 CAPACITIES: Final = "5.33(b)(2)"
 MARKET_MAKER_ENTRY: Final = "5.33(b)(2)(A)(i)"

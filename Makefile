@@ -40,6 +40,13 @@ compose-test: .venv/.dev  ## Validate the Compose file, and run its services as 
 install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
 	$(BIN)/pytest -q tests/harness/check_install.py
 
+.PHONY: fuzz
+
+FUZZ_COMMANDS ?= 1000000
+
+fuzz: .venv/.dev  ## Random commands under the auditor, and again under another PYTHONHASHSEED
+	$(BIN)/python -m tests.audit run --commands $(FUZZ_COMMANDS)
+
 .PHONY: bench digest
 
 bench: .venv/.dev build/bench/peer  ## The benchmarks; BENCH="--quick" or BENCH="simple mixed" runs less

@@ -1,0 +1,56 @@
+"""5.34(b): the drill-through price that a complex order gets each time it comes to an open market."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
+
+from msgspec import structs
+
+from exchange.model import commands, events
+from tests.audit.auditor.market import Market
+from tests.audit.auditor.mirror import Mirror
+from tests.audit.auditor.records import Order
+
+
+class DrillThrough:
+    """A replace, or an order from the floor, meets the market as it was before any auction that it ends."""
+
+    def __init__(self, mirror: Mirror) -> None:
+        self.mirror = mirror
+
+    def begin(self, batch: Sequence[events.Event]) -> None:
+        self._on_entry = inf
+        command = self.mirror.command
+        if isinstance(command, commands.FloorToBook) and command.order_id in self.mirror.orders:
+            self._on_entry = self._price(self.mirror.orders[command.order_id])
+        for event in batch if isinstance(command, commands.Replace) else ():
+            if isinstance(event, events.Replaced) and event.order_id in self.mirror.orders:
+                order = self.mirror.orders[event.order_id]
+                self._on_entry = self._price(replace(order, terms=structs.replace(order.terms, price=command.price)))
+
+    def see(self, event: events.Event) -> None:
+        order, command = self.mirror.orders.get(getattr(event, "order_id", 0)), self.mirror.command
+        match event:
+            case events.MarketSeen(rule="5.33(i)"):
+                is_new = not isinstance(command, commands.Replace | commands.FloorToBook)
+                order.drill_through = self._price(order) if is_new else self._on_entry
+            case events.Note(rule="5.33(i)(1)" | "5.33(i)(2)"):
+                order.drill_through = self._price(order)
+            case events.Placed(place="queue" | "floor"):
+                order.drill_through = inf
+
+    def end(self) -> None:
+        """The prices are checked where the orders trade and rest."""
+
+    def _price(self, order: Order) -> float:
+        if not self.mirror.is_complex(order.symbol):
+            return inf
+        national = Market(self.mirror, order.symbol, order.side, national=True)
+        if order.terms.price is not None and not national.offer_is_real:
+            return inf
+        settings, distance = national.settings.protections, order.terms.drill_through
+        if distance is None:
+            share = abs(national.offer) * settings.drill_through_percent // 100
+            distance = sorted([settings.drill_through_min, share, settings.drill_through_max])[1]
+        price = national.offer + distance
+        return price - price % self.mirror.increment(order.symbol)

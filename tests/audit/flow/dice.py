@@ -1,0 +1,13 @@
+from random import Random
+
+
+class Dice(Random):
+    def chance(self, probability):
+        return self.random() < probability
+
+    def pick(self, *options):
+        return options[int(self.random() * len(options))]
+
+    def mostly(self, usual, probability, *others):
+        """`usual`, or with this probability one of the others."""
+        return self.pick(*others) if self.chance(probability) else usual

@@ -1,0 +1,45 @@
+"""Faults that random flow has found, each cut down to its cause. The auditor watches these too."""
+
+from exchange.model import commands, events
+from exchange.model.prices import CENT, DOLLAR
+from exchange.model.settings import CaimSettings, StockOptionSettings
+from tests.audit.desk import BUY_WRITE, A, B, Desk, cross, order, quote
+
+
+def test_a_resting_order_keeps_its_price_in_a_caim_with_a_coarser_increment():
+    """5.38(c)(5)(B) caps responses alone; under (e) the offer at 1.82 is the best price."""
+    desk = Desk(caim=CaimSettings(increment=5 * CENT))
+    desk.send(order("c", 1, 3.00, A, capacity="C"), order("x", -10, 1.82, coa=False), cross("caim", 10, 1.85))
+    desk.wait()
+    assert desk.fills("agency") == desk.fills("x") == [(10, 1.82)]
+
+
+def test_the_stock_buffer_takes_no_response_outside_the_sbbo():
+    """5.38(c)(5)(B): the SBB is 99.98 - 3.20."""
+    desk = Desk(stock_option=StockOptionSettings(buffer=2 * CENT))
+    desk.send(cross("caim", 10, 96.90, BUY_WRITE), order("x", -10, 96.50, BUY_WRITE, auction_id=1))
+    desk.wait()
+    assert desk.fills("agency") == [(10, 96.78)]
+
+
+def test_an_order_that_legs_and_then_reprices_past_a_coa_ends_it():
+    """5.33(d)(3)(A). With B unbid, x cannot leg, and rests at the SBO of 3.20 - 0.01."""
+    desk = Desk()
+    desk.send(commands.MassCancel("MM", "b", symbol=B), order("offer", -1, 1.20, B))
+    desk.send(order("x", 150, 3.40, coa=False, drill_through=DOLLAR))
+    desk.send(order("deeper", -10, 3.50, A), order("y", 5, 3.25), order("bid", 100, 0.02, B))
+    assert (desk.fills("y"), desk.fills("x")) == ([(5, 3.18)], [(95, 3.18)])
+    assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(A)"]
+
+
+def test_a_quote_that_cancels_on_a_halt_does_not_inherit_a_place_in_the_queue():
+    desk = Desk()
+    desk.send(commands.Halt(A), quote(A, 3.00, 3.20, cancel_on_halt=True))
+    assert desk.engine.view.orders(A) == []
+
+
+def test_the_rest_of_an_order_whose_stock_is_pending_leaves_with_an_event():
+    desk = Desk()
+    desk.send(order("x", -5, 96.90, BUY_WRITE, coa=False), order("y", 8, 96.90, BUY_WRITE, time_in_force="ioc"))
+    assert [note.order_id for note in desk.seen(events.Note) if note.rule == "5.33(l)(2)(A)"] == [6]
+    assert [(gone.order_id, gone.quantity) for gone in desk.seen(events.Cancelled)] == [(6, 3)]

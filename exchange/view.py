@@ -162,7 +162,7 @@ def _why_waiting(state: State, order: Order) -> tuple[str, str]:
     book = state.books[order.symbol]
     is_complex = isinstance(book, StrategyBook)
     if order.place == "floor":
-        text = f"It is at {ledger.workstation_of(state, order.terms)}, to be handled by hand"
+        text = f"It is at {ledger.workstation_of(state, order.terms)}, for manual handling"
         return text, rules.FLOOR_COMPLEX if is_complex else rules.FLOOR_SIMPLE
     if order.place == "auction":
         auction = state.auctions[order.auction_id]

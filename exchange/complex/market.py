@@ -48,10 +48,8 @@ class LegMarket:
                 _with_away(sellers, book.away[SELL], national),
             )
         self.no_bid, self.no_offer = buyers is None, sellers is None
-        if buyers is None:
-            buyers = Top(CENT, 0, 0)
-        if sellers is None:
-            sellers = Top(-buyers.bid - CENT, 0, 0)
+        if buyers is None or sellers is None:
+            buyers, sellers = _stand_ins(buyers, sellers, book.underlying.settings.complex.increment)
         ours, theirs = (buyers, sellers) if side == BUY else (sellers, buyers)
         self.book, self.side, self.ratio = book, side, ratio
         self.step = ratio * book.multiplier
@@ -78,6 +76,12 @@ def _with_away(here: Top | None, away: int | None, national: bool) -> Top | None
     if away is not None and (here is None or (national and away > here.bid)):
         return Top(away, 0, 0)
     return here
+
+
+def _stand_ins(buyers: Top | None, sellers: Top | None, increment: int) -> tuple[Top, Top]:
+    """5.33(h)(3), in the class's increment for complex orders. A missing bid never counts as above the offer."""
+    buyers = buyers or Top(increment if sellers is None else min(increment, -sellers.bid), 0, 0)
+    return buyers, sellers or Top(-buyers.bid - increment, 0, 0)
 
 
 class Market:

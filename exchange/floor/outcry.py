@@ -1,4 +1,4 @@
-"""5.85: a trade made by hand at a workstation, checked against the priority of the books."""
+"""5.85: a manual trade at a workstation, checked against the priority of the books."""
 
 from exchange.complex import execution
 from exchange.complex.gate import Gate, Legs
@@ -10,7 +10,7 @@ from exchange.model.prices import CENT, MAX_PRICE, SIDES, STANDARD_MULTIPLIER, d
 from exchange.model.reasons import Refusal
 from exchange.simple import matching
 from exchange.simple.protections import check_increment
-from exchange.venue import ledger, mtp
+from exchange.venue import ledger
 from exchange.venue.books import SimpleBook, StrategyBook
 from exchange.venue.records import Order
 from exchange.venue.state import State
@@ -24,7 +24,10 @@ def find(state: State, workstation: str, order_id: int) -> Order:
 
 
 def execute(state: State, command: FloorExecute) -> None:
-    """The crowd is not an order: a trade with it has one report, and its stock is the floor's to do."""
+    """The crowd is not an order: a trade with it has one report, and its stock is the floor's to do.
+
+    MTP modifiers prevent only electronic trades.
+    """
     order = find(state, command.workstation, command.order_id)
     contra = find(state, command.workstation, command.contra_order_id) if command.contra_order_id else None
     book, quantity, bid = state.books[order.symbol], command.quantity, order.own_price(command.price)
@@ -34,8 +37,6 @@ def execute(state: State, command: FloorExecute) -> None:
     if contra is not None:
         if contra.symbol != order.symbol or contra.side == order.side:
             raise Refusal("Z", f"order {contra.id} is not on the other side of {order.symbol}")
-        if mtp.is_self_match(state, order, contra):
-            raise Refusal("V", "the two orders are kept apart by their MTP modifiers", rules.INSTRUCTIONS)
         _check_terms(contra, quantity, -bid)
     legs: Legs = ()
     if isinstance(book, StrategyBook):

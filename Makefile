@@ -72,3 +72,9 @@ limits: .venv/.dev  ## Pass each limit ten times over under a memory cap; LIMITS
 
 format-fixture: .venv/.dev  ## Rewrite the data folder of format 1 that the tests open; never after its release
 	$(BIN)/python -m tests.server.format_1
+
+.PHONY: console-test
+
+console-test: .venv/.dev  ## The console in Debian's chromium, which this installs if it is missing
+	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
+	$(BIN)/pytest -q tests/console/check_browser.py

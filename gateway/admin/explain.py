@@ -2,7 +2,6 @@
 
 from collections.abc import Awaitable
 
-from exchange.model.events import Note
 from exchange.model.instruments import Strategy
 from gateway.admin.activity import activity_of
 from gateway.admin.routes import Missing, route
@@ -20,7 +19,7 @@ class LiveArchive(Archive):
     def __init__(self, server: Server) -> None:
         super().__init__(server.folder)
         self._server = server
-        self._view = server.sequencer.engine.view
+        self.view = server.sequencer.engine.view
 
     def offset_of_order(self, order_id: int) -> int | None:
         return self._server.sequencer.journal.offset_of_order(order_id)
@@ -29,17 +28,14 @@ class LiveArchive(Archive):
         return activity_of(self._server).offset_before_auction(auction_id)
 
     async def strategy(self, symbol: str) -> Strategy | None:
-        listed = self._view.instrument(symbol)
+        listed = self.view.instrument(symbol)
         if listed is None:
             return await super().strategy(symbol)
         return listed if isinstance(listed, Strategy) else None
 
     async def order_named(self, client_id: str, session: str = "") -> int:
-        order = self._view.find_order(session, client_id)
+        order = self.view.find_order(session, client_id)
         return order.order_id if order and order.leaves else await super().order_named(client_id, session)
-
-    def why_waiting(self, order_id: int) -> Note | None:
-        return self._view.why_waiting(order_id)
 
 
 @route("GET", "/api/orders/{OrderID}/explain")

@@ -5,15 +5,17 @@ from array import array
 from bisect import bisect_left
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
+from functools import cached_property
 from pathlib import Path
 from time import monotonic_ns
 from typing import Final, NamedTuple, TypeVar
 
 from msgspec.msgpack import encode
 
-from exchange.model.events import AuctionStarted, Event, Note, OrderEvent, StrategyCreated
+from exchange.model.events import AuctionStarted, Event, OrderEvent, StrategyCreated
 from exchange.model.instruments import Strategy
 from exchange.model.prices import MILLISECOND
+from exchange.view import View
 from gateway.errors import UserError
 from gateway.server.journal import Entry
 from gateway.server.journal.reader import BATCH, OUTLINE, journal_records
@@ -85,9 +87,10 @@ class Archive:
         found = await self._first(StrategyCreated, symbol, 0, lambda event: event.strategy.symbol == symbol)
         return found and found[1].strategy
 
-    def why_waiting(self, order_id: int) -> Note | None:
-        """Only the core can say, so this brings it back from the folder."""
-        return recover(self.folder).engine.view.why_waiting(order_id)
+    @cached_property
+    def view(self) -> View:
+        """Only the core can say why an order waits, so this brings it back from the folder."""
+        return recover(self.folder).engine.view
 
     # Searches
 

@@ -1,6 +1,6 @@
 """The story of an order, a response or an auction."""
 
-from exchange.model.events import Cancelled, Event, Nullified, Rejected
+from exchange.model.events import Cancelled, Event, Nullified, Rejected, TradeAmended
 from gateway.history import shares, words
 from gateway.history.archive import Archive, NotFound
 from gateway.history.auctions import record_of
@@ -17,7 +17,7 @@ async def explain_order(archive: Archive, order_id: int) -> Explanation:
         narrator.hear(event)
         await archive.pacer.pause()
     if order.leaves:
-        why = archive.why_waiting(order_id)
+        why = archive.view.why_waiting(order_id)
         text = f"{order.leaves} still open" + (f". {words.sentence(words.named(why.text))}" if why else "")
         time_ns = max(dossier.events[-1].time_ns, why.time_ns if why else 0)
         narrator.add(time_ns, "waiting", text, why.rule if why else "", quantity=order.leaves)
@@ -79,8 +79,11 @@ def _summary(dossier: Dossier, order: OrderStory) -> str:
     last = dossier.last
     if isinstance(last, Rejected):
         return f"Rejected: {last.reason.text}"
+    amended = (e for e in dossier.events if isinstance(e, TradeAmended) and e.fill.order_id == dossier.order_id)
+    busted = sum(each.fill.quantity for each in amended if each.price is None)
     parts = [
         order.filled and f"filled {order.filled} of {order.quantity} at {order.average_price}",
+        busted and f"{busted} busted since",
         order.nullified and f"{order.nullified} nullified",
         isinstance(last, Cancelled) and f"{order.cancelled} cancelled: {last.reason.text}",
         order.leaves and f"{order.leaves} still open",

@@ -17,11 +17,14 @@ from gateway.history.rows import TABLES, Row
 from gateway.history.tables import read_rows
 from gateway.server.journal.reader import journal_records
 
+_MONTHS: Final = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"
+)
 _SAFE_IN_A_SPREADSHEET: Final = re.compile(
-    r"""
+    rf"""
     \Z                                                          # nothing
-    | [1-9][0-9]{0,10}\Z                                        # a number that is shown as it is written
-    | (?!(true|false)\Z | (jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]*[0-9][-/., 0-9]*\Z) [a-z]
+    | [1-9][0-9]{{0,10}}\Z                                      # a number that is shown as it is written
+    | (?! (true|false)\Z | ({_MONTHS})[-/., ]*[0-9][-/., 0-9]*\Z ) [a-z]
     """,
     re.IGNORECASE | re.VERBOSE | re.ASCII,
 )

@@ -47,11 +47,11 @@ def role_of(dossier: Dossier, order_id: int) -> Role:
 
 def _working(allocated: Allocated, share: Share, pool: int) -> str:
     """The exact pro-rata share, and which way the quantity that the core gave lies from it."""
-    if not share.weight or not pool or share.weight == allocated.weights or pool == allocated.weights:
+    if not (share.weight and share.counted and pool) or allocated.weights in (share.weight, pool):
         return ""
     got, whose = share.quantity, ""
     if share.weight != share.counted:
-        together = [each for each in allocated.shares if each.efid == share.efid and each.weight == share.weight]
+        together = [e for e in allocated.shares if e.efid == share.efid and e.weight == share.weight != e.counted]
         got, whose = sum(each.quantity for each in together), f" for {share.efid}'s orders together, earliest first"
     hundredths, rest = divmod(100 * pool * share.weight, allocated.weights)
     exact = f"{hundredths / 100:.2f}" + "…" if rest else f"{hundredths / 100:.2f}".rstrip("0").rstrip(".")

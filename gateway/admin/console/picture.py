@@ -62,7 +62,7 @@ class Picture:
         }
 
     async def _strategies(self, search: str) -> Part:
-        """The newest that match every word."""
+        """The newest that match every word; those with orders on the COB come first."""
         everything, wanted = self._view.all_strategies(), search.lower().split()
         found: list[tuple[Strategy, Part]] = []
         for strategy in reversed(everything):
@@ -72,7 +72,7 @@ class Picture:
                 if len(found) == MAX_STRATEGIES:
                     break
             await self._pacer.pause()
-        found.sort(key=lambda each: (each[0].underlying, [leg.symbol for leg in each[0].legs]))
+        found.sort(key=lambda each: (not (each[1]["bids"] or each[1]["asks"]), [leg.symbol for leg in each[0].legs]))
         return {"rows": [row for _, row in found], "total": len(everything)}
 
     async def _auctions(self) -> list[Part]:

@@ -3,7 +3,7 @@
 import { empty, h, table } from "./dom.js";
 import * as w from "./words.js";
 
-const ROLES = { initiator: "initiator", response: "response", customer: "customer", book: "resting order", legs: "legs" };
+const ROLES = { initiator: "initiator", response: "response", customer: "customer", book: "resting", legs: "legs" };
 
 export function list(auctions, chosen) {
   if (!auctions.length) return empty("No auction yet.");
@@ -44,8 +44,7 @@ export function detail(row, story) {
       h("h3", "Responses", h("span", running ? h("span.running", "Running") : [`Ended after ${w.span(story.lasted_ms)}: ${story.ended_by} `, w.rule(story.rule)])),
       timeline(story, row.turn),
       !running && h("h3", "Allocation"),
-      !running && !story.allocations.length && empty("Nothing traded."),
-      story.allocations.map((each) => allocation(each, { turn: row.turn, whole: Math.max(...story.allocations.map((a) => a.quantity)) })),
+      !running && (story.allocations.length ? allocations(story.allocations, row.turn) : empty("Nothing traded.")),
     ),
   ];
 }
@@ -98,28 +97,30 @@ function timeline({ responses, period_ms, lasted_ms }, turn) {
   return h("ol.timeline", responses.map(lane), axis);
 }
 
-/** One price as a bar and a table. The bar is full at `whole`, and the order `own` stands out. */
-export function allocation({ price, quantity, method, participants }, { turn = 1, whole = quantity, own } = {}) {
-  const segment = (each) =>
-    h(`span.${each.role}-share`, { css: { size: each.quantity }, title: `${each.efid}: ${each.quantity}` }, h("b", w.count(each.quantity)), each.efid);
-  const line = (each) =>
+/** A bar for each price, and then who was at each. The order `own` stands out. */
+export function allocations(prices, turn, own) {
+  const largest = Math.max(...prices.map((each) => each.quantity));
+  const segment = ({ role, efid, quantity }) =>
+    h(`span.${role}-share`, { css: { size: quantity }, title: `${efid}: ${quantity}` }, h("b", w.count(quantity)), efid);
+  const bar = ({ price, quantity, participants }) => [
+    h("b", `${w.count(quantity)} ${w.at(price, turn)}`),
+    h("div", h(".stack", { css: { share: quantity / largest } }, participants.filter((each) => each.quantity).map(segment))),
+  ];
+  const line = (price) => (each, index) =>
     h(
       `tr.${each.order_id === own ? "chosen" : ""}`,
       { data: w.explains(each.order_id) },
-      h("td", h(`i.key.${each.role}-share`), h("button.plain", each.efid), h("span.dim.role", ROLES[each.role])),
+      h("td.price", index === 0 && w.price(price, turn)),
+      h("td.who", h(`i.key.${each.role}-share`), h("button.plain", each.efid), h("span.dim.role", ROLES[each.role])),
       h("td.number", w.count(each.size)),
       h(`td.number.${each.counted < each.size ? "capped" : "dim"}`, w.count(each.counted)),
       h("td.number", h("b", w.count(each.quantity))),
       h("td.why", w.rule(each.rule), each.working && h("span.dim", each.working)),
     );
-  return h(
-    ".allocation",
-    h(
-      ".shares",
-      h("b", `${w.count(quantity)} ${w.at(price, turn)}`),
-      h("div", h(".stack", { css: { share: quantity / whole } }, participants.filter((each) => each.quantity).map(segment))),
-    ),
-    table("rows", ["Who was there", ">Size", ">Counts", ">Gets", "Why"], participants.map(line)),
-    own === undefined && h("p.method", w.capital(method)),
-  );
+  const lines = ({ price, method, participants }) => [
+    participants.map(line(price)),
+    !own && participants.length > 1 && h("tr.method", h("td.price"), h("td", { colspan: 5 }, w.capital(method))),
+  ];
+  const headings = ["Price", "Who was there", ">Size", ">Counts", ">Gets", "Why"];
+  return h(".allocation", h(".shares", prices.map(bar)), table("rows", headings, prices.map(lines)));
 }

@@ -13,7 +13,7 @@ const DWELL_MS = 3000; // How long an auction stays on show before the next is f
 const TOAST_MS = 6000;
 
 const now = { underlyings: [], auctions: [], sessions: [] };
-const chosen = { strategy: "", session: "", auction: null, story: null, since: -DWELL_MS };
+const chosen = { strategy: "", session: "", auction: null, since: -DWELL_MS };
 const timers = {};
 
 const watch = () => ({
@@ -38,7 +38,11 @@ const DRAW = {
   },
   underlyings: (all) => show($("#underlyings"), market.underlyings(all)),
   strategies: (all, force) => fill("strategies", market.strategies(all, chosen.strategy), force),
-  book: (book) => show($("#book"), market.book(book)),
+  book(book) {
+    show($("#book"), market.book(book));
+    const [rungs, inside] = [$(".rungs:not(:hover)"), $(".best-bid")];
+    if (rungs && inside) rungs.scrollTop = inside.offsetTop - (rungs.clientHeight + inside.offsetHeight) / 2;
+  },
   auctions: (all, force) => fill("auctions", auctions.list(all, chosen.auction?.auction_id), force),
   tape: (prints) => fill("tape", market.tape(prints)),
   sessions: (all) => fill("sessions", sessions.sessions(all, chosen.session)),
@@ -51,15 +55,16 @@ function onFrame(frame) {
   Object.assign(now, frame);
   Object.keys(frame).forEach((name) => draw(name));
   if (frame.auctions) keepUp();
-  if (!chosen.strategy && now.strategies?.rows.length) choose({ strategy: now.strategies.rows[0].symbol });
+  if (!chosen.strategy && frame.strategies?.rows.length) choose({ strategy: frame.strategies.rows[0].symbol });
   if (!chosen.session && now.sessions.length) choose({ session: (now.sessions.find((each) => each.connected) ?? now.sessions[0]).comp_id });
 }
 
 function onState(live) {
   $("#link").textContent = live ? "Live" : "Reconnecting";
   document.body.classList.toggle("stale", !live);
-  if (live) Object.assign(chosen, { auction: null, story: null, since: -DWELL_MS }); // It may be another exchange now.
-  show($("#auction"), auctions.detail(chosen.auction, chosen.story));
+  if (!live) return;
+  Object.assign(chosen, { strategy: "", auction: null, since: -DWELL_MS }); // It may be another exchange now.
+  show($("#auction"), auctions.detail());
 }
 
 const askAgain = follow(watch, onFrame, onState);
@@ -68,6 +73,7 @@ const askAgain = follow(watch, onFrame, onState);
 
 function choose(changes) {
   Object.assign(chosen, changes);
+  draw("strategies");
   askAgain();
 }
 
@@ -78,7 +84,8 @@ function keepUp() {
   const wait = chosen.since + DWELL_MS - performance.now();
   clearTimeout(timers.dwell);
   if ($("#follow").checked && latest && latest !== current) {
-    if (wait <= 0 && !$("#auction:hover, #book:hover, dialog[open]")) return showAuction(latest).catch(complain);
+    const beingRead = chosen.auction && $("#auction:hover, #book:hover, dialog[open]");
+    if (wait <= 0 && !beingRead) return showAuction(latest).catch(complain);
     timers.dwell = setTimeout(keepUp, Math.max(wait, 500));
   }
   if (current && JSON.stringify(current) !== JSON.stringify(chosen.auction)) showAuction(current).catch(complain);
@@ -87,12 +94,10 @@ function keepUp() {
 async function showAuction(row) {
   if (row.auction_id !== chosen.auction?.auction_id) choose({ strategy: row.symbol, since: performance.now() });
   chosen.auction = row;
-  draw("strategies");
   draw("auctions");
   const explanation = await call(`auctions/${row.auction_id}/explain`);
   if (chosen.auction !== row) return;
-  [chosen.story] = explanation.auctions;
-  show($("#auction"), auctions.detail(row, chosen.story));
+  show($("#auction"), auctions.detail(row, explanation.auctions[0]));
 }
 
 function setView(view) {
@@ -131,7 +136,6 @@ const ACTIONS = {
     $("#follow").checked = false;
     await showAuction(row);
     draw("auctions", true);
-    $("#auction").scrollIntoView({ block: "nearest" });
   },
   session({ id }) {
     choose({ session: id });

@@ -39,7 +39,7 @@ export function book(shown) {
   const title = shown.reversed ? "Shown at a debit: market data has the legs reversed and the prices negated" : "Strategy id";
   return [
     h(".bar", h("h2.title", shown.name), w.status(shown.status), h("span.hint", { title }, shown.symbol, shown.reversed && " reversed")),
-    h(".body", ladder(shown), h("div", synthetic(shown), legs(shown))),
+    h(".body", h(".rungs", ladder(shown)), h("div", synthetic(shown), legs(shown))),
   ];
 }
 
@@ -57,7 +57,7 @@ function ladder({ symbol, bids, asks, sbbo }) {
   };
   const line = (price) =>
     h(
-      "tr",
+      `tr.${price === (bids[0]?.price ?? sbbo.bid) ? "best-bid" : ""}`,
       { data: { key: price } },
       cell(bids, price, "buy", sbbo.bid, "SBB", sbbo.bid_customer),
       h("td.price", w.price(price)),
@@ -82,7 +82,7 @@ function legs(shown) {
   const size = (quantity, price) => h("td.number.dim", quantity ? w.count(quantity) : price && "away");
   const line = (leg) =>
     h("tr", h("td", w.side(leg.side), ` ${leg.ratio} ${leg.name} `, w.status(leg.status)), size(leg.bid_size, leg.bid), w.bid(leg), w.ask(leg), size(leg.ask_size, leg.ask));
-  return table("legs", ["To buy one", ">Size", ">Bid", ">Offer", ">Size"], shown.legs.map(line));
+  return table("leg-markets", ["To buy one", ">Size", ">Bid", ">Offer", ">Size"], shown.legs.map(line));
 }
 
 export function tape(prints) {

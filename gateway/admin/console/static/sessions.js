@@ -4,7 +4,8 @@ import { empty, h, table } from "./dom.js";
 import * as w from "./words.js";
 
 const FRAMING = new Set([8, 9, 10, 34, 35, 49, 52, 56]);
-const GIST = 9;
+const TELLING = [58, 150, 11, 9370, 54, 38, 32, 44, 31, 55]; // These tags come first in a message's one line.
+const GIST = 8;
 
 export function sessions(all, chosen) {
   const line = (each) =>
@@ -19,7 +20,7 @@ export function sessions(all, chosen) {
       h("td.number.role", w.count(each.queued_bytes)),
     );
   const connectedFirst = [...all].sort((a, b) => b.connected - a.connected);
-  return table("rows", ["Session", "Role", "Link", ">Next in", ">Next out", ">Queued B"], connectedFirst.map(line));
+  return table("rows", ["Session", "Role", "Link", ">Next in", ">Next out", ">Unsent bytes"], connectedFirst.map(line));
 }
 
 export function messages(recent) {
@@ -27,7 +28,8 @@ export function messages(recent) {
   if (!recent.rows.length) return empty(`${recent.session} has had no message since the exchange started.`);
   return recent.rows.map(({ direction, fields }) => {
     const [type, number, sent] = [35, 34, 52].map((tag) => fields.find(([each]) => each === tag) ?? [tag, "", "", ""]);
-    const gist = fields.filter(([tag]) => !FRAMING.has(tag)).slice(0, GIST);
+    const telling = TELLING.map((tag) => fields.find(([each]) => each === tag)).filter(Boolean);
+    const gist = [...telling, ...fields.filter(([tag]) => !FRAMING.has(tag) && !TELLING.includes(tag))].slice(0, GIST);
     const line = ([tag, name, value, meaning]) => h("tr", h("td.number.dim", tag), h("td", name), h("td.value", value, meaning && h("span.dim", ` ${meaning}`)));
     return h(
       "details.message",

@@ -1,6 +1,6 @@
 // The drawer: an order's explanation, or the orders on a book.
 
-import { allocation } from "./auctions.js";
+import { allocations } from "./auctions.js";
 import { $, empty, h, show, table } from "./dom.js";
 import { call } from "./link.js";
 import * as w from "./words.js";
@@ -77,7 +77,7 @@ function step(each, story, previous, exec) {
       h("p", each.text, " ", w.rule(each.rule)),
       each.markets && h("table.small", each.markets.slice(1).map(market)),
       each.legs && h("table.small", each.legs.map(leg)),
-      each.allocation && allocation(each.allocation, { own: story.order.order_id }),
+      each.allocation && allocations([each.allocation], 1, story.order.order_id),
     ),
   );
 }

@@ -27,8 +27,8 @@ export async function openResponse(auction, underlyings) {
 
 async function open(title, shown, auction, underlyings) {
   const series = await call("series");
-  const label = ({ name, expiry }) => `${name} (${expiry})`;
-  symbols = new Map([...series.map((each) => [label(each), each.symbol]), ...underlyings.map(({ symbol }) => [symbol, symbol])]);
+  symbols = new Map(underlyings.map(({ symbol }) => [symbol, symbol]));
+  for (const { name, expiry, symbol } of series) symbols.set(symbols.has(name) ? `${name} ${expiry}` : name, symbol);
   const names = new Map([...symbols].map(([name, symbol]) => [symbol, name]));
   show($("#series"), [...symbols.keys()].map((value) => h("option", { value })));
   legs.replaceChildren(...shown.map((leg) => legRow(leg, names.get(leg.symbol) ?? leg.symbol)));

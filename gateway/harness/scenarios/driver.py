@@ -1,5 +1,6 @@
 """What a scenario needs of an exchange. `local` drives the bare engine and `wire` a server."""
 
+from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 from exchange.model.commands import Command
@@ -37,6 +38,8 @@ class Driver(Protocol):
     config: Config
     sells_long_form: bool
     """False on FIX 4.2, where legs can only be bought."""
+    without_paragraph: Collection[str]
+    """The kinds of event that it sees, but not with their paragraphs."""
 
     @property
     def now_ns(self) -> int: ...

@@ -105,7 +105,8 @@ def _report(event: events.OrderEvent) -> Seen:
         case events.Rejected():
             seen.kind = "reject"
         case events.Filled():
-            seen.kind, seen.trade_id, seen.rule, seen.added = "fill", event.trade_id, event.rule, event.added
+            seen.kind, seen.trade_id, seen.rule = "fill", event.trade_id, event.rule
+            seen.added = None if event.venue == "opening" else event.added
             seen.quantity, seen.price, seen.legs = event.quantity, event.price, event.legs
         case events.Cancelled():
             seen.kind, seen.quantity = "cancel", event.quantity

@@ -1,5 +1,6 @@
 """Drives the bare engine, in process."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -24,6 +25,7 @@ class Record(NamedTuple):
 
 class LocalDriver:
     sells_long_form = True
+    without_paragraph: Collection[str] = ()
 
     def __init__(self, config: Config, start_ns: int) -> None:
         self.config, self.now_ns = config, start_ns
@@ -63,8 +65,12 @@ class LocalDriver:
             self._apply(commands.MassCancel(fault.session, "", disconnect=True))
 
     async def amend(self, fill: Seen, price: int | None, symbol: str) -> None:
-        everything = (event for record in self.records for event in record.events)
-        fills = [event for event in everything if isinstance(event, events.Filled) and event.trade_id == fill.trade_id]
+        past = [event for record in self.records for event in record.events]
+        amended = (event for event in past if isinstance(event, events.TradeAmended))
+        if any(event.price is None and event.fill.trade_id == fill.trade_id for event in amended):
+            self._seen.append(Seen("reject", text="that trade is already busted"))
+            return
+        fills = [event for event in past if isinstance(event, events.Filled) and event.trade_id == fill.trade_id]
         fills.sort(key=lambda event: event.exec_id != fill.exec_id)
         self._apply(commands.AmendTrade(tuple(fills), price, symbol))
 

@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 from gateway.harness.scenarios import script, state
 from gateway.harness.scenarios.cast import Cast
@@ -151,13 +151,12 @@ class Stage:
         self._window = Window(self._cast)
 
     async def _expect_event(self, expectation: ExpectEvent) -> None:
-        window, blind_spot = self._window, self._driver.blind_spot(expectation)
         if self._options.reflected and "legs" in expectation.wanted:
             # Ties between leg prices go by the canonical order, which the reflection reverses.
-            wanted = {field: value for field, value in expectation.wanted.items() if field != "legs"}
-            if not expectation.negated:
-                await self._expect_event(replace(expectation, wanted=wanted))
-            raise Unsupported("leg prices are not compared in a reflection")
+            await self._expect_all_but("legs", expectation, "leg prices are not compared in a reflection")
+        if expectation.kind in self._driver.without_paragraph and "rule" in expectation.wanted:
+            await self._expect_all_but("rule", expectation, "its paragraph is not sent over FIX")
+        window, blind_spot = self._window, self._driver.blind_spot(expectation)
         market = expectation.instrument and (await self._market(expectation.instrument) or ("?", 1))
         if not expectation.negated and window.claim(expectation, market):
             return
@@ -167,6 +166,12 @@ class Stage:
             raise Unsupported(blind_spot)
         if not expectation.negated:
             raise Failure(window.instead(expectation, market))
+
+    async def _expect_all_but(self, left_out: str, expectation: ExpectEvent, reason: str) -> NoReturn:
+        if not expectation.negated:
+            wanted = {field: value for field, value in expectation.wanted.items() if field != left_out}
+            await self._expect_event(replace(expectation, wanted=wanted))
+        raise Unsupported(reason)
 
     async def _expect_state(self, expectation: ExpectState) -> None:
         if expectation.instrument is not None:

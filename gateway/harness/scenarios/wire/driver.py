@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Collection
 from dataclasses import dataclass
 from typing import Final
 
@@ -52,6 +52,8 @@ class _Link:
 
 
 class WireDriver(Api):
+    without_paragraph: Collection[str] = ("stock", "indication")
+
     def __init__(
         self,
         scenario: Scenario,
@@ -170,8 +172,6 @@ class WireDriver(Api):
 
     def blind_spot(self, expectation: ExpectEvent) -> str:
         kind, wanted = expectation.kind, expectation.wanted
-        if kind in ("stock", "indication") and "rule" in wanted:
-            return "its paragraph is not sent over FIX"
         if self._server:
             return ""
         if kind == "rule":

@@ -25,6 +25,7 @@ _KINDS: Final = {
 }
 _TIMES_IN_FORCE: Final = {"0": "day", "1": "gtc", "2": "opg", "3": "ioc", "4": "fok", "6": "gtd"}
 _HANDLINGS: Final = {"B": "book-only", "P": "post-only", "D": "complex-only"}
+_ADDED: Final = {"A": True, "R": False}
 _MARKINGS: Final = {"5": "short", "6": "exempt"}
 
 
@@ -78,12 +79,18 @@ class Reader:
         seen = self._about("nullify" if kind != "fill" and 880 in message else kind, message)
         seen.trade_id = _number(message, 880)
         if kind == "fill":
-            seen.quantity, seen.price, seen.added = message.integer(32), _price(message, 31), message[9730][0] == "A"
+            seen.quantity, seen.price, seen.added = (
+                message.integer(32),
+                _price(message, 31),
+                _ADDED.get(message[9730][0]),
+            )
             self._package = seen
         elif seen.kind in ("cancel", "nullify"):
             seen.quantity = message.integer(84)
-        elif kind in ("replace", "reprice"):
-            seen.quantity, seen.price = message.integer(38) if kind == "replace" else None, _price(message, 44)
+        elif kind == "replace":
+            seen.quantity, seen.price = message.integer(38), _price(message, 44)
+        elif kind == "reprice":
+            seen.price, seen.code, seen.text = _price(message, 44), "", ""
         if self._role == "drop-copy" and (kind in ("accept", "reject") or 41 in message):
             seen.sent, seen.sending_time = _request(message), message.time(52)
         self._seen.append(seen)

@@ -149,6 +149,8 @@ class Writer:
             raise Unsupported(
                 f"over FIX, cancel on halt is a setting: set {self._settings.comp_id}.cancel_on_halt = true"
             )
+        if order.routing == "floor" and order.coa is not None and order.handling is None:
+            raise Unsupported("over FIX `coa` and `no-coa` also say Book Only, which may not go direct to PAR")
         terms = {name: getattr(order, name) for name in _SAME_NAME if getattr(order, name) != getattr(_PLAIN, name)}
         expires = None if order.expire_ns is None else _EPOCH + timedelta(microseconds=order.expire_ns // 1000)
         mtp = mtp_code(order.mtp) if order.mtp else None

@@ -83,9 +83,14 @@ def _check_party(state: State, cross: NewCross, book: Book, terms: NewOrder) -> 
         raise Refusal("Z", "no order of a cross may be Post Only", rule)
     if terms.price is None:
         raise Refusal("Z", "a cross needs a price", _rule(cross, rules.STOP_PRICE))
-    if terms.routing == "floor" or terms.auction_id is not None or (terms.all_or_none and cross.kind == "caim"):
-        text = "no order of a cross may go direct to PAR or be a response, and none of a C-AIM be AON"
-        raise Refusal("Z", text, _rule(cross, rules.CROSS_MARKING))
+    if terms.routing == "floor":
+        with_stock = cross.kind == "qcc" and isinstance(book, StrategyBook) and book.stock is not None
+        rule = rules.COMPLEX_INSTRUCTIONS if with_stock else _rule(cross, rules.CROSS_MARKING)
+        raise Refusal("Z", "no order of a cross may go direct to PAR", rule)
+    if terms.auction_id is not None:
+        raise Refusal("Z", "no order of a cross may be a response", _rule(cross, rules.CROSS_MARKING))
+    if terms.all_or_none and cross.kind == "caim":
+        raise Refusal("Z", "no order of a C-AIM may be AON", _rule(cross, rules.CROSS_MARKING))
     if isinstance(book, StrategyBook) or terms.not_held:
         checks.check_electronic(book, terms)
 

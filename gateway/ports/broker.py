@@ -7,10 +7,10 @@ from exchange.model.events import StockOrdered
 from exchange.model.prices import BUY, dollars
 from gateway.fix import Message, Session, encode_fields, format_timestamp
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instruments import SALE_CODES
 from gateway.ports.port import Port
-from gateway.ports.tags import Tag
 from gateway.settings import SessionSettings
 
 MAX_REFUSAL_TEXT: Final = 200
@@ -33,11 +33,11 @@ class Broker(Port):
     def report(self, session: Session, profile: SessionSettings, message: Message) -> None:
         """Only a final report counts: the order is fill-or-kill."""
         fields = message.fields
-        trade_id, status = read.identifier(fields, Tag.ClOrdID), read.required(fields, Tag.OrdStatus)
+        trade_id, status = read.identifier(fields, tags.ClOrdID), read.required(fields, tags.OrdStatus)
         if status == _FILLED:
             self._check_fill(profile.comp_id, trade_id, fields)
         if status == _FILLED or status in _REFUSED:
-            text = fields.get(Tag.Text, "")[:MAX_REFUSAL_TEXT]
+            text = fields.get(tags.Text, "")[:MAX_REFUSAL_TEXT]
             self._demand(StockReport(profile.comp_id, trade_id, status == _FILLED, text))
 
     def _check_fill(self, broker: str, trade_id: int, fields: Fields) -> None:
@@ -45,9 +45,9 @@ class Broker(Port):
         for order in self._engine.view.pending_stock():
             if (order.broker, order.trade_id) != (broker, trade_id):
                 continue
-            if read.optional_price(fields, Tag.LastPx) not in (None, order.price):
-                raise refusal(Tag.LastPx, f"must be the order's price, {dollars(order.price)}")
-            tag = Tag.CumQty if Tag.CumQty in fields else Tag.LastQty
+            if read.optional_price(fields, tags.LastPx) not in (None, order.price):
+                raise refusal(tags.LastPx, f"must be the order's price, {dollars(order.price)}")
+            tag = tags.CumQty if tags.CumQty in fields else tags.LastQty
             if tag in fields and read.quantity(fields, tag, 0, 10**15) != order.shares:
                 raise refusal(tag, f"must be the order's {order.shares} shares")
 

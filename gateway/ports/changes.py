@@ -5,6 +5,7 @@ from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix import Message, format_timestamp
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instructions import (
     CAPACITY_CODES,
@@ -16,30 +17,29 @@ from gateway.ports.instructions import (
 )
 from gateway.ports.instruments import option_of, read_leg, read_symbol
 from gateway.ports.orders import MULTILEG_SIDES
-from gateway.ports.tags import Tag
 from gateway.settings import SessionSettings
 
 
 def read_new_limit(fields: Fields, terms: NewOrder) -> int | None:
-    if Tag.OrdType in fields:
+    if tags.OrdType in fields:
         return read_limit(fields)
-    return read.price(fields, Tag.Price) if Tag.Price in fields else terms.price
+    return read.price(fields, tags.Price) if tags.Price in fields else terms.price
 
 
 def check_unchanged(message: Message, profile: SessionSettings, order: OrderView, instrument: object) -> None:
     fields, terms = message.fields, order.terms
-    _keep(Tag.OnBehalfOfCompID, Tag.OnBehalfOfCompID not in fields or read_efid(fields, profile) == terms.efid)
-    _keep(Tag.Side, Tag.Side not in fields or MULTILEG_SIDES.get(fields[Tag.Side]) == terms.side)
-    _keep(Tag.Symbol, Tag.Symbol not in fields or read_symbol(fields) in _names(order, instrument))
-    legs = [read_leg(entry.fields) for entry in message.group(Tag.NoLegs) if Tag.LegSymbol in entry.fields]
+    _keep(tags.OnBehalfOfCompID, tags.OnBehalfOfCompID not in fields or read_efid(fields, profile) == terms.efid)
+    _keep(tags.Side, tags.Side not in fields or MULTILEG_SIDES.get(fields[tags.Side]) == terms.side)
+    _keep(tags.Symbol, tags.Symbol not in fields or read_symbol(fields) in _names(order, instrument))
+    legs = [read_leg(entry.fields) for entry in message.group(tags.NoLegs) if tags.LegSymbol in entry.fields]
     if legs and terms.legs:
         sent, held = ({(leg.symbol, leg.side, leg.ratio) for leg in each} for each in (legs, terms.legs))
-        _keep(Tag.NoLegs, sent == held)
-    if Tag.OrderCapacity in fields:
-        _keep(Tag.OrderCapacity, read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES) == terms.capacity)
+        _keep(tags.NoLegs, sent == held)
+    if tags.OrderCapacity in fields:
+        _keep(tags.OrderCapacity, read.choice(fields, tags.OrderCapacity, CAPACITY_CODES) == terms.capacity)
     asked = with_instructions(terms, _time_in_force_fields(terms, fields) | fields, profile)
-    if Tag.RoutingInst in fields:
-        _keep(Tag.RoutingInst, asked.handling == (terms.handling or "book-only") and asked.coa in (None, terms.coa))
+    if tags.RoutingInst in fields:
+        _keep(tags.RoutingInst, asked.handling == (terms.handling or "book-only") and asked.coa in (None, terms.coa))
     for tag, names in TERMS_BY_TAG.items():
         if tag in fields:
             _keep(tag, all(getattr(asked, name) == getattr(terms, name) for name in names))
@@ -47,9 +47,9 @@ def check_unchanged(message: Message, profile: SessionSettings, order: OrderView
 
 def _time_in_force_fields(terms: NewOrder, fields: Fields) -> Fields:
     """Tags 59 and 126 are read together, and a replace of a GTD order may repeat just one of them."""
-    if terms.expire_ns is None or TIMES_IN_FORCE.get(fields.get(Tag.TimeInForce, "6")) != "gtd":
+    if terms.expire_ns is None or TIMES_IN_FORCE.get(fields.get(tags.TimeInForce, "6")) != "gtd":
         return {}
-    return {Tag.TimeInForce: "6", Tag.ExpireTime: format_timestamp(terms.expire_ns, 9)}
+    return {tags.TimeInForce: "6", tags.ExpireTime: format_timestamp(terms.expire_ns, 9)}
 
 
 def _names(order: OrderView, instrument: object) -> set[str]:
@@ -58,6 +58,6 @@ def _names(order: OrderView, instrument: object) -> set[str]:
     return {order.symbol, "[N/A]", *[option.root for symbol in symbols if (option := option_of(symbol))]}
 
 
-def _keep(tag: Tag, unchanged: bool) -> None:
+def _keep(tag: int, unchanged: bool) -> None:
     if not unchanged:
         raise refusal(tag, "cannot be changed by a replace")

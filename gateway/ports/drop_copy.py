@@ -1,5 +1,7 @@
 """Drop copy: each report again, for the sessions that may see its EFID."""
 
+from functools import lru_cache
+
 from exchange.model.terms import NewOrder
 from gateway.fix import Session, clean
 from gateway.ports.echo import without_routing
@@ -15,7 +17,12 @@ class DropCopy:
 
     def copy(self, order: NewOrder, msg_type: str, body: str, written_for: str, trade: bool) -> None:
         """`trade` marks a fill, a bust or a correction."""
-        body = f"128={clean(order.efid)}\x019688={clean(order.session)}\x01{without_routing(body)}"
+        body = _origin_fields(order.efid, order.session) + without_routing(body)
         for session, profile in self.readers.items():
             if (trade or not profile.fills_only) and (not profile.efids or order.efid in profile.efids):
                 session.send(msg_type, convert(msg_type, body, written_for, session.version))
+
+
+@lru_cache(maxsize=1024)
+def _origin_fields(efid: str, comp_id: str) -> str:
+    return f"128={clean(efid)}\x019688={clean(comp_id)}\x01"

@@ -9,7 +9,7 @@ from typing import Final, TypeVar
 
 from exchange.model.prices import MAX_PRICE, MAX_QUANTITY, parse_price
 from exchange.model.reasons import Refusal
-from gateway.ports.tags import Tag
+from gateway.ports import tags
 
 Fields = dict[int, str]
 T = TypeVar("T")
@@ -21,18 +21,18 @@ MAX_TEXT: Final = 64
 _MAX_ID_DIGITS: Final = 18
 
 
-def refusal(tag: Tag, problem: str) -> Refusal:
-    return Refusal("Z", f"{tag.label} {problem}")
+def refusal(tag: int, problem: str) -> Refusal:
+    return Refusal("Z", f"{tags.label(tag)} {problem}")
 
 
-def required(fields: Fields, tag: Tag) -> str:
+def required(fields: Fields, tag: int) -> str:
     value = fields.get(tag)
     if value is None:
         raise _missing(tag)
     return value
 
 
-def text(fields: Fields, tag: Tag, default: str | None = None, limit: int = MAX_TEXT) -> str:
+def text(fields: Fields, tag: int, default: str | None = None, limit: int = MAX_TEXT) -> str:
     """Free text of bounded length, which is required unless it has a default."""
     value = fields.get(tag, default)
     if value is None:
@@ -42,7 +42,7 @@ def text(fields: Fields, tag: Tag, default: str | None = None, limit: int = MAX_
     return value
 
 
-def choice(fields: Fields, tag: Tag, meanings: Mapping[str, T], default: str | None = None) -> T:
+def choice(fields: Fields, tag: int, meanings: Mapping[str, T], default: str | None = None) -> T:
     """The meaning of a code, which is required unless it has a default."""
     code = fields.get(tag, default)
     if code is None:
@@ -52,7 +52,7 @@ def choice(fields: Fields, tag: Tag, meanings: Mapping[str, T], default: str | N
     return meanings[code]
 
 
-def price(fields: Fields, tag: Tag) -> int:
+def price(fields: Fields, tag: int) -> int:
     value = _price(fields.get(tag, ""))
     if value is None:
         required(fields, tag)
@@ -60,33 +60,33 @@ def price(fields: Fields, tag: Tag) -> int:
     return value
 
 
-def optional_price(fields: Fields, tag: Tag) -> int | None:
+def optional_price(fields: Fields, tag: int) -> int | None:
     return price(fields, tag) if tag in fields else None
 
 
-def quantity(fields: Fields, tag: Tag, least: int = 1, most: int = MAX_QUANTITY) -> int:
+def quantity(fields: Fields, tag: int, least: int = 1, most: int = MAX_QUANTITY) -> int:
     value = _whole_number(fields.get(tag, ""))
     if not least <= value <= most:
         required(fields, tag)
-        raise Refusal("M" if value > most else "Z", f"{tag.label} must be a whole number from {least} to {most}")
+        raise Refusal("M" if value > most else "Z", f"{tags.label(tag)} must be a whole number from {least} to {most}")
     return value
 
 
-def identifier(fields: Fields, tag: Tag) -> int:
+def identifier(fields: Fields, tag: int) -> int:
     """One of the exchange's own ids, which are all numbers."""
     value = required(fields, tag)
     if not (value.isascii() and value.isdigit() and len(value) <= _MAX_ID_DIGITS):
-        raise Refusal("O", f"{tag.label} is not an id that this exchange gave out")
+        raise Refusal("O", f"{tags.label(tag)} is not an id that this exchange gave out")
     return int(value)
 
 
-def refuse_any(fields: Fields, tags: frozenset[Tag]) -> None:
+def refuse_any(fields: Fields, unsupported: frozenset[int]) -> None:
     """An instruction that is known and would not be carried out is refused, never dropped."""
-    if not tags.isdisjoint(fields):
-        raise refusal(Tag(min(tags.intersection(fields))), "is not supported on this message")
+    if not unsupported.isdisjoint(fields):
+        raise refusal(min(unsupported.intersection(fields)), "is not supported on this message")
 
 
-def _missing(tag: Tag) -> Refusal:
+def _missing(tag: int) -> Refusal:
     return refusal(tag, "is required")
 
 

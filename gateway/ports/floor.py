@@ -8,11 +8,11 @@ from exchange.model.instruments import Strategy
 from exchange.model.terms import NewOrder
 from gateway.fix import Message, Session, encode_fields, format_timestamp
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.echo import echo_of, without_routing
 from gateway.ports.instruments import SIDE_CODES, instrument_fields, legs_group, read_leg_symbol
 from gateway.ports.port import Port
 from gateway.ports.reports import price_fields
-from gateway.ports.tags import Tag
 from gateway.settings import SessionSettings
 
 _ACTIONS: Final = {
@@ -55,18 +55,18 @@ class Floor(Port):
 
     def report(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields, workstation = message.fields, profile.comp_id
-        order_id = read.identifier(fields, Tag.ClOrdID if Tag.ClOrdID in fields else Tag.OrderID)
-        action = read.choice(fields, Tag.ExecType, _ACTIONS)
+        order_id = read.identifier(fields, tags.ClOrdID if tags.ClOrdID in fields else tags.OrderID)
+        action = read.choice(fields, tags.ExecType, _ACTIONS)
         if action == "book":
             self._demand(FloorToBook(workstation, order_id))
         elif action == "cancel":
             self._demand(FloorCancel(workstation, order_id))
         elif action == "execute":
-            legs = [entry.fields for entry in message.group(Tag.NoLegs)]
-            priced = legs if any(Tag.LegPrice in leg for leg in legs) else []
-            leg_prices = tuple((read_leg_symbol(leg), read.price(leg, Tag.LegPrice)) for leg in priced)
-            contra_id = read.identifier(fields, Tag.ContraOrderID) if Tag.ContraOrderID in fields else 0
-            quantity, price = read.quantity(fields, Tag.LastQty), read.price(fields, Tag.LastPx)
+            legs = [entry.fields for entry in message.group(tags.NoLegs)]
+            priced = legs if any(tags.LegPrice in leg for leg in legs) else []
+            leg_prices = tuple((read_leg_symbol(leg), read.price(leg, tags.LegPrice)) for leg in priced)
+            contra_id = read.identifier(fields, tags.ContraOrderID) if tags.ContraOrderID in fields else 0
+            quantity, price = read.quantity(fields, tags.LastQty), read.price(fields, tags.LastPx)
             self._demand(FloorExecute(workstation, order_id, quantity, price, leg_prices, contra_id))
 
 

@@ -11,14 +11,14 @@ from exchange.model.reasons import Refusal
 from exchange.model.terms import Marking
 from gateway.fix import FIX42, clean, encode_fields
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.fields import Fields, refusal
-from gateway.ports.tags import Tag
 
 SIDE_CODES: Final = {BUY: "1", SELL: "2"}
 SALE_CODES: Final[dict[Marking, str]] = {"long": "2", "short": "5", "exempt": "6"}
 SHORT_SALES: Final[dict[str, Marking]] = {"5": "short", "6": "exempt"}
 SERIES_TAGS: Final = frozenset(
-    {Tag.MaturityMonthYear, Tag.MaturityDay, Tag.MaturityDate, Tag.PutOrCall, Tag.StrikePrice}
+    {tags.MaturityMonthYear, tags.MaturityDay, tags.MaturityDate, tags.PutOrCall, tags.StrikePrice}
 )
 
 _LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
@@ -61,24 +61,26 @@ def root_of(legs: tuple[Leg, ...]) -> str:
 
 def read_symbol(fields: Fields) -> str:
     """The core's symbol for a root with the series tags, an OSI symbol, or any other name in tag 55."""
-    symbol = read.text(fields, Tag.Symbol)
+    symbol = read.text(fields, tags.Symbol)
     option = option_of(symbol)
     if SERIES_TAGS.isdisjoint(fields):
         return symbol.replace(" ", "") if option else symbol
     if option:
         _check_agreement(fields, option)
         return symbol.replace(" ", "")
-    right = read.choice(fields, Tag.PutOrCall, _RIGHTS)
-    return _series(symbol, _expiry(fields), right, read.price(fields, Tag.StrikePrice))
+    right = read.choice(fields, tags.PutOrCall, _RIGHTS)
+    return _series(symbol, _expiry(fields), right, read.price(fields, tags.StrikePrice))
 
 
 def read_simple_symbol(fields: Fields) -> str:
     """A series or a variance portfolio."""
-    if fields.get(Tag.SecurityType, "OPT") != "OPT":
-        raise refusal(Tag.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
+    if fields.get(tags.SecurityType, "OPT") != "OPT":
+        raise refusal(tags.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
     symbol = read_symbol(fields)
     if not (option_of(symbol) or _VARIANCE.fullmatch(symbol)):
-        raise Refusal("Y", f"{Tag.Symbol.label} names no series: send an OSI symbol, or a root with 200, 205, 201, 202")
+        raise Refusal(
+            "Y", f"{tags.label(tags.Symbol)} names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
+        )
     return symbol
 
 
@@ -87,50 +89,50 @@ def read_leg(fields: Fields) -> Leg:
 
 
 def read_leg_symbol(fields: Fields) -> str:
-    symbol = read.text(fields, Tag.LegSymbol)
-    code = fields.get(Tag.LegCFICode, "")
+    symbol = read.text(fields, tags.LegSymbol)
+    code = fields.get(tags.LegCFICode, "")
     if option := option_of(symbol):
-        _agree(Tag.LegCFICode, code[:2] or None, "O" + option.right)
-        _agree(Tag.LegMaturityDate, fields.get(Tag.LegMaturityDate), option.expiry)
-        _agree(Tag.LegStrikePrice, read.optional_price(fields, Tag.LegStrikePrice), option.strike)
+        _agree(tags.LegCFICode, code[:2] or None, "O" + option.right)
+        _agree(tags.LegMaturityDate, fields.get(tags.LegMaturityDate), option.expiry)
+        _agree(tags.LegStrikePrice, read.optional_price(fields, tags.LegStrikePrice), option.strike)
         return symbol.replace(" ", "")
-    if code.startswith("E") or not (code or Tag.LegMaturityDate in fields or Tag.LegStrikePrice in fields):
+    if code.startswith("E") or not (code or tags.LegMaturityDate in fields or tags.LegStrikePrice in fields):
         return symbol
     if code[:2] not in ("OC", "OP"):
-        raise refusal(Tag.LegCFICode, "must start with OC, OP or E")
-    expiry = _date(read.required(fields, Tag.LegMaturityDate), Tag.LegMaturityDate)
-    return _series(symbol, expiry, code[1], read.price(fields, Tag.LegStrikePrice))
+        raise refusal(tags.LegCFICode, "must start with OC, OP or E")
+    expiry = _date(read.required(fields, tags.LegMaturityDate), tags.LegMaturityDate)
+    return _series(symbol, expiry, code[1], read.price(fields, tags.LegStrikePrice))
 
 
 @lru_cache(maxsize=4096)
 def _read_leg(items: tuple[tuple[int, str], ...]) -> Leg:
     fields = dict(items)
-    if Tag.LegPrice in fields:
-        raise refusal(Tag.LegPrice, "is not supported: the exchange prices the legs")
-    read.text(fields, Tag.LegCFICode, "")
+    if tags.LegPrice in fields:
+        raise refusal(tags.LegPrice, "is not supported: the exchange prices the legs")
+    read.text(fields, tags.LegCFICode, "")
     symbol = read_leg_symbol(fields)
-    side = read.choice(fields, Tag.LegSide, _LEG_SIDES)
-    if fields[Tag.LegSide] in SHORT_SALES and option_of(symbol):
-        raise refusal(Tag.LegSide, "marks a short sale only on a stock leg")
-    return Leg(symbol, side, read.quantity(fields, Tag.LegRatioQty), read.text(fields, Tag.LegRefID, ""))
+    side = read.choice(fields, tags.LegSide, _LEG_SIDES)
+    if fields[tags.LegSide] in SHORT_SALES and option_of(symbol):
+        raise refusal(tags.LegSide, "marks a short sale only on a stock leg")
+    return Leg(symbol, side, read.quantity(fields, tags.LegRatioQty), read.text(fields, tags.LegRefID, ""))
 
 
 def _expiry(fields: Fields) -> date:
     """From 200 with 205, from 200 as a whole date, or from 541."""
-    month = fields.get(Tag.MaturityMonthYear, "")
-    day = fields[Tag.MaturityDay].zfill(2) if Tag.MaturityDay in fields else None
-    if Tag.MaturityDate in fields:
-        whole, tag = fields[Tag.MaturityDate], Tag.MaturityDate
-    elif len(read.required(fields, Tag.MaturityMonthYear)) == len("YYYYMM"):
-        whole, tag = month + read.required(fields, Tag.MaturityDay).zfill(2), Tag.MaturityDay
+    month = fields.get(tags.MaturityMonthYear, "")
+    day = fields[tags.MaturityDay].zfill(2) if tags.MaturityDay in fields else None
+    if tags.MaturityDate in fields:
+        whole, tag = fields[tags.MaturityDate], tags.MaturityDate
+    elif len(read.required(fields, tags.MaturityMonthYear)) == len("YYYYMM"):
+        whole, tag = month + read.required(fields, tags.MaturityDay).zfill(2), tags.MaturityDay
     else:
-        whole, tag = month, Tag.MaturityMonthYear
-    _agree(Tag.MaturityMonthYear, month, whole[: len(month)])
-    _agree(Tag.MaturityDay, day, whole[6:])
+        whole, tag = month, tags.MaturityMonthYear
+    _agree(tags.MaturityMonthYear, month, whole[: len(month)])
+    _agree(tags.MaturityDay, day, whole[6:])
     return _date(whole, tag)
 
 
-def _date(digits: str, tag: Tag) -> date:
+def _date(digits: str, tag: int) -> date:
     try:
         return date(int(digits[:4]), int(digits[4:6]), int(digits[6:]))
     except ValueError:
@@ -146,15 +148,15 @@ def _series(root: str, expiry: date, right: str, strike: int) -> str:
 
 
 def _check_agreement(fields: Fields, option: Option) -> None:
-    month, day = fields.get(Tag.MaturityMonthYear, ""), fields.get(Tag.MaturityDay)
-    _agree(Tag.MaturityMonthYear, month, option.expiry[: len(month)])
-    _agree(Tag.MaturityDay, day and day.zfill(2), option.expiry[6:])
-    _agree(Tag.MaturityDate, fields.get(Tag.MaturityDate), option.expiry)
-    _agree(Tag.PutOrCall, _RIGHTS.get(fields.get(Tag.PutOrCall, "")), option.right)
-    _agree(Tag.StrikePrice, read.optional_price(fields, Tag.StrikePrice), option.strike)
+    month, day = fields.get(tags.MaturityMonthYear, ""), fields.get(tags.MaturityDay)
+    _agree(tags.MaturityMonthYear, month, option.expiry[: len(month)])
+    _agree(tags.MaturityDay, day and day.zfill(2), option.expiry[6:])
+    _agree(tags.MaturityDate, fields.get(tags.MaturityDate), option.expiry)
+    _agree(tags.PutOrCall, _RIGHTS.get(fields.get(tags.PutOrCall, "")), option.right)
+    _agree(tags.StrikePrice, read.optional_price(fields, tags.StrikePrice), option.strike)
 
 
-def _agree(tag: Tag, sent: object, expected: object) -> None:
+def _agree(tag: int, sent: object, expected: object) -> None:
     if sent is not None and sent != expected:
         raise refusal(tag, "contradicts the rest of the series")
 

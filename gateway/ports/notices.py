@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Final
 from exchange.model.events import AuctionEnded, AuctionStarted, Listed, Status, StatusChanged, StrategyCreated
 from exchange.model.instruments import Portfolio, Strategy, series_symbol
 from exchange.model.prices import dollars
-from gateway.fix import Session, encode_fields, format_timestamp
+from gateway.fix import Session, clean, encode_fields, format_timestamp
 from gateway.ports.instruments import SIDE_CODES, legs_group, strategy_fields
-from gateway.ports.reports import average_price
+from gateway.ports.reports import average_price, time_field
 
 if TYPE_CHECKING:
     from exchange import Engine
@@ -26,45 +26,25 @@ class Notices:
     def auction_started(self, event: AuctionStarted) -> None:
         if not self.auction_readers:
             return
-        strategy = event.strategy
-        market = self._engine.view.synthetic(strategy.symbol)
-        notice = encode_fields(
-            [
-                (131, event.auction_id),
-                (9370, event.auction_id),
-                (9371, _KIND_CODES[event.kind]),
-                (9372, event.rule),
-                (60, format_timestamp(event.time_ns)),
-                (146, 1),
-                (55, strategy.symbol),
-                (167, "MLEG"),
-                (54, SIDE_CODES[event.side]),
-                (38, event.quantity),
-                (44, _dollars(event.price)),
-                (47, event.capacity),
-                (9946, event.efid),
-                (126, format_timestamp(event.ends_ns)),
-                (132, _dollars(market.sbbo.bid) if market else None),
-                (133, _dollars(market.sbbo.offer) if market else None),
-            ]
+        strategy, auction_id = event.strategy, event.auction_id
+        notice = (
+            f"131={auction_id}\x019370={auction_id}\x019371={_KIND_CODES[event.kind]}\x019372={event.rule}\x01"
+            f"{time_field(event.time_ns)}146=1\x0155={strategy.symbol}\x01167=MLEG\x0154={SIDE_CODES[event.side]}\x01"
+            f"38={event.quantity}\x01{_price_field(44, event.price)}"
+            f"{encode_fields([(47, event.capacity), (9946, event.efid)])}126={format_timestamp(event.ends_ns)}\x01"
         )
+        if market := self._engine.view.sbbo(strategy.symbol):
+            notice += _price_field(132, market[0].bid) + _price_field(133, market[0].offer)
         for session in self.auction_readers:
             session.send("R", notice + legs_group(strategy.legs, session.version), False)
 
     def auction_ended(self, event: AuctionEnded) -> None:
         if not self.auction_readers:
             return
-        body = encode_fields(
-            [
-                (9370, event.auction_id),
-                (9371, _KIND_CODES[event.kind]),
-                (55, event.symbol),
-                (14, event.quantity),
-                (6, average_price(event.notional, event.quantity)),
-                (58, f"{event.text} [{event.rule}]"),
-                (9372, event.rule),
-                (60, format_timestamp(event.time_ns)),
-            ]
+        body = (
+            f"9370={event.auction_id}\x019371={_KIND_CODES[event.kind]}\x0155={event.symbol}\x0114={event.quantity}\x01"
+            f"6={average_price(event.notional, event.quantity)}\x0158={clean(event.text)} [{event.rule}]\x01"
+            f"9372={event.rule}\x01{time_field(event.time_ns)}"
         )
         for session in self.auction_readers:
             session.send("UAE", body, False)
@@ -110,5 +90,5 @@ def send_portfolio(session: Session, portfolio: Portfolio) -> None:
     session.send("UVP", f"48={portfolio.symbol}\x01{terms}146={len(entries)}\x01{''.join(entries)}", False)
 
 
-def _dollars(price: int | None) -> str | None:
-    return None if price is None else dollars(price)
+def _price_field(tag: int, price: int | None) -> str:
+    return "" if price is None else f"{tag}={dollars(price)}\x01"

@@ -10,6 +10,7 @@ from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix import Message, Session, clean, encode_fields
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.changes import check_unchanged, read_new_limit
 from gateway.ports.crosses import MAX_CONTRAS, cross_entries, read_cross
 from gateway.ports.echo import echo_of, refused_echo, routing_field
@@ -18,8 +19,7 @@ from gateway.ports.instructions import read_client_id, read_efid
 from gateway.ports.instruments import read_leg, read_symbol, strategy_fields
 from gateway.ports.orders import OrderReader, unreadable_order
 from gateway.ports.port import Execute, Port, business_reject
-from gateway.ports.reports import Reports, legs_as_sent, order_fields, order_status, price_fields
-from gateway.ports.tags import Tag
+from gateway.ports.reports import Reports, legs_as_sent, order_fields, order_status, price_fields, time_field
 from gateway.ports.versions import state_fields
 from gateway.settings import SessionSettings
 
@@ -60,19 +60,19 @@ class OrderEntry(Port):
     def define_strategy(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         read_efid(fields, profile)
-        legs = tuple([read_leg(entry.fields) for entry in message.group(Tag.NoLegs)])
+        legs = tuple([read_leg(entry.fields) for entry in message.group(tags.NoLegs)])
         if not legs:
-            raise refusal(Tag.NoLegs, "is required")
-        request_id = read.text(fields, Tag.SecurityReqID, "") or read.text(fields, Tag.ClOrdID, "")
+            raise refusal(tags.NoLegs, "is required")
+        request_id = read.text(fields, tags.SecurityReqID, "") or read.text(fields, tags.ClOrdID, "")
         self._execute(DefineStrategy(profile.comp_id, request_id, legs, _definition_ids(fields).encode("latin-1")))
 
     def cancel(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         client_id, efid = _read_request(fields, profile)
-        if Tag.MassCancelInst in fields:
+        if tags.MassCancelInst in fields:
             self._mass_cancel(profile.comp_id, client_id, efid, fields)
-        elif Tag.OrigClOrdID in fields:
-            self._change(session, fields, Cancel(profile.comp_id, client_id, read.text(fields, Tag.OrigClOrdID)))
+        elif tags.OrigClOrdID in fields:
+            self._change(session, fields, Cancel(profile.comp_id, client_id, read.text(fields, tags.OrigClOrdID)))
         else:
             order_id = self._own_order(profile, fields).order_id
             self._change(session, fields, Cancel(profile.comp_id, client_id, "", order_id))
@@ -83,27 +83,27 @@ class OrderEntry(Port):
         order = self._own_order(profile, fields)
         if order.leaves:
             check_unchanged(message, profile, order, self._engine.view.instrument(order.symbol))
-        quantity = read.quantity(fields, Tag.OrderQty) if Tag.OrderQty in fields else order.terms.quantity
+        quantity = read.quantity(fields, tags.OrderQty) if tags.OrderQty in fields else order.terms.quantity
         price = read_new_limit(fields, order.terms)
-        original = fields.get(Tag.OrigClOrdID, "")
+        original = fields.get(tags.OrigClOrdID, "")
         self._change(session, fields, Replace(profile.comp_id, client_id, original, quantity, price, order.order_id))
 
     def status(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
-        order = self._find(profile, fields, Tag.ClOrdID)
+        order = self._find(profile, fields, tags.ClOrdID)
         if order is not None:
             self._send_status(session, order)
             return
-        details = [(11, fields.get(Tag.ClOrdID)), (103, 5), (58, str(Reason("O", _NO_SUCH_ORDER)))]
+        details = [(11, fields.get(tags.ClOrdID)), (103, 5), (58, str(Reason("O", _NO_SUCH_ORDER)))]
         session.send(
             "8",
             f"{refused_echo(fields).decode('latin-1')}37=NONE\x0117=0\x01{state_fields('I', '8', session.version)}"
-            f"{_NO_QUANTITIES}{encode_fields(details)}{self._reports.time_field(self._engine.now_ns)}",
+            f"{_NO_QUANTITIES}{encode_fields(details)}{time_field(self._engine.now_ns)}",
         )
 
     def reset_risk(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
-        client_id, underlying = read_client_id(fields, profile), read.text(fields, Tag.Symbol, "")
+        client_id, underlying = read_client_id(fields, profile), read.text(fields, tags.Symbol, "")
         self._demand(ResetRisk(read_efid(fields, profile), underlying))
         session.send("URA", routing_field(fields) + encode_fields([(11, client_id), (55, underlying)]))
 
@@ -115,7 +115,7 @@ class OrderEntry(Port):
             for each in orders:  # Through the core, so that each has an id, a drop copy and a place in the journal.
                 self._execute(RejectOrder(unreadable_order(message, each, profile), reason.code, reason.text))
         elif msg_type in ("F", "G", "AC"):
-            order = self._find(profile, fields, Tag.OrigClOrdID)
+            order = self._find(profile, fields, tags.OrigClOrdID)
             state = (0, "8") if order is None else (order.order_id, order_status(order))
             session.send("9", _cancel_reject(fields, *state, reason))
         elif msg_type == "c":
@@ -136,7 +136,7 @@ class OrderEntry(Port):
                 "8",
                 f"{event.echo.decode('latin-1')}37=NONE\x0117=M{session.next_out}-{event.time_ns}\x01"
                 f"{state_fields('M', '4', session.version)}11={event.client_id}\x017696={event.count}\x01"
-                f"{_NO_QUANTITIES}{self._reports.time_field(event.time_ns)}",
+                f"{_NO_QUANTITIES}{time_field(event.time_ns)}",
             )
 
     def strategy_defined(self, event: StrategyDefined) -> None:
@@ -169,7 +169,7 @@ class OrderEntry(Port):
             "8",
             f"{echo_of(terms)}48={order.symbol}\x0117=0\x01{state_fields('I', order_status(order), version)}"
             f"{order_fields(order, clean(terms.client_id))}{price_fields(terms.price)}"
-            f"{self._reports.time_field(self._engine.now_ns)}{legs_as_sent(terms, version)}",
+            f"{time_field(self._engine.now_ns)}{legs_as_sent(terms, version)}",
         )
 
     def _change(self, session: Session, fields: Fields, command: Cancel | Replace) -> None:
@@ -178,9 +178,9 @@ class OrderEntry(Port):
                 session.send("9", _cancel_reject(fields, event.order_id, _STATUSES[event.state], event.reason))
 
     def _mass_cancel(self, comp_id: str, client_id: str, efid: str, fields: Fields) -> None:
-        one_efid, answer = read.choice(fields, Tag.MassCancelInst, _MASS_CANCELS)
-        symbol = read_symbol(fields) if Tag.Symbol in fields else ""
-        summary = [(54, "7"), (55, symbol or "[N/A]"), (7695, read.text(fields, Tag.MassCancelID, client_id))]
+        one_efid, answer = read.choice(fields, tags.MassCancelInst, _MASS_CANCELS)
+        symbol = read_symbol(fields) if tags.Symbol in fields else ""
+        summary = [(54, "7"), (55, symbol or "[N/A]"), (7695, read.text(fields, tags.MassCancelID, client_id))]
         echo = b"" if answer == "M" else (routing_field(fields) + encode_fields(summary)).encode("latin-1")
         self._reports.summary_only = answer == "S"
         try:
@@ -190,19 +190,19 @@ class OrderEntry(Port):
             self._reports.summary_only = False
 
     def _own_order(self, profile: SessionSettings, fields: Fields) -> OrderView:
-        if Tag.OrderID not in fields:
-            read.required(fields, Tag.OrigClOrdID)
-        order = self._find(profile, fields, Tag.OrigClOrdID)
+        if tags.OrderID not in fields:
+            read.required(fields, tags.OrigClOrdID)
+        order = self._find(profile, fields, tags.OrigClOrdID)
         if order is None:
             raise Refusal("O", _NO_SUCH_ORDER)
         return order
 
-    def _find(self, profile: SessionSettings, fields: Fields, tag: Tag) -> OrderView | None:
+    def _find(self, profile: SessionSettings, fields: Fields, tag: int) -> OrderView | None:
         """By the client id in `tag` or else by OrderID. Another session's order is as good as unknown."""
         if tag in fields:
             return self._engine.view.find_order(profile.comp_id, fields[tag])
         try:
-            order = self._engine.view.order(read.identifier(fields, Tag.OrderID))
+            order = self._engine.view.order(read.identifier(fields, tags.OrderID))
         except Refusal:
             return None
         return order if order is not None and order.terms.session == profile.comp_id else None
@@ -211,7 +211,7 @@ class OrderEntry(Port):
 def _read_request(fields: Fields, profile: SessionSettings) -> tuple[str, str]:
     """The client id and EFID of a cancel or a replace."""
     if profile.strict:
-        read.required(fields, Tag.TransactTime)
+        read.required(fields, tags.TransactTime)
     return read_client_id(fields, profile), read_efid(fields, profile)
 
 
@@ -221,8 +221,8 @@ def _cancel_reject(request: Fields, order_id: int, status: str, reason: Reason) 
     return routing_field(request) + encode_fields(
         [
             (37, order_id or "NONE"),
-            (11, request[Tag.ClOrdID]),
-            (41, request.get(Tag.OrigClOrdID, "NONE")),
+            (11, request[tags.ClOrdID]),
+            (41, request.get(tags.OrigClOrdID, "NONE")),
             (39, status),
             (434, 1 if request[35] == "F" else 2),
             (102, why),
@@ -233,8 +233,8 @@ def _cancel_reject(request: Fields, order_id: int, status: str, reason: Reason) 
 
 def _definition_ids(request: Fields) -> str:
     """FIX names a definition request by tag 320, and Cboe by tag 11. The answer has whichever came."""
-    client_id = request.get(Tag.ClOrdID, "")[:MAX_TEXT]
-    request_id = request.get(Tag.SecurityReqID, client_id)[:MAX_TEXT]
+    client_id = request.get(tags.ClOrdID, "")[:MAX_TEXT]
+    request_id = request.get(tags.SecurityReqID, client_id)[:MAX_TEXT]
     return routing_field(request) + encode_fields([(11, client_id), (320, request_id), (322, request_id or "NONE")])
 
 

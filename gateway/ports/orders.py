@@ -11,11 +11,11 @@ from exchange.model.reasons import Refusal
 from exchange.model.terms import Marking, NewOrder
 from gateway.fix import FIX42, Message
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.echo import make_echo, refused_echo
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instructions import CAPACITY_CODES, read_client_id, read_efid, read_limit, with_instructions
 from gateway.ports.instruments import SHORT_SALES, is_strategy, option_of, read_leg, read_simple_symbol
-from gateway.ports.tags import Tag
 from gateway.ports.templates import Templates
 from gateway.settings import SessionSettings
 
@@ -27,13 +27,9 @@ MULTILEG_SIDES: Final = {"1": BUY, "B": BUY, "2": SELL, "C": SELL}
 _MAX_REFUSED_ID: Final = 256
 _POSITION_EFFECTS: Final = {"O": "open", "C": "close", "N": "none"}
 _CROSS_ONLY: Final = frozenset(
-    {Tag.AutoMatch, Tag.AutoMatchPrice, Tag.LastPriority, Tag.CrossID, Tag.CrossType, Tag.NoSides, Tag.EFID}
+    {tags.AutoMatch, tags.AutoMatchPrice, tags.LastPriority, tags.CrossID, tags.CrossType, tags.NoSides, tags.EFID}
 )
-_NOT_SIMPLE: Final = _CROSS_ONLY | {Tag.AuctionID, Tag.NoLegs}
-# Looking up a member of an enum takes longer than the read that it serves.
-_NO_LEGS: Final = Tag.NoLegs
-_ORDER_QTY: Final = Tag.OrderQty
-_PRICE: Final = Tag.Price
+_NOT_SIMPLE: Final = _CROSS_ONLY | {tags.AuctionID, tags.NoLegs}
 
 
 class Instrument(NamedTuple):
@@ -55,11 +51,11 @@ class OrderReader:
 
     def __init__(self, find: FindInstrument) -> None:
         self._find = find
-        self._templates = Templates[NewOrder](Tag.ClOrdID, Tag.OrderQty, Tag.Price, Tag.AuctionID)
+        self._templates = Templates[NewOrder](tags.ClOrdID, tags.OrderQty, tags.Price, tags.AuctionID)
 
     def read(self, message: Message, profile: SessionSettings) -> NewOrder:
         fields, templates = message.fields, self._templates
-        legs = tuple([tuple(leg.fields.items()) for leg in message.group(_NO_LEGS)]) if message.groups else None
+        legs = tuple([tuple(leg.fields.items()) for leg in message.group(tags.NoLegs)]) if message.groups else None
         template = templates.known.get((templates.key(fields), legs))
         if template is None:
             order = _read_simple(fields, profile) if message.msg_type == "D" else self._read_multileg(message, profile)
@@ -69,9 +65,9 @@ class OrderReader:
         return replace(
             template,
             client_id=read_client_id(fields, profile),
-            quantity=read.quantity(fields, _ORDER_QTY),
-            price=read.price(fields, _PRICE),
-            auction_id=None if template.auction_id is None else read.identifier(fields, Tag.AuctionID),
+            quantity=read.quantity(fields, tags.OrderQty),
+            price=read.price(fields, tags.Price),
+            auction_id=None if template.auction_id is None else read.identifier(fields, tags.AuctionID),
         )
 
     def _read_multileg(self, message: Message, profile: SessionSettings) -> NewOrder:
@@ -83,7 +79,7 @@ class OrderReader:
 
 def _read_simple(fields: Fields, profile: SessionSettings) -> NewOrder:
     read.refuse_any(fields, _NOT_SIMPLE)
-    side = read.choice(fields, Tag.Side, SIMPLE_SIDES)
+    side = read.choice(fields, tags.Side, SIMPLE_SIDES)
     return read_order(fields, profile, Instrument(read_simple_symbol(fields)), side)
 
 
@@ -92,14 +88,14 @@ def read_order(fields: Fields, profile: SessionSettings, instrument: Instrument,
         profile.comp_id,
         read_client_id(fields, profile),
         efid or read_efid(fields, profile),
-        read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES),
+        read.choice(fields, tags.OrderCapacity, CAPACITY_CODES),
         side,
-        read.quantity(fields, Tag.OrderQty),
+        read.quantity(fields, tags.OrderQty),
         read_limit(fields),
         instrument.symbol,
         legs=instrument.legs,
-        marking=read.choice(fields, Tag.StockLegShortSale, SHORT_SALES)
-        if Tag.StockLegShortSale in fields
+        marking=read.choice(fields, tags.StockLegShortSale, SHORT_SALES)
+        if tags.StockLegShortSale in fields
         else instrument.marking,
     )
     order = with_instructions(order, fields, profile)
@@ -111,46 +107,48 @@ def read_order(fields: Fields, profile: SessionSettings, instrument: Instrument,
 def read_strategy(message: Message, find: FindInstrument) -> Instrument:
     """The short form if tag 55 is a strategy id or there are no legs, and else the long form."""
     fields = message.fields
-    if fields.get(Tag.SecurityType, "MLEG") != "MLEG":
-        raise refusal(Tag.SecurityType, "must be MLEG")
-    entries = [entry.fields for entry in message.group(Tag.NoLegs)]
-    symbol = read.text(fields, Tag.Symbol, "")
+    if fields.get(tags.SecurityType, "MLEG") != "MLEG":
+        raise refusal(tags.SecurityType, "must be MLEG")
+    entries = [entry.fields for entry in message.group(tags.NoLegs)]
+    symbol = read.text(fields, tags.Symbol, "")
     if not entries and not is_strategy(symbol):
-        raise Refusal("Y" if symbol else "Z", f"send {Tag.NoLegs.label}, or a strategy id in {Tag.Symbol.label}")
-    if not is_strategy(symbol) or any(entry.get(Tag.LegSymbol) == symbol for entry in entries):
+        raise Refusal(
+            "Y" if symbol else "Z", f"send {tags.label(tags.NoLegs)}, or a strategy id in {tags.label(tags.Symbol)}"
+        )
+    if not is_strategy(symbol) or any(entry.get(tags.LegSymbol) == symbol for entry in entries):
         symbol = ""
-    if symbol and entries and not any(Tag.LegSymbol in entry for entry in entries):
+    if symbol and entries and not any(tags.LegSymbol in entry for entry in entries):
         legs = _name_legs(find(symbol), entries)
     else:
         legs = tuple([read_leg(entry) for entry in entries])
     marking: Marking = "long"
     for entry in entries:
-        marking = SHORT_SALES.get(entry.get(Tag.LegSide, ""), marking)
+        marking = SHORT_SALES.get(entry.get(tags.LegSide, ""), marking)
     options = [entry for leg, entry in zip(legs, entries, strict=True) if option_of(leg.symbol)]
-    effects = [entry.get(Tag.LegPositionEffect) for entry in options]
+    effects = [entry.get(tags.LegPositionEffect) for entry in options]
     return Instrument(symbol, legs, marking, bool(effects) and _POSITION_EFFECTS.keys() >= set(effects))
 
 
 def read_multileg_side(fields: Fields, instrument: Instrument) -> int:
     if instrument.symbol:
-        return read.choice(fields, Tag.Side, MULTILEG_SIDES)
-    side = read.choice(fields, Tag.Side, MULTILEG_SIDES, "1")
+        return read.choice(fields, tags.Side, MULTILEG_SIDES)
+    side = read.choice(fields, tags.Side, MULTILEG_SIDES, "1")
     if side == SELL and fields[8] == FIX42:
-        raise refusal(Tag.Side, "is ambiguous on a long-form order in FIX 4.2: reverse the legs and the price's sign")
+        raise refusal(tags.Side, "is ambiguous on a long-form order in FIX 4.2: reverse the legs and the price's sign")
     return side
 
 
 def unreadable_order(message: Message, fields: Fields, profile: SessionSettings) -> NewOrder:
     """As much as can be said of an order in a message that is refused, for its report and for the record."""
-    efid = fields.get(Tag.OnBehalfOfCompID, "")
+    efid = fields.get(tags.OnBehalfOfCompID, "")
     return NewOrder(
         profile.comp_id,
-        fields.get(Tag.ClOrdID, "NONE")[:_MAX_REFUSED_ID],
+        fields.get(tags.ClOrdID, "NONE")[:_MAX_REFUSED_ID],
         efid if efid in profile.efids else profile.efids[0],
-        CAPACITY_CODES.get(fields.get(Tag.OrderCapacity, ""), "F"),
-        MULTILEG_SIDES.get(fields.get(Tag.Side, "1"), SELL),
-        _or_none(read.quantity, fields, Tag.OrderQty) or 0,
-        _or_none(read.price, fields, Tag.Price),
+        CAPACITY_CODES.get(fields.get(tags.OrderCapacity, ""), "F"),
+        MULTILEG_SIDES.get(fields.get(tags.Side, "1"), SELL),
+        _or_none(read.quantity, fields, tags.OrderQty) or 0,
+        _or_none(read.price, fields, tags.Price),
         echo=refused_echo(fields),
         legs=_readable_legs(message),
     )
@@ -159,12 +157,12 @@ def unreadable_order(message: Message, fields: Fields, profile: SessionSettings)
 def _readable_legs(message: Message) -> tuple[Leg, ...]:
     """All of them or none."""
     try:
-        return tuple([read_leg(entry.fields) for entry in message.group(Tag.NoLegs)])
+        return tuple([read_leg(entry.fields) for entry in message.group(tags.NoLegs)])
     except Refusal:
         return ()
 
 
-def _or_none(reader: Callable[[Fields, Tag], int], fields: Fields, tag: Tag) -> int | None:
+def _or_none(reader: Callable[[Fields, int], int], fields: Fields, tag: int) -> int | None:
     try:
         return reader(fields, tag)
     except Refusal:
@@ -174,24 +172,24 @@ def _or_none(reader: Callable[[Fields, Tag], int], fields: Fields, tag: Tag) -> 
 def _name_legs(strategy: object, entries: list[Fields]) -> tuple[Leg, ...]:
     """Short-form legs that say only their id and position effect follow the canonical order."""
     if not isinstance(strategy, Strategy):
-        raise Refusal("Y", f"{Tag.Symbol.label} names no strategy")
+        raise Refusal("Y", f"{tags.label(tags.Symbol)} names no strategy")
     if len(entries) != len(strategy.legs):
-        raise refusal(Tag.NoLegs, f"must be {len(strategy.legs)} for this strategy")
-    if any(entry.keys() - {Tag.LegRefID, Tag.LegPositionEffect} for entry in entries):
-        raise refusal(Tag.LegSymbol, "is required on a leg that has more than 654 and 564")
+        raise refusal(tags.NoLegs, f"must be {len(strategy.legs)} for this strategy")
+    if any(entry.keys() - {tags.LegRefID, tags.LegPositionEffect} for entry in entries):
+        raise refusal(tags.LegSymbol, "is required on a leg that has more than 654 and 564")
     return tuple(
-        replace(leg, ref=read.text(entry, Tag.LegRefID, "")) for leg, entry in zip(strategy.legs, entries, strict=True)
+        replace(leg, ref=read.text(entry, tags.LegRefID, "")) for leg, entry in zip(strategy.legs, entries, strict=True)
     )
 
 
 def _check_strictly(fields: Fields, order: NewOrder, instrument: Instrument) -> None:
-    read.required(fields, Tag.TransactTime)
+    read.required(fields, tags.TransactTime)
     if order.capacity in ("M", "N"):
         return
     if not (instrument.legs or is_strategy(instrument.symbol)):
-        read.choice(fields, Tag.OpenClose, _POSITION_EFFECTS)
-    elif Tag.LegPositionEffects in fields:
-        if not _POSITION_EFFECTS.keys() >= set(fields[Tag.LegPositionEffects]):
-            raise refusal(Tag.LegPositionEffects, "must be O, C or N for each leg")
+        read.choice(fields, tags.OpenClose, _POSITION_EFFECTS)
+    elif tags.LegPositionEffects in fields:
+        if not _POSITION_EFFECTS.keys() >= set(fields[tags.LegPositionEffects]):
+            raise refusal(tags.LegPositionEffects, "must be O, C or N for each leg")
     elif not instrument.effects_given:
-        raise refusal(Tag.LegPositionEffect, "is required on each option leg: O, C or N")
+        raise refusal(tags.LegPositionEffect, "is required on each option leg: O, C or N")

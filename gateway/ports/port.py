@@ -7,8 +7,8 @@ from exchange.model.commands import Command
 from exchange.model.events import Event, Refused
 from exchange.model.reasons import Reason, Refusal
 from gateway.fix import Message, Session
+from gateway.ports import tags
 from gateway.ports.fields import MAX_TEXT
-from gateway.ports.tags import Tag
 from gateway.settings import SessionSettings
 
 if TYPE_CHECKING:
@@ -21,7 +21,15 @@ Handler = Callable[[Session, SessionSettings, Message], None]
 """Acts on one message, or raises Refusal before it has done anything."""
 
 _BUSINESS_REASONS: Final = {"O": 1, "Y": 2}
-_REFERENCES: Final = (Tag.ClOrdID, Tag.OrderID, Tag.CrossID, Tag.QuoteID, Tag.SecurityReqID, Tag.MDReqID, Tag.Symbol)
+_REFERENCES: Final = (
+    tags.ClOrdID,
+    tags.OrderID,
+    tags.CrossID,
+    tags.QuoteID,
+    tags.SecurityReqID,
+    tags.MDReqID,
+    tags.Symbol,
+)
 
 
 class Port:

@@ -12,24 +12,24 @@ from exchange.model.reasons import Reason, Refusal
 from exchange.model.terms import NewOrder
 from gateway.fix import Message, Session, clean, encode_fields
 from gateway.ports import fields as read
+from gateway.ports import tags
 from gateway.ports.echo import routing_field
 from gateway.ports.fields import MAX_TEXT, Fields
 from gateway.ports.instructions import CAPACITY_CODES, TERMS_BY_TAG, read_client_id, read_efid, with_instructions
 from gateway.ports.instruments import read_simple_symbol
 from gateway.ports.port import Execute, Port
-from gateway.ports.tags import Tag
 from gateway.ports.templates import Templates
 from gateway.settings import SessionSettings
 
 if TYPE_CHECKING:
     from exchange import Engine
 
-_ON_QUOTES: Final = {Tag.OrderCapacity, Tag.TimeInForce, Tag.PreventMatch, Tag.SessionEligibility}
+_ON_QUOTES: Final = {tags.OrderCapacity, tags.TimeInForce, tags.PreventMatch, tags.SessionEligibility}
 _NOT_ON_QUOTES: Final = frozenset(TERMS_BY_TAG.keys() - _ON_QUOTES)
 _ENTRY_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "D": 6}
 _INVALID_PRICE: Final = 8
-_BID: Final = (Tag.BidPx, Tag.BidSize)
-_OFFER: Final = (Tag.OfferPx, Tag.OfferSize)
+_BID: Final = (tags.BidPx, tags.BidSize)
+_OFFER: Final = (tags.OfferPx, tags.OfferSize)
 
 _Sent = tuple[str, Fields]
 """An entry as it was sent, after the id of its set."""
@@ -38,7 +38,7 @@ _Sent = tuple[str, Fields]
 class Quotes(Port):
     def __init__(self, engine: "Engine", sessions: Mapping[str, Session], execute: Execute) -> None:
         super().__init__(engine, sessions, execute)
-        self._templates = Templates[MassQuote](Tag.QuoteID)
+        self._templates = Templates[MassQuote](tags.QuoteID)
         # The entries of the MassQuote at hand: those that the core was given, and those that could not be read.
         self._passed: list[_Sent] = []
         self._unread: list[tuple[_Sent, Reason]] = []
@@ -49,14 +49,14 @@ class Quotes(Port):
         if template is None:
             template = _read_terms(fields, profile)
             self._templates.keep(message, template)
-        quote_id = read_client_id(fields, profile, Tag.QuoteID)
+        quote_id = read_client_id(fields, profile, tags.QuoteID)
         try:
             self._execute(replace(template, client_id=quote_id, entries=self._read_entries(message)))
         finally:
             self._passed, self._unread = [], []
 
     def refuse(self, session: Session, message: Message, reason: Reason) -> None:
-        outcome = encode_fields([(117, message.fields[Tag.QuoteID][:MAX_TEXT]), (297, 5), (58, str(reason))])
+        outcome = encode_fields([(117, message.fields[tags.QuoteID][:MAX_TEXT]), (297, 5), (58, str(reason))])
         session.send("b", routing_field(message.fields) + outcome)
 
     def acknowledged(self, event: QuotesAcknowledged) -> None:
@@ -75,9 +75,9 @@ class Quotes(Port):
 
     def _read_entries(self, message: Message) -> tuple[QuoteEntry, ...]:
         entries: list[QuoteEntry] = []
-        for quote_set in message.group(Tag.NoQuoteSets):
-            set_id = quote_set.fields[Tag.QuoteSetID]
-            for entry in quote_set.group(Tag.NoQuoteEntries):
+        for quote_set in message.group(tags.NoQuoteSets):
+            set_id = quote_set.fields[tags.QuoteSetID]
+            for entry in quote_set.group(tags.NoQuoteEntries):
                 fields = entry.fields
                 try:
                     bid, offer = _read_side(fields, *_BID), _read_side(fields, *_OFFER)
@@ -92,8 +92,8 @@ class Quotes(Port):
 def _read_terms(fields: Fields, profile: SessionSettings) -> MassQuote:
     """All but the id and the entries."""
     read.refuse_any(fields, _NOT_ON_QUOTES)
-    read.choice(fields, Tag.TimeInForce, {"0": "day"}, "0")
-    efid, capacity = read_efid(fields, profile), read.choice(fields, Tag.OrderCapacity, CAPACITY_CODES, "M")
+    read.choice(fields, tags.TimeInForce, {"0": "day"}, "0")
+    efid, capacity = read_efid(fields, profile), read.choice(fields, tags.OrderCapacity, CAPACITY_CODES, "M")
     terms = with_instructions(NewOrder(profile.comp_id, "", efid, capacity, BUY, 0, None), fields, profile)
     return MassQuote(
         session=profile.comp_id,
@@ -109,7 +109,7 @@ def _read_terms(fields: Fields, profile: SessionSettings) -> MassQuote:
     )
 
 
-def _read_side(fields: Fields, price_tag: Tag, size_tag: Tag) -> tuple[int, int]:
+def _read_side(fields: Fields, price_tag: int, size_tag: int) -> tuple[int, int]:
     """Price and size. A side that is left out is withdrawn, but a price without its size is a mistake."""
     if size_tag not in fields and not read.optional_price(fields, price_tag):
         return 0, 0
@@ -121,8 +121,8 @@ def _refusals(refused: list[tuple[_Sent, Reason]]) -> str:
     sets: dict[str, list[str]] = {}
     for (set_id, fields), reason in refused:
         entry = [
-            (299, fields[Tag.QuoteEntryID][:MAX_TEXT]),
-            (55, fields.get(Tag.Symbol, "")[:MAX_TEXT]),
+            (299, fields[tags.QuoteEntryID][:MAX_TEXT]),
+            (55, fields.get(tags.Symbol, "")[:MAX_TEXT]),
             (368, str(_ENTRY_REASONS.get(reason.code, _INVALID_PRICE))),
             (58, str(reason)),
         ]

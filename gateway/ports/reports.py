@@ -18,7 +18,7 @@ from exchange.model.events import (
     Repriced,
     TradeAmended,
 )
-from exchange.model.prices import MILLISECOND, divide_nearest, dollars
+from exchange.model.prices import divide_nearest, dollars
 from exchange.model.reasons import SUPERSEDED
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
@@ -46,6 +46,13 @@ def order_status(order: OrderEvent | OrderView) -> str:
     return "2" if order.filled and order.filled >= order.terms.quantity else "4"
 
 
+@lru_cache(maxsize=16)
+def time_field(time_ns: int) -> str:
+    """TransactTime, which follows the exchange's clock. A batch has one time."""
+    return f"60={format_timestamp(time_ns)}\x01"
+
+
+@lru_cache(maxsize=16_384)
 def average_price(notional: int, quantity: int) -> str:
     """Rounded away from zero at a half, so that an order and its mirror image agree."""
     if not quantity:
@@ -79,8 +86,6 @@ class Reports:
     def __init__(self, sessions: Mapping[str, Session], drop_copy: DropCopy) -> None:
         self._sessions = sessions
         self._drop_copy = drop_copy
-        self._millisecond = -1
-        self._time_field = ""
         self.summary_only = False
         """Set during a mass cancel whose sender wants no report for each order. Drop copy still gets them."""
 
@@ -142,7 +147,7 @@ class Reports:
         version = FIX44 if session is None else session.version
         common = (
             f"37={fill.order_id}\x0111={clean(terms.client_id)}\x01{amendment_fields(event.price is None, version)}"
-            f"880={fill.trade_id}\x01{self.time_field(event.time_ns)}"
+            f"880={fill.trade_id}\x01{time_field(event.time_ns)}"
         )
         echo = echo_of(terms)
         if event.price is None or not event.leg_symbol:
@@ -155,14 +160,6 @@ class Reports:
                 trade = _leg_fields(fill, leg, ref, leg.price if event.price is None else event.price)
                 body = f"{owner_fields(echo)}17={event.exec_id}-{number}\x0119={fill.exec_id}-{number}\x01"
                 self._deliver(session, terms, "UCC", body + trade + common, version)
-
-    def time_field(self, time_ns: int) -> str:
-        """TransactTime, which follows the exchange's clock."""
-        millisecond = time_ns // MILLISECOND
-        if millisecond != self._millisecond:
-            self._millisecond = millisecond
-            self._time_field = f"60={format_timestamp(time_ns)}\x01"
-        return self._time_field
 
     def _report(self, event: OrderEvent, state: str, details: str, request_id: str = "", to_owner: bool = True) -> None:
         """`state` is ExecType as 4.4 has it, then OrdStatus."""
@@ -178,7 +175,7 @@ class Reports:
         security_id = f"48={symbol}\x01" if symbol else ""
         body = (
             f"{echo_of(terms)}{security_id}17={event.exec_id}\x01{_STATES[version][state]}"
-            f"{order_fields(event, client_id)}{details}{self.time_field(event.time_ns)}"
+            f"{order_fields(event, client_id)}{details}{time_field(event.time_ns)}"
         )
         if terms.legs:
             body += legs_as_sent(terms, version)
@@ -193,8 +190,7 @@ class Reports:
         version = FIX44 if session is None else session.version
         owner = owner_fields(echo_of(terms))
         common = (
-            f"{_STATES[version][state]}{order_fields(event, clean(terms.client_id))}{trade}"
-            f"{self.time_field(event.time_ns)}"
+            f"{_STATES[version][state]}{order_fields(event, clean(terms.client_id))}{trade}{time_field(event.time_ns)}"
         )
         for number, leg, ref in _numbered_legs(event):
             body = f"{owner}17={event.exec_id}-{number}\x01{_leg_fields(event, leg, ref, leg.price)}{common}"

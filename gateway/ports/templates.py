@@ -5,8 +5,8 @@ from operator import itemgetter
 from typing import Final, Generic, TypeVar
 
 from gateway.fix import Message
+from gateway.ports import tags
 from gateway.ports.fields import Fields
-from gateway.ports.tags import Tag
 
 T = TypeVar("T")
 
@@ -14,13 +14,13 @@ MAX_TEMPLATES: Final = 8192
 """A full table is emptied."""
 MAX_TEMPLATE_BYTES: Final = 768
 
-_PER_MESSAGE: Final = frozenset({9, 10, 34, 52, 369, Tag.TransactTime})
+_PER_MESSAGE: Final = frozenset({9, 10, 34, 52, 369, tags.TransactTime})
 
 
 class Templates(Generic[T]):
     """A key stands for a message's tags and all its top-level values, the session among them, but those that vary."""
 
-    def __init__(self, *varying: Tag) -> None:
+    def __init__(self, *varying: int) -> None:
         self.known: dict[Hashable, T] = {}
         self._varying = _PER_MESSAGE.union(varying)
         self._getters: dict[tuple[int, ...], Callable[[Fields], Hashable]] = {}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ports.market import A, B, expect, one_version
+from tests.ports.market import A, B, entries, expect, one_version
 
 STOCK = ("XYZ", 100, "608=E")
 
@@ -108,6 +108,17 @@ async def test_the_feed_quotes_halts_and_resumes(market):
     expect(await market.ask("FEED1", "S", "55=NOPE|132=1"), "35=j|380=2|379=NOPE")
     expect(await market.ask("FEED1", "S", f"55={B}|132=2|133=1"), "35=j|58=Z: the bid*")
     expect(await market.ask("FEED1", "f", "55=XYZ"), "35=j|58=Z: SecurityTradingStatus (326)*")
+
+
+@one_version
+async def test_the_sbbo_follows_the_stock_and_its_bands(quoted):
+    await quote_stock(quoted)
+    await quoted.ask("FIRM1", "c", f"320=d|{quoted.legs((A, 1), ('XYZ', -100))}")
+    expect(entries(await quoted.subscribe("S1")), "269=S|270=-97.05", "269=T|270=-96.75")
+    await quote_stock(quoted, bid="99.90")
+    expect(entries(await quoted.news("MD1")), "269=T|270=-96.70")
+    await quoted.ask("FEED1", "f", "55=XYZ|9376=S|1148=99.99|1149=110")
+    expect(entries(await quoted.news("MD1")), "269=T|270=-96.79")
 
 
 @one_version

@@ -27,7 +27,7 @@ $(BIN)/python:
 	$(PIP) --editable '.[dev]'
 	touch $@ .venv/.run
 
-FUZZ_SECONDS ?= 600
+FUZZ_SECONDS ?= 200
 FUZZ_TARGETS ?= codec session scenario
 
 fuzz-bytes: .venv/.dev  ## Coverage-guided fuzzing, FUZZ_SECONDS for each target

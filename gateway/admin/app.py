@@ -1,6 +1,5 @@
 """Puts the HTTP port together: the guard, the routes, and errors as JSON."""
 
-import asyncio
 import logging
 import socket
 import ssl
@@ -20,6 +19,7 @@ from gateway.errors import UserError
 from gateway.server import Server
 from gateway.server.logs import log
 from gateway.server.sequencer import Stopped
+from gateway.server.sockets import listen
 
 _SHUTDOWN_WAIT_S: Final = 0.5
 _UNLOGGED: Final = logging.Logger("aiohttp", logging.CRITICAL)
@@ -44,8 +44,9 @@ async def serve_http(server: Server, listening: socket.socket, tls: ssl.SSLConte
     await runner.setup()
     try:
         assert runner.server is not None
-        connections = Connections(runner.server, server.config.limits.connections, server.sequencer.stats)
-        port = await asyncio.get_running_loop().create_server(connections.accept, sock=listening, ssl=tls)
+        limits = server.config.limits
+        connections = Connections(runner.server, limits.connections, server.sequencer.stats)
+        port = await listen(connections.accept, listening, tls, limits)
         try:
             yield
         finally:

@@ -50,7 +50,11 @@ class Listener:
         """Heartbeats, test requests and time-outs."""
         self.sequencer.begin()
         for link in self._links:
-            link.connection.tick()
+            connection = link.connection
+            was_arriving = connection.session is None and not connection.closed
+            connection.tick()
+            if was_arriving and connection.closed:
+                self.sequencer.stats.problem("refused", connection.close_reason)
         self.sequencer.commit()
         self.flush()
 

@@ -16,7 +16,8 @@ from gateway.server.server import Server
 Companion = Callable[[Server], Awaitable[None]]
 
 _SWEEP_WHEN_IDLE_S: Final = 60
-_SWEEP_WHEN_BUSY_S: Final = 900
+_SWEEP_BETWEEN_AUCTIONS_S: Final = 900
+_SWEEP_REGARDLESS_S: Final = 6 * 3600
 
 
 def run(options: ServerOptions, companion: Companion | None, log_level: str) -> None:
@@ -30,7 +31,8 @@ def run(options: ServerOptions, companion: Companion | None, log_level: str) -> 
 
 async def _serve(options: ServerOptions, companion: Companion | None) -> None:
     asked_to_stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    hang_up = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]  # As under nohup.
+    for number in (signal.SIGINT, signal.SIGTERM, *hang_up):
         asyncio.get_running_loop().add_signal_handler(number, asked_to_stop.set)
     async with Server(options) as server:
         if options.data_dir is None:
@@ -58,7 +60,7 @@ async def _watch(server: Server) -> None:
 
 
 async def _sweep(server: Server) -> None:
-    """A full garbage collection walks every resting order, so it waits for a lull rather than strike in an auction."""
+    """A full garbage collection walks every book, so it waits for a lull rather than strike in an auction."""
     gc.freeze()
     gc.set_threshold(2000, 5, 2**31 - 1)
     gc.enable()
@@ -66,7 +68,9 @@ async def _sweep(server: Server) -> None:
     while True:
         batches = stats.batches
         await asyncio.sleep(1)
-        idle = stats.batches == batches and not server.sequencer.engine.view.auctions()
-        if monotonic() - swept_s > (_SWEEP_WHEN_IDLE_S if idle else _SWEEP_WHEN_BUSY_S):
+        gc.collect(1)  # Orders do not count towards a collection, so a young table of them would grow long unseen.
+        waited_s = monotonic() - swept_s
+        is_due = waited_s > (_SWEEP_WHEN_IDLE_S if stats.batches == batches else _SWEEP_BETWEEN_AUCTIONS_S)
+        if is_due and (waited_s > _SWEEP_REGARDLESS_S or not server.sequencer.engine.view.auctions()):
             gc.collect()
             swept_s = monotonic()

@@ -1,8 +1,6 @@
 """Puts the server together, starts it and stops it."""
 
 import asyncio
-import errno
-import socket
 from contextlib import AsyncExitStack
 from functools import cache
 from pathlib import Path
@@ -11,7 +9,6 @@ from time import time_ns
 from typing import Final, Self
 
 from gateway import fix
-from gateway.errors import UserError
 from gateway.server.access import Passwords, check_exposure, tls_context
 from gateway.server.clock import Clock
 from gateway.server.desk import Desk
@@ -24,12 +21,12 @@ from gateway.server.options import ServerOptions
 from gateway.server.recovery import Replay, recover
 from gateway.server.sequencer import Sequencer
 from gateway.server.snapshots import Snapshots
+from gateway.server.sockets import bind, listen
 from gateway.server.stats import Stats
 from gateway.settings import SHIPPED_DIR, Limits
 from gateway.times import format_time
 
 _TICK_S: Final = 0.1
-_BACKLOG: Final = 1024
 
 
 class Server:
@@ -65,8 +62,8 @@ class Server:
         options, config = self.options, self.config
         check_exposure(options)
         tls, passwords = tls_context(config), Passwords(config.sessions)
-        fix_socket = stack.enter_context(_bind(options.host, options.fix_port, "--fix-port"))
-        http_socket = stack.enter_context(_bind(options.host, options.http_port, "--http-port"))
+        fix_socket = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
+        http_socket = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
         self.fix_port, self.http_port = fix_socket.getsockname()[1], http_socket.getsockname()[1]
 
         self.folder = options.data_dir or Path(stack.enter_context(TemporaryDirectory(prefix="spreadpit-")))
@@ -76,13 +73,7 @@ class Server:
         self._assemble(journal, recover(self.folder), passwords)
         stack.push_async_callback(self._stop)
 
-        fix_server = await asyncio.get_running_loop().create_server(
-            lambda: Link(self.listener),
-            sock=fix_socket,
-            backlog=_BACKLOG,
-            ssl=tls,
-            ssl_handshake_timeout=config.limits.logon_timeout_ms / 1000 if tls else None,
-        )
+        fix_server = await listen(lambda: Link(self.listener), fix_socket, tls, config.limits)
         stack.callback(fix_server.close)
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         stack.callback(lambda: self._ticker.cancel())
@@ -131,21 +122,6 @@ class Server:
             self.listener.close()
             if snapshots is not None:
                 snapshots.abandon()
-
-
-def _bind(host: str, port: int, option: str) -> socket.socket:
-    """Claim the port before the data folder is touched, so that a start which cannot listen changes nothing."""
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listening = socket.create_server((host, port), family=family, backlog=_BACKLOG)
-    except (OSError, TypeError) as error:
-        if isinstance(error, OSError) and error.errno == errno.EADDRINUSE:
-            raise UserError(
-                f"port {port} on {host} is in use; stop what holds it, or choose another {option}"
-            ) from error
-        raise UserError(f"cannot listen on {host}:{port}: {error}") from error
-    listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Accepted sockets inherit it.
-    return listening
 
 
 @cache

@@ -26,8 +26,12 @@ async def call():
 
 @pytest.fixture
 def start_kept(start, tmp_path):
-    """As `start`, on a data folder that each start in the test shares: `tmp_path`."""
-    return lambda settings=None, **options: start(settings, data_dir=tmp_path, **options)
+    """As `start`, on a data folder that each start in the test shares: `tmp_path`.
+
+    It leaves out SPX, which has most of the series, unless the settings speak of classes.
+    """
+    small = {"classes": {"SPX": False}}
+    return lambda settings=None, **options: start(small | (settings or {}), data_dir=tmp_path, **options)
 
 
 @pytest.fixture(params=["stop", "crash"])

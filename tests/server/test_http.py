@@ -1,10 +1,14 @@
 """The routes that show the market and play the world around it."""
 
+import re
+
 import pytest
 
+from gateway.admin.app import ROUTES
 from gateway.client import Rejected
 from gateway.client.controls import find_http_port
 from tests.support.orders import ABC_CALL, BUY, CALL_100, CALL_105, SELL, caim, fills, quote, simple, spread
+from tests.support.process import ROOT
 
 
 async def test_books_strategies_orders_and_auctions(start):
@@ -140,3 +144,11 @@ async def test_a_bad_request_is_told_its_cause_and_changes_nothing(venue, call):
 
 async def test_the_fix_port_points_an_http_client_to_the_right_one(venue):
     assert await find_http_port("127.0.0.1", venue.fix_port) == venue.http_port
+
+
+def test_the_manual_has_every_route_and_no_other():
+    routes = {f"{each.method} {each.path}" for each in ROUTES}
+    manual = (ROOT / "docs" / "http.md").read_text()
+    elsewhere = ("explain", "ticket", "openapi")
+    ours = {f"{each.method} {each.path}" for each in ROUTES if not each.handler.__module__.endswith(elsewhere)}
+    assert ours <= set(re.findall(r"`((?:GET|POST) /\S+)`", manual)) <= routes

@@ -51,9 +51,10 @@ async def test_idle_http_connections_lock_nobody_out(start):
         each.close()
 
 
-async def test_time_to_log_on(start):
+async def test_time_to_log_on(start, caplog):
     venue = await start({"limits": {"logon_timeout_ms": 100}})
     assert await (await Peer("FIRM1").connect(venue.fix_port)).until_closed() == []
+    assert "No Logon within the limit of 0.1 s" in caplog.text
 
 
 async def test_a_client_that_skips_a_number_and_keeps_sending(start):

@@ -104,7 +104,8 @@ async def test_an_auction_whose_time_passed_meanwhile_is_settled_first_and_at_it
 
 
 async def test_strategies_quotes_halts_and_the_away_market_survive(start_kept, restart):
-    venue = await start_kept()
+    every_class = {"classes": {}}
+    venue = await start_kept(every_class)
     firm, quoter = await venue.log_on("FIRM1"), await venue.log_on("QUOTE1")
     await firm.ask("AB", spread("a", BUY, 5, "1.50"))
     await quoter.ask("i", quote("q", ABC_CALL, "2.05", "2.15"))
@@ -113,7 +114,7 @@ async def test_strategies_quotes_halts_and_the_away_market_survive(start_kept, r
     paths = ["strategies", "orders", "books/S1", f"books/{ABC_CALL}", "series?root=SPXW", "portfolios", "clock"]
     before = [await venue.controls.get(f"/api/{path}") for path in paths]
     assert all(before) and len(before[1]) == 3
-    venue = await restart(venue)
+    venue = await restart(venue, every_class)
     assert [await venue.controls.get(f"/api/{path}") for path in paths] == before
 
 

@@ -105,6 +105,7 @@ async def main(rounds: int, seed: int) -> None:
         trial = Trial(Path(folder), seed)
         for number in range(rounds):
             await trial.round(reconciles=number % 3 == 1)
+            print(".", end="\n" if number % 50 == 49 or number == rounds - 1 else "", flush=True)
             if trial.rng.random() < 0.1:
                 await trial.kill_while_starting()
         await trial.round(reconciles=True, trades=False)

@@ -93,6 +93,7 @@
       <component name="Unsupported" required="N"/>
       <component name="FloorDetails" required="N"/>
       <field name="ContraBroker" required="N"/>
+      <field name="RuleParagraph" required="N"/>
       <field name="StockLegShortSale" required="N"/>
       <component name="FreeText" required="N"/>
     </message>
@@ -155,6 +156,7 @@
       <field name="Price" required="N"/>
       <field name="TransactTime" required="N"/>
       <field name="AuctionID" required="N"/>
+      <field name="StockLegShortSale" required="N"/>
       <component name="Instructions" required="N"/>
       <component name="Unsupported" required="N"/>
       <component name="FloorDetails" required="N"/>

@@ -68,6 +68,7 @@ def _stock_order(order: StockOrdered) -> str:
             (60, format_timestamp(order.time_ns)),
             (9946, order.efid),
             (375, order.contra_efid),
+            (9372, order.rule),
             (22624, None if order.marking == "long" else sale),
         ]
     )

@@ -6,6 +6,7 @@ from exchange.model.views import OrderView
 from gateway.fix import Message, format_timestamp
 from gateway.ports import fields as read
 from gateway.ports import tags
+from gateway.ports.echo import was_sent
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instructions import (
     CAPACITY_CODES,
@@ -15,7 +16,7 @@ from gateway.ports.instructions import (
     read_limit,
     with_instructions,
 )
-from gateway.ports.instruments import option_of, read_leg, read_symbol
+from gateway.ports.instruments import SHORT_SALES, option_of, read_leg, read_symbol, side_code
 from gateway.ports.orders import MULTILEG_SIDES
 from gateway.settings import SessionSettings
 
@@ -31,10 +32,9 @@ def check_unchanged(message: Message, profile: SessionSettings, order: OrderView
     _keep(tags.OnBehalfOfCompID, tags.OnBehalfOfCompID not in fields or read_efid(fields, profile) == terms.efid)
     _keep(tags.Side, tags.Side not in fields or MULTILEG_SIDES.get(fields[tags.Side]) == terms.side)
     _keep(tags.Symbol, tags.Symbol not in fields or read_symbol(fields) in _names(order, instrument))
-    legs = [read_leg(entry.fields) for entry in message.group(tags.NoLegs) if tags.LegSymbol in entry.fields]
-    if legs and terms.legs:
-        sent, held = ({(leg.symbol, leg.side, leg.ratio) for leg in each} for each in (legs, terms.legs))
-        _keep(tags.NoLegs, sent == held)
+    _check_legs(message, terms, instrument)
+    for tag in (tags.Account, tags.OpenClose):
+        _keep(tag, tag not in fields or was_sent(terms, tag, fields[tag]))
     if tags.OrderCapacity in fields:
         _keep(tags.OrderCapacity, read.choice(fields, tags.OrderCapacity, CAPACITY_CODES) == terms.capacity)
     asked = with_instructions(terms, _time_in_force_fields(terms, fields) | fields, profile)
@@ -43,6 +43,21 @@ def check_unchanged(message: Message, profile: SessionSettings, order: OrderView
     for tag, names in TERMS_BY_TAG.items():
         if tag in fields:
             _keep(tag, all(getattr(asked, name) == getattr(terms, name) for name in names))
+
+
+def _check_legs(message: Message, terms: NewOrder, instrument: object) -> None:
+    """The legs, in any order, and the marking of a sale of stock."""
+    entries = [entry.fields for entry in message.group(tags.NoLegs) if tags.LegSymbol in entry.fields]
+    legs = [read_leg(entry) for entry in entries]
+    if legs:
+        held = terms.legs or (instrument.legs if isinstance(instrument, Strategy) else ())
+        now, before = ({(leg.symbol, leg.side, leg.ratio) for leg in each} for each in (legs, held))
+        _keep(tags.NoLegs, now == before)
+    if tags.StockLegShortSale in message.fields:
+        _keep(tags.StockLegShortSale, SHORT_SALES.get(message.fields[tags.StockLegShortSale]) == terms.marking)
+        return
+    for leg, entry in zip(legs, entries, strict=True):
+        _keep(tags.LegSide, entry[tags.LegSide] == side_code(leg.symbol, leg.side, terms.marking))
 
 
 def _time_in_force_fields(terms: NewOrder, fields: Fields) -> Fields:

@@ -22,7 +22,8 @@ from gateway.ports.orders import (
 )
 from gateway.settings import SessionSettings
 
-MAX_CONTRAS: Final = 10
+MAX_ENTRIES: Final = 20
+"""More than any rule allows. A cross with even more is refused as a whole, not order by order."""
 
 _KINDS: Final[dict[str, Literal["caim", "qcc", "csam"]]] = {"1": "caim", "2": "qcc", "3": "csam"}
 _AGENCY_ONLY: Final = (tags.Account, tags.OpenClose)
@@ -64,8 +65,6 @@ def read_cross(message: Message, profile: SessionSettings, find: FindInstrument)
     contras = tuple([_read_entry(each, profile, unmarked, -side, contra_efids) for each in contra_fields])
     auto_match, limit = _read_auto_match(fields)
     last_priority = read.choice(fields, tags.LastPriority, {"0": False, "1": True}, "0")
-    if kind != "caim" and (auto_match or last_priority):
-        raise refusal(tags.AutoMatch if auto_match else tags.LastPriority, "applies only to C-AIM")
     return NewCross(kind, agency, contras, auto_match, limit, last_priority)
 
 
@@ -73,8 +72,8 @@ def _check_shape(message: Message) -> None:
     sides = message.group(tags.NoSides)
     if len(sides) != 2:
         raise refusal(tags.NoSides, "must be 2: the agency side, then the contra side")
-    if len(sides[0].group(tags.NoAllocs)) != 1 or not 1 <= len(sides[1].group(tags.NoAllocs)) <= MAX_CONTRAS:
-        raise refusal(tags.NoAllocs, f"must be 1 on the agency side and 1 to {MAX_CONTRAS} on the contra side")
+    if len(sides[0].group(tags.NoAllocs)) != 1 or not 1 <= len(sides[1].group(tags.NoAllocs)) < MAX_ENTRIES:
+        raise refusal(tags.NoAllocs, "must be 1 on the agency side and 1 to 10 on the contra side")
     if message.get(tags.OrdType) != "2":
         raise refusal(tags.OrdType, "must be 2 on a cross")
 

@@ -10,6 +10,7 @@ from typing import Final
 
 from exchange.model.terms import Capacity, NewOrder
 from gateway.fix import SOH, clean, encode_fields, format_timestamp
+from gateway.ports import fields as read
 from gateway.ports import tags
 from gateway.ports.fields import MAX_TEXT, Fields
 from gateway.ports.instructions import TIMES_IN_FORCE
@@ -52,6 +53,11 @@ def owner_fields(echo: str) -> str:
     return echo[: echo.index("\x0154=") + 1]
 
 
+def was_sent(order: NewOrder, tag: int, value: str) -> bool:
+    """For the owner's fields that only the echo keeps."""
+    return f"\x01{tag}={value}\x01" in owner_fields(echo_of(order))
+
+
 def without_routing(body: str) -> str:
     return body.partition(SOH)[2] if body.startswith("128=") else body
 
@@ -67,7 +73,7 @@ def _order_fields(order: NewOrder, fields: Fields) -> str:
         owner += f"126={format_timestamp(order.expire_ns)}\x01"
     for tag in _REPEATED:
         if tag in fields:
-            owner += f"{tag}={fields[tag][:MAX_TEXT]}\x01"
+            owner += f"{tag}={read.text(fields, tag)}\x01"
     owner += f"54={fields.get(tags.Side) or SIDE_CODES.get(order.side, '7')}\x01"
     if order.symbol or not order.legs:
         return owner + instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))

@@ -12,7 +12,7 @@ from gateway.fix import Message, Session, clean, encode_fields
 from gateway.ports import fields as read
 from gateway.ports import tags
 from gateway.ports.changes import check_unchanged, read_new_limit
-from gateway.ports.crosses import MAX_CONTRAS, cross_entries, read_cross
+from gateway.ports.crosses import MAX_ENTRIES, cross_entries, read_cross
 from gateway.ports.echo import echo_of, refused_echo, routing_field
 from gateway.ports.fields import MAX_TEXT, Fields, refusal
 from gateway.ports.instructions import read_client_id, read_efid
@@ -35,8 +35,6 @@ _NO_SUCH_ORDER: Final = "this session has no such order"
 _NO_QUANTITIES: Final = "151=0\x0114=0\x016=0\x01"
 _TOO_LATE, _UNKNOWN_ORDER, _EXCHANGE_OPTION = 0, 1, 2  # CxlRejReason (102)
 _POSS_RESEND: Final = 97
-_MAX_REJECTED_ENTRIES: Final = 2 * MAX_CONTRAS
-"""A cross with more is refused as a whole."""
 
 
 class OrderEntry(Port):
@@ -111,7 +109,7 @@ class OrderEntry(Port):
         """Answer a message that goes no further with the refusal that its type has."""
         fields, msg_type = message.fields, message.msg_type
         orders = [fields] if msg_type in ("D", "AB") else cross_entries(message)
-        if 0 < len(orders) <= _MAX_REJECTED_ENTRIES:
+        if 0 < len(orders) <= MAX_ENTRIES:
             for each in orders:  # Through the core, so that each has an id, a drop copy and a place in the journal.
                 self._execute(RejectOrder(unreadable_order(message, each, profile), reason.code, reason.text))
         elif msg_type in ("F", "G", "AC"):

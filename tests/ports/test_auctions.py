@@ -177,7 +177,7 @@ async def test_every_entry_of_a_bad_cross_is_rejected(quoted):
         ({"body": "9040=3"}, "Z: AutoMatch (9040)*"),
         ({"body": "9040=2"}, "Z: AutoMatchPrice (9044) is required"),
         ({"body": "9044=2.05"}, "Z: AutoMatchPrice (9044) goes only*"),
-        ({"body": "549=3|9849=1"}, "Z: LastPriority (9849) applies only*"),
+        ({"body": "549=3|9849=1"}, "Z: *for C-AIM [5.40(b)]"),
         ({"body": "9370=1"}, "Z: AuctionID (9370)*"),
         ({"body": "44=2.30"}, "*[5.38(b)(3)(B)]"),
         ({"sides": "11"}, "Z: Side (54) of the contra*"),
@@ -187,7 +187,10 @@ async def test_every_entry_of_a_bad_cross_is_rejected(quoted):
         ({"contras": ["9946=FIRM2"]}, "A: EFID (9946)*"),
         ({"contras": ["80=9"]}, "Z: the contra orders must add up*"),
         ({"contras": ["11=agency"]}, "D: *"),
-        ({"contras": [f"80=1|11={number}" for number in range(11)], "body": "38=11"}, "Z: NoAllocs (78)*"),
+        (
+            {"contras": [f"80=1|11={number}" for number in range(11)], "body": "38=11"},
+            "Z: *1 to 10 contra orders [5.38(a)(3)]",
+        ),
     ]:
         count = 1 + len(arguments.get("contras", [""]))
         expect(await quoted.cross("FIRM1", **{"body": ""} | arguments), *[f"150=8|548=x|58={text}"] * count)

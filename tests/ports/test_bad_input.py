@@ -7,6 +7,7 @@ from tests.ports.market import ABC, A, B, expect, one_version
 
 BAD_ORDERS = [
     (f"11={'x' * 21}", "Z: ClOrdID (11) is longer than 20*"),
+    (f"1={'x' * 65}", "Z: Account (1) is longer than 64*"),
     ("47=", "Z: OrderCapacity (47) is required"),
     ("47=X", "Z: OrderCapacity (47) must be one of C, U, F, B, M, N, J, L"),
     ("54=5", "Z: Side (54)*"),

@@ -37,7 +37,7 @@ async def test_a_cancel_finds_an_order_in_a_queue_in_a_coa_and_on_the_floor(quot
 async def test_replace(market):
     await market.order("FIRM1", "1=acct")
     expect(
-        await market.ask("FIRM1", "G", f"11=p|41=o|{A_BY_PARTS}|54=1|38=8|40=2|44=3.12|47=F|59=0"),
+        await market.ask("FIRM1", "G", f"11=p|41=o|{A_BY_PARTS}|54=1|38=8|40=2|44=3.12|47=F|59=0|1=acct"),
         f"150=5|39={5 if market.version == '4.2' else 0}|11=p|41=o|37=1|38=8|151=8|44=3.12|1=acct",
     )
     await market.order("FIRM2", "54=2|38=3")
@@ -58,12 +58,22 @@ async def test_a_complex_order_is_replaced_in_its_own_terms(quoted):
 @one_version
 async def test_a_replace_changes_only_quantity_and_price(market):
     await market.order("FIRM1", "59=6|126=20270105-16:00:00")
-    for change in ("54=2", f"55={B}", "47=C", "59=1", "126=20270106-16:00:00", "18=G", "9303=P", "7928=NM", "22303=D"):
+    for change in ("54=2", f"55={B}", "47=C", "59=1", "126=20270106-16:00:00", "18=G", "9303=P", "7928=NM", "1=other"):
         tag = change.partition("=")[0]
         expect(await market.ask("FIRM1", "G", f"11=p|41=o|{change}"), f"35=9|37=1|39=0|434=2|102=2|58=Z: *({tag}) c*")
     expect(await market.ask("FIRM1", "G", "11=p|41=o|99=3"), "35=9|58=Z: StopPx (99)*")
     expect(await market.ask("FIRM1", "G", "11=p|41=o|38=1000000"), "35=9|58=M: OrderQty (38)*")
     expect(await market.ask("FIRM1", "G", "11=p|41=o|59=6|44=3.00"), "150=5|38=10|44=3.00|126=20270105-16:00:00.000")
+
+
+@one_version
+async def test_a_replace_keeps_the_marking_of_a_short_sale(quoted):
+    await quoted.controls.nbbo("XYZ", "99.95", "100.05")
+    short, long = (quoted.legs(("XYZ", -100, f"624={side}"), (A, 1)) for side in "52")
+    await quoted.complex("FIRM1", "44=-96.90", short)
+    expect(await quoted.ask("FIRM1", "G", f"11=p|41=o|{long}"), "35=9|58=Z: LegSide (624) cannot*")
+    expect(await quoted.ask("FIRM1", "G", "11=p|41=o|22624=6"), "35=9|58=Z: StockLegShortSale (22624) cannot*")
+    expect(await quoted.ask("FIRM1", "G", f"11=p|41=o|38=5|{short}"), "150=5|624=5")
 
 
 async def test_status(quoted):

@@ -157,6 +157,8 @@ async def test_poss_resend_does_not_trade_twice(market):
 @one_version
 async def test_texts_stay_as_they_were_sent(market):
     expect(await market.order("FIRM1", "11=a=b %s {0} é|1=150=F"), "150=0|11=a=b %s {0} é|1=150=F")
+    data = "\x0138=99\x0110=000\x018=FIX.4.4\x01"
+    expect(await market.order("FIRM1", f"354={len(data)}|355={data}"), "150=0|38=10")
 
 
 @one_version

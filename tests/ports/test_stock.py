@@ -41,7 +41,7 @@ async def test_the_example_in_the_notice_of_rule_5_33(market, capacity):
 
 async def test_the_brokers_fill_releases_the_reports(pending):
     (order,) = await pending.news("STOCK1")
-    expect([order], "35=D|55=XYZ|167=EQ|54=5|38=200|40=2|59=4|9946=FIRM2|375=FIRM1")
+    expect([order], "35=D|55=XYZ|167=EQ|54=5|38=200|40=2|59=4|9946=FIRM2|375=FIRM1|9372=5.33(l)(2)(A)")
     expect(await pending.news("FIRM1"))
     report = f"11={order[11]}|37=b|17=b|39=2|150=2"
     expect(await pending.ask("STOCK1", "8", f"11={order[11]}|39=0|150=0"))

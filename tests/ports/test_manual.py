@@ -1,0 +1,29 @@
+"""docs/fix.md says what the exchange does."""
+
+import re
+from pathlib import Path
+
+from gateway.fix import load_dictionary
+from gateway.ports.instructions import UNSUPPORTED
+from gateway.settings import SHIPPED_DIR
+from tests.ports.market import expect, one_version
+
+MANUAL = (Path(__file__).parents[2] / "docs/fix.md").read_text()
+
+
+@one_version
+async def test_the_example(quoted):
+    await quoted.join("FIRM1", "MM1")
+    for line in MANUAL.split("```")[1].splitlines()[1:]:
+        match line.split():
+            case [name, ">", message]:
+                quoted.peers[name].send(*message.removeprefix("35=").split("|", 1))
+            case [name, "<", pattern]:
+                expect([await quoted.peers[name].receive()], pattern)
+            case [milliseconds, *_]:
+                await quoted.venue.advance(int(milliseconds))
+
+
+def test_every_tag_that_no_standard_explains_is_there():
+    own = {tag for tag in load_dictionary(SHIPPED_DIR / "dictionaries/FIX44.xml").fields if tag >= 5000}
+    assert (own | UNSUPPORTED) - set(map(int, re.findall(r"\d+", MANUAL))) == set()

@@ -132,5 +132,4 @@ class LocalDriver:
 
     def _with_defaults(self, order: NewOrder) -> NewOrder:
         session = self._session(order.session)
-        cancel_on_halt = order.cancel_on_halt or session.cancel_on_halt
-        return replace(order, broker=order.broker or session.broker, cancel_on_halt=cancel_on_halt)
+        return replace(order, broker=order.broker or session.broker, cancel_on_halt=session.cancel_on_halt)

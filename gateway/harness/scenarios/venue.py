@@ -49,11 +49,15 @@ def configuration(scenario: Scenario, base: Path | str | None, edits: Sequence[S
 
 
 def _classes_in_play(scenario: Scenario, classes: tuple[ClassSettings, ...]) -> tuple[ClassSettings, ...]:
-    """Listing series is most of the cost of a run, and a class that no line names cannot affect it."""
+    """Listing series is most of the cost of a run, and a class or a root that no line names cannot affect it."""
     words = [*(series.root for series in scenario.series.values()), *scenario.portfolios.values()]
     text = " ".join([*words, *(step.text for step in scenario.steps)]).upper()
-    named = tuple(each for each in classes if each.symbol in text or any(root.symbol in text for root in each.roots))
-    return named if named and not scenario.program else classes
+    named = []
+    for each in classes:
+        if each.symbol in text or any(root.symbol in text for root in each.roots):
+            needed = f"{text} {each.variance.root if each.variance else ''}"
+            named.append(replace(each, roots=tuple(root for root in each.roots if root.symbol in needed)))
+    return tuple(named) if named and not scenario.program else classes
 
 
 def _load(scenario: Scenario, base: Path | str | None, edits: Sequence[Step]) -> Config:

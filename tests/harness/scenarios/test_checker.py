@@ -36,7 +36,9 @@ CLAIMS = [
     "efid [hidden|FIRM1] lasting [100ms|101ms]\nexpect [auctioning|resting] agency [20|19]",
     LEGGED + "expect fill o legs A [4.20|4.19] B [10|20] @ 1.90 [removed|added]\nexpect done o filled [10|0]\n"
     "expect print -A +B 10 @ [-2.30|2.30]\nexpect book A bid 100 @ 4.00 offer [90|100] @ 4.20",
-    LEGGED + "expect fill MM1.A.[offer|bid] 10 added\nbust o\nexpect [bust|correct] o",
+    LEGGED + "expect fill MM1.A.[offer|bid] 10 added\nbust o\nexpect [bust|correct] o\n"
+    'bust o\n[expect reject saying "already busted"|expect bust o]',
+    RESTING + "expect rule [5.33(e)|5.38(e)]\nexpect [accept|cancel] MM1.A.bid",
     LEGGED + "expect fill o\ncorrect o leg A @ 4.10\nexpect correct o @ [4.10|4.20]",
     LEGGED + "[expect fill o|expect accept o]",
     RESTING + "expect resting o [10|9] @ [2.00|-2.00]\nexpect book -A +B [offer|bid] 10 @ [-2.00|2.00]",
@@ -84,11 +86,13 @@ async def test_true_lines_pass(claim: str, way: str) -> None:
     assert (result.failure, result.skipped, result.unchecked) == (None, None, [])
 
 
-@pytest.mark.parametrize("way", ["in process", "4.4"])
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.splitlines()[-1][:40])
-async def test_each_false_line_fails(claim: str, way: str) -> None:
-    for text in variants(claim)[1:]:
-        assert (await run(text, way)).outcome == "failed", text
+async def test_each_false_line_fails(claim: str) -> None:
+    """One checker judges every way of running, so over FIX one false line of each claim is enough."""
+    false = variants(claim)[1:]
+    for text in false:
+        assert (await run(text)).outcome == "failed", text
+    assert (await run(false[-1], "4.4")).outcome == "failed"
 
 
 @pytest.mark.parametrize("text", re.findall(r"```scenario\n(.*?)```", MANUAL, re.DOTALL))
@@ -109,10 +113,10 @@ async def test_an_unexpected_trade_is_blamed_on_the_line_that_caused_it() -> Non
     assert result.failure.startswith(f"f:6: {LEGGED}  a trade that nobody expected:\n")
 
 
-async def test_what_fix_cannot_show_is_reported_and_not_passed_in_silence() -> None:
-    text = RESTING + "expect no rule 5.38(e)\nexpect risk FIRM1 tripped"
-    assert (await run(text)).outcome == "failed"
-    assert [line.split(": ")[0] for line in (await run(text, "4.4")).unchecked] == ["f:8", "f:7"]
+async def test_a_paragraph_that_fix_does_not_carry_is_reported_and_the_rest_of_its_line_checked() -> None:
+    result = await run(BROKERED + "expect stock buy 100 rule 5.33(l)", "4.4")
+    assert (result.outcome, [line.split(": ")[0] for line in result.unchecked]) == ("passed", ["f:9"])
+    assert (await run(BROKERED + "expect stock buy 10 rule 5.33(l)", "4.4")).outcome == "failed"
 
 
 @pytest.mark.parametrize(

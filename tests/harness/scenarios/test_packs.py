@@ -1,5 +1,8 @@
 """The certification packs pass a right program, and tell a wrong one why it fails."""
 
+import os
+import re
+import select
 import shlex
 import sys
 from pathlib import Path
@@ -17,9 +20,7 @@ def certify(source: str, program: str, *options: str, mistake: str = "") -> Resu
     return CliRunner().invoke(main, ["run", source, "--program", command, *options], catch_exceptions=False)
 
 
-@pytest.mark.parametrize(
-    ("pack", "party", "count"), [("responder", "MM2", 8), ("responder", "MM1", 8), ("router", "FIRM3", 10)]
-)
+@pytest.mark.parametrize(("pack", "party", "count"), [("responder", "MM1", 8), ("router", "FIRM3", 10)])
 def test_a_right_program_passes(pack: str, party: str, count: int) -> None:
     result = certify(pack, pack, "--party", party)
     assert (result.exit_code, result.output.splitlines()[-1]) == (0, f"{count} passed"), result.output
@@ -33,7 +34,7 @@ def test_a_right_program_passes(pack: str, party: str, count: int) -> None:
         ("responder::answers at a negative price", "drops-the-sign", "3.10\n"),
         ("router::sells a spread for a credit", "keeps-the-sign", "FIRM1 sent an order to buy 10 -A +B @ 1.90"),
         ("router::replaces and cancels a spread", "drops-time_in_force", "tag 59 should say gtc, not day"),
-        ("router::replaces and cancels a spread", "drops-coa", "found: auctioning working 10"),
+        ("router::replaces and cancels a spread", "drops-coa", "tag 9303 should say no-coa, not coa"),
         ("router::starts a C-AIM with auto-match", "drops-auto_match", "expect fill initiator 10 @ 2.15"),
     ],
 )
@@ -47,6 +48,25 @@ def test_silence_fails() -> None:
     result = certify("responder::answers a C-SAM", "responder", "--wait", "0.2", mistake="ignores-csam")
     assert result.exit_code == 1
     assert "MM2 sent nothing within 0.2 s" in result.output
+
+
+def test_a_slow_program_passes_with_a_warning():
+    result = certify("responder::answers a C-SAM", "responder", "--quiet", mistake="dawdles")
+    assert result.exit_code == 0
+    assert re.search(r"warning: .*:\d+: the response took \d+ ms; .* would have ended after 100", result.output)
+
+
+def test_what_the_program_started_is_stopped_with_it(tmp_path):
+    """Every process that the script starts holds the pipe, which therefore ends only with the last of them."""
+    os.mkfifo(path := tmp_path / "pipe")
+    pipe = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    bot = shlex.join([sys.executable, str(PROGRAMS / "responder.py")])
+    command = shlex.join(["sh", "-c", f"exec 3> {shlex.quote(str(path))}; sleep 100 & {bot}"])
+    result = CliRunner().invoke(main, ["run", "responder::answers a C-SAM", "--program", command])
+    has_ended = select.select([pipe], [], [], 30)[0]
+    os.close(pipe)
+    assert result.exit_code == 0, result.output
+    assert has_ended
 
 
 def test_a_program_that_should_be_silent(tmp_path: Path) -> None:

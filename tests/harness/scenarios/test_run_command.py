@@ -102,6 +102,19 @@ async def test_a_running_server_cannot_be_given_settings(server, tmp_path: Path)
     assert (await run_at(server, f"{path}::tuned")).exit_code == 1, "a run that checked nothing is no success"
 
 
+async def test_what_a_running_server_does_not_send_is_reported_and_not_passed_in_silence(server, tmp_path):
+    path = write(tmp_path, f"{SERIES}FIRM1 buy 1 A @ 1.00\nexpect no rule 5.38(e)\nexpect risk FIRM1 tripped")
+    result = await run_at(server, path)
+    assert f"skipped {path}:5: expect risk FIRM1 tripped: " in result.output
+    assert result.output.endswith("1 passed; 2 lines not checked\n")
+
+
+def test_verbose_shows_what_came_of_each_action(tmp_path):
+    path = write(tmp_path, f"{SERIES}FIRM1 buy 1 A @ 4.00 as o\nFIRM1 cancel o")
+    lines = [line.split(" saying")[0].strip() for line in run(path, "--verbose").output.splitlines()]
+    assert lines[1:5] == ["3 FIRM1 buy 1 A @ 4.00 as o", "accept o", "4 FIRM1 cancel o", "cancel o 1 code U"]
+
+
 async def test_the_fix_port_is_enough(server) -> None:
     result = await asyncio.to_thread(run, "tour::a spread legs into the quotes", "--connect", f":{server.fix_port}")
     assert result.exit_code == 0, result.output

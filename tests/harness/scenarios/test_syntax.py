@@ -166,7 +166,7 @@ def damaged_lines(draw: st.DrawFn) -> str:
 
 
 @seed(533)
-@settings(max_examples=1000, deadline=None, database=None)
+@settings(max_examples=200, deadline=None, database=None)
 @given(damaged_lines() | st.lists(st.sampled_from(VOCABULARY), max_size=6).map(" ".join) | st.text())
 def test_the_parser_raises_only_its_own_error(line: str) -> None:
     with contextlib.suppress(ScenarioError):

@@ -24,7 +24,6 @@ FLAGS: Final[dict[str, tuple[str, object]]] = {
     "aon": ("all_or_none", True),
     "not-held": ("not_held", True),
     "attributable": ("attributable", True),
-    "cancel-on-halt": ("cancel_on_halt", True),
     "rth-only": ("sessions", "rth"),
     "all-sessions": ("sessions", "all"),
     "rth-curb": ("sessions", "rth-curb"),

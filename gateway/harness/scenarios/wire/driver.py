@@ -84,12 +84,12 @@ class WireDriver(Api):
         self._set_clock(await self.controls.get("/api/clock"))
         connected = await self.connected()
         kinds = {step.statement.kind for step in scenario.steps if isinstance(step.statement, ExpectEvent)}
-        self._watcher = self._free_session("drop-copy" if scenario.program else "market-data", connected)
+        script = " ".join(step.text for step in (*scenario.settings, *scenario.steps)).upper()
+        self._watcher = self._choose_watcher(script, connected)
         await self._link(self._watcher)
         if kinds & {"print", "indication"}:
             feed = await self._link(self._free_session("market-data", connected))
             feed.session.send(Message("V", [(262, "all"), (263, 1), (264, 1), (146, 1), (55, "*")]))
-        script = " ".join(step.text for step in (*scenario.settings, *scenario.steps)).upper()
         for broker in self.config.venue.brokers:
             is_used = broker.name in script or broker is self.config.venue.brokers[0]
             if broker.behaviour == "session" and is_used and not connected.get(broker.name):
@@ -201,6 +201,14 @@ class WireDriver(Api):
 
     def _settings(self, name: str) -> SessionSettings:
         return next(each for each in self.config.sessions if each.comp_id == name)
+
+    def _choose_watcher(self, script: str, connected: dict[str, bool]) -> str:
+        """Who reads the auction notices. On our own server an idle trader will do, and is spared all market data."""
+        if self._scenario.program:
+            return self._free_session("drop-copy", connected)
+        traders = (each for each in self.config.sessions if each.role == "order-entry" and each.auction_notices)
+        idle = [each.comp_id for each in traders if self._server and each.comp_id not in script]
+        return idle[-1] if idle else self._free_session("market-data", connected)
 
     def _free_session(self, role: str, connected: dict[str, bool]) -> str:
         for each in self.config.sessions:

@@ -121,7 +121,7 @@ class Writer:
             )
             for e in quote.entries
         ]
-        shared = {name: getattr(quote, name) for name in ("efid", "handling", "mtp", "sessions", "cancel_on_halt")}
+        shared = {name: getattr(quote, name) for name in ("efid", "handling", "mtp", "sessions")}
         as_order = self._order(replace(_PLAIN, symbol=quote.entries[0].symbol, **shared))
         instructions = [(tag, as_order.get(tag) or None) for tag in (115, 9303, 7928, 22017)]
         message = requests.mass_quote(quote.client_id, quotes[0].series.root, quotes)
@@ -145,10 +145,6 @@ class Writer:
 
     def _terms(self, order: NewOrder) -> Any:
         """The instructions that differ from the defaults, as `requests.Terms`."""
-        if order.cancel_on_halt and not self._settings.cancel_on_halt:
-            raise Unsupported(
-                f"over FIX, cancel on halt is a setting: set {self._settings.comp_id}.cancel_on_halt = true"
-            )
         if order.routing == "floor" and order.coa is not None and order.handling is None:
             raise Unsupported("over FIX `coa` and `no-coa` also say Book Only, which may not go direct to PAR")
         terms = {name: getattr(order, name) for name in _SAME_NAME if getattr(order, name) != getattr(_PLAIN, name)}

@@ -19,6 +19,8 @@ async def main(mistake: str = "") -> None:
                 price += Decimal("0.005")
             elif mistake == "same-side":
                 auction = replace(auction, side="sell" if auction.side == "buy" else "buy")
+            elif mistake == "dawdles":
+                await asyncio.sleep(0.11)
             elif mistake == "ignores-csam" and auction.kind == "csam":
                 continue
             client.respond(auction, price)

@@ -16,7 +16,7 @@ from gateway.ports.instructions import (
     read_limit,
     with_instructions,
 )
-from gateway.ports.instruments import SHORT_SALES, option_of, read_leg, read_symbol, side_code
+from gateway.ports.instruments import SHORT_SALES, leg_entries, option_of, read_leg, read_symbol, side_code
 from gateway.ports.orders import MULTILEG_SIDES
 from gateway.settings import SessionSettings
 
@@ -47,7 +47,7 @@ def check_unchanged(message: Message, profile: SessionSettings, order: OrderView
 
 def _check_legs(message: Message, terms: NewOrder, instrument: object) -> None:
     """The legs, in any order, and the marking of a sale of stock."""
-    entries = [entry.fields for entry in message.group(tags.NoLegs) if tags.LegSymbol in entry.fields]
+    entries = [entry for entry in leg_entries(message) if tags.LegSymbol in entry]
     legs = [read_leg(entry) for entry in entries]
     if legs:
         held = terms.legs or (instrument.legs if isinstance(instrument, Strategy) else ())

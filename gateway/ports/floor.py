@@ -10,7 +10,7 @@ from gateway.fix import Message, Session, encode_fields, format_timestamp
 from gateway.ports import fields as read
 from gateway.ports import tags
 from gateway.ports.echo import echo_of, without_routing
-from gateway.ports.instruments import SIDE_CODES, instrument_fields, legs_group, read_leg_symbol
+from gateway.ports.instruments import SIDE_CODES, instrument_fields, leg_entries, legs_group, read_leg_symbol
 from gateway.ports.port import Port
 from gateway.ports.reports import price_fields
 from gateway.settings import SessionSettings
@@ -62,7 +62,7 @@ class Floor(Port):
         elif action == "cancel":
             self._demand(FloorCancel(workstation, order_id))
         elif action == "execute":
-            legs = [entry.fields for entry in message.group(tags.NoLegs)]
+            legs = leg_entries(message)
             priced = legs if any(tags.LegPrice in leg for leg in legs) else []
             leg_prices = tuple((read_leg_symbol(leg), read.price(leg, tags.LegPrice)) for leg in priced)
             contra_id = read.identifier(fields, tags.ContraOrderID) if tags.ContraOrderID in fields else 0

@@ -9,7 +9,7 @@ from exchange.model.instruments import Leg, Strategy, series_symbol
 from exchange.model.prices import BUY, SELL, dollars
 from exchange.model.reasons import Refusal
 from exchange.model.terms import Marking
-from gateway.fix import FIX42, clean, encode_fields
+from gateway.fix import FIX42, Message, clean, encode_fields
 from gateway.ports import fields as read
 from gateway.ports import tags
 from gateway.ports.fields import Fields, refusal
@@ -21,6 +21,8 @@ SERIES_TAGS: Final = frozenset(
     {tags.MaturityMonthYear, tags.MaturityDay, tags.MaturityDate, tags.PutOrCall, tags.StrikePrice}
 )
 
+_MAX_LEG_ENTRIES: Final = 32
+"""More than any rule allows. It bounds what is cached, and repeated on a rejection."""
 _LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
 _RIGHTS: Final = {"0": "P", "1": "C"}
 _OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]))([CP])([0-9]{8})")
@@ -82,6 +84,13 @@ def read_simple_symbol(fields: Fields) -> str:
             "Y", f"{tags.label(tags.Symbol)} names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
         )
     return symbol
+
+
+def leg_entries(message: Message) -> list[Fields]:
+    entries = message.group(tags.NoLegs)
+    if len(entries) > _MAX_LEG_ENTRIES:
+        raise refusal(tags.NoLegs, "must be 2 to 16")
+    return [entry.fields for entry in entries]
 
 
 def read_leg(fields: Fields) -> Leg:

@@ -16,7 +16,7 @@ from gateway.ports.crosses import MAX_ENTRIES, cross_entries, read_cross
 from gateway.ports.echo import echo_of, refused_echo, routing_field
 from gateway.ports.fields import MAX_TEXT, Fields, refusal
 from gateway.ports.instructions import read_client_id, read_efid
-from gateway.ports.instruments import read_leg, read_symbol, strategy_fields
+from gateway.ports.instruments import leg_entries, read_leg, read_symbol, strategy_fields
 from gateway.ports.orders import OrderReader, unreadable_order
 from gateway.ports.port import Execute, Port, business_reject
 from gateway.ports.reports import Reports, legs_as_sent, order_fields, order_status, price_fields, time_field
@@ -58,7 +58,7 @@ class OrderEntry(Port):
     def define_strategy(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         read_efid(fields, profile)
-        legs = tuple([read_leg(entry.fields) for entry in message.group(tags.NoLegs)])
+        legs = tuple([read_leg(entry) for entry in leg_entries(message)])
         if not legs:
             raise refusal(tags.NoLegs, "is required")
         request_id = read.text(fields, tags.SecurityReqID, "") or read.text(fields, tags.ClOrdID, "")

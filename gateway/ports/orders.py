@@ -15,7 +15,7 @@ from gateway.ports import tags
 from gateway.ports.echo import make_echo, refused_echo
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instructions import CAPACITY_CODES, read_client_id, read_efid, read_limit, with_instructions
-from gateway.ports.instruments import SHORT_SALES, is_strategy, option_of, read_leg, read_simple_symbol
+from gateway.ports.instruments import SHORT_SALES, is_strategy, leg_entries, option_of, read_leg, read_simple_symbol
 from gateway.ports.templates import Templates
 from gateway.settings import SessionSettings
 
@@ -109,7 +109,7 @@ def read_strategy(message: Message, find: FindInstrument) -> Instrument:
     fields = message.fields
     if fields.get(tags.SecurityType, "MLEG") != "MLEG":
         raise refusal(tags.SecurityType, "must be MLEG")
-    entries = [entry.fields for entry in message.group(tags.NoLegs)]
+    entries = leg_entries(message)
     symbol = read.text(fields, tags.Symbol, "")
     if not entries and not is_strategy(symbol):
         raise Refusal(
@@ -157,7 +157,7 @@ def unreadable_order(message: Message, fields: Fields, profile: SessionSettings)
 def _readable_legs(message: Message) -> tuple[Leg, ...]:
     """All of them or none."""
     try:
-        return tuple([read_leg(entry.fields) for entry in message.group(tags.NoLegs)])
+        return tuple([read_leg(entry) for entry in leg_entries(message)])
     except Refusal:
         return ()
 

@@ -177,7 +177,7 @@ async def test_every_entry_of_a_bad_cross_is_rejected(quoted):
         ({"body": "9040=3"}, "Z: AutoMatch (9040)*"),
         ({"body": "9040=2"}, "Z: AutoMatchPrice (9044) is required"),
         ({"body": "9044=2.05"}, "Z: AutoMatchPrice (9044) goes only*"),
-        ({"body": "549=3|9849=1"}, "Z: *for C-AIM [5.40(b)]"),
+        ({"body": "549=3|38=500|9849=1", "contras": ["47=B"]}, "Z: *for C-AIM [5.40(b)]"),
         ({"body": "9370=1"}, "Z: AuctionID (9370)*"),
         ({"body": "44=2.30"}, "*[5.38(b)(3)(B)]"),
         ({"sides": "11"}, "Z: Side (54) of the contra*"),

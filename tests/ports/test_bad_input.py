@@ -92,6 +92,7 @@ async def test_bad_legs(market):
     ]:
         expect(await market.complex("FIRM1", "", market.legs((A, 1), leg)), f"150=8|58={text}")
     expect(await market.complex("FIRM1", "", market.legs(*[(A, 1)] * 17)), "150=8|58=*2 to 16 legs*")
+    expect(await market.complex("FIRM1", "", market.legs(*[(A, 1)] * 160)), "150=8|58=Z: NoLegs (555)*|555=")
     expect(await market.complex("FIRM1", "", ""), "150=8|58=Z: send NoLegs (555)*")
     expect(await market.complex("FIRM1", "167=OPT"), "150=8|58=Z: SecurityType (167)*")
     expect(await market.complex("FIRM1", "9370=first"), "150=8|58=O: AuctionID (9370)*")

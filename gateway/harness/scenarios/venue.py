@@ -35,17 +35,35 @@ def configuration(scenario: Scenario, base: Path | str | None, edits: Sequence[S
     Each session may act for the EFIDs that the scenario has it use.
     """
     config = _load(scenario, base, edits)
+    used = _efids_used(scenario)
+    sessions = []
+    for session in config.sessions:
+        efids = [*session.efids, *(efid for name, efid in used if name == session.comp_id)]
+        sessions.append(replace(session, efids=tuple(dict.fromkeys(efids))))
+    venue = replace(config.venue, classes=_classes_in_play(scenario, config.venue.classes))
+    return replace(config, sessions=tuple(sessions), venue=venue)
+
+
+def own_set_up(scenario: Scenario, base: Path | str | None) -> str:
+    """What the scenario adds to its configuration, and so cannot have on a server that is already running."""
+    if scenario.settings or scenario.cboe_hours:
+        return "settings or hours"
+    known = {
+        (each.comp_id, efid) for each in _load(scenario, base, ()).sessions for efid in (*each.efids, *each.give_ups)
+    }
+    return next(
+        (f"the EFID {efid} for {name}" for name, efid in _efids_used(scenario) if (name, efid) not in known), ""
+    )
+
+
+def _efids_used(scenario: Scenario) -> list[tuple[str, str]]:
+    """Each session with an EFID that a line has it name."""
     actions = [getattr(step.statement, "action", step.statement) for step in scenario.steps]
     orders = [
         part for each in actions for part in ((each.agency, *each.contras) if isinstance(each, Cross) else (each,))
     ]
-    used = [(each.session, each.instructions.get("efid")) for each in orders if isinstance(each, Order | Quote)]
-    sessions = []
-    for session in config.sessions:
-        efids = [*session.efids, *(efid for name, efid in used if efid and name == session.comp_id)]
-        sessions.append(replace(session, efids=tuple(dict.fromkeys(efids))))
-    venue = replace(config.venue, classes=_classes_in_play(scenario, config.venue.classes))
-    return replace(config, sessions=tuple(sessions), venue=venue)
+    named = (each for each in orders if isinstance(each, Order | Quote) and "efid" in each.instructions)
+    return [(each.session, each.instructions["efid"]) for each in named]
 
 
 def _classes_in_play(scenario: Scenario, classes: tuple[ClassSettings, ...]) -> tuple[ClassSettings, ...]:

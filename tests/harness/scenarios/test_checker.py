@@ -114,9 +114,10 @@ async def test_an_unexpected_trade_is_blamed_on_the_line_that_caused_it() -> Non
 
 
 async def test_a_paragraph_that_fix_does_not_carry_is_reported_and_the_rest_of_its_line_checked() -> None:
-    result = await run(BROKERED + "expect stock buy 100 rule 5.33(l)", "4.4")
-    assert (result.outcome, [line.split(": ")[0] for line in result.unchecked]) == ("passed", ["f:9"])
-    assert (await run(BROKERED + "expect stock buy 10 rule 5.33(l)", "4.4")).outcome == "failed"
+    text = MARKET.split("MM1")[0] + QUEUING + "expect indication +A -B {} rule 5.33(c)(1)"
+    right, wrong = [await play_over_fix(parse(text.format(size), Path("f"))[0], Options()) for size in (4, 5)]
+    assert (right.outcome, [line.split(": ")[0] for line in right.unchecked]) == ("passed", ["f:8"])
+    assert wrong.outcome == "failed"
 
 
 @pytest.mark.parametrize(

@@ -38,8 +38,7 @@ def transcript(result):
     for line, seen in result.happened:
         if seen.kind not in SUBSCRIBED:
             legs = tuple(sorted(seen.legs, key=lambda leg: (leg.symbol, leg.price)))
-            rule = "" if seen.kind == "stock" else seen.rule
-            lines.append(f"{line}: {replace(seen, text='', legs=legs, rule=rule)}")
+            lines.append(f"{line}: {replace(seen, text='', legs=legs)}")
     return sorted(lines)
 
 

@@ -100,6 +100,8 @@ async def test_a_running_server_cannot_be_given_settings(server, tmp_path: Path)
     assert "which a running server cannot be given" in result.output
     assert result.output.endswith("1 passed, 1 failed, 1 skipped\n")
     assert (await run_at(server, f"{path}::tuned")).exit_code == 1, "a run that checked nothing is no success"
+    path = write(tmp_path, f"{SERIES}FIRM1 buy 1 A @ 1.00 efid DESK")
+    assert "it needs the EFID DESK for FIRM1, which" in (await run_at(server, path)).output
 
 
 async def test_what_a_running_server_does_not_send_is_reported_and_not_passed_in_silence(server, tmp_path):

@@ -52,7 +52,7 @@ class _Link:
 
 
 class WireDriver(Api):
-    without_paragraph: Collection[str] = ("stock", "indication")
+    without_paragraph: Collection[str] = ("indication",)
 
     def __init__(
         self,

@@ -102,7 +102,7 @@ class Reader:
         return Seen("definition", self._session, message[320], state=state, strategy=_strategy(message))
 
     def _stock(self, message: Message) -> Seen:
-        seen = Seen("stock", self._session, trade_id=int(message[11]), side=_side(message))
+        seen = Seen("stock", self._session, trade_id=int(message[11]), side=_side(message), rule=message.get(9372))
         seen.state = _MARKINGS.get(message.get(22624, message[54]), "long")
         seen.quantity, seen.price = message.integer(38), _price(message, 44)
         return seen

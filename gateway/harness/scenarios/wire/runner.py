@@ -11,7 +11,7 @@ from gateway.errors import UserError
 from gateway.harness.scenarios.runner import left_out
 from gateway.harness.scenarios.script import Scenario
 from gateway.harness.scenarios.stage import Options, Result, Stage
-from gateway.harness.scenarios.venue import configuration, start_ns
+from gateway.harness.scenarios.venue import configuration, own_set_up, start_ns
 from gateway.harness.scenarios.wire.api import Api
 from gateway.harness.scenarios.wire.driver import Address, WireDriver
 from gateway.harness.scenarios.wire.sharing import Visit
@@ -39,8 +39,8 @@ async def play_at(
     """Run it on a server that outlives it. `server` is given if the runner started it, with these settings."""
     if reason := left_out(scenario, options, over_fix=True):
         return Result(scenario, skipped=reason)
-    if not server and (scenario.settings or scenario.cboe_hours):
-        return Result(scenario, skipped="it has settings or hours of its own, which a running server cannot be given")
+    if not server and (needs := own_set_up(scenario, options.config)):
+        return Result(scenario, skipped=f"it needs {needs}, which a running server cannot be given")
     async with _driving(scenario, configuration(scenario, options.config), address, version, server) as driver:
         visit = Visit(scenario, driver)
         try:

@@ -4,7 +4,9 @@ These are stored by field order: only add at the end, with a default.
 """
 
 from collections import deque
+from collections.abc import Iterable
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from msgspec import Struct
@@ -16,9 +18,11 @@ from exchange.model.events import Session, Status
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL
 from exchange.model.settings import VenueSettings
+from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, Underlying, VarianceBook
-from exchange.venue.records import Auction, Order, StockTrade
+from exchange.venue.order import Order, Whereabouts
+from exchange.venue.records import Auction, Closing, StockTrade
 from exchange.venue.state import State
 from exchange.venue.timers import Timer, Timers
 
@@ -35,6 +39,26 @@ class SavedCounters(_Saved, frozen=True):
     last_auction_id: int
     last_strategy_id: int
     last_stamp: int
+
+
+class SavedOrder(_Saved, frozen=True, gc=False):
+    id: int
+    terms: NewOrder
+    symbol: str
+    side: int
+    limit: int
+    bid: int
+    leaves: int
+    customer: bool
+    entered: int
+    stamp: int
+    place: Whereabouts
+    filled: int
+    notional: int
+    auction_id: int
+    timers: tuple[Timer, ...]
+    held: int
+    closing: Closing | None
 
 
 class SavedUnderlying(_Saved, frozen=True):
@@ -85,11 +109,12 @@ class Snapshot(Struct, frozen=True, array_like=True):
     timers: list[Timer]
     underlyings: list[SavedUnderlying]
     books: list[SavedBook]
-    orders: list[Order]
-    finished: tuple[list[Order], list[Order]]
-    """The older and the newer half, each in the order they finished; likewise below."""
+    orders: list[SavedOrder]
+    finished: list[SavedOrder]
+    """In the order they finished."""
     auctions: list[Auction]
     ended_auctions: tuple[dict[int, tuple[int, str]], dict[int, tuple[int, str]]]
+    """The older and the newer half."""
     early_ends: dict[str, int]
     stock_trades: list[StockTrade]
     executions: list[tuple[tuple[str, str, int], list[tuple[int, int]]]]
@@ -104,8 +129,8 @@ def take_snapshot(state: State) -> Snapshot:
         timers=list(state.timers),
         underlyings=[SavedUnderlying(*_attributes(each, SavedUnderlying)) for each in state.underlyings.values()],
         books=[_save_book(book) for book in state.books.values()],
-        orders=[replace(order) for order in state.orders.values()],
-        finished=(list(state.finished.older.values()), list(state.finished.newer.values())),
+        orders=_save_orders(state.orders.values()),
+        finished=_save_orders([*state.finished.older.values(), *state.finished.newer.values()]),
         auctions=[_copy_auction(auction) for auction in state.auctions.values()],
         ended_auctions=(dict(state.ended_auctions.older), dict(state.ended_auctions.newer)),
         early_ends=dict(state.early_ends),
@@ -174,8 +199,19 @@ def _restore_book(state: State, saved: SavedBook) -> None:
         strategies.link(state, strategy)
 
 
+def _save_orders(orders: Iterable[Order]) -> list[SavedOrder]:
+    attributes = attrgetter(*SavedOrder.__struct_fields__)
+    return [SavedOrder(*attributes(order)) for order in orders]
+
+
+def _restore_order(saved: SavedOrder) -> Order:
+    order = Order(saved.terms, saved.symbol, BUY, saved.stamp)
+    _set_attributes(order, saved)
+    return order
+
+
 def _restore_orders(state: State, saved: Snapshot) -> None:
-    state.orders = {order.id: replace(order) for order in saved.orders}
+    state.orders = {order.id: _restore_order(order) for order in saved.orders}
     for order in sorted(state.orders.values(), key=lambda order: order.stamp):
         ledger.index(state, order)
         if order.place == "book":
@@ -184,5 +220,5 @@ def _restore_orders(state: State, saved: Snapshot) -> None:
             state.books[order.symbol].queue[order.id] = order
         elif order.place == "floor":
             state.floor[order.id] = order
-    for order in (*saved.finished[0], *saved.finished[1]):
-        state.remember(order)
+    for finished in saved.finished:
+        state.remember(_restore_order(finished))

@@ -12,7 +12,7 @@ from exchange.model.prices import BUY, SELL, dollars
 from exchange.model.views import AuctionView, BookView, LevelView, OrderView, SyntheticView
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

@@ -8,7 +8,8 @@ from exchange.model.prices import MILLISECOND, dollars
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 

@@ -8,7 +8,8 @@ from exchange.model import rules
 from exchange.stock.prices import national_range
 from exchange.venue.books import Book, StrategyBook
 from exchange.venue.levels import Top
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 

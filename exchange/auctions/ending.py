@@ -16,7 +16,8 @@ from exchange.model.events import AuctionEnded, EndedEarly, StockOrdered
 from exchange.model.reasons import Reason
 from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 _RESPONSES_CANCELLED: Final = {"caim": rules.CAIM_RESPONSE_CANCELLED, "csam": rules.CSAM_RESPONSE_CANCELLED}

@@ -14,7 +14,7 @@ from exchange.model.reasons import Refusal
 from exchange.simple import matching
 from exchange.stock.prices import ANY_PRICE, permissible
 from exchange.venue.books import Book, SeriesBook, StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

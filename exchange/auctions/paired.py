@@ -17,7 +17,8 @@ from exchange.stock.prices import Range
 from exchange.venue import ledger, mtp
 from exchange.venue.allocation import Claim, Shares, allocate, by_time, weights_of
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 

@@ -8,7 +8,8 @@ from exchange.model.prices import MILLISECOND, dollars
 from exchange.model.reasons import Refusal
 from exchange.venue import ledger
 from exchange.venue.books import Book, StrategyBook
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 _HIDDEN: Final = {"caim": rules.CAIM_RESPONSE_HIDDEN, "csam": rules.CSAM_RESPONSE_HIDDEN}

@@ -6,7 +6,8 @@ from exchange.model.events import AuctionKind, AuctionStarted, MarketSeen
 from exchange.model.prices import MILLISECOND, dollars, round_up
 from exchange.venue import timers
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 

@@ -11,7 +11,7 @@ from exchange.model import rules
 from exchange.model.prices import STANDARD_MULTIPLIER, dollars
 from exchange.model.reasons import Refusal
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 Kind = Literal["caim", "csam"]
 

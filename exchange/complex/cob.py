@@ -12,7 +12,7 @@ from exchange.model.terms import NewOrder
 from exchange.stock.prices import national_range
 from exchange.venue import ledger, timers
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 _IMMEDIATE: Final = Reason("N", "nothing more could trade at once", rules.COMPLEX_TIMES_IN_FORCE)

@@ -10,7 +10,7 @@ from exchange.stock import broker
 from exchange.venue import ledger, mtp
 from exchange.venue.allocation import describe, total
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

@@ -11,7 +11,7 @@ from exchange.model import rules
 from exchange.model.events import LegFill
 from exchange.model.prices import CENT, dollars
 from exchange.stock.prices import Range, splits
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 Legs = tuple[LegFill, ...]

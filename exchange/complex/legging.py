@@ -6,7 +6,7 @@ from exchange.model.prices import BUY, MAX_PRICE, SELL
 from exchange.venue import mtp
 from exchange.venue.allocation import Claim, allocate
 from exchange.venue.levels import Level, Top
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

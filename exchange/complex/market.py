@@ -8,7 +8,7 @@ from exchange.model.prices import BUY, CENT, SELL, STANDARD_MULTIPLIER, UNLIMITE
 from exchange.stock.prices import Range, national_range, permissible
 from exchange.venue.books import SeriesBook, StrategyBook
 from exchange.venue.levels import Top
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 Changes = dict[tuple[str, int], Top | None]
 """Tops, by series and side, to take in place of the Simple Book's: the market as it would be."""

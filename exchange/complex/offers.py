@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from exchange.venue.allocation import Claim
 from exchange.venue.books import StrategyBook
 from exchange.venue.levels import Level
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 
 class Offers:

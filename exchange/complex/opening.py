@@ -12,7 +12,7 @@ from exchange.model.prices import BUY, HOUR, SECOND, SELL, UNLIMITED, dollars, r
 from exchange.venue import timers, uncross
 from exchange.venue.books import StrategyBook, trades_in
 from exchange.venue.calendar import next_window
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 _INDICATION_PERIOD_NS: Final = 5 * SECOND

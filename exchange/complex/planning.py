@@ -15,7 +15,8 @@ from exchange.model.settings import Algorithm
 from exchange.stock.prices import Range
 from exchange.venue import mtp
 from exchange.venue.allocation import Allocation, Claim, Shares, allocate, claims_of, total
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 

@@ -7,7 +7,7 @@ from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import ledger, timers
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Order, limit_of
+from exchange.venue.order import Order, limit_of
 from exchange.venue.state import State
 
 

@@ -12,7 +12,7 @@ from exchange.simple import matching
 from exchange.simple.protections import check_increment
 from exchange.venue import ledger
 from exchange.venue.books import SimpleBook, StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

@@ -8,7 +8,7 @@ from exchange.model.reasons import Reason, Refusal
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import Book, StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

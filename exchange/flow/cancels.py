@@ -12,7 +12,8 @@ from exchange.model.events import CancelRejected, MassCancelled
 from exchange.model.reasons import Reason, Refusal
 from exchange.venue import ledger, timers
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 REQUESTED: Final = Reason("U", "cancelled on request")

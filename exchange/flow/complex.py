@@ -10,7 +10,7 @@ from exchange.model.reasons import Reason, Refusal
 from exchange.stock.prices import national_range
 from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

@@ -7,7 +7,7 @@ from exchange.model.reasons import Refusal
 from exchange.model.settings import VenueSettings
 from exchange.venue import ledger
 from exchange.venue.books import Book, StrategyBook, Underlying
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

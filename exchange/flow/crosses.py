@@ -14,7 +14,7 @@ from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 MAX_CONTRAS: Final = 10

@@ -8,7 +8,7 @@ from exchange.model import rules
 from exchange.model.prices import SIDES
 from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

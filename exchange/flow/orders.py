@@ -13,7 +13,7 @@ from exchange.simple import protections as simple_protections
 from exchange.variance import portfolio
 from exchange.venue import ledger
 from exchange.venue.books import Book, SimpleBook, StrategyBook, VarianceBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

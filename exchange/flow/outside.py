@@ -11,7 +11,7 @@ from exchange.model.prices import BUY, CENT, MAX_PRICE, SELL, SIDES, dollars
 from exchange.model.reasons import Reason, Refusal
 from exchange.simple import matching
 from exchange.venue.books import SeriesBook, Underlying
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

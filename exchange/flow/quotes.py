@@ -12,7 +12,7 @@ from exchange.model.terms import NewOrder
 from exchange.simple import protections
 from exchange.venue import ledger, risk
 from exchange.venue.books import SeriesBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

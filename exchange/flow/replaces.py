@@ -12,7 +12,7 @@ from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger, timers
 from exchange.venue.books import SimpleBook, StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 
@@ -43,8 +43,7 @@ def _replace(state: State, order: Order, command: Replace) -> None:
         _show_change_of_response(state, order, "keeps")
         return
     # The order as it would be, checked and planned for while the old one is still in its place.
-    probe = ledger.draft(state, terms, book, order.side * old.side)
-    probe.id, probe.leaves = order.id, leaves
+    probe = ledger.redraft(state, order, terms, leaves)
     if order.place == "auction":
         _change_response(state, order, probe)
     elif order.place == "floor":

@@ -9,7 +9,7 @@ from exchange.simple.matching import Plan
 from exchange.variance import portfolio
 from exchange.venue import ledger
 from exchange.venue.books import SimpleBook, VarianceBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 

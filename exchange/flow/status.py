@@ -17,7 +17,7 @@ from exchange.model.reasons import Reason, Refusal
 from exchange.simple.opening import OPENING_IS_OVER, open_book
 from exchange.venue import ledger, timers, uncross
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 _STATUSES: Final[tuple[Status, ...]] = ("halted", "queuing", "open")

@@ -8,7 +8,7 @@ from exchange.model.commands import FloorCancel, FloorToBook
 from exchange.model.reasons import Reason
 from exchange.venue import ledger
 from exchange.venue.books import SimpleBook, StrategyBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 
@@ -22,7 +22,7 @@ def send_to_book(state: State, command: FloorToBook) -> None:
     order = outcry.find(state, command.workstation, command.order_id)
     book = state.books[order.symbol]
     checks.check_electronic(book, with_fields(order.terms, not_held=False))
-    probe = with_fields(order)
+    probe = ledger.redraft(state, order, order.terms, order.leaves)
     if isinstance(book, SimpleBook):
         simple.vet(state, book, probe)
         _leave_floor(state, order, probe)

@@ -11,7 +11,7 @@ from exchange.venue import ledger, mtp
 from exchange.venue.allocation import Allocation, Shares, claims_of
 from exchange.venue.books import SimpleBook, VarianceBook
 from exchange.venue.levels import Level
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 WOULD_TAKE: Final = Reason("W", "Post Only order would take liquidity", rules.INSTRUCTIONS)

@@ -9,7 +9,7 @@ from exchange.simple import matching
 from exchange.variance.portfolio import deconstruct
 from exchange.venue import ledger, uncross
 from exchange.venue.books import SimpleBook, VarianceBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 OPENING_IS_OVER: Final = Reason("X", "the opening is over", rules.TIME_IN_FORCE)

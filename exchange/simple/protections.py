@@ -4,7 +4,7 @@ from exchange.model import rules
 from exchange.model.prices import dollars
 from exchange.model.reasons import Refusal
 from exchange.venue.books import Book, SimpleBook
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 
 def check_increment(book: SimpleBook, price: int | None) -> None:

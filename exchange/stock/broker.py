@@ -8,7 +8,8 @@ from exchange.model.reasons import Reason, Refusal
 from exchange.model.settings import Broker
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger, timers
-from exchange.venue.records import Order, StockTrade
+from exchange.venue.order import Order
+from exchange.venue.records import StockTrade
 from exchange.venue.state import State
 
 _TIMERS = {"fill": timers.BROKER_FILLS, "refuse": timers.BROKER_REFUSES, "session": timers.BROKER_TIMES_OUT}

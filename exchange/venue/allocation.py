@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from exchange.model.settings import Algorithm
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 T = TypeVar("T")
 Shares = list[tuple[Order, int]]

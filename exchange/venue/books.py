@@ -14,7 +14,8 @@ from exchange.model.prices import BUY, DOLLAR, SELL
 from exchange.model.settings import Algorithm, ClassSettings
 from exchange.model.terms import NewOrder
 from exchange.venue.levels import Side
-from exchange.venue.records import Auction, Order
+from exchange.venue.order import Order
+from exchange.venue.records import Auction
 from exchange.venue.timers import Timer
 
 Bounds = tuple[int | None, int | None]

@@ -20,15 +20,21 @@ from exchange.model.terms import NewOrder
 from exchange.venue import risk, timers
 from exchange.venue.allocation import Allocation, describe, total, weights_of
 from exchange.venue.books import Book, StrategyBook
-from exchange.venue.records import Closing, Order, limit_of
+from exchange.venue.order import Order
+from exchange.venue.records import Closing
 from exchange.venue.state import State
 
 
 def draft(state: State, terms: NewOrder, book: Book, orientation: int = 1) -> Order:
     """An order that can be checked and planned for, but that nobody knows of yet."""
-    limit, side = limit_of(terms), terms.side * orientation
-    stamp = state.last_stamp + 1
-    return Order(0, terms, book.symbol, side, limit, limit, terms.quantity, terms.capacity == "C", stamp, stamp)
+    return Order(terms, book.symbol, orientation, state.last_stamp + 1)
+
+
+def redraft(state: State, order: Order, terms: NewOrder, leaves: int) -> Order:
+    """A live order as it would be if it arrived now, on these terms."""
+    probe = draft(state, terms, state.books[order.symbol], order.side * order.terms.side)
+    probe.id, probe.leaves = order.id, leaves
+    return probe
 
 
 def accept(state: State, order: Order, book: Book) -> None:

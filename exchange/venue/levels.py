@@ -7,7 +7,7 @@ from sortedcontainers import SortedList
 
 from exchange.model.settings import Algorithm
 from exchange.venue.allocation import Shares, by_time, pro_rata, total
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 
 class Top:

@@ -7,7 +7,7 @@ from exchange.model import rules
 from exchange.model.reasons import Reason
 from exchange.model.settings import Algorithm
 from exchange.venue.allocation import Claim, Shares, allocate
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 from exchange.venue.state import State
 
 SIMPLE_SELF_MATCH: Final = Reason("V", "it would trade with the same firm's order", rules.INSTRUCTIONS)

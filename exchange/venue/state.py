@@ -9,7 +9,8 @@ from exchange.model.instruments import Leg
 from exchange.model.reasons import Refusal
 from exchange.model.settings import Member, RiskLimit, VenueSettings
 from exchange.venue.books import Book, StrategyBook, Underlying
-from exchange.venue.records import Auction, Order, StockTrade
+from exchange.venue.order import Order
+from exchange.venue.records import Auction, StockTrade
 from exchange.venue.timers import Timers
 
 K = TypeVar("K", bound=Hashable)

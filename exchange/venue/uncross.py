@@ -8,7 +8,7 @@ from exchange.model.prices import BUY, SIDES, UNLIMITED, round_down, round_up
 from exchange.model.settings import Algorithm
 from exchange.venue.allocation import Shares, allocate, claims_of, total
 from exchange.venue.books import Book, trades_in
-from exchange.venue.records import Order
+from exchange.venue.order import Order
 
 
 class Interest(NamedTuple):

@@ -1,0 +1,64 @@
+"""An order, a side of a quote or a response, as it changes."""
+
+from typing import Literal
+
+from exchange.model.events import Place
+from exchange.model.prices import UNLIMITED
+from exchange.model.terms import NewOrder
+from exchange.venue.records import Closing
+from exchange.venue.timers import Timer
+
+Whereabouts = Place | Literal["nowhere", "broker", "done"]
+
+
+class Order:
+    """`limit` and `bid` are in the frame in which it buys. Until it is accepted its id is 0."""
+
+    __slots__ = (
+        "auction_id", "bid", "closing", "customer", "entered", "filled", "held", "id", "leaves", "limit", "notional",
+        "place", "side", "stamp", "symbol", "terms", "timers",
+    )  # fmt: skip
+
+    def __init__(self, terms: NewOrder, symbol: str, orientation: int, stamp: int) -> None:
+        self.id = 0
+        self.terms = terms
+        self.symbol = symbol
+        self.side = terms.side * orientation
+        """On its book: for a strategy, in canonical terms."""
+        self.limit = limit_of(terms)
+        """Its own, or the drill-through price where that is lower."""
+        self.bid = self.limit
+        """Where it rests, or last rested."""
+        self.leaves = terms.quantity
+        """What can still trade."""
+        self.customer = terms.capacity == "C"
+        self.entered = stamp
+        """When it arrived or last lost priority, as a place in the sequence."""
+        self.stamp = stamp
+        """Likewise, when it came to its present price."""
+        self.place: Whereabouts = "nowhere"
+        self.filled = 0
+        self.notional = 0
+        self.auction_id = 0
+        self.timers: tuple[Timer, ...] = ()
+        self.held = 0
+        """Traded, but unreported until the broker answers for the stock."""
+        self.closing: Closing | None = None
+
+    @property
+    def drilled(self) -> bool:
+        """Whether drill-through protection holds it short of its own limit."""
+        return self.limit < limit_of(self.terms)
+
+    @property
+    def unreported(self) -> int:
+        """What its owner takes to be still open."""
+        return self.leaves + self.held + (self.closing.quantity if self.closing else 0)
+
+    def own_price(self, bid: int) -> int:
+        """A price of its buying frame in the terms it was sent in."""
+        return self.terms.side * bid
+
+
+def limit_of(terms: NewOrder) -> int:
+    return UNLIMITED if terms.price is None else terms.side * terms.price

@@ -28,7 +28,7 @@ def main():
 def run(commands, first_seed, jobs):
     """Audit the flow, run it again under another PYTHONHASHSEED, and compare the events."""
     seeds = range(first_seed, first_seed + -(-commands // episode.COMMANDS))
-    failures, digests, fired = defaultdict(list), {}, Counter()
+    failures, differing, digests, fired = defaultdict(list), [], {}, Counter()
     for seed, (failure, result) in zip(seeds, _map(episode.attempt, seeds, _HASH_SEEDS[0], jobs), strict=True):
         if failure:
             failures[failure].append(seed)
@@ -38,11 +38,13 @@ def run(commands, first_seed, jobs):
             fired += result[1]
     for seed, digest in zip(digests, _map(episode.digest, digests, _HASH_SEEDS[1], jobs), strict=True):
         if digest != digests[seed]:
-            failures["the events differ under another PYTHONHASHSEED"].append(seed)
+            differing.append(seed)
     _report(fired)
     for failure, failed in failures.items():
         click.echo(f"FAILED {len(failed)} seeds, {failure}: python -m tests.audit shrink {failed[0]}")
-    if failures:
+    if differing:
+        click.echo(f"FAILED: the events differ between the hash seeds for --first-seed {differing}")
+    if failures or differing:
         sys.exit(1)
     click.echo(f"{len(seeds) * episode.COMMANDS:,} commands passed, with the same events under both hash seeds.")
 

@@ -10,13 +10,14 @@ from tests.audit.auditor.drill_through import DrillThrough
 from tests.audit.auditor.feeds import Feeds
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.orders import Orders
+from tests.audit.auditor.risk import Risk
 from tests.audit.auditor.trades import Trades
 
 
 class Auditor:
     def __init__(self) -> None:
         self.mirror = mirror = Mirror()
-        self._watchers = (Trades(mirror), Orders(mirror), DrillThrough(mirror), Auctions(mirror))
+        self._watchers = (Trades(mirror), Orders(mirror), DrillThrough(mirror), Auctions(mirror), Risk(mirror))
         self._feeds = Feeds(mirror)
 
     def check(

@@ -9,7 +9,8 @@ from msgspec import structs
 from exchange.model import commands, events
 from tests.audit.auditor.market import Market
 from tests.audit.auditor.mirror import Mirror
-from tests.audit.auditor.records import Order
+from tests.audit.auditor.records import MILLISECOND, Order
+from tests.audit.auditor.violations import require
 
 
 class DrillThrough:
@@ -33,14 +34,19 @@ class DrillThrough:
         match event:
             case events.MarketSeen(rule="5.33(i)"):
                 is_new = not isinstance(command, commands.Replace | commands.FloorToBook)
-                order.drill_through = self._price(order) if is_new else self._on_entry
+                order.drill_through, order.drilled_until_ns = self._price(order) if is_new else self._on_entry, inf
             case events.Note(rule="5.33(i)(1)" | "5.33(i)(2)"):
                 order.drill_through = self._price(order)
             case events.Placed(place="queue" | "floor"):
-                order.drill_through = inf
+                order.drill_through = order.drilled_until_ns = inf
+            case events.Placed(place="book") if order.side * event.price == order.drill_through < order.limit:
+                rest_ns = self.mirror.class_of(order.symbol).protections.drill_through_rest_ms * MILLISECOND
+                order.drilled_until_ns = min(order.drilled_until_ns, event.time_ns + rest_ns)
 
     def end(self) -> None:
-        """The prices are checked where the orders trade and rest."""
+        for order in self.mirror.orders.values():
+            overdue = order.place == "book" and order.drilled_until_ns <= self.mirror.now_ns
+            require(not overdue, "lifetime", "its time at the drill-through price is up", order)
 
     def _price(self, order: Order) -> float:
         if not self.mirror.is_complex(order.symbol):

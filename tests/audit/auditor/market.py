@@ -155,8 +155,9 @@ class Market:
 
 def _leg(mirror: Mirror, symbol: str, side: int, ratio: int, national: bool) -> Leg:
     quoted = [(not national and mirror.top(symbol, way)) or mirror.national(symbol, way) for way in (1, -1)]
-    bid = quoted[0] or Top(CENT, 0, False)
-    offer = quoted[1] or Top(bid.price + CENT, 0, False)
+    step = mirror.class_of(symbol).complex.increment
+    bid = quoted[0] or Top(min(step, quoted[1].price if quoted[1] else step), 0, False)
+    offer = quoted[1] or Top(bid.price + step, 0, False)
     return Leg(mirror.instruments[symbol], side, ratio, *(bid, offer)[::side], not quoted[0], not quoted[1])
 
 

@@ -156,7 +156,8 @@ class Mirror:
             case events.Placed():
                 self._place(event)
             case events.FloorChanged(leaves=0) if isinstance(self.command, commands.FloorToBook):
-                self.orders[event.order_id].place, self.orders[event.order_id].stamp = "nowhere", self._count
+                order = self.orders[event.order_id]
+                order.place, order.entered, order.stamp = "nowhere", self._count, self._count
             case events.Note(rule="5.33(l)(2)(A)"):
                 self._withdraw(self.orders[event.order_id])
             case events.StockOrdered():
@@ -184,9 +185,9 @@ class Mirror:
         if isinstance(event, events.Rejected):
             return
         if isinstance(event, events.Accepted):
-            side = self.side_on_book(event.terms, event.symbol)
+            side, count = self.side_on_book(event.terms, event.symbol), self._count
             self.orders[event.order_id] = Order(
-                event.order_id, event.terms, event.symbol, side, event.terms.quantity, event.time_ns, self._count
+                event.order_id, event.terms, event.symbol, side, event.terms.quantity, event.time_ns, count, count
             )
         order = self.orders[event.order_id]
         match event:
@@ -210,7 +211,7 @@ class Mirror:
     def _replace(self, order: Order, terms: NewOrder) -> None:
         """5.32: only a smaller size keeps priority."""
         if terms.price != order.terms.price or terms.quantity > order.terms.quantity:
-            order.stamp = self._count
+            order.entered = order.stamp = self._count
             if order.place in ("book", "queue"):
                 self._move(order, "nowhere")
         self._shrink(order, order.terms.quantity - terms.quantity)

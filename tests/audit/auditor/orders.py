@@ -26,9 +26,8 @@ class Orders:
         self._last_order_id = self._last_exec_id = 0
 
     def begin(self, batch: Sequence[events.Event]) -> None:
-        self._reports = [event for event in batch if isinstance(event, events.OrderEvent)]
+        self._reported = {event.order_id for event in batch if isinstance(event, events.OrderEvent)}
         self._standing: events.OrderEvent | None = None
-        self._concerns_all = not isinstance(self.mirror.command, NewOrder | commands.MassQuote) or self.mirror.tripped
         _check_answer(self.mirror.command, batch)
 
     def see(self, event: events.Event) -> None:
@@ -45,15 +44,12 @@ class Orders:
     def end(self) -> None:
         self._check_standing()
         mirror = self.mirror
-        reported = {event.order_id for event in self._reports} & mirror.orders.keys()
-        for order in [mirror.orders[order_id] for order_id in reported]:
-            if not order.open_quantity:
-                del mirror.orders[order.id]
-            elif order.leaves:
-                self._check_waiting(order)
-        for order in mirror.orders.values() if self._concerns_all or mirror.tripped else ():
-            if order.leaves:
-                self._check_waiting(order)
+        concerns_all = mirror.tripped or not isinstance(mirror.command, NewOrder | commands.MassQuote)
+        for order_id in list(mirror.orders) if concerns_all else self._reported & mirror.orders.keys():
+            if not mirror.orders[order_id].open_quantity:
+                del mirror.orders[order_id]
+            elif mirror.orders[order_id].leaves:
+                self._check_waiting(mirror.orders[order_id])
 
     def _see_report(self, event: events.OrderEvent) -> None:
         require(event.exec_id > self._last_exec_id, "sequence", "the execution id is not new", event)
@@ -91,7 +87,19 @@ class Orders:
             require(not event.leaves, "conservation", "some of a cancelled order is left", event)
             whole = event.quantity == terms.quantity or not (terms.all_or_none or terms.time_in_force == "fok")
             require(whole, "all-or-none", "part of it has traded", event)
-            require(event.reason.code != "V" or terms.mtp, "self-match", "it has no modifier", event)
+        if ends and event.reason.code == "V" and not order.withdrawn:
+            loses = any(self._loses_to(order, other) for other in self.mirror.orders.values())
+            require(loses, "self-match", "no modifier calls for this cancel", order)
+
+    def _loses_to(self, order: Order, other: Order) -> bool:
+        """5.6(c): the newer order's modifier decides; but one that legs, or meets an Agency Order, always gives way."""
+        if not self.mirror.kept_apart(order, other):
+            return False
+        if other.symbol != order.symbol:
+            return other.symbol in self.mirror.parts(order.symbol)
+        newer = max(order, other, key=lambda each: each.entered)
+        chosen = newer.terms.mtp.cancel in ("both", "newest" if newer is order else "oldest")
+        return other.side != order.side and (chosen or self._is_paired(other))
 
     def _is_paired(self, order: Order) -> bool:
         auction = self.mirror.auctions.get(order.auction_id)

@@ -92,7 +92,8 @@ def _respects_customers(placed: Sequence[tuple[Leg, list[int]]], trade: Trade) -
     offers = [(leg.theirs.customer, max(prices) < leg.high) for leg, prices in placed]
     if trade.market.strict or trade.venue == "qcc":
         return all(improved for customer, improved in bids + offers if customer)
-    return all(any(improved for _, improved in side) for side in (bids, offers) if any(c for c, _ in side))
+    on_legs = all if trade.venue == "floor" else any
+    return all(any(improved for _, improved in side) for side in (bids, offers) if on_legs(c for c, _ in side))
 
 
 def check_stock_price(trade: Trade, market: Market, price: int, parties: Sequence[tuple[Order, int]]) -> None:

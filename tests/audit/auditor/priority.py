@@ -107,7 +107,17 @@ class Priority:
         if level is None or level.taker is not taker or not any(offer.order is maker for offer in level.offers):
             level = self._open_level(trade, [offer for offer in offers if offer.price == own.price])
             self._levels.append(level)
+            if market is not None and taker.place == "book":
+                self._check_crossing(trade, own, [offer.order for offer in level.offers])
         level.given[maker.id] += quantity
+
+    def _check_crossing(self, trade: Trade, own: Offer, there: list[Order]) -> None:
+        """Resting orders that come to cross trade at the older one's price, which then holds for the whole level."""
+        taker, market = trade.taker, trade.market
+        highest = market.legal(self.mirror.increment(taker.symbol), market.is_short_sale((taker, 1)))[1]
+        prices = {min(taker.reach, highest) if taker.entered < order.entered else own.price for order in there}
+        if all(self._is_available(trade, Offer(price, order, 1, True)) for price in prices for order in there):
+            require(trade.bid in prices, "price-priority", f"the older order's price is {prices}", taker, *there)
 
     def _open_level(self, trade: Trade, there: list[Offer]) -> Level:
         taker, market = trade.taker, trade.market

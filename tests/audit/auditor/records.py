@@ -23,11 +23,14 @@ class Order:
     """On its book: for a strategy, in canonical terms."""
     leaves: int
     accepted_ns: int
+    entered: int
+    """When it arrived or last lost priority, as a count of events."""
     stamp: int
-    """When it came to its present price or last lost priority, as a count of events."""
+    """Likewise, or when it came to its present price."""
     place: str = "nowhere"
     bid: int = 0
     drill_through: float = inf
+    drilled_until_ns: float = inf
     matches_to: float = -inf
     """With auto-match, the highest bid that an Initiating Order matches."""
     auction_id: int = 0

@@ -145,7 +145,7 @@ class Trades:
             require(quantity <= order.leaves, "conservation", f"it trades {quantity}", order)
             trading = mirror.is_open_to(order) or order.terms.auction_id is not None
             require(trading and not mirror.parts(order.symbol) & mirror.halted, "halt", "it trades", order)
-            exempt = opening or trade.venue in ("cross", "qcc") or (auction and order in auction.contras)
+            exempt = opening or trade.venue in ("floor", "cross", "qcc") or (auction and order in auction.contras)
             apart = order is not taker and mirror.kept_apart(taker, order)
             require(exempt or not apart, "self-match", "they trade", taker, order)
         if opening:

@@ -1,6 +1,9 @@
 """The routes that say why."""
 
+import asyncio
 from collections.abc import Awaitable
+from typing import Final
+from weakref import WeakKeyDictionary
 
 from exchange.model.instruments import Strategy
 from gateway.admin.activity import activity_of
@@ -11,6 +14,9 @@ from gateway.history.archive import Archive, NotFound
 from gateway.history.explain import explain_auction, explain_client_id, explain_order
 from gateway.history.story import Explanation
 from gateway.server import Server
+
+_AT_ONCE: Final = 3
+_TURNS: Final[WeakKeyDictionary[Server, asyncio.Semaphore]] = WeakKeyDictionary()
 
 
 class LiveArchive(Archive):
@@ -33,21 +39,17 @@ class LiveArchive(Archive):
             return await super().strategy(symbol)
         return listed if isinstance(listed, Strategy) else None
 
-    async def order_named(self, client_id: str, session: str = "") -> int:
-        order = self.view.find_order(session, client_id)
-        return order.order_id if order and order.leaves else await super().order_named(client_id, session)
-
 
 @route("GET", "/api/orders/{OrderID}/explain")
 async def explain_an_order(server: Server, order_id: str) -> Explanation:
     """The story of an order, a quote or a response, each step with its paragraph."""
-    return await _found(explain_order(LiveArchive(server), read_id(order_id, "order")))
+    return await _in_turn(server, explain_order(LiveArchive(server), read_id(order_id, "order")))
 
 
 @route("GET", "/api/auctions/{AuctionID}/explain")
 async def explain_an_auction(server: Server, auction_id: str) -> Explanation:
     """The story of an auction, running or finished: that of its order, with every response."""
-    return await _found(explain_auction(LiveArchive(server), read_id(auction_id, "auction")))
+    return await _in_turn(server, explain_auction(LiveArchive(server), read_id(auction_id, "auction")))
 
 
 @route("GET", "/api/explain")
@@ -55,11 +57,13 @@ async def explain_by_client_id(server: Server, *, client_id: str = "", session: 
     """The story of the latest order to have had a ClOrdID. If several sessions used it, name one."""
     if not client_id:
         raise UserError("give a ClOrdID as the query parameter client_id")
-    return await _found(explain_client_id(LiveArchive(server), client_id, session))
+    return await _in_turn(server, explain_client_id(LiveArchive(server), client_id, session))
 
 
-async def _found(explaining: Awaitable[Explanation]) -> Explanation:
+async def _in_turn(server: Server, explaining: Awaitable[Explanation]) -> Explanation:
+    """Only a few read the journal at once, so that their slices cannot add up to a stall."""
     try:
-        return await explaining
+        async with _TURNS.setdefault(server, asyncio.Semaphore(_AT_ONCE)):
+            return await explaining
     except NotFound as error:
         raise Missing(str(error)) from error

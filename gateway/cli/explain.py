@@ -1,6 +1,7 @@
 """`spreadpit explain`."""
 
 import asyncio
+import ssl
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote, urlencode
@@ -25,6 +26,13 @@ _option = partial(click.option, show_default=True, show_envvar=True)
 @click.option("--data-dir", type=Path, help="Read this data folder, and ask no server.")
 @_option("--host", envvar="SPREADPIT_HOST", default="127.0.0.1")
 @_option("--http-port", envvar="SPREADPIT_HTTP_PORT", type=click.IntRange(1, 65535), default=8078)
+@_option("--http-tls", envvar="SPREADPIT_HTTP_TLS", is_flag=True, help="Use TLS for the HTTP API.")
+@_option(
+    "--tls-ca",
+    envvar="SPREADPIT_TLS_CA",
+    type=click.Path(exists=True, dir_okay=False),
+    help="The certificate to trust.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print it as the HTTP API gives it.")
 def explain(
     name: str,
@@ -34,6 +42,8 @@ def explain(
     data_dir: Path | None,
     host: str,
     http_port: int,
+    http_tls: bool,
+    tls_ca: str | None,
     as_json: bool,
 ) -> None:
     """Tell the story of an order, a response or an auction, each step with its paragraph.
@@ -45,11 +55,21 @@ def explain(
         raise click.UsageError("--auction takes an auction's number, and neither --clordid nor --session")
     kind = "auctions" if is_auction else "orders" if is_number else ""
     try:
-        found = _read(data_dir, kind, name, session) if data_dir else _ask(host, http_port, kind, name, session)
+        source = (
+            partial(_read, data_dir) if data_dir else partial(_ask, host, http_port, http_tls and _trusting(tls_ca))
+        )
+        found = source(kind, name, session)
     except UserError as error:
         is_unknown_number = kind == "orders" and "no order" in str(error)
         raise UserError(f"{error}; if that is a ClOrdID, add --clordid" if is_unknown_number else error) from error
     click.echo(msgspec.json.format(msgspec.json.encode(found)) if as_json else printout(found))
+
+
+def _trusting(certificate: str | None) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=certificate)
+    except ssl.SSLError as error:
+        raise UserError(f"--tls-ca: {certificate} is not a PEM certificate") from error
 
 
 def _read(folder: Path, kind: str, name: str, session: str) -> Explanation:
@@ -61,13 +81,13 @@ def _read(folder: Path, kind: str, name: str, session: str) -> Explanation:
     return asyncio.run((explain_order if kind == "orders" else explain_auction)(Archive(folder), int(name)))
 
 
-def _ask(host: str, port: int, kind: str, name: str, session: str) -> Explanation:
+def _ask(host: str, port: int, tls: ssl.SSLContext | bool, kind: str, name: str, session: str) -> Explanation:
     from gateway.client import Controls, SpreadpitError
 
     query = urlencode({"client_id": name, "session": session}, errors="replace")
     path = f"/api/{kind}/{quote(name)}/explain" if kind else f"/api/explain?{query}"
     try:
-        return msgspec.convert(Controls(host, port).request("GET", path), Explanation)
+        return msgspec.convert(Controls(host, port, tls=tls).request("GET", path), Explanation)
     except SpreadpitError as error:
         raise UserError(str(error)) from error
     except msgspec.ValidationError as error:

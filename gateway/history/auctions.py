@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from exchange.model.events import AuctionEnded, AuctionStarted, Event, MarketSeen, OrderEvent, Placed, Quoted
+from exchange.model.events import (
+    AuctionEnded,
+    AuctionStarted,
+    Event,
+    FloorChanged,
+    MarketSeen,
+    OrderEvent,
+    Placed,
+    Quoted,
+)
 from exchange.model.prices import STANDARD_MULTIPLIER
 from exchange.model.terms import NewOrder
 from gateway.history import words
@@ -62,9 +71,9 @@ def record_of(notice: AuctionStarted, events: Sequence[Event]) -> AuctionRecord:
     for event in events:
         if event is notice:
             break
-        if isinstance(event, OrderEvent) and event.order_id == order_id:
+        if isinstance(event, (OrderEvent, FloorChanged)) and event.order_id == order_id:
             terms = event.terms
         elif isinstance(event, MarketSeen) and event.order_id == order_id:
             sbbo = event.sbbo
-    assert terms is not None, "an auction begins with a report on its order"
+    assert terms is not None, "an auction begins as its order is accepted, is replaced or leaves the floor"
     return AuctionRecord(notice, order_id, terms, sbbo)

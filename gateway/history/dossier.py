@@ -167,7 +167,8 @@ def _file(dossier: Dossier, passage: Passage, auction_ids: set[int | None]) -> N
             case Filled():
                 dossier.trades.setdefault(event.trade_id, []).append(event)
             case AuctionStarted() if event.auction_id in auction_ids:
-                dossier.auctions[event.auction_id] = record_of(event, events)
+                record = dossier.auctions[event.auction_id] = record_of(event, events)
+                dossier.terms[record.order_id] = record.terms
                 if isinstance(command, NewCross):
                     dossier.crosses[event.auction_id] = command
             case AuctionEnded() if event.auction_id in dossier.auctions:

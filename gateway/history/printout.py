@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Final
 
-from gateway.history.story import Allocation, Explanation, MarketQuote, Step
+from gateway.history.story import Explanation, MarketQuote, Participant, Step
 
 _WIDTH: Final = 110
 _INDENT: Final = " " * 14
@@ -32,7 +32,9 @@ def _step(step: Step, when: str) -> Iterator[str]:
     yield from _table([_market(each) for each in step.markets[1:]])
     yield from _table([[leg.side, str(leg.quantity), leg.name, f"at {leg.price}"] for leg in step.legs])
     if step.allocation:
-        yield from _table(_participants(step.allocation))
+        participants = step.allocation.participants
+        for line, each in zip(_table([_participant(each) for each in participants]), participants, strict=True):
+            yield from [line, f"{_INDENT}        {each.working}"] if each.working else [line]
 
 
 def _market(quote: MarketQuote) -> list[str]:
@@ -43,17 +45,9 @@ def _market(quote: MarketQuote) -> list[str]:
     return [quote.name, f"{bid} x {ask}"]
 
 
-def _participants(allocation: Allocation) -> list[list[str]]:
-    return [
-        [
-            f"{each.efid} {each.role} {each.order_id}",
-            f"size {each.size}" + (f", counts as {each.counted}" if each.counted != each.size else ""),
-            f"gets {each.quantity}",
-            f"[{each.rule}]",
-            each.working,
-        ]
-        for each in allocation.participants
-    ]
+def _participant(each: Participant) -> list[str]:
+    size = f"size {each.size}" + (f", counts as {each.counted}" if each.counted != each.size else "")
+    return [f"{each.efid} {each.role} {each.order_id}", size, f"gets {each.quantity}", f"[{each.rule}]"]
 
 
 def _table(rows: list[list[str]]) -> Iterator[str]:

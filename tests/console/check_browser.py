@@ -68,6 +68,9 @@ async def test_an_auction_is_watched_and_a_fill_explained(page, venue):
     await expect(page.locator("#auctions")).to_contain_text("Traded 20 @ 1.59")
     await expect(page.locator("#auction .stack span")).to_have_text(["10FIRM1", "10MM2"])
 
+    await (await venue.log_on("MM3")).ask("AB", response("slow", 1, SELL, 5, "1.50"))
+    await expect(page.locator(".timeline li.late > *")).to_have_text(["MM3", "5 @ 1.50", "110 ms", "late"])
+
     await page.locator("#tape").get_by_role("button", name="MM2").click()
     fill = page.locator("#story .step-fill.chosen")
     await expect(fill).to_contain_text("Sold 10 at 1.59 in a C-AIM")

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import socket
+import subprocess
 
 import pytest
 from click.testing import CliRunner
@@ -71,6 +72,17 @@ async def test_an_order_that_could_not_be_read_has_a_story(venue):
 async def test_a_client_id_cannot_steer_the_terminal(venue):
     await (await venue.log_on("FIRM1")).ask("D", simple("\x1b[2J\nx", BUY, 1, "2.00"))
     assert r"ClOrdID \x1b[2J\nx from FIRM1" in (await explain(1, "--http-port", venue.http_port)).stdout
+
+
+async def test_a_server_with_tls_and_a_token(start, tmp_path, monkeypatch):
+    command = "openssl req -x509 -newkey ed25519 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*command.split(), "-keyout", "key", "-out", "cert"], cwd=tmp_path, check=True, capture_output=True)
+    monkeypatch.setenv("SPREADPIT_TOKEN", "open sesame")
+    files = {"tls_certificate": str(tmp_path / "cert"), "tls_key": str(tmp_path / "key")}
+    venue = await start({"access": {**files, "http_tls": True}})
+    arguments = (1, "--http-port", venue.http_port, "--http-tls", "--tls-ca")
+    assert "there is no order" in (await explain(*arguments, tmp_path / "cert")).stderr
+    assert "not a PEM certificate" in (await explain(*arguments, tmp_path / "key")).stderr
 
 
 async def test_each_mistake_is_one_line(traded, tmp_path):

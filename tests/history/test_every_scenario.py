@@ -8,13 +8,16 @@ from pathlib import Path
 
 import pytest
 
+from exchange import Engine
 from exchange.model.events import AuctionEnded, Cancelled, Filled, Nullified, Rejected
 from gateway.harness.scenarios import load, play
+from gateway.harness.scenarios.local import Record
 from gateway.history.archive import Archive
 from gateway.history.explain import explain_auction, explain_order
 from gateway.history.printout import printout
 from gateway.history.rows import AuctionRow, OrderRow, TradeRow
 from gateway.history.tables import read_rows
+from tests.audit.episode import steps as random_steps
 from tests.history.journals import reports_by_order, write_journal
 
 FOLDER = Path(__file__).parents[1] / "scenarios"
@@ -84,14 +87,8 @@ def check_export(folder, orders, ends):
     assert auctions == {end.auction_id: end.quantity for end in ends}
 
 
-@pytest.mark.parametrize(
-    "number", range(len(SCENARIOS)), ids=[each.name.removeprefix(f"{FOLDER}/") for each in SCENARIOS]
-)
-async def test_explanations_add_up(number, tmp_path):
-    """Every other scenario is sent as its mirror image."""
-    records = play(SCENARIOS[number], mirrored=number % 2 == 1).records
-    assert records
-    archive, orders = Archive(write_journal(tmp_path, records)), reports_by_order(records)
+async def check_everything(folder, records):
+    archive, orders = Archive(write_journal(folder, records)), reports_by_order(records)
     for order_id, reports in orders.items():
         explanation = await explain_order(archive, order_id)
         check_reports(explanation, reports)
@@ -100,4 +97,19 @@ async def test_explanations_add_up(number, tmp_path):
     ends = [event for record in records for event in record.events if isinstance(event, AuctionEnded)]
     for end in ends:
         await check_auction(archive, end)
-    check_export(tmp_path, orders, ends)
+    check_export(folder, orders, ends)
+
+
+@pytest.mark.parametrize(
+    "number", range(len(SCENARIOS)), ids=[each.name.removeprefix(f"{FOLDER}/") for each in SCENARIOS]
+)
+async def test_explanations_add_up(number, tmp_path):
+    """Every other scenario is sent as its mirror image."""
+    records = play(SCENARIOS[number], mirrored=number % 2 == 1).records
+    assert records
+    await check_everything(tmp_path, records)
+
+
+async def test_so_do_those_of_random_flow(tmp_path):
+    records = [Record(now_ns, command, events) for command, now_ns, events in random_steps(1, Engine(), count=400)]
+    await check_everything(tmp_path, records)

@@ -1,10 +1,13 @@
 """What an explanation says. The quantities are worked out from the rule text."""
 
+from pathlib import Path
+
 import pytest
 
 from gateway.errors import UserError
 from gateway.history.archive import Archive, NotFound
 from gateway.history.explain import explain_auction, explain_client_id
+from gateway.history.printout import printout
 from tests.history.journals import said, stage, story
 
 COA = """
@@ -72,6 +75,19 @@ async def test_an_auction_lists_every_response(coa):
     ]
 
 
+async def test_the_manual_shows_what_is_printed(tmp_path):
+    lines = """
+    FIRM1 caim buy 25 +A -B @ 2.10 as agency against firm
+    advance 4ms
+    MM2 respond to agency sell 30 @ 2.10
+    MM3 respond to agency sell 14 @ 2.10
+    advance 96ms
+    expect fill agency 25
+    """
+    manual = (Path(__file__).parents[2] / "docs" / "console.md").read_text()
+    assert f"$ spreadpit explain 7\n{printout(await story(stage(tmp_path, lines), 7))}\n```" in manual
+
+
 async def test_rounding_is_shown(tmp_path):
     """5.38(e)(1): the initiator has 40% of 25, and 15 are shared 20 to 14."""
     lines = """
@@ -129,6 +145,19 @@ async def test_a_resting_order_says_what_it_saw_and_why_it_waits(tmp_path):
     assert [step.price for step in explanation.steps if step.kind == "place"] == ["4.39"]
     waiting = explanation.steps[-1]
     assert (waiting.kind, waiting.quantity, waiting.rule) == ("waiting", 10, "5.33(g)(2)")
+
+
+async def test_a_coa_of_an_order_that_the_floor_sent_back(tmp_path):
+    lines = """
+    FIRM1 buy 10 +A -B @ 2.00 direct-to-par as order
+    advance 1s
+    PAR1 book order
+    MM2 respond to order sell 10 @ 2.00
+    advance 100ms
+    expect fill order 10
+    """
+    response = await story(stage(tmp_path, lines), 6)
+    assert said(response)[0] == ("COA 1 starts, for 100 ms: FIRM1 would buy 10 at 2.00", "5.33(d)(1)")
 
 
 async def test_legging_and_a_bust(tmp_path):

@@ -78,9 +78,10 @@ class Picture:
     async def _auctions(self) -> list[Part]:
         activity, rows = self._activity, []
         responses = {each.auction_id: each.response_ids for each in self._view.auctions()}
+        rejected = sum(count for (what, _, _), count in activity.rejects.items() if what == "response")
         for record in [*islice(reversed(activity.running.values()), KEPT), *reversed(activity.finished)]:
             answers = [self._view.order(each) for each in responses.get(record.notice.auction_id, ())]
-            rows.append(tape.auction_row(record, [each.terms for each in answers if each]))
+            rows.append(tape.auction_row(record, hash((rejected, *(each.terms for each in answers if each)))))
             await self._pacer.pause()
         return rows
 

@@ -6,7 +6,6 @@ from typing import Final
 from exchange.model.events import Event, Filled, Traded
 from exchange.model.instruments import Strategy
 from exchange.model.prices import BUY, MILLISECOND, SELL, dollars
-from exchange.model.terms import NewOrder
 from exchange.view import View
 from gateway.admin.console.market import Part, name_of
 from gateway.history import words
@@ -19,8 +18,8 @@ def epoch_ms(time_ns: int) -> int:
     return time_ns // MILLISECOND
 
 
-def auction_row(record: AuctionRecord, responses: list[NewOrder]) -> Part:
-    """`turn` takes the auctioned order's own terms to those shown. `responses` change when a response does."""
+def auction_row(record: AuctionRecord, version: int) -> Part:
+    """`turn` takes the order's own terms to those shown. `version` tells the page when to read its story again."""
     notice, terms, sbbo = record.notice, record.terms, record.sbbo
     turn = words.as_traded(1, terms.price if terms.price is not None else sbbo.offer)[0]
     return {
@@ -42,7 +41,7 @@ def auction_row(record: AuctionRecord, responses: list[NewOrder]) -> Part:
         "traded": record.traded,
         "average_price": words.price_text(record.average_price and turn * record.average_price),
         "improvement": words.price_text(record.improvement),
-        "responses": hash(tuple(responses)) % 2**32,
+        "version": version % 2**32,
     }
 
 

@@ -22,12 +22,16 @@ export function list(auctions, chosen) {
 function outcome({ running, traded, average_price, improvement }) {
   if (running) return h("span.running", "Running");
   if (!traded) return "No trade";
-  return [`Traded ${w.count(traded)} ${w.at(average_price)}`, improvement > 0 && h("span.gain", { title: "Better than the SBBO" }, `+${improvement}`)];
+  return [
+    `Traded ${w.count(traded)} ${w.at(average_price)}`,
+    improvement > 0 && h("span.gain", { title: "Better than the SBBO" }, `+${improvement}`),
+  ];
 }
 
 /** `row` is the auction's line in the list, and `story` its explanation. */
 export function detail(row, story) {
-  if (!story) return [h(".bar", h("h2", "Auction")), empty("Choose an auction to see its responses and its allocation.")];
+  if (!story)
+    return [h(".bar", h("h2", "Auction")), empty("Choose an auction to see its responses and its allocation.")];
   const running = story.lasted_ms === null;
   const order = [w.side(row.side), ` ${w.count(row.quantity)} ${row.name} ${w.at(row.price)}`];
   return [
@@ -41,7 +45,16 @@ export function detail(row, story) {
     h(
       ".body",
       h(".outline", figures(story, row.turn), scale(story, row.turn)),
-      h("h3", "Responses", h("span", running ? h("span.running", "Running") : [`Ended after ${w.span(story.lasted_ms)}: ${story.ended_by} `, w.rule(story.rule)])),
+      h(
+        "h3",
+        "Responses",
+        h(
+          "span",
+          running
+            ? h("span.running", "Running")
+            : [`Ended after ${w.span(story.lasted_ms)}: ${story.ended_by} `, w.rule(story.rule)],
+        ),
+      ),
       timeline(story, row.turn),
       !running && h("h3", "Allocation"),
       !running && (story.allocations.length ? allocations(story.allocations, row.turn) : empty("Nothing traded.")),
@@ -63,10 +76,13 @@ function figures(story, turn) {
 function scale(story, turn) {
   if (story.bid === null || story.ask === null) return null;
   const [bid, ask] = turn > 0 ? [story.bid, story.ask] : [story.ask, story.bid];
-  const places = [bid, ask, story.price ?? bid, ...story.allocations.map((each) => each.price)].map((text) => text * turn);
+  const places = [bid, ask, story.price ?? bid, ...story.allocations.map((each) => each.price)].map(
+    (text) => text * turn,
+  );
   const [low, high] = [Math.min(...places), Math.max(...places)];
   const x = (text) => (text * turn - low) / (high - low || 1);
-  const mark = (name, text, label) => h(`span.${name}`, { css: { x: x(text) } }, label && h("span", `${label} ${w.price(text, turn)}`));
+  const mark = (name, text, label) =>
+    h(`span.${name}`, { css: { x: x(text) } }, label && h("span", `${label} ${w.price(text, turn)}`));
   return h(
     ".scale",
     { role: "img", "aria-label": `The SBBO was ${w.price(bid, turn)} by ${w.price(ask, turn)}` },
@@ -83,17 +99,28 @@ function timeline({ responses, period_ms, lasted_ms }, turn) {
   const whole = Math.min(1.5 * period_ms, Math.max(period_ms, ...responses.map((each) => each.after_ms)));
   const x = (ms) => Math.min(1, ms / whole);
   const end = { end: x(lasted_ms ?? period_ms) };
-  const result = ({ outcome, filled }) => (filled ? `${outcome === "filled" ? "filled" : "part filled"} ${w.count(filled)}` : outcome);
+  const result = ({ outcome, filled }) =>
+    filled ? `${outcome === "filled" ? "filled" : "part filled"} ${w.count(filled)}` : outcome;
   const lane = (each) =>
     h(
       `li.${each.outcome}`,
       { data: { key: each.order_id, ...w.explains(each.order_id) } },
       h("button.plain", each.efid),
       h("span.offer", `${w.count(each.quantity)} ${w.at(each.price, turn)}`),
-      h("span.track", { css: { x: x(each.after_ms), ...end } }, h(x(each.after_ms) > 0.6 ? "span.before" : "span", w.span(each.after_ms))),
+      h(
+        "span.track",
+        { css: { x: x(each.after_ms), ...end } },
+        h(x(each.after_ms) > 0.6 ? "span.before" : "span", w.span(each.after_ms)),
+      ),
       h("span.result", result(each)),
     );
-  const axis = h("li.axis", h("span"), h("span"), h("span.ticks", { css: end }, h("span", "notice"), h("span", w.span(lasted_ms ?? period_ms))), h("span"));
+  const axis = h(
+    "li.axis",
+    h("span"),
+    h("span"),
+    h("span.ticks", { css: end }, h("span", "notice"), h("span", w.span(lasted_ms ?? period_ms))),
+    h("span"),
+  );
   return h("ol.timeline", responses.map(lane), axis);
 }
 
@@ -101,10 +128,18 @@ function timeline({ responses, period_ms, lasted_ms }, turn) {
 export function allocations(prices, turn, own) {
   const largest = Math.max(...prices.map((each) => each.quantity));
   const segment = ({ role, efid, quantity }) =>
-    h(`span.${role}-share`, { css: { size: quantity }, title: `${efid}: ${quantity}` }, h("b", w.count(quantity)), efid);
+    h(
+      `span.${role}-share`,
+      { css: { size: quantity }, title: `${efid}: ${quantity}` },
+      h("b", w.count(quantity)),
+      efid,
+    );
   const bar = ({ price, quantity, participants }) => [
     h("b", `${w.count(quantity)} ${w.at(price, turn)}`),
-    h("div", h(".stack", { css: { share: quantity / largest } }, participants.filter((each) => each.quantity).map(segment))),
+    h(
+      "div",
+      h(".stack", { css: { share: quantity / largest } }, participants.filter((each) => each.quantity).map(segment)),
+    ),
   ];
   const line = (price) => (each, index) =>
     h(

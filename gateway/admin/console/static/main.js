@@ -27,7 +27,8 @@ const watch = () => ({
 /** A list holds still under the mouse, so that a line does not slide away from a click. */
 function fill(name, content, force) {
   const body = $(`#${name} .body`);
-  const held = body.matches(".steady:hover") && matchMedia("(hover: hover)").matches && body.querySelector("[data-key]");
+  const held =
+    body.matches(".steady:hover") && matchMedia("(hover: hover)").matches && body.querySelector("[data-key]");
   if (force || !(held || body.querySelector("details[open]"))) show(body, content);
 }
 
@@ -56,7 +57,8 @@ function onFrame(frame) {
   Object.keys(frame).forEach((name) => draw(name));
   if (frame.auctions) keepUp();
   if (!chosen.strategy && frame.strategies?.rows.length) choose({ strategy: frame.strategies.rows[0].symbol });
-  if (!chosen.session && now.sessions.length) choose({ session: (now.sessions.find((each) => each.connected) ?? now.sessions[0]).comp_id });
+  if (!chosen.session && now.sessions.length)
+    choose({ session: (now.sessions.find((each) => each.connected) ?? now.sessions[0]).comp_id });
 }
 
 function onState(live) {
@@ -147,7 +149,9 @@ const ACTIONS = {
 
 function complain(error) {
   const toast = $("#toast");
-  ($("dialog[open]") ?? document.body).append(Object.assign(toast, { textContent: w.capital(error.message), hidden: false }));
+  ($("dialog[open]") ?? document.body).append(
+    Object.assign(toast, { textContent: w.capital(error.message), hidden: false }),
+  );
   clearTimeout(timers.toast);
   timers.toast = setTimeout(() => (toast.hidden = true), TOAST_MS);
 }
@@ -162,7 +166,8 @@ document.addEventListener("click", async ({ target }) => {
   }
 });
 
-for (const body of document.querySelectorAll(".steady")) body.onpointerleave = () => setTimeout(draw, 0, body.parentElement.id);
+for (const body of document.querySelectorAll(".steady"))
+  body.onpointerleave = () => setTimeout(draw, 0, body.parentElement.id);
 $("#search").oninput = askAgain;
 $("#follow").onchange = keepUp;
 $("#find").onsubmit = (event) => {

@@ -26,19 +26,30 @@ export function strategies({ rows, total }, chosen) {
       w.bid(row.sbbo),
       w.ask(row.sbbo),
     );
-  return [table("rows", ["Strategy", ">SBB", ">SBO"], rows.map(line)), rows.length < total && empty(`${rows.length} of ${w.count(total)} shown`)];
+  return [
+    table("rows", ["Strategy", ">SBB", ">SBO"], rows.map(line)),
+    rows.length < total && empty(`${rows.length} of ${w.count(total)} shown`),
+  ];
 }
 
 function cobTop({ bids: [bid], asks: [ask] }) {
-  const top = (level, side, word) => level && h(`span.${side}`, w.customer(level.customer), `${level.quantity} ${word} ${w.price(level.price)}`);
+  const top = (level, side, word) =>
+    level && h(`span.${side}`, w.customer(level.customer), `${level.quantity} ${word} ${w.price(level.price)}`);
   return Boolean(bid || ask) && h("small", "COB", top(bid, "buy", "bid"), top(ask, "sell", "at"));
 }
 
 export function book(shown) {
   if (!shown) return [h(".bar", h("h2", "Book")), empty("Choose a strategy to see its book and its legs.")];
-  const title = shown.reversed ? "Shown at a debit: market data has the legs reversed and the prices negated" : "Strategy id";
+  const title = shown.reversed
+    ? "Shown at a debit: market data has the legs reversed and the prices negated"
+    : "Strategy id";
   return [
-    h(".bar", h("h2.title", shown.name), w.status(shown.status), h("span.hint", { title }, shown.symbol, shown.reversed && " reversed")),
+    h(
+      ".bar",
+      h("h2.title", shown.name),
+      w.status(shown.status),
+      h("span.hint", { title }, shown.symbol, shown.reversed && " reversed"),
+    ),
     h(".body", h(".rungs", ladder(shown)), h("div", synthetic(shown), legs(shown))),
   ];
 }
@@ -53,7 +64,11 @@ function ladder({ symbol, bids, asks, sbbo }) {
     if (!level) return h(`td.${side}`, h("div", mark));
     const size = h("button.plain", { title: "The orders on this book" }, w.count(level.quantity));
     const customers = w.customer(level.customer, `${level.customer} for Priority Customers`);
-    return h(`td.${side}.depth`, { data: { do: "orders", symbol }, css: { share: level.quantity / largest } }, h("div", size, customers, mark));
+    return h(
+      `td.${side}.depth`,
+      { data: { do: "orders", symbol }, css: { share: level.quantity / largest } },
+      h("div", size, customers, mark),
+    );
   };
   const line = (price) =>
     h(
@@ -73,15 +88,31 @@ function synthetic({ sbbo, snbbo, bid_size, ask_size }) {
     h(
       "div",
       h("dt", name, h("small", note)),
-      h("dd", h("span.buy", w.customer(quote.bid_customer), w.price(quote.bid)), h("i", "×"), h("span.sell", w.price(quote.ask), w.customer(quote.ask_customer))),
+      h(
+        "dd",
+        h("span.buy", w.customer(quote.bid_customer), w.price(quote.bid)),
+        h("i", "×"),
+        h("span.sell", w.price(quote.ask), w.customer(quote.ask_customer)),
+      ),
     );
-  return h("dl.figures", pair("SBBO", sbbo, `${w.count(bid_size)} × ${w.count(ask_size)} units`), pair("SNBBO", snbbo, ""));
+  return h(
+    "dl.figures",
+    pair("SBBO", sbbo, `${w.count(bid_size)} × ${w.count(ask_size)} units`),
+    pair("SNBBO", snbbo, ""),
+  );
 }
 
 function legs(shown) {
   const size = (quantity, price) => h("td.number.dim", quantity ? w.count(quantity) : price && "away");
   const line = (leg) =>
-    h("tr", h("td", w.side(leg.side), ` ${leg.ratio} ${leg.name} `, w.status(leg.status)), size(leg.bid_size, leg.bid), w.bid(leg), w.ask(leg), size(leg.ask_size, leg.ask));
+    h(
+      "tr",
+      h("td", w.side(leg.side), ` ${leg.ratio} ${leg.name} `, w.status(leg.status)),
+      size(leg.bid_size, leg.bid),
+      w.bid(leg),
+      w.ask(leg),
+      size(leg.ask_size, leg.ask),
+    );
   return table("leg-markets", ["To buy one", ">Size", ">Bid", ">Offer", ">Size"], shown.legs.map(line));
 }
 
@@ -90,7 +121,10 @@ export function tape(prints) {
   const party = (side) => (each) =>
     h(
       `button.party.${side}`,
-      { data: w.explains(each.order_id, each.exec_id), title: `${w.capital(side)}: order ${each.order_id}, ${each.client_id}` },
+      {
+        data: w.explains(each.order_id, each.exec_id),
+        title: `${w.capital(side)}: order ${each.order_id}, ${each.client_id}`,
+      },
       each.efid,
       w.customer(each.customer),
     );
@@ -101,8 +135,19 @@ export function tape(prints) {
       { data: { key: print.trade_id, ...w.explains(first.order_id, first.exec_id) } },
       h("span.what", print.name),
       h("b.number", `${w.count(print.quantity)} ${w.at(print.price)}`),
-      h("span.who", print.buyers.map(party("buy")), h("i", print.buyers.length && print.sellers.length ? "from" : "in the crowd"), print.sellers.map(party("sell"))),
-      h("span.when", print.busted && w.badge("busted"), print.legged && w.badge("legs"), !(print.legged && print.venue === "book") && w.badge(print.venue), w.time(print.ms)),
+      h(
+        "span.who",
+        print.buyers.map(party("buy")),
+        h("i", print.buyers.length && print.sellers.length ? "from" : "in the crowd"),
+        print.sellers.map(party("sell")),
+      ),
+      h(
+        "span.when",
+        print.busted && w.badge("busted"),
+        print.legged && w.badge("legs"),
+        !(print.legged && print.venue === "book") && w.badge(print.venue),
+        w.time(print.ms),
+      ),
     );
   };
   return h("ol.lines", prints.map(line));

@@ -12,7 +12,12 @@ export function sessions(all, chosen) {
     h(
       `tr.${each.comp_id === chosen ? "chosen" : ""}.${each.connected ? "" : "dim"}`,
       { data: { key: each.comp_id, do: "session", id: each.comp_id } },
-      h("td", h(`i.lamp.${each.connected ? "on" : ""}`), h("button.plain", each.comp_id), each.held_reports > 0 && h("span.badge.halted", `${each.held_reports} held`)),
+      h(
+        "td",
+        h(`i.lamp.${each.connected ? "on" : ""}`),
+        h("button.plain", each.comp_id),
+        each.held_reports > 0 && h("span.badge.halted", `${each.held_reports} held`),
+      ),
       h("td.role", each.role),
       h("td", each.connected ? each.version : "offline"),
       h("td.number", w.count(each.next_in)),
@@ -30,7 +35,8 @@ export function messages(recent) {
     const [type, number, sent] = [35, 34, 52].map((tag) => fields.find(([each]) => each === tag) ?? [tag, "", "", ""]);
     const telling = TELLING.map((tag) => fields.find(([each]) => each === tag)).filter(Boolean);
     const gist = [...telling, ...fields.filter(([tag]) => !FRAMING.has(tag) && !TELLING.includes(tag))].slice(0, GIST);
-    const line = ([tag, name, value, meaning]) => h("tr", h("td.number.dim", tag), h("td", name), h("td.value", value, meaning && h("span.dim", ` ${meaning}`)));
+    const line = ([tag, name, value, meaning]) =>
+      h("tr", h("td.number.dim", tag), h("td", name), h("td.value", value, meaning && h("span.dim", ` ${meaning}`)));
     return h(
       "details.message",
       { data: { key: `${recent.session} ${direction} ${number[2]} ${sent[2]}` } },
@@ -39,7 +45,10 @@ export function messages(recent) {
         h(`span.badge.${direction}`, direction),
         h("span.number.dim", number[2]),
         h("b", type[3] || type[2]),
-        h("span.gist", gist.map(([tag, name, value, meaning]) => [h("span.dim", name || tag), ` ${meaning || value} `])),
+        h(
+          "span.gist",
+          gist.map(([tag, name, value, meaning]) => [h("span.dim", name || tag), ` ${meaning || value} `]),
+        ),
         h("span.dim", { title: "SendingTime, UTC" }, sent[2].slice(9, 21)),
       ),
       h("table.small", fields.map(line)),

@@ -11,7 +11,13 @@ const MAX_ORDERS = 200;
 /** Opens an explanation, at the fill `exec` if there is one. */
 export async function explain(path, exec) {
   const story = await call(path);
-  open(heading(story), h("ol.steps", story.steps.map((each, index) => step(each, story, story.steps[index - 1], exec))));
+  open(
+    heading(story),
+    h(
+      "ol.steps",
+      story.steps.map((each, index) => step(each, story, story.steps[index - 1], exec)),
+    ),
+  );
   $("#story .steps > .chosen")?.scrollIntoView({ block: "nearest" });
 }
 
@@ -55,20 +61,34 @@ function heading({ title, summary, order, steps }) {
   return [
     h("h2", title),
     order.legs && h("p.dim", `Each unit: ${order.legs}`),
-    h("dl.facts", fact("OrderID", order.order_id), fact("ClOrdID", order.client_id), fact("Session", order.session), fact("Arrived", `${w.exactTime(arrived)} ET`)),
+    h(
+      "dl.facts",
+      fact("OrderID", order.order_id),
+      fact("ClOrdID", order.client_id),
+      fact("Session", order.session),
+      fact("Arrived", `${w.exactTime(arrived)} ET`),
+    ),
     h(
       "p.summary",
       h("span", summary),
       order.leaves > 0 && h("button", { data: w.explains(order.order_id) }, "Refresh"),
-      order.leaves > 0 && order.session === TICKET_SESSION && h("button", { data: { do: "cancel", order: order.order_id } }, "Cancel order"),
+      order.leaves > 0 &&
+        order.session === TICKET_SESSION &&
+        h("button", { data: { do: "cancel", order: order.order_id } }, "Cancel order"),
     ),
   ];
 }
 
 function step(each, story, previous, exec) {
-  const when = previous?.after_ms !== each.after_ms && `${each.after_ms < 0 ? "−" : "+"}${w.span(Math.abs(each.after_ms))}`;
+  const when =
+    previous?.after_ms !== each.after_ms && `${each.after_ms < 0 ? "−" : "+"}${w.span(Math.abs(each.after_ms))}`;
   const market = (quote) => h("tr", h("td", quote.name), w.bid(quote), w.ask(quote));
-  const leg = (trade) => h("tr", h("td", w.side(trade.side), ` ${w.count(trade.quantity)} ${trade.name}`), h("td.number", w.price(trade.price)));
+  const leg = (trade) =>
+    h(
+      "tr",
+      h("td", w.side(trade.side), ` ${w.count(trade.quantity)} ${trade.name}`),
+      h("td.number", w.price(trade.price)),
+    );
   return h(
     `li.step-${each.kind}.${exec && String(each.exec_id) === exec ? "chosen" : ""}`,
     h("time", when),

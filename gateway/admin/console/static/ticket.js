@@ -30,7 +30,10 @@ async function open(title, shown, auction, underlyings) {
   symbols = new Map(underlyings.map(({ symbol }) => [symbol, symbol]));
   for (const { name, expiry, symbol } of series) symbols.set(symbols.has(name) ? `${name} ${expiry}` : name, symbol);
   const names = new Map([...symbols].map(([name, symbol]) => [symbol, name]));
-  show($("#series"), [...symbols.keys()].map((value) => h("option", { value })));
+  show(
+    $("#series"),
+    [...symbols.keys()].map((value) => h("option", { value })),
+  );
   legs.replaceChildren(...shown.map((leg) => legRow(leg, names.get(leg.symbol) ?? leg.symbol)));
   auctionId = auction;
   form.classList.toggle("response", auction !== null);
@@ -43,9 +46,19 @@ async function open(title, shown, auction, underlyings) {
 function legRow({ side, ratio }, name) {
   const row = h(
     ".leg",
-    h("select", { "aria-label": "Side of the leg" }, [side, opposite(side)].map((value) => h("option", { value }, capital(value)))),
+    h(
+      "select",
+      { "aria-label": "Side of the leg" },
+      [side, opposite(side)].map((value) => h("option", { value }, capital(value))),
+    ),
     h("input", { type: "number", min: 1, value: ratio, required: "", "aria-label": "Ratio" }),
-    h("input", { list: "series", value: name, required: "", placeholder: "Series or stock", "aria-label": "Series or stock" }),
+    h("input", {
+      list: "series",
+      value: name,
+      required: "",
+      placeholder: "Series or stock",
+      "aria-label": "Series or stock",
+    }),
     h("button", { type: "button", "aria-label": "Remove the leg" }, "×"),
   );
   row.lastChild.onclick = () => legs.children.length > 1 && row.remove();
@@ -63,7 +76,13 @@ function ticket() {
   if (auctionId !== null) return { ...order, legs: written, auction_id: auctionId };
   if (written.length > 1) return { ...order, legs: written, time_in_force, coa: coa ? coa === "true" : null };
   const [leg] = written;
-  return { ...order, symbol: leg.symbol, side: leg.side === side ? "buy" : "sell", quantity: order.quantity * leg.ratio, time_in_force };
+  return {
+    ...order,
+    symbol: leg.symbol,
+    side: leg.side === side ? "buy" : "sell",
+    quantity: order.quantity * leg.ratio,
+    time_in_force,
+  };
 }
 
 $("#add-leg").onclick = () => legs.append(legRow({ side: "buy", ratio: 1 }, ""));

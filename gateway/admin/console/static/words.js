@@ -3,7 +3,15 @@
 import { h } from "./dom.js";
 
 export const KINDS = { coa: "COA", "aon-coa": "AON COA", caim: "C-AIM", csam: "C-SAM" };
-export const VENUES = { ...KINDS, book: "Book", opening: "Open", cross: "Cross", qcc: "QCC", floor: "Floor", variance: "Variance" };
+export const VENUES = {
+  ...KINDS,
+  book: "Book",
+  opening: "Open",
+  cross: "Cross",
+  qcc: "QCC",
+  floor: "Floor",
+  variance: "Variance",
+};
 
 const EASTERN = { timeZone: "America/New_York" };
 const TIME = new Intl.DateTimeFormat("en-GB", { ...EASTERN, timeStyle: "medium" });

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Any, Final
 
-from exchange.model.instruments import Leg
+from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import MILLISECOND, SECOND, dollars
 from gateway.harness.scenarios.cast import Cast, Entry
 from gateway.harness.scenarios.driver import Driver, Failure
@@ -38,6 +38,7 @@ class ProgramJudge:
         self._held: list[Seen] = []
         """The answers to requests that no `await` has yet claimed, and what followed from them."""
         self._ready: list[Seen] = []
+        self._strategies: dict[str, Strategy] = {}
 
     def set_aside(self, happened: list[Seen]) -> list[Seen]:
         """Keep back what cannot be named before an `await` has named its order, and return the rest."""
@@ -74,6 +75,7 @@ class ProgramJudge:
         limit_s = default_s if awaited.within_ns is None else awaited.within_ns / SECOND
         responds_to = action.responds_to if isinstance(action, Order) else ""
         request = await self._next_request(limit_s, self._performer.auction_id(responds_to) if responds_to else 0)
+        self._strategies = {each.symbol: each for each in await self._driver.strategies()}
         if request is not None and action is None:
             raise Failure(f"{self._session} should have sent nothing, but sent {self._describe(request)}")
         if request is None and action is not None:
@@ -83,9 +85,9 @@ class ProgramJudge:
         if request is not None:
             self._refuse_if_rejected(request)
             if isinstance(action, Order):
-                await self._judge_order(action, request, awaited.spans)
+                self._judge_order(action, request, awaited.spans)
             elif isinstance(action, Cross):
-                await self._judge_cross(action, request, awaited.spans)
+                self._judge_cross(action, request, awaited.spans)
             elif action is not None:
                 self._judge_change(action, request, awaited.spans)
         held, self._held, ready, self._ready = self._held, [], self._ready, []
@@ -131,12 +133,12 @@ class ProgramJudge:
                 f"{self._session} sent {self._describe(request)}\nthe exchange rejected it: {request.text}{rule}"
             )
 
-    async def _judge_order(self, order: Order, request: Seen, spans: dict[str, Span]) -> Entry:
+    def _judge_order(self, order: Order, request: Seen, spans: dict[str, Span]) -> Entry:
         entry, sent = self._performer.entry(order), request.sent
         self._require(request, request.kind == "accept", "that is not a new order")
         auction_id = self._performer.auction_id(order.responds_to) if order.responds_to else 0
         self._require(request, sent["auction_id"] == auction_id, f"tag 9370 should be {auction_id or 'absent'}")
-        entry.sign = await self._sign(entry, request)
+        entry.sign = self._sign(entry, request)
         self._require(request, entry.sign != 0, f"the instrument should be {order.instrument}")
         side = entry.sign * request.side
         self._require(request, side == entry.side, f"that would {side_word(side)} {order.instrument}: the wrong side")
@@ -150,14 +152,14 @@ class ProgramJudge:
         request.sent = {}
         return self._cast.add(entry)
 
-    async def _judge_cross(self, cross: Cross, request: Seen, spans: dict[str, Span]) -> None:
+    def _judge_cross(self, cross: Cross, request: Seen, spans: dict[str, Span]) -> None:
         cross_id = request.sent.get("cross_id")
         self._require(request, bool(cross_id), "that is not a cross")
         contras = [seen for seen in self._held if seen.sent.get("cross_id") == cross_id and seen is not request]
         self._require(request, len(contras) == len(cross.contras), f"it should have {len(cross.contras)} contra orders")
-        await self._judge_order(cross.agency, request, spans)
+        self._judge_order(cross.agency, request, spans)
         for contra, seen in zip(cross.contras, contras, strict=True):
-            (await self._judge_order(contra, seen, spans)).can_start_auction = False
+            self._judge_order(contra, seen, spans).can_start_auction = False
 
     def _judge_change(self, change: CancelOrder | ReplaceOrder, request: Seen, spans: dict[str, Span]) -> None:
         entry, kind = self._cast[change.name], "cancel" if isinstance(change, CancelOrder) else "replace"
@@ -182,14 +184,13 @@ class ProgramJudge:
         wanted = f"{dollars(low)} to {dollars(high)}" if low < high else dollars(low)
         self._require(request, sent_price is not None and low <= sent_price <= high, f"its price should be {wanted}")
 
-    async def _sign(self, entry: Entry, request: Seen) -> int:
+    def _sign(self, entry: Entry, request: Seen) -> int:
         """1 if the order is in the scenario's terms, -1 if in their mirror image, and 0 if it is in something else."""
         if not entry.legs:
             return int(request.symbol == entry.symbol)
-        for strategy in await self._driver.strategies():
-            if strategy.symbol == request.symbol:
-                return orientation(entry.legs, strategy) * orientation(request.sent["legs"] or strategy.legs, strategy)
-        return 0
+        if (strategy := self._strategies.get(request.symbol)) is None:
+            return 0
+        return orientation(entry.legs, strategy) * orientation(request.sent["legs"] or strategy.legs, strategy)
 
     def _require(self, request: Seen, is_met: bool, problem: str) -> None:
         if not is_met:
@@ -199,7 +200,9 @@ class ProgramJudge:
         sent, name = request.sent, self._cast.symbols.name
         if request.kind in ("cancel", "pending-cancel"):
             return f"a cancel of order {request.order_id}"
-        legs = " ".join(leg_text(Leg(name(leg.symbol), leg.side, leg.ratio)) for leg in sent["legs"])
+        strategy = self._strategies.get(request.symbol)
+        traded = sent["legs"] or (strategy.legs if strategy else ())
+        legs = " ".join(leg_text(Leg(name(leg.symbol), leg.side, leg.ratio)) for leg in traded)
         what = "a replace" if request.kind == "replace" else "a response" if sent["auction_id"] else "an order"
         price = _dollars(sent["price"]) or "market"
         return f"{what} to {side_word(request.side)} {sent['quantity']} {legs or name(request.symbol)} @ {price}"

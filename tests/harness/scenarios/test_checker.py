@@ -1,6 +1,7 @@
 """A true line passes and a false one fails, in process and over FIX."""
 
 import re
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -99,6 +100,12 @@ async def test_each_false_line_fails(claim: str) -> None:
 def test_the_manuals_examples(text: str) -> None:
     for scenario in parse(text, Path("manual")):
         assert scenario.program or play(scenario).outcome == "passed"
+
+
+def test_the_manuals_failure():
+    text = re.search(r"```scenario\n(.*?)```", MANUAL, re.DOTALL)[1].replace("init 10", "init 12")
+    shown = re.search(r"failed  half.scenario\n(.*?)\n```", MANUAL, re.DOTALL)[1]
+    assert play(parse(text, Path("half.scenario"))[0]).failure.startswith(textwrap.dedent(shown))
 
 
 async def test_a_failure_says_where_what_was_expected_and_what_happened() -> None:

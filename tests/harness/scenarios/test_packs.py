@@ -31,7 +31,7 @@ def test_a_right_program_passes(pack: str, party: str, count: int) -> None:
     [
         ("responder::answers a COA to buy", "same-side", "the exchange rejected it"),
         ("responder::answers a C-AIM to sell", "half-cents", "[5.38(c)(5)(A)]"),
-        ("responder::answers at a negative price", "drops-the-sign", "3.10\n"),
+        ("responder::answers at a negative price", "drops-the-sign", "MM2 sent a response to buy 20 +P -Q @ 3.10\n"),
         ("router::sells a spread for a credit", "keeps-the-sign", "FIRM1 sent an order to buy 10 -A +B @ 1.90"),
         ("router::replaces and cancels a spread", "drops-time_in_force", "tag 59 should say gtc, not day"),
         ("router::replaces and cancels a spread", "drops-coa", "tag 9303 should say no-coa, not coa"),

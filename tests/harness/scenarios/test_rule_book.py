@@ -29,6 +29,7 @@ def require_pass(result):
     if result.failure:
         pytest.fail(result.failure, pytrace=False)
     if result.skipped:
+        assert result.scenario.skips or result.scenario.needs_fix, f"it must run every way: {result.skipped}"
         pytest.skip(result.skipped)
 
 

@@ -13,7 +13,7 @@ from gateway.settings.convert import suggest
 T = TypeVar("T")
 
 MAX_LINE_LENGTH: Final = 4000
-YEARS: Final = range(2008, 2100)
+YEARS: Final = range(2008, 2089)
 SIDES: Final = {"buy": BUY, "sell": SELL}
 
 _UNITS_NS: Final = {"ns": 1, "us": 1000, "ms": MILLISECOND, "s": SECOND, "m": MINUTE, "h": HOUR, "d": DAY}

@@ -119,7 +119,10 @@ class WireDriver(Api):
 
     async def advance_to(self, time_ns: int) -> None:
         if self.is_manual:
-            self._set_clock(await self.controls.post("/api/clock", to=format_time(time_ns)))
+            try:
+                self._set_clock(await self.controls.post("/api/clock", to=format_time(time_ns)))
+            except Rejected as error:
+                raise Unsupported(str(error)) from error
         elif (wait_s := (time_ns - self.now_ns) / SECOND) <= MAX_REAL_WAIT_S:
             await asyncio.sleep(wait_s + _TIMER_LAG_S)
         else:

@@ -1,7 +1,6 @@
-"""Checks what the exchange sent against the shipped dictionaries."""
+"""Checks what the exchange sent against the shipped dictionaries. tests/interop has QuickFIX do the same."""
 
 from functools import cache
-from importlib.util import find_spec
 
 from gateway.client.message import encode
 from gateway.fix import Parser, load_dictionary
@@ -9,29 +8,10 @@ from gateway.settings import SHIPPED_DIR
 
 
 def check(message, version):
-    """With our own parser at its strictest and, where it is installed, with QuickFIX."""
-    raw = encode(version, message)
-    fault = _parser(version).parse(raw).fault
+    fault = _strict_parser(version).parse(encode(version, message)).fault
     assert fault is None, f"{fault.text}: {message}"
-    if (dictionary := _quickfix_dictionary(version)) and raw.isascii():
-        import quickfix
-
-        dictionary.validate(quickfix.Message(raw.decode(), dictionary, True))
-
-
-def _path(version):
-    return str(SHIPPED_DIR / "dictionaries" / f"FIX{version.replace('.', '')}.xml")
 
 
 @cache
-def _parser(version):
-    return Parser(load_dictionary(_path(version)), strict=True)
-
-
-@cache
-def _quickfix_dictionary(version):
-    if find_spec("quickfix") is None:
-        return None
-    import quickfix
-
-    return quickfix.DataDictionary(_path(version))
+def _strict_parser(version):
+    return Parser(load_dictionary(SHIPPED_DIR / f"dictionaries/FIX{version.replace('.', '')}.xml"), strict=True)

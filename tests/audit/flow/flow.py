@@ -106,6 +106,8 @@ class Flow:
     def _respond(self, market):
         if auction := self._auction(market):
             yield from [self.orders.response(market, auction) for _ in range(self.dice.pick(1, 1, 2, 4))]
+            if auction.response_ids and self.dice.chance(0.3):
+                yield self._changed(self.view.order(self.dice.choice(auction.response_ids)))
 
     def _join_the_cob(self, market):
         if auction := self._auction(market):
@@ -150,12 +152,14 @@ class Flow:
                 yield commands.Cancel(**self._request(order))
 
     def _replace(self, market):
-        dice = self.dice
         if order := self._own_order():
-            terms = order.terms
-            price = terms.price and terms.price + dice.pick(0, 0, 1, -1, 2, -2, 5, -5, 10, -10) * CENT
-            quantity = terms.quantity + dice.pick(0, 0, -1, -1, -4, 1, 10)
-            yield commands.Replace(**self._request(order), quantity=quantity, price=dice.mostly(price, 0.02, None))
+            yield self._changed(order)
+
+    def _changed(self, order):
+        dice, terms = self.dice, order.terms
+        price = terms.price and terms.price + dice.mostly(0, 0.7, 1, -1, 2, -2, 5, -5, 10, -10) * CENT
+        quantity = terms.quantity + dice.pick(0, 0, -1, -1, -4, 1, 10)
+        return commands.Replace(**self._request(order), quantity=quantity, price=dice.mostly(price, 0.02, None))
 
     def _floor(self, market):
         dice, orders = self.dice, self.view.floor_orders()
@@ -169,6 +173,8 @@ class Flow:
             )
             return
         price = (order.terms.price or 0) - order.terms.side * dice.pick(0, 0, 1, 5) * CENT
+        book = self.view.book(order.symbol, 1)
+        price = dice.pick(price, price, *(level.price for level in book.bids + book.offers))
         leg_prices = ()
         legs = order.terms.legs or getattr(self.view.instrument(order.symbol), "legs", ())
         if legs and all(leg.symbol in market.values for leg in legs) and dice.chance(0.4):

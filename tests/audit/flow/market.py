@@ -32,7 +32,7 @@ class Market:
         dice, settings = self.dice, self.settings
         with_stock = settings.kind == "stock" and dice.chance(0.25)
         count = dice.pick(1, 1, 2) if with_stock else dice.pick(2, 2, 2, 3, 3, 4, 6)
-        ratios = dice.pick((1,), (1,), (1, 1, 2), (1, 2, 3), (1, 2, 3, 4, 7))
+        ratios = dice.pick((1,), (1,), (1, 1, 2), (1, 2, 3), (1, 3, 4), (1, 2, 3, 4, 7))
         legs = []
         for symbol in dice.sample(self.series, min(count, len(self.series))):
             small = dice.mostly(100 // self.listed[symbol].multiplier, 0.3, 1)

@@ -65,7 +65,7 @@ class Level(Top):
         shares: Shares = []
         size = self.quantity
         if customers_first and self.customer_quantity:
-            shares = by_time(quantity, ((order, order.leaves) for order in self.customers.values()))
+            shares = by_time(quantity, self._customers_by_time())
             quantity -= total(shares)
             size -= self.customer_quantity
         if quantity and algorithm == "pro-rata" and len(self.orders) > 1:
@@ -78,6 +78,10 @@ class Level(Top):
                 shares.append((order, share))
                 quantity -= share
         return shares
+
+    def _customers_by_time(self) -> Iterator[tuple[Order, int]]:
+        for order in self.customers.values():
+            yield order, order.leaves
 
     def _largest_first(self, without_customers: bool) -> Iterator[tuple[Order, int]]:
         if self._by_size is None:

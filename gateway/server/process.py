@@ -68,7 +68,7 @@ async def _sweep(server: Server) -> None:
     while True:
         batches = stats.batches
         await asyncio.sleep(1)
-        gc.collect(1)  # Orders do not count towards a collection, so a young table of them would grow long unseen.
+        gc.collect(1)  # Records that the collector ignores do not trigger it, so a young table could grow long unseen.
         waited_s = monotonic() - swept_s
         is_due = waited_s > (_SWEEP_WHEN_IDLE_S if stats.batches == batches else _SWEEP_BETWEEN_AUCTIONS_S)
         if is_due and (waited_s > _SWEEP_REGARDLESS_S or not server.sequencer.engine.view.auctions()):

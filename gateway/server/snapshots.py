@@ -5,7 +5,7 @@ import os
 import signal
 from contextlib import suppress
 from pathlib import Path
-from typing import Final
+from typing import BinaryIO, Final
 
 from msgspec import Struct
 from msgspec.msgpack import Decoder, encode
@@ -45,10 +45,9 @@ class Snapshots:
         self._engine = engine
         self._every_bytes = every_bytes
         self._due_bytes = covered_bytes + every_bytes
-        self._draft = journal.folder / f"{SNAPSHOT}.{os.getpid()}.draft"
+        self._draft = journal.folder / f"{SNAPSHOT}.draft"
         self._writer_pid = 0
-        for draft in journal.folder.glob(f"{SNAPSHOT}.*.draft"):
-            draft.unlink(missing_ok=True)
+        self._draft.unlink(missing_ok=True)
 
     def poll(self) -> None:
         """Call now and then, between batches. A snapshot that fails costs only a longer recovery."""
@@ -57,14 +56,16 @@ class Snapshots:
                 self._collect()
             elif self._journal.size >= self._due_bytes:
                 self._due_bytes = self._journal.size + self._every_bytes
-                self._writer_pid = os.fork() or self._be_writer()
+                with self._draft.open("xb") as draft:
+                    self._writer_pid = os.fork() or self._be_writer(draft)
         except OSError as error:
             self._give_up(str(error))
 
     def take_last(self) -> None:
         self.abandon()
         try:
-            self._write_draft()
+            with self._draft.open("xb") as draft:
+                self._write(draft)
             self._publish()
         except OSError as error:
             self._give_up(str(error))
@@ -77,21 +78,22 @@ class Snapshots:
             self._writer_pid = 0
             self._draft.unlink(missing_ok=True)
 
-    def _be_writer(self) -> int:
+    def _be_writer(self, draft: BinaryIO) -> int:
         """Run in the copy, which must hold neither the sockets nor the lock if the server dies before it."""
         status = 1
         try:
             gc.disable()
             signal.set_wakeup_fd(-1)
-            os.closerange(0, os.sysconf("SC_OPEN_MAX"))
+            os.closerange(0, draft.fileno())
+            os.closerange(draft.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
             os.nice(10)
-            self._write_draft()
+            self._write(draft)
             status = 0
         finally:
             os._exit(status)
 
     def _collect(self) -> None:
-        """Only the server renames the draft, so a writer that outlives it replaces nothing."""
+        """Only the server creates and renames the draft, so a writer that outlives it changes no name in the folder."""
         pid, status = os.waitpid(self._writer_pid, os.WNOHANG)
         if pid:
             self._writer_pid = 0
@@ -100,13 +102,14 @@ class Snapshots:
             else:
                 self._publish()
 
-    def _write_draft(self) -> None:
+    def _write(self, draft: BinaryIO) -> None:
         journal = self._journal
         record = next(journal_records(journal.folder, journal.last_offset))
         checkpoint = Checkpoint(journal.records, record.offset, record.crc, self._engine.snapshot())
-        self._draft.write_bytes(title(SNAPSHOT) + frame(encode(checkpoint)))
+        draft.write(title(SNAPSHOT) + frame(encode(checkpoint)))
+        draft.flush()
         sync(journal.path)  # A snapshot must never be ahead of the journal on the disk.
-        sync(self._draft)
+        os.fsync(draft.fileno())
 
     def _publish(self) -> None:
         self._draft.replace(self._journal.folder / SNAPSHOT)

@@ -247,3 +247,11 @@ async def test_snapshots_are_taken_while_it_runs_and_bound_the_replay(start_kept
     recovered = recover(tmp_path)
     assert 1 <= recovered.commands < 10
     assert recovered.engine.view.open_order_count() == 21
+
+
+async def test_a_draft_that_a_dead_server_s_writer_still_holds_is_not_reused(start_kept, tmp_path):
+    with (tmp_path / "snapshot.draft").open("wb", buffering=0) as stale:
+        await (await start_kept()).stop()
+        stale.write(b"late")
+    assert sorted(contents(tmp_path)) == ["journal", "snapshot"]
+    assert recover(tmp_path).commands == 0

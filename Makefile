@@ -78,3 +78,17 @@ format-fixture: .venv/.dev  ## Rewrite the data folder of format 1 that the test
 console-test: .venv/.dev  ## The console in Debian's chromium, which this installs if it is missing
 	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
 	$(BIN)/pytest -q tests/console/check_browser.py
+
+.PHONY: compiled-test compiled-bench
+
+COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled:$(CURDIR)
+
+compiled-test: .venv/.dev build/compiled  ## The tests again, on the build that mypyc compiled
+	$(COMPILED) $(BIN)/pytest -q -n auto -o pythonpath=
+
+compiled-bench: .venv/.dev build/compiled build/bench/peer  ## The benchmarks on that build
+	@$(COMPILED) $(BIN)/python -m tests.bench $(BENCH)
+
+build/compiled: setup.py $(shell find exchange gateway config -type f -not -name '*.pyc') | .venv/.dev
+	rm -rf $@ build/lib.*
+	SPREADPIT_COMPILE=1 $(PIP) --no-deps --target $@ .

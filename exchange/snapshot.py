@@ -14,9 +14,10 @@ from msgspec.structs import replace
 
 from exchange.auctions import running
 from exchange.complex import strategies, watch
-from exchange.model.events import Session, Status
+from exchange.model.events import Filled, Session, Status
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL
+from exchange.model.reasons import Reason
 from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
@@ -59,6 +60,7 @@ class SavedOrder(_Saved, frozen=True, gc=False):
     timers: tuple[Timer, ...]
     held: int
     closing: Closing | None
+    ending: Reason | None = None
 
 
 class SavedUnderlying(_Saved, frozen=True):
@@ -119,6 +121,7 @@ class Snapshot(Struct, frozen=True, array_like=True):
     stock_trades: list[StockTrade]
     executions: list[tuple[tuple[str, str, int], list[tuple[int, int]]]]
     tripped: list[tuple[str, str]]
+    corrected: tuple[Filled, ...] = ()
 
 
 def take_snapshot(state: State) -> Snapshot:
@@ -137,6 +140,7 @@ def take_snapshot(state: State) -> Snapshot:
         stock_trades=list(state.stock_trades.values()),
         executions=[(key, list(window)) for key, window in state.executions.items()],
         tripped=list(state.tripped),
+        corrected=tuple(state.corrected.values()),
     )
 
 
@@ -158,6 +162,7 @@ def restore_state(saved: Snapshot) -> State:
     state.stock_trades = {trade.ordered.trade_id: trade for trade in saved.stock_trades}
     state.executions = {key: deque(window) for key, window in saved.executions}
     state.tripped = dict.fromkeys(saved.tripped)
+    state.corrected = {fill.exec_id: fill for fill in saved.corrected}
     watch.rearm(state)
     return state
 

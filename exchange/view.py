@@ -151,9 +151,8 @@ def _levels(book: Book, side: int, depth: int) -> tuple[LevelView, ...]:
 def _order_view(order: Order) -> OrderView:
     assert order.place != "nowhere"
     price = order.own_price(order.bid) if order.place == "book" else None
-    return OrderView(
-        order.id, order.terms, order.symbol, order.unreported, order.filled, order.notional, order.place, price
-    )
+    progress = order.unreported, order.filled, order.notional
+    return OrderView(order.id, order.terms, order.symbol, *progress, order.place, price, order.ending)
 
 
 def _why_waiting(state: State, order: Order) -> tuple[str, str]:

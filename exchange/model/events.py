@@ -104,12 +104,15 @@ class Nullified(OrderEvent, frozen=True):
 
 
 class TradeAmended(Event, frozen=True):
-    """A bust or, with a price, a correction. `leg_symbol` is the corrected leg of a package."""
+    """A bust or, with a price, a correction. `fill` is as any earlier corrections left it."""
 
     exec_id: int
     fill: Filled
     price: int | None
     leg_symbol: str = ""
+    """The corrected leg of a package."""
+    net_price: int | None = None
+    """That package's price after the correction."""
 
 
 # Answers to other commands

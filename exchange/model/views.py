@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from exchange.model.events import AuctionKind, Place, Quoted, Status
+from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 
 
@@ -43,6 +44,8 @@ class OrderView(Struct, frozen=True):
     place: Place | Literal["broker", "done"]
     price: int | None
     """Where it rests on the book, in its own terms."""
+    ending: Reason | None = None
+    """Why it was cancelled."""
 
 
 class AuctionView(Struct, frozen=True):

@@ -246,6 +246,7 @@ def finish(state: State, order: Order) -> None:
         return
     closing, order.closing = order.closing, None
     if closing is not None:
+        order.ending = closing.reason
         state.events.append(Cancelled(*standing(state, order), closing.reason, closing.quantity, closing.request_id))
     order.place = "done"
     del state.orders[order.id]

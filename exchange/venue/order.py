@@ -4,6 +4,7 @@ from typing import Literal
 
 from exchange.model.events import Place
 from exchange.model.prices import UNLIMITED
+from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.venue.records import Closing
 from exchange.venue.timers import Timer
@@ -15,8 +16,8 @@ class Order:
     """`limit` and `bid` are in the frame in which it buys. Until it is accepted its id is 0."""
 
     __slots__ = (
-        "auction_id", "bid", "closing", "customer", "entered", "filled", "held", "id", "leaves", "limit", "notional",
-        "place", "side", "stamp", "symbol", "terms", "timers",
+        "auction_id", "bid", "closing", "customer", "ending", "entered", "filled", "held", "id", "leaves", "limit",
+        "notional", "place", "side", "stamp", "symbol", "terms", "timers",
     )  # fmt: skip
 
     def __init__(self, terms: NewOrder, symbol: str, orientation: int, stamp: int) -> None:
@@ -44,6 +45,8 @@ class Order:
         self.held = 0
         """Traded, but unreported until the broker answers for the stock."""
         self.closing: Closing | None = None
+        self.ending: Reason | None = None
+        """Why it was cancelled, once that is reported."""
 
     @property
     def drilled(self) -> bool:

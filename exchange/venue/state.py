@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Hashable
 from typing import Final, Generic, TypeVar
 
-from exchange.model.events import Event, ModelResult, Note
+from exchange.model.events import Event, Filled, ModelResult, Note
 from exchange.model.instruments import Leg
 from exchange.model.reasons import Refusal
 from exchange.model.settings import Member, RiskLimit, VenueSettings
@@ -74,6 +74,8 @@ class State:
         self.executions: dict[tuple[str, str, int], deque[tuple[int, int]]] = {}
         """For each firm, underlying and risk limit: the time of each recent execution, and the running total."""
         self.tripped: dict[tuple[str, str], None] = {}
+        self.corrected: dict[int, Filled] = {}
+        """By ExecID, each fill that has been corrected and not busted, as it now stands."""
 
         # What the command at hand has produced, or left to do before it ends.
         self.events: list[Event] = []

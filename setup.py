@@ -23,7 +23,7 @@ LIBRARIES = {
 
 
 def can_compile(path: Path) -> bool:
-    """Plain code subclasses `Application`; and msgspec reads a Struct's annotations, of which mypyc keeps too little."""
+    """Plain code subclasses `Application`, and mypyc keeps too little of a msgspec Struct's annotations."""
     defines_structs = "from msgspec import" in path.read_text(encoding="utf-8")
     return not defines_structs and path.name not in ("__init__.py", "application.py")
 

@@ -60,11 +60,18 @@ class Parser:
         self._rules = ValueRules(dictionary, self._limits.number_digits)
         self._shapes: dict[str, _Shape] = {}
         self._sightings: dict[str, int] = {}
+        self._latest = _NO_SHAPE
         self._likely: dict[tuple[str, int], _Shape] = {}  # by the text around MsgType, and the number of fields
 
     def parse(self, raw: bytes) -> Message:
         """Parse one whole frame. An invalid message comes back with its `fault`; a non-message raises Garbled."""
         text = raw.decode("latin-1")
+        match = self._latest.pattern.fullmatch(text)
+        if match is None:
+            return self._parse_another_shape(raw, text)
+        return self._latest.build(raw, match.groups())
+
+    def _parse_another_shape(self, raw: bytes, text: str) -> Message:
         hint = text[18:21], raw.count(1)
         shape = self._likely.get(hint, _NO_SHAPE)
         match = shape.pattern.fullmatch(text)
@@ -77,6 +84,7 @@ class Parser:
             if len(self._likely) >= MAX_SHAPES:
                 self._likely.clear()
             self._likely[hint] = shape
+        self._latest = shape
         return shape.build(raw, match.groups())
 
     def _parse_in_full(self, raw: bytes, text: str, key: str) -> Message:

@@ -169,6 +169,7 @@
       <component name="Instrument" required="N"/>
       <field name="Side" required="N"/>
       <field name="Account" required="N"/>
+      <field name="OrdStatusReqID" required="N"/>
     </message>
     <message name="ExecutionReport" msgtype="8" msgcat="app">
       <component name="Report" required="N"/>
@@ -182,6 +183,7 @@
       <field name="ContraOrderID" required="N"/>
       <component name="FreeText" required="N"/>
       <component name="Legs" required="N"/>
+      <field name="OrdStatusReqID" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -399,6 +401,7 @@
       <field name="MaturityDay" required="N"/>
       <field name="MaturityDate" required="N"/>
       <field name="PutOrCall" required="N"/>
+      <field name="CFICode" required="N"/>
       <field name="StrikePrice" required="N"/>
     </component>
     <component name="Legs">
@@ -771,6 +774,7 @@
       <value enum="2" description="INDIVIDUAL_LEG"/>
       <value enum="3" description="MULTI_LEG_SECURITY"/>
     </field>
+    <field number="461" name="CFICode" type="STRING"/>
     <field number="527" name="SecondaryExecID" type="STRING"/>
     <field number="541" name="MaturityDate" type="LOCALMKTDATE"/>
     <field number="548" name="CrossID" type="STRING"/>
@@ -789,6 +793,7 @@
     <field number="623" name="LegRatioQty" type="FLOAT"/>
     <field number="624" name="LegSide" type="CHAR"/>
     <field number="654" name="LegRefID" type="STRING"/>
+    <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="880" name="TrdMatchID" type="STRING"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
     <field number="1148" name="LowLimitPrice" type="PRICE"/>

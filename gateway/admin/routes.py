@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from inspect import Parameter, isawaitable, signature
-from typing import Any, Final, NamedTuple, TypeVar
+from typing import Any, Final, Literal, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 import msgspec
 from aiohttp import web
@@ -69,9 +69,17 @@ async def read_body(request: web.Request, shape: type[T]) -> T:
     try:
         return msgspec.json.decode((await request.read()).strip() or b"{}", type=shape)
     except msgspec.ValidationError as error:
-        raise UserError(f"the body is wrong: {error!s:.200}") from error
+        raise UserError(f"the body is wrong: {error!s:.200}{_choices(shape, str(error))}") from error
     except (ValueError, RecursionError) as error:
         raise UserError(f"the body is not JSON in UTF-8: {error!s:.200}") from error
+
+
+def _choices(shape: type, error: str) -> str:
+    """What the field at fault takes, if it is one of a few words."""
+    for name, kind in get_type_hints(shape).items():
+        if error.endswith(f"`$.{name}`") and get_origin(kind) is Literal:
+            return f"; use one of {', '.join(get_args(kind))}"
+    return ""
 
 
 def json_response(value: object, status: int = 200) -> web.Response:

@@ -84,7 +84,8 @@ def _read_entry(
     read.quantity(fields, tags.AllocQty)
     efid = fields.get(tags.EFID, read_efid(fields, profile))
     if efid not in efids:
-        raise Refusal("A", f"{tags.label(tags.EFID)} is not one that this session may name")
+        allowed = "its `efids`, and on the contra side its `give_ups`"
+        raise Refusal("A", f"{tags.label(tags.EFID)} is not one that this session may name: {allowed}")
     if tags.OnBehalfOfCompID in fields:
         fields[tags.OnBehalfOfCompID] = efid
     return read_order(fields, profile, instrument, side, efid)

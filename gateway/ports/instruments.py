@@ -65,12 +65,15 @@ def read_symbol(fields: Fields) -> str:
     """The core's symbol for a root with the series tags, an OSI symbol, or any other name in tag 55."""
     symbol = read.text(fields, tags.Symbol)
     option = option_of(symbol)
-    if SERIES_TAGS.isdisjoint(fields):
-        return symbol.replace(" ", "") if option else symbol
     if option:
-        _check_agreement(fields, option)
+        if tags.CFICode in fields or not SERIES_TAGS.isdisjoint(fields):
+            _check_agreement(fields, option)
         return symbol.replace(" ", "")
-    right = read.choice(fields, tags.PutOrCall, _RIGHTS)
+    if SERIES_TAGS.isdisjoint(fields):
+        return symbol
+    coded = _coded_right(fields)
+    right = coded if coded and tags.PutOrCall not in fields else read.choice(fields, tags.PutOrCall, _RIGHTS)
+    _agree(tags.CFICode, coded, right)
     return _series(symbol, _expiry(fields), right, read.price(fields, tags.StrikePrice))
 
 
@@ -126,6 +129,11 @@ def _read_leg(items: tuple[tuple[int, str], ...]) -> Leg:
     return Leg(symbol, side, read.quantity(fields, tags.LegRatioQty), read.text(fields, tags.LegRefID, ""))
 
 
+def _coded_right(fields: Fields) -> str | None:
+    """A CFI code says call or put in its first two letters."""
+    return {"OC": "C", "OP": "P"}.get(fields.get(tags.CFICode, "")[:2])
+
+
 def _expiry(fields: Fields) -> date:
     """From 200 with 205, from 200 as a whole date, or from 541."""
     month = fields.get(tags.MaturityMonthYear, "")
@@ -162,6 +170,7 @@ def _check_agreement(fields: Fields, option: Option) -> None:
     _agree(tags.MaturityDay, day and day.zfill(2), option.expiry[6:])
     _agree(tags.MaturityDate, fields.get(tags.MaturityDate), option.expiry)
     _agree(tags.PutOrCall, _RIGHTS.get(fields.get(tags.PutOrCall, "")), option.right)
+    _agree(tags.CFICode, _coded_right(fields), option.right)
     _agree(tags.StrikePrice, read.optional_price(fields, tags.StrikePrice), option.strike)
 
 

@@ -89,14 +89,15 @@ class OrderEntry(Port):
     def status(self, session: Session, profile: SessionSettings, message: Message) -> None:
         fields = message.fields
         order = self._find(profile, fields, tags.ClOrdID)
+        request = encode_fields([(790, read.text(fields, tags.OrdStatusReqID, ""))])
         if order is not None:
-            self._send_status(session, order)
+            self._send_status(session, order, request)
             return
         details = [(11, fields.get(tags.ClOrdID)), (103, 5), (58, str(Reason("O", _NO_SUCH_ORDER)))]
         session.send(
             "8",
             f"{refused_echo(fields).decode('latin-1')}37=NONE\x0117=0\x01{state_fields('I', '8', session.version)}"
-            f"{_NO_QUANTITIES}{encode_fields(details)}{time_field(self._engine.now_ns)}",
+            f"{_NO_QUANTITIES}{request}{encode_fields(details)}{time_field(self._engine.now_ns)}",
         )
 
     def reset_risk(self, session: Session, profile: SessionSettings, message: Message) -> None:
@@ -160,13 +161,13 @@ class OrderEntry(Port):
             self._send_status(session, order)
         return True
 
-    def _send_status(self, session: Session, order: OrderView) -> None:
+    def _send_status(self, session: Session, order: OrderView, request: str = "") -> None:
         """It goes to the session alone, and has no ExecID of its own."""
         terms, version = order.terms, session.version
         session.send(
             "8",
             f"{echo_of(terms)}48={order.symbol}\x0117=0\x01{state_fields('I', order_status(order), version)}"
-            f"{order_fields(order, clean(terms.client_id))}{price_fields(terms.price)}"
+            f"{order_fields(order, clean(terms.client_id))}{price_fields(terms.price)}{request}"
             f"{time_field(self._engine.now_ns)}{legs_as_sent(terms, version)}",
         )
 

@@ -15,7 +15,15 @@ from gateway.ports import tags
 from gateway.ports.echo import make_echo, refused_echo
 from gateway.ports.fields import Fields, refusal
 from gateway.ports.instructions import CAPACITY_CODES, read_client_id, read_efid, read_limit, with_instructions
-from gateway.ports.instruments import SHORT_SALES, is_strategy, leg_entries, option_of, read_leg, read_simple_symbol
+from gateway.ports.instruments import (
+    SHORT_SALES,
+    is_strategy,
+    leg_entries,
+    option_of,
+    read_leg,
+    read_simple_symbol,
+    read_symbol,
+)
 from gateway.ports.templates import Templates
 from gateway.settings import SessionSettings
 
@@ -149,9 +157,19 @@ def unreadable_order(message: Message, fields: Fields, profile: SessionSettings)
         MULTILEG_SIDES.get(fields.get(tags.Side, "1"), SELL),
         _or_none(read.quantity, fields, tags.OrderQty) or 0,
         _or_none(read.price, fields, tags.Price),
+        _readable_symbol(message),
         echo=refused_echo(fields),
         legs=_readable_legs(message),
     )
+
+
+def _readable_symbol(message: Message) -> str:
+    """The series or the strategy id, if the message names one."""
+    try:
+        symbol = read_symbol(message.fields)
+    except Refusal:
+        return ""
+    return symbol if option_of(symbol) or is_strategy(symbol) else ""
 
 
 def _readable_legs(message: Message) -> tuple[Leg, ...]:

@@ -59,7 +59,7 @@ class Ports:
         profile = self._profiles[session.comp_id]
         handler = self._handlers[profile.role].get(message.msg_type)
         if handler is None:
-            _refuse_type(session, profile, message)
+            self._refuse_type(session, profile, message)
             return
         try:
             handler(session, profile, message)
@@ -72,7 +72,7 @@ class Ports:
         if message.msg_type in self._handlers[profile.role]:
             self._refuse(session, profile, message, Reason(code, text))
         else:
-            _refuse_type(session, profile, message)
+            self._refuse_type(session, profile, message)
 
     def publish(self, events: list[Event]) -> None:
         listeners = self._listeners
@@ -111,6 +111,13 @@ class Ports:
             self._orders.refuse(session, profile, message, reason)
         else:
             business_reject(session, message, reason)
+
+    def _refuse_type(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        if message.msg_type != "j":  # two parties that rejected each other's rejects would never stop
+            text = f"a session in the {profile.role} role may not send MsgType (35) {message.msg_type}"
+            if allowed := ", ".join(self._handlers[profile.role]):
+                text += f", only {allowed}"
+            business_reject(session, message, Reason("A", text), _UNSUPPORTED_MESSAGE_TYPE)
 
     def _list_readers(self, leaving: Session | None) -> None:
         everyone = [(self._sessions[comp_id], profile) for comp_id, profile in self._profiles.items()]
@@ -177,9 +184,3 @@ class Ports:
     def _status_changed(self, event: on.StatusChanged) -> None:
         self._notices.status_changed(event)
         self._market_data.status_changed(event)
-
-
-def _refuse_type(session: Session, profile: SessionSettings, message: Message) -> None:
-    if message.msg_type != "j":  # two parties that rejected each other's rejects would never stop
-        reason = Reason("A", f"a session in the {profile.role} role may not send MsgType (35) {message.msg_type}")
-        business_reject(session, message, reason, _UNSUPPORTED_MESSAGE_TYPE)

@@ -60,7 +60,9 @@ async def test_bad_simple_orders(market):
 
 async def test_a_rejection_repeats_what_could_be_read(market):
     series = "55=XYZ|167=OPT|200=202701|205=15|201=1|202=100"
-    expect(await market.order("FIRM1", f"{series}|99=3|1=acct"), f"150=8|11=o|{series}|54=1|38=10|44=3.10|1=acct")
+    expect(
+        await market.order("FIRM1", f"{series}|99=3|1=acct"), f"150=8|11=o|{series}|48={A}|54=1|38=10|44=3.10|1=acct"
+    )
     expect(await market.complex("FIRM1", "47="), "150=8|11=o|167=MLEG|38=10|44=2.00|555=2|654=L1")
 
 
@@ -72,6 +74,11 @@ async def test_an_instruction_that_is_not_carried_out_is_refused(market):
         expect(await market.order("FIRM1", f"{tag}=1"), refusal)
         expect(await market.complex("FIRM1", f"{tag}=1"), refusal)
         expect(await market.cross("FIRM1", f"{tag}=1"), refusal, refusal)
+
+
+@one_version
+async def test_a_type_that_is_not_taken_names_those_that_are(market):
+    expect(await market.ask("MD1", "c", "320=r"), "35=j|380=3|58=A: * may not send MsgType (35) c, only V")
 
 
 async def test_bad_legs(market):

@@ -81,8 +81,8 @@ async def test_status(quoted):
     kind = "150=0|20=3" if quoted.version == "4.2" else "150=I"
     expect(await quoted.ask("FIRM1", "H", "11=o"), f"{kind}|39=0|11=o|17=0|151=10|44=2.00|48=S1|555=2")
     await quoted.ask("FIRM1", "F", "11=c|41=o")
-    expect(await quoted.ask("FIRM1", "H", "11=o"), "39=4|151=0")
-    expect(await quoted.ask("FIRM1", "H", "11=never"), "39=8|11=never|37=NONE|58=O: *")
+    expect(await quoted.ask("FIRM1", "H", "11=o|790=ask"), "39=4|151=0|790=ask")
+    expect(await quoted.ask("FIRM1", "H", "11=never|790=ask"), "39=8|790=ask|11=never|37=NONE|58=O: *")
 
 
 @pytest.mark.parametrize(("answer", "each", "summary"), [("M", 2, 0), ("S", 0, 1), ("B", 2, 1)])

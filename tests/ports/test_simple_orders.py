@@ -26,6 +26,7 @@ async def test_every_way_to_name_a_series(market):
         A_BY_PARTS,
         "55=XYZ|541=20270115|201=1|202=100",
         "55=XYZ|200=20270115|201=1|202=100.0000",
+        "55=XYZ|541=20270115|461=OCXXXS|202=100",
         "55=XYZ   270115C00100000",
         f"55={A}|167=OPT|200=202701|205=15|201=1|202=100",
     ]
@@ -33,6 +34,9 @@ async def test_every_way_to_name_a_series(market):
         symbol = name.partition("55=")[2].partition("|")[0]
         expect(await market.order("FIRM1", f"11={number}|{name}"), f"150=0|{A_BY_PARTS.replace('XYZ', symbol)}|48={A}")
     expect(await market.order("FIRM1", "55=XYZ|541=20270115|201=0|202=100"), f"48={PUT}|201=0")
+    expect(await market.order("FIRM1", "11=p|55=XYZ|541=20270115|461=OPASPS|202=100"), f"150=0|48={PUT}|201=0")
+    for call in (A_BY_PARTS, f"55={A}"):
+        expect(await market.order("FIRM1", f"11=x|{call}|461=OPASPS"), "150=8|58=Z: CFICode (461) contradicts*")
 
 
 @one_version

@@ -115,7 +115,7 @@ BAD_REQUESTS = [
     ("POST /api/halt", b'{"symbol": "XYZ", "for": 1}', 400, "`for`"),
     ("POST /api/halt", b'{"symbol": "NOPE"}', 404, "NOPE"),
     ("POST /api/regsho", b'{"symbol": "XYZ", "active": "yes"}', 400, "active"),
-    ("POST /api/luld", b'{"symbol": "XYZ", "state": "up"}', 400, "state"),
+    ("POST /api/luld", b'{"symbol": "XYZ", "state": "up"}', 400, "state`; use one of normal, limit, straddle"),
     ("POST /api/nbbo", b'{"symbol": "XYZ", "bid": "NaN"}', 400, "bid: NaN is not a price"),
     ("POST /api/nbbo", b'{"symbol": "XYZ", "bid": 1e400}', 400, "bid"),
     ("POST /api/nbbo", b'{"symbol": "XYZ", "ask": "1.00001"}', 400, "four decimals"),

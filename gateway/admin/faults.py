@@ -117,8 +117,16 @@ def bust(server: Server, exec_id: str) -> Done:
 
 @route("POST", "/api/trades/{ExecID}/correct")
 def correct(server: Server, exec_id: str, body: Correction) -> Done:
-    """Correct the price of the trade that a fill belongs to: in a complex trade, that of the leg `symbol`."""
-    demand(server, AmendTrade(_fills(server, exec_id), read_price(body.price, "price"), read_symbol(body.symbol)))
+    """Correct the price of the trade that a fill belongs to: in a complex trade, that of one leg.
+
+    The leg is `symbol`, or else the one that the ExecID reports.
+    """
+    fills = _fills(server, exec_id)
+    symbols = _symbols_by_exec_id(fills)
+    symbol = read_symbol(body.symbol) or symbols.get(exec_id)
+    if symbol not in symbols.values():
+        raise UserError(f"name the leg to correct: {', '.join(dict.fromkeys(symbols.values()))}")
+    demand(server, AmendTrade(fills, read_price(body.price, "price"), symbol or ""))
     return DONE
 
 
@@ -150,3 +158,9 @@ def _fills(server: Server, exec_id: str) -> tuple[Filled, ...]:
     if fills[0].trade_id in journal.busted_trade_ids:
         raise UserError("that trade is already busted")
     return fills
+
+
+def _symbols_by_exec_id(fills: tuple[Filled, ...]) -> dict[str, str]:
+    """What each simple fill and each leg fill traded."""
+    legs = {f"{fill.exec_id}-{number}": leg.symbol for fill in fills for number, leg in enumerate(fill.legs, 1)}
+    return legs | {str(fill.exec_id): fill.symbol for fill in fills if not fill.legs}

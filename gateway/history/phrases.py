@@ -70,6 +70,8 @@ def stock_ordered(event: on.StockOrdered) -> str:
 def amendment(event: on.TradeAmended) -> str:
     leg = event.leg_symbol and f" in {words.symbol_name(event.leg_symbol)}"
     change = "busted" if event.price is None else f"corrected to {dollars(event.price)}{leg}"
+    if event.net_price is not None:
+        change += f", for a net price of {dollars(event.net_price)}"
     return f"The fill of {event.fill.quantity} at {dollars(event.fill.price)} is {change}"
 
 

@@ -174,7 +174,7 @@ def _trade_row(order: _Order, fill: on.Filled, auction_id: int | None, changes: 
         venue=fill.venue,
         auction_id=auction_id,
         rule=fill.rule,
-        corrected_price=_amount(changes[-1].price) if changes and not fill.legs else None,
+        corrected_price=_amount(changes[-1].net_price if fill.legs else changes[-1].price) if changes else None,
     )
 
 

@@ -30,7 +30,6 @@ ORDER_TYPES: Final = frozenset({"D", "AB", "As", "s"})
 """The message types that enter orders."""
 
 _MASS_CANCELS: Final = {scope + answer: (scope == "F", answer or "M") for scope in "AF" for answer in ("", *"MSB")}
-_STATUSES: Final = {"unknown": "8", "new": "0", "partial": "1", "filled": "2", "cancelled": "4"}
 _NO_SUCH_ORDER: Final = "this session has no such order"
 _NO_QUANTITIES: Final = "151=0\x0114=0\x016=0\x01"
 _TOO_LATE, _UNKNOWN_ORDER, _EXCHANGE_OPTION = 0, 1, 2  # CxlRejReason (102)
@@ -114,9 +113,7 @@ class OrderEntry(Port):
             for each in orders:  # Through the core, so that each has an id, a drop copy and a place in the journal.
                 self._execute(RejectOrder(unreadable_order(message, each, profile), reason.code, reason.text))
         elif msg_type in ("F", "G", "AC"):
-            order = self._find(profile, fields, tags.OrigClOrdID)
-            state = (0, "8") if order is None else (order.order_id, order_status(order))
-            session.send("9", _cancel_reject(fields, *state, reason))
+            session.send("9", _cancel_reject(fields, self._find(profile, fields, tags.OrigClOrdID), reason))
         elif msg_type == "c":
             session.send("d", _definition_ids(fields) + _definition_refused(reason))
         else:
@@ -174,7 +171,7 @@ class OrderEntry(Port):
     def _change(self, session: Session, fields: Fields, command: Cancel | Replace) -> None:
         for event in self._execute(command):
             if isinstance(event, CancelRejected):
-                session.send("9", _cancel_reject(fields, event.order_id, _STATUSES[event.state], event.reason))
+                session.send("9", _cancel_reject(fields, self._engine.view.order(event.order_id), event.reason))
 
     def _mass_cancel(self, comp_id: str, client_id: str, efid: str, fields: Fields) -> None:
         one_efid, answer = read.choice(fields, tags.MassCancelInst, _MASS_CANCELS)
@@ -214,12 +211,12 @@ def _read_request(fields: Fields, profile: SessionSettings) -> tuple[str, str]:
     return read_client_id(fields, profile), read_efid(fields, profile)
 
 
-def _cancel_reject(request: Fields, order_id: int, status: str, reason: Reason) -> str:
-    """`order_id` is 0 for an order that is not known."""
-    why = _TOO_LATE if status in ("2", "4") else _UNKNOWN_ORDER if reason.code == "O" else _EXCHANGE_OPTION
+def _cancel_reject(request: Fields, order: OrderView | None, reason: Reason) -> str:
+    status = "8" if order is None else order_status(order)
+    why = _TOO_LATE if status in ("2", "3", "4") else _UNKNOWN_ORDER if reason.code == "O" else _EXCHANGE_OPTION
     return routing_field(request) + encode_fields(
         [
-            (37, order_id or "NONE"),
+            (37, "NONE" if order is None else order.order_id),
             (11, request[tags.ClOrdID]),
             (41, request.get(tags.OrigClOrdID, "NONE")),
             (39, status),

@@ -19,7 +19,7 @@ from exchange.model.events import (
     TradeAmended,
 )
 from exchange.model.prices import divide_nearest, dollars
-from exchange.model.reasons import SUPERSEDED
+from exchange.model.reasons import SUPERSEDED, Reason
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix import FIX42, FIX44, Session, clean, encode_fields, format_timestamp
@@ -43,7 +43,13 @@ def order_status(order: OrderEvent | OrderView) -> str:
     """OrdStatus (39)."""
     if order.leaves:
         return "1" if order.filled else "0"
+    if isinstance(order, OrderView) and order.ending is not None and _is_done_for_day(order.terms, order.ending):
+        return "3"
     return "2" if order.filled and order.filled >= order.terms.quantity else "4"
+
+
+def _is_done_for_day(terms: NewOrder, reason: Reason) -> bool:
+    return reason.code == "X" and terms.time_in_force == "day" and reason.rule in _CLOSE_RULES
 
 
 @lru_cache(maxsize=16)
@@ -112,10 +118,9 @@ class Reports:
         terms, reason = event.terms, event.reason
         if terms.quote and reason == SUPERSEDED:
             return  # the acknowledgement of the MassQuote says so
-        done_for_day = reason.code == "X" and terms.time_in_force == "day" and reason.rule in _CLOSE_RULES
         details = f"{price_fields(terms.price)}84={event.quantity}\x0158={clean(str(reason))}\x01"
         to_owner = not (self.summary_only and reason.code == "U")
-        self._report(event, "33" if done_for_day else "44", details, event.request_id, to_owner)
+        self._report(event, "33" if _is_done_for_day(terms, reason) else "44", details, event.request_id, to_owner)
 
     def cancel_pending(self, event: CancelPending) -> None:
         self._report(event, "66", price_fields(event.terms.price), event.request_id)
@@ -150,11 +155,14 @@ class Reports:
             f"880={fill.trade_id}\x01{time_field(event.time_ns)}"
         )
         echo = echo_of(terms)
-        if event.price is None or not event.leg_symbol:
-            price = dollars(fill.price if event.price is None else event.price)
-            trade = f"48={fill.symbol}\x0131={price}\x0132={fill.quantity}\x01442={3 if fill.legs else 1}\x01"
-            body = f"{echo}17={event.exec_id}\x0119={fill.exec_id}\x01{trade}{common}"
-            self._deliver(session, terms, "UCC", body, version)
+        price = event.net_price if fill.legs else event.price
+        trade = (
+            f"48={fill.symbol}\x0131={dollars(fill.price if price is None else price)}\x01"
+            f"32={fill.quantity}\x01442={3 if fill.legs else 1}\x01"
+        )
+        self._deliver(
+            session, terms, "UCC", f"{echo}17={event.exec_id}\x0119={fill.exec_id}\x01{trade}{common}", version
+        )
         for number, leg, ref in _numbered_legs(fill):
             if event.price is None or leg.symbol == event.leg_symbol:
                 trade = _leg_fields(fill, leg, ref, leg.price if event.price is None else event.price)

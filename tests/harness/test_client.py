@@ -123,12 +123,12 @@ async def test_a_bust_finds_an_order_that_was_replaced_since_the_fill(market):
 
 
 @both_versions
-async def test_a_correction_of_a_leg_changes_that_leg_alone(market, version):
+async def test_a_correction_of_a_leg_changes_the_net_price(market, version):
     await quoted(market)
     firm = await market.client("FIRM1", version=version)
     order = await firm.sell(A - B, 10, "1.80", coa=False).outcome()
     await market.post(f"/api/trades/{order.fills[0].exec_id}/correct", symbol=B.symbol, price="1.15")
-    assert fills(order) == [at(10, "1.80")]
+    assert fills(order) == [at(10, "1.85")]
     assert set(legs(order.fills[0])) == {(A, "sell", 10, "3.00"), (B, "buy", 10, "1.15")}
 
 

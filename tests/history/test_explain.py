@@ -169,6 +169,14 @@ async def test_legging_and_a_bust(tmp_path):
     assert order.summary == "Filled 10 of 10 at 2.20; 10 busted since"
 
 
+async def test_a_bust_after_a_correction(tmp_path):
+    lines = "FIRM1 buy 10 +A -B @ 2.20 no-coa as order\nexpect fill order 10\ncorrect order leg A @ 3.15\nbust order"
+    assert [text for text, _ in said(await story(stage(tmp_path, lines), 5), "amend")] == [
+        "The fill of 10 at 2.20 is corrected to 3.15 in XYZ Jan 100 call, for a net price of 2.15",
+        "The fill of 10 at 2.15 is busted",
+    ]
+
+
 @pytest.mark.parametrize("number", [0, 11, 2**70])
 async def test_an_unknown_number(coa, number):
     with pytest.raises(NotFound, match=f"no order with OrderID {number}"):

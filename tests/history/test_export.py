@@ -81,6 +81,12 @@ def test_trades_show_improvement_and_what_became_of_them(folder):
     ]
 
 
+def test_a_corrected_leg_moves_the_net_price(folder):
+    """Leg A, 7/10 of the way up its market at 3.14, is corrected to 3.10."""
+    trades = table(folder, "trades", "status", "price", "corrected_price")
+    assert [each[1:] for each in trades if each[0] == "corrected"] == [("2.08", "2.04")] * 2
+
+
 def test_orders_show_how_each_ended(folder):
     orders = {row[0]: row[1:] for row in table(folder, "orders", "order_id", "kind", "status", "filled", "cancelled")}
     assert [orders[each] for each in ("1", "5", "6", "10", "11")] == [

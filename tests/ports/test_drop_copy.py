@@ -1,5 +1,9 @@
 """Drop copy, and the busts and corrections that it repeats."""
 
+from decimal import Decimal
+
+import pytest
+
 from tests.ports.market import A, B, expect, one_version
 
 HEADER = (34, 52, 56, 128, 9688)
@@ -66,11 +70,41 @@ async def test_a_bust_reaches_both_parties(market):
 
 
 async def test_a_package_is_corrected_by_leg_and_busted_whole(quoted):
+    """It bought A at 3.20 and sold B at 1.00."""
     _, package, first, second = await quoted.complex("FIRM1", "44=2.20")
     await quoted.news("QUOTE1")
     await quoted.controls.post(f"/api/trades/{package[17]}/correct", price="1.01", symbol=B)
-    correction = f"35=UCC|20=2|150={'G' if quoted.version == '4.4' else ''}|48={B}|31=1.01|32=10"
-    expect(await quoted.news("FIRM1"), f"{correction}|19={second[17]}|442=2|654=L2|54=2")
-    expect(await quoted.news("QUOTE1"), f"{correction}|442=1|54=1")
+    correction = f"35=UCC|20=2|150={'G' if quoted.version == '4.4' else ''}|32=10"
+    expect(
+        await quoted.news("FIRM1"),
+        f"{correction}|19={package[17]}|442=3|48=S1|31=2.19",
+        f"{correction}|19={second[17]}|442=2|48={B}|31=1.01|654=L2|54=2",
+    )
+    expect(await quoted.news("QUOTE1"), f"{correction}|442=1|48={B}|31=1.01|54=1")
+    await quoted.controls.post(f"/api/trades/{first[17]}/correct", price="3.15")
+    expect(await quoted.news("FIRM1"), "442=3|31=2.14", f"442=2|48={A}|31=3.15")
     await quoted.controls.post(f"/api/trades/{package[17]}/bust")
-    expect(await quoted.news("FIRM1"), *[f"20=1|19={each[17]}|442={each[442]}" for each in (package, first, second)])
+    standing = (package, "2.14"), (first, "3.15"), (second, "1.01")
+    expect(await quoted.news("FIRM1"), *[f"20=1|19={each[17]}|442={each[442]}|31={at}" for each, at in standing])
+
+
+@pytest.mark.parametrize(
+    ("legs", "traded", "corrected"),
+    [
+        (((A, 1), (B, -2)), "0.90", "0.70"),
+        (((A, 1), ("XYZ7270115C00105000", -10)), "2.00", "1.90"),
+        (((A, -1), ("XYZ", 100)), "96.90", "97.00"),
+    ],
+)
+@one_version
+async def test_a_corrected_net_price_weighs_the_leg_in_each_partys_terms(quoted, legs, traded, corrected):
+    """The second leg is corrected upwards by 0.10."""
+    await quoted.controls.post("/api/nbbo", symbol="XYZ7270115C00105000", bid="1.00", ask="1.20")
+    await quoted.controls.post("/api/nbbo", symbol="XYZ", bid="99.99", ask="100.01")
+    await quoted.complex("FIRM2", f"54=2|44={traded}", quoted.legs(*legs))
+    mirrored = quoted.legs(*[(symbol, -ratio) for symbol, ratio in legs])
+    *_, leg = await quoted.complex("FIRM1", f"54=2|44=-{traded}", mirrored)
+    await quoted.news("FIRM2")
+    await quoted.controls.post(f"/api/trades/{leg[17]}/correct", price=str(Decimal(leg[31]) + Decimal("0.10")))
+    expect(await quoted.news("FIRM1"), f"442=3|31=-{corrected}", "442=2")
+    expect(await quoted.news("FIRM2"), f"442=3|31={corrected}", "442=2")

@@ -75,8 +75,11 @@ async def test_day_orders_are_done_for_the_day_and_others_last(market):
     expect(await market.order("FIRM1", "11=gtd|59=6|126=20270105-16:00:00"), "150=0|59=6|126=20270105-16:00:00.000")
     await market.controls.set_clock("2027-01-05T15:59:59Z")
     expect(await market.news("FIRM1"), "11=day|150=3|39=3|151=0|58=X: *")
+    expect(await market.ask("FIRM1", "H", "11=day"), "39=3|17=0|151=0")
+    expect(await market.ask("FIRM1", "F", "11=c|41=day"), "35=9|39=3|102=0")
     await market.venue.advance(1000)
     expect(await market.news("FIRM1"), "11=gtd|150=4|39=4|58=X: *|60=20270105-16:00:00.000")
+    expect(await market.ask("FIRM1", "H", "11=gtd"), "39=4|17=0")
 
 
 @one_version

@@ -106,8 +106,24 @@ async def test_a_bust_reaches_both_parties_and_drop_copy_once_even_after_a_resta
 
 async def test_a_correction_names_its_leg(venue, firm):
     await (await venue.log_on("FIRM2")).ask("AB", spread("s", SELL, 5, "1.58"))
-    *_, leg = await firm.ask("AB", spread("b", BUY, 5, "1.58"))
+    *_, package, _, leg = await firm.ask("AB", spread("b", BUY, 5, "1.58"))
     with pytest.raises(Rejected, match="name the leg"):
-        await venue.controls.post(f"/api/trades/{leg[17]}/correct", price="0.49")
-    await venue.controls.post(f"/api/trades/{leg[17]}/correct", price="0.49", symbol=CALL_105)
-    assert [(each[150], each[19], each[31]) for each in await firm.sync()] == [("G", leg[17], "0.49")]
+        await venue.controls.post(f"/api/trades/{package[17]}/correct", price="0.49")
+    await venue.controls.post(f"/api/trades/{package[17]}/correct", price="0.49", symbol=CALL_105)
+    await venue.controls.post(f"/api/trades/{leg[17]}/correct", price="0.48")
+    legs = [(each[150], each[19], each[31]) for each in await firm.sync() if each[442] == "2"]
+    assert legs == [("G", leg[17], "0.49"), ("G", leg[17], "0.48")]
+
+
+async def test_a_bust_repeats_the_corrected_price_even_after_a_restart(start_kept):
+    venue = await start_kept()
+    await (await venue.log_on("FIRM1")).ask("D", ORDER)
+    seller = await venue.log_on("FIRM2")
+    _, fill = await seller.ask("D", simple("s", SELL, 5, "2.10"))
+    await venue.controls.post(f"/api/trades/{fill[17]}/correct", price="2.11")
+    await seller.sync()
+    await venue.stop()
+    venue = await start_kept()
+    await venue.log_on(seller)
+    await venue.controls.post(f"/api/trades/{fill[17]}/bust")
+    assert [(each[150], each[31]) for each in await seller.sync()] == [("H", "2.11")]

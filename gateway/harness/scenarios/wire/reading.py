@@ -40,7 +40,8 @@ class Reader:
         match message.type:
             case "8":
                 self._report(message)
-            case "UCC" if message.get(20) == "2" or message.get(442) != "2":
+            case "UCC" if (message.get(20), message.get(442)) not in (("1", "2"), ("2", "3")):
+                # A package counts as busted whole, and as corrected by leg.
                 seen = self._about("bust" if message.get(20) == "1" else "correct", message)
                 seen.price = _price(message, 31) if seen.kind == "correct" else None
                 self._seen.append(seen)

@@ -131,6 +131,9 @@ def _match_from(cross: NewCross, book: Book, agency: Order) -> int | None:
     if not cross.auto_match or not -MAX_PRICE <= lowest <= agency.limit or lowest % increment:
         text = f"an auto-match limit needs auto-match, the stop price or better, and steps of {dollars(increment)}"
         raise Refusal("Z", text, rules.CAIM_AUTO_MATCH_TERMS)
+    if lowest < Market(book, agency.side).bid <= -lowest <= agency.limit:
+        text = f"the auto-match limit is outside the SBBO, and looks like {dollars(-limit)} with the wrong sign"
+        raise Refusal("Z", text, rules.CAIM_AUTO_MATCH_TERMS)
     return lowest
 
 

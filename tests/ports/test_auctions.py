@@ -176,6 +176,7 @@ async def test_every_entry_of_a_bad_cross_is_rejected(quoted):
         ({"body": "44="}, "Z: Price (44) is required"),
         ({"body": "9040=3"}, "Z: AutoMatch (9040)*"),
         ({"body": "9040=2"}, "Z: AutoMatchPrice (9044) is required"),
+        ({"body": "9040=2|9044=-2.05"}, "Z: *looks like 2.05 with the wrong sign [5.38(b)(4)(B)]"),
         ({"body": "9044=2.05"}, "Z: AutoMatchPrice (9044) goes only*"),
         ({"body": "549=3|38=500|9849=1", "contras": ["47=B"]}, "Z: *for C-AIM [5.40(b)]"),
         ({"body": "9370=1"}, "Z: AuctionID (9370)*"),

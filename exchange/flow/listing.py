@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from typing import Final
 
 from exchange.complex import strategies
@@ -10,7 +11,7 @@ from exchange.model import rules
 from exchange.model.events import Delisted, Listed
 from exchange.model.instruments import Right, Series, series_symbol
 from exchange.model.reasons import Reason
-from exchange.model.settings import ClassSettings, Hours
+from exchange.model.settings import ClassSettings, Hours, Root
 from exchange.variance.portfolio import portfolio_for
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.calendar import expiries, next_window
@@ -27,16 +28,22 @@ def trading_day(settings: ClassSettings, hours: Hours | None, time_ns: int) -> d
 
 
 def series_for(settings: ClassSettings, hours: Hours | None, day: date) -> dict[str, Series]:
-    listed = {}
+    listed: dict[str, Series] = {}
     for root in settings.roots:
         for expiry in expiries(root, hours, day):
-            for strike in sorted(root.strikes):
-                for right in _RIGHTS:
-                    symbol = series_symbol(root.symbol, expiry, right, strike)
-                    listed[symbol] = Series(
-                        symbol, settings.symbol, root.symbol, expiry, right, strike, root.multiplier
-                    )
+            listed.update(_chain(settings.symbol, root, expiry))
     return listed
+
+
+@lru_cache(maxsize=256)
+def _chain(underlying: str, root: Root, expiry: date) -> Mapping[str, Series]:
+    """Each turn of a session asks for the same chains again."""
+    chain = {}
+    for strike in sorted(root.strikes):
+        for right in _RIGHTS:
+            symbol = series_symbol(root.symbol, expiry, right, strike)
+            chain[symbol] = Series(symbol, underlying, root.symbol, expiry, right, strike, root.multiplier)
+    return chain
 
 
 def leaving(underlying: Underlying, series: Mapping[str, Series], day: date) -> list[Book]:

@@ -5,6 +5,8 @@ from contextlib import AsyncExitStack
 
 import pytest
 
+pytest.register_assert_rewrite("tests.ports.market")
+
 
 def pytest_configure():
     """A developer's own exchange must not be reached, nor its token asked for."""

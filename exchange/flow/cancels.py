@@ -1,7 +1,7 @@
 """Cancelling orders wherever they are: one by request, many at once, or when their time is up."""
 
 from collections.abc import Callable, Iterable
-from typing import Final, Literal
+from typing import Final
 
 from exchange.auctions import ending, responses
 from exchange.auctions.early import End
@@ -52,7 +52,8 @@ def check_open(state: State, order: Order | None) -> Order:
     if order.place == "broker":
         raise Refusal("Z", "too late: all that is left of it is with the stock broker", rules.OPTION_COMPONENT)
     if order.place == "done":
-        raise Refusal("O", f"too late: the order is {_progress(order)}")
+        outcome = "filled" if order.filled == order.terms.quantity else "cancelled"
+        raise Refusal("O", f"too late: the order is {outcome}")
     if auction := _paired_auction(state, order):
         text = "the orders of a cross are firm until its auction ends"
         raise Refusal("Z", text, paragraph(auction.kind, rules.CROSS_IS_FIRM))
@@ -67,16 +68,9 @@ def refuse(state: State, command: Cancel | Replace, order: Order | None, reason:
         original_client_id=command.original_client_id or (order.terms.client_id if order else ""),
         replace=isinstance(command, Replace),
         order_id=order.id if order else 0,
-        state=_progress(order) if order else "unknown",
         reason=reason,
     )
     state.events.append(refusal)
-
-
-def _progress(order: Order) -> Literal["new", "partial", "filled", "cancelled"]:
-    if order.place == "done":
-        return "filled" if order.filled == order.terms.quantity else "cancelled"
-    return "partial" if order.filled else "new"
 
 
 def _paired_auction(state: State, order: Order) -> Auction | None:

@@ -125,7 +125,6 @@ class CancelRejected(Event, frozen=True):
     replace: bool
     order_id: int
     """0 if no such order is known."""
-    state: Literal["unknown", "new", "partial", "filled", "cancelled"]
     reason: Reason
 
 

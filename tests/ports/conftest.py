@@ -2,10 +2,8 @@
 
 import pytest
 
-pytest.register_assert_rewrite("tests.ports.market")
-
-from tests.ports import dictionaries  # noqa: E402
-from tests.ports.market import Market, small_config  # noqa: E402
+from tests.ports import dictionaries
+from tests.ports.market import Market, small_config
 
 
 @pytest.fixture(params=["4.2", "4.4"])

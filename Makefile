@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint compose-test install-test fuzz-bytes
+.PHONY: run test lint compose-test install-test fuzz-bytes fuzz bench digest
+.PHONY: crash limits format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape
 	$(BIN)/spreadpit demo
@@ -40,14 +41,10 @@ compose-test: .venv/.dev  ## Validate the Compose file, and run its services as 
 install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
 	$(BIN)/pytest -q tests/harness/check_install.py
 
-.PHONY: fuzz
-
 FUZZ_COMMANDS ?= 1000000
 
 fuzz: .venv/.dev  ## Random commands under the auditor, and again under another PYTHONHASHSEED
 	$(BIN)/python -m tests.audit run --commands $(FUZZ_COMMANDS)
-
-.PHONY: bench digest
 
 bench: .venv/.dev build/bench/peer  ## The benchmarks; BENCH="--quick" or BENCH="simple mixed" runs less
 	@$(BIN)/python -m tests.bench $(BENCH)
@@ -60,8 +57,6 @@ build/bench/peer: tests/bench/peer.cpp
 	mkdir -p $(@D)
 	$(CXX) -O2 -std=c++14 -Wno-deprecated -o $@ $< -lquickfix -lpthread
 
-.PHONY: crash limits format-fixture
-
 CRASH_ROUNDS ?= 200
 
 crash: .venv/.dev  ## Kill the server CRASH_ROUNDS times under mixed flow, and reconcile what its clients were told
@@ -73,18 +68,16 @@ limits: .venv/.dev  ## Pass each limit ten times over under a memory cap; LIMITS
 format-fixture: .venv/.dev  ## Rewrite the data folder of format 1 that the tests open; never after its release
 	$(BIN)/python -m tests.server.format_1
 
-.PHONY: console-test
-
 console-test: .venv/.dev  ## The console in Debian's chromium, which this installs if it is missing
 	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
 	$(BIN)/pytest -q tests/console/check_browser.py
 
-.PHONY: compiled-test compiled-bench
-
 COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled:$(CURDIR)
 
-compiled-test: .venv/.dev build/compiled  ## The tests again, on the build that mypyc compiled
-	$(COMPILED) $(BIN)/pytest -q -n auto -o pythonpath=
+compiled-test: .venv/.dev build/compiled  ## The tests again on the build that mypyc compiled, which must give the same events
+	$(COMPILED) $(BIN)/pytest -q -n auto -o pythonpath= -m "not patches"
+	$(BIN)/python -m tests.bench.digest --messages 2000 > build/digest
+	$(COMPILED) $(BIN)/python -m tests.bench.digest --messages 2000 | diff build/digest -
 
 compiled-bench: .venv/.dev build/compiled build/bench/peer  ## The benchmarks on that build
 	@$(COMPILED) $(BIN)/python -m tests.bench $(BENCH)

@@ -12,6 +12,7 @@ LIBRARIES = {
     "gateway.order_path": [
         "gateway/fix/*.py",
         "gateway/ports/*.py",
+        "gateway/admin/activity.py",
         "gateway/server/sequencer.py",
         "gateway/server/clock.py",
         "gateway/server/stats.py",

@@ -15,6 +15,7 @@ def test_random_flow_passes_the_auditor(seed):
     assert fired.keys() <= episode.paragraphs()
 
 
+@pytest.mark.patches
 def test_a_failure_shrinks_to_its_cause(monkeypatch):
     begin = running.begin
     monkeypatch.setattr(running, "begin", lambda *arguments: begin(*arguments[:-1], show_capacity=True))

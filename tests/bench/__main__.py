@@ -9,7 +9,8 @@ from pathlib import Path
 
 import click
 
-from tests.bench import mixed, namespace, scaling, simple
+from exchange import engine
+from tests.bench import lateness, mixed, namespace, scaling, simple
 from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
 
@@ -17,7 +18,7 @@ BENCHMARKS = {
     "simple": simple.throughput,
     "round-trip": simple.round_trip,
     "mixed": mixed.mixed,
-    "lateness": mixed.lateness,
+    "lateness": lateness.lateness,
     "scaling": scaling.scaling,
     "memory": simple.memory,
     "recovery": simple.recovery,
@@ -28,7 +29,8 @@ WITH_PEER = {"simple", "round-trip", "mixed"}
 def _setting(plan: Plan) -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     machine = f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    return f"{machine}; median of {plan.runs}, {plan.scale:.0%} of full size, seed {plan.seed}"
+    build = "plain Python" if engine.__file__.endswith(".py") else "compiled with mypyc"
+    return f"{machine}, {build}; median of {plan.runs}, {plan.scale:.0%} of full size, seed {plan.seed}"
 
 
 @click.command()

@@ -1,30 +1,21 @@
-"""The mixed flow over TCP with a responder, drop copy and market data attached: its peak rate, and auction lateness."""
+"""The mixed flow over TCP with a responder, drop copy and market data attached, and its peak rate."""
 
 import re
-import tempfile
 import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
-from exchange.model.events import AuctionStarted
-from gateway.server.journal import read_entries
 from tests.bench import simple, venues
 from tests.bench.load import PATIENCE_S, Link, wait
 from tests.bench.mixed_flow import AUCTION_SHARE, AWAY_CENTS, QUOTER, RESPONDER, TRADER, MixedFlow, dollars, response
-from tests.bench.results import Plan, Rate, Row, median_rate, percentile
+from tests.bench.results import Plan, Rate, Row, median_rate
 from tests.bench.venues import BenchError, Stopwatch, Venue
 
 MESSAGES = 30_000
-PACED_S = 5
-PERIOD_S = 0.1
-RUNNING_AUCTIONS = 200
 
 _SLICE, _WINDOW = 40, 4  # at the peak, four slices of 40 messages are in flight: the sessions stay in step
-_PACE_S = 0.001
 _NOTICE = re.compile(rb"\x0135=(R|UAE)\x01(.*?)\x0110=\d{3}\x01", re.DOTALL)
 _NOTICE_FIELD = re.compile(r"\x01(9370|55|54|38|132|133)=([^\x01]*)")
 # What must show in the drop copy for a run to count: the paragraphs of fills on the COB, by legging, in a COA
@@ -111,7 +102,7 @@ class Market:
             link.send(link.encode(responses))
 
 
-def _peak(plan: Plan) -> tuple[Rate, float]:
+def peak(plan: Plan) -> tuple[Rate, float]:
     """The rate of inbound messages, and the share of responses that were in time. Late ones are not counted."""
     with venues.product() as venue, ExitStack() as stack:
         market, count = Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
@@ -137,59 +128,10 @@ def mixed(plan: Plan) -> Iterator[Row]:
     for _ in range(plan.runs):
         with venues.peer() as venue:
             theirs.append(simple.pipelined(venue, plan)[0])
-        ours.append(_peak(plan))
+        ours.append(peak(plan))
     rates, in_time = zip(*ours, strict=True)
     rate, peer_rate = median_rate(rates), median_rate(theirs).per_second
     measured = f"{rate}; {median(in_time):.0%} of responses in time; peer's simple orders {peer_rate:,.0f}/s"
     yield Row("Mixed flow with both feeds", measured, rate.per_second / peer_rate, at_least=1)
     measured = f"{rate.client_busy:.0%} busy, the server {rate.venue_busy:.0%}"
     yield Row("The load client's headroom, mixed flow", measured, rate.venue_busy / rate.client_busy, at_least=2)
-
-
-@dataclass(frozen=True)
-class _Paced:
-    lateness_ms: list[float]
-    running: float
-    rate: Rate
-
-
-def _paced(plan: Plan, rate: float) -> _Paced:
-    """Send at `rate`, responses included, with enough auctions among the messages to keep 200 running."""
-    auction_rate = 1.05 * RUNNING_AUCTIONS / PERIOD_S  # with a margin, since their number is drawn at random
-    own_rate = max(rate - auction_rate, 1.25 * auction_rate)  # some other flow, however low the rate
-    ticks = round(max(PACED_S * plan.scale, 5 * PERIOD_S) / _PACE_S)
-    with tempfile.TemporaryDirectory() as folder, venues.product(Path(folder)) as venue, ExitStack() as stack:
-        market, per_tick = Market(stack, venue, plan.seed, auction_rate / own_rate), own_rate * _PACE_S
-        sizes = [int((tick + 1) * per_tick) - int(tick * per_tick) for tick in range(ticks)]
-        slices = [[(link, link.encode(each)) for link, each in market.next_slice(size).items()] for size in sizes]
-        stopwatch, started = Stopwatch(venue), time.perf_counter()
-        for tick, parts in enumerate(slices):
-            while (early_s := started + tick * _PACE_S - time.perf_counter()) > 0:
-                market.pump(early_s)
-            for link, data in parts:
-                link.send(data)
-        market.drain()
-        stopwatch.stop()
-        market.finish()
-        lateness_ms = [(market.ends_ns[each.auction_id] - each.ends_ns) / 1e6 for each in _auctions(Path(folder))]
-    running = market.auctions * PERIOD_S / stopwatch.seconds
-    return _Paced(lateness_ms, running, stopwatch.rate(sum(sizes) + market.auctions))
-
-
-def _auctions(folder: Path) -> Iterator[AuctionStarted]:
-    """From the journal, which has each deadline to the nanosecond. A notice has it only to the millisecond."""
-    return (event for entry in read_entries(folder) for event in entry.events if isinstance(event, AuctionStarted))
-
-
-def lateness(plan: Plan) -> Iterator[Row]:
-    """From an auction's deadline to the moment that a client reads its end."""
-    peak = median(_peak(plan)[0].per_second for _ in range(plan.runs))
-    runs = [_paced(plan, peak / 2) for _ in range(plan.runs)]
-    measured = f"{median_rate([run.rate for run in runs])}, of a peak of {peak:,.0f}/s"
-    running = median(run.running for run in runs)
-    yield Row("Auctions running, for lateness", measured, running, "at once", at_least=RUNNING_AUCTIONS)
-    median_ms, p99_ms = (median(percentile(run.lateness_ms, percent) for run in runs) for percent in (50, 99))
-    yield Row("Auction lateness, p99", f"median {median_ms:.2f} ms", p99_ms, "ms", at_most=5)
-    auctions = sum(len(run.lateness_ms) for run in runs)
-    least_ms = min(min(run.lateness_ms) for run in runs)
-    yield Row("Auction lateness, least", f"of {auctions:,} auctions", least_ms, "ms", at_least=0)

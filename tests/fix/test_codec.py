@@ -156,6 +156,7 @@ def test_a_compiled_shape_still_checks_values_and_counts():
     assert parse("AB", f"11=A|55=XYZ|54=3|38=5|555=2|{legs}", parser).fault.tag == 54
 
 
+@pytest.mark.patches
 def test_the_shape_tables_are_bounded(monkeypatch):
     monkeypatch.setattr(parser_module, "MAX_SHAPES", 4)
     monkeypatch.setattr(parser_module, "SIGHTINGS_TO_COMPILE", 2)

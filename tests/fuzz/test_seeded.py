@@ -36,7 +36,7 @@ def mutate(rng: random.Random, data: bytes, other: bytes) -> bytes:
     return b"".join(words)
 
 
-@pytest.mark.parametrize("name", ROUNDS)
+@pytest.mark.parametrize("name", [pytest.param("codec", marks=pytest.mark.patches), "session", "scenario"])
 def test_target(name):
     target = import_module(f"tests.fuzz.targets.{name}")
     rng, inputs = random.Random(name), target.seeds()

@@ -12,6 +12,7 @@ from tests.support.orders import BUY, caim, fills, simple
 from tests.support.venue import START_NS
 
 
+@pytest.mark.patches
 async def test_a_timer_that_fires_early_ends_no_auction_and_is_set_again(wall, start, monkeypatch):
     venue = await start(clock="real")
     firm, fired = await venue.log_on("FIRM1"), []

@@ -171,6 +171,7 @@ def fail(*_):
     raise ZeroDivisionError
 
 
+@pytest.mark.patches
 async def test_a_failure_in_the_core_stops_the_exchange_and_leaves_a_sound_journal(start_kept, monkeypatch):
     venue = await start_kept()
     firm = await venue.log_on("FIRM1")
@@ -184,6 +185,7 @@ async def test_a_failure_in_the_core_stops_the_exchange_and_leaves_a_sound_journ
 
 
 @pytest.mark.parametrize("step", ["publish", "flush"])
+@pytest.mark.patches
 async def test_a_failure_in_reporting_keeps_nothing_from_the_journal(venue, monkeypatch, caplog, step):
     firm = await venue.log_on("FIRM1")
     monkeypatch.setattr(Ports, step, fail)

@@ -79,15 +79,15 @@ class View:
         if not isinstance(book, StrategyBook):
             return None
         market = Market(book, BUY)
-        return market.quoted(), market.units_bid(), market.units_offered()
+        bid_size, offer_size = market.units()
+        return market.quoted(), bid_size, offer_size
 
     def synthetic(self, symbol: str) -> SyntheticView | None:
         book = self._state.books.get(symbol)
         if not isinstance(book, StrategyBook):
             return None
         market, national = Market(book, BUY), Market(book, BUY, national=True)
-        sizes = market.units_bid(), market.units_offered()
-        return SyntheticView(market.quoted(), *sizes, national.quoted(), market.leg_quotes())
+        return SyntheticView(market.quoted(), *market.units(), national.quoted(), market.leg_quotes())
 
     # Orders
 

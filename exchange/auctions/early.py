@@ -46,15 +46,18 @@ def by_leg_order(state: State, series: Book, order: Order, bid: int) -> list[End
     markets: dict[str, Market] = {}
     ends = []
     for auction in series.auctions.values():
-        after = markets.get(auction.symbol)
+        # Take the side of the strategy that this order bids for, so that it is that side's bid that it moves.
+        book = state.strategy_book(auction.symbol)
+        side = book.sides_of_legs[series.symbol] * order.side
+        same_side = side == auction.side
+        if not same_side and auction.is_coa:
+            continue
+        after = markets.get(book.symbol)
         if after is None:
-            # Take the side of the strategy that this order bids for, so that it is that side's bid that it moves.
-            book = state.strategy_book(auction.symbol)
-            after = markets[auction.symbol] = Market(book, book.sides_of_legs[series.symbol] * order.side, changes)
-        same_side = after.side == auction.side
+            after = markets[book.symbol] = Market(book, side, changes)
         through = after.bid - (auction.bid if same_side else -auction.bid)
         if through >= 0 and (end := _end_by_leg(auction, same_side, through, order.customer)):
-            before = Market(after.book, after.side)
+            before = Market(book, side)
             if after.bid > before.bid or (after.bid == before.bid and order.customer):
                 ends.append(end)
     return ends
@@ -64,8 +67,6 @@ def _end_by_leg(auction: Auction, same_side: bool, through: int, customer: bool)
     """The order takes its side of the SBBO to the auction's price, and `through` beyond it."""
     who = "a Priority Customer's order in a leg" if customer else "an order or quote in a leg"
     if auction.is_coa:
-        if not same_side:
-            return None
         rule = rules.COA_ENDED_BY_CUSTOMER_LEG if customer else rules.COA_ENDED_BY_LEG
         return End(auction, f"{who}, taking its side of the SBBO to the COA price", rule)
     if through == 0 and not customer:

@@ -125,12 +125,15 @@ class Market:
         unknown = [leg.no_offer and (leg.side == BUY or leg.no_bid) for leg in self.legs]
         return not any(unknown) and not self.lacks_stock_quote
 
-    def units_bid(self) -> int:
-        return min([leg.bid_size // leg.ratio for leg in self.legs])
+    def units(self) -> tuple[int, int]:
+        """The whole units that are bid, and that are offered, at the legs' best prices on this exchange."""
+        bid = offered = UNLIMITED
+        for leg in self.legs:
+            bid, offered = min(bid, leg.bid_size // leg.ratio), min(offered, leg.offer_size // leg.ratio)
+        return bid, offered
 
     def units_offered(self) -> int:
-        """Whole units at the legs' best prices on this exchange."""
-        return min([leg.offer_size // leg.ratio for leg in self.legs])
+        return self.units()[1]
 
     def legal_options(self) -> tuple[int, int]:
         """5.33(f)(2)(A)(iv): the net prices of the option legs that leave Priority Customers their priority."""

@@ -9,9 +9,10 @@ from exchange.complex.market import Market, sells_short
 from exchange.complex.strategies import smallest_leg
 from exchange.model import rules
 from exchange.model.events import Venue
-from exchange.model.prices import SIDES, STANDARD_MULTIPLIER, dollars
+from exchange.model.prices import SIDES, STANDARD_MULTIPLIER
 from exchange.model.reasons import Refusal
 from exchange.simple import matching
+from exchange.simple.crosses import price_fault
 from exchange.stock.prices import ANY_PRICE, permissible
 from exchange.venue.books import Book, SeriesBook, StrategyBook
 from exchange.venue.order import Order
@@ -60,13 +61,8 @@ def check_qcc(book: Book, agency: Order, contras: Sequence[Order]) -> None:
 
 def cross_simple_qcc(state: State, book: SeriesBook, agency: Order, contras: Sequence[Order]) -> None:
     """5.6(c): within the NBBO, and not at a Priority Customer's price."""
-    price = abs(agency.limit)
-    for side in SIDES:
-        national, resting = book.national_bid(side), book.sides[side].best
-        if national is not None and national > side * price:
-            raise Refusal("N", f"the price is outside the NBBO, at {dollars(abs(national))}", rules.INSTRUCTIONS)
-        if resting is not None and resting.bid == side * price and resting.customer_quantity:
-            raise Refusal("N", "a Priority Customer rests at this price", rules.INSTRUCTIONS)
+    if fault := price_fault(book, abs(agency.limit)):
+        raise Refusal("N", fault, rules.INSTRUCTIONS)
     for contra in contras:
         matching.trade(state, agency, contra, contra.leaves, agency.limit, "qcc", rules.INSTRUCTIONS)
 

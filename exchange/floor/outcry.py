@@ -9,6 +9,7 @@ from exchange.model.events import LegFill, Traded
 from exchange.model.prices import CENT, MAX_PRICE, SIDES, STANDARD_MULTIPLIER, dollars
 from exchange.model.reasons import Refusal
 from exchange.simple import matching
+from exchange.simple.crosses import price_fault
 from exchange.simple.protections import check_increment
 from exchange.venue import ledger
 from exchange.venue.books import SimpleBook, StrategyBook
@@ -69,12 +70,8 @@ def _check_simple(book: SimpleBook, price: int) -> str:
     """5.85(a): within the NBBO, and behind Priority Customers on the book."""
     rule = rules.FLOOR_SIMPLE_PRIORITY
     check_increment(book, price)
-    for side in SIDES:
-        national, resting = book.national_bid(side), book.sides[side].best
-        if national is not None and national > side * price:
-            raise Refusal("Z", f"the price is outside the NBBO, at {dollars(abs(national))}", rule)
-        if resting is not None and resting.bid == side * price and resting.customer_quantity:
-            raise Refusal("Z", "a Priority Customer rests at this price", rule)
+    if fault := price_fault(book, price):
+        raise Refusal("Z", fault, rule)
     return rule
 
 

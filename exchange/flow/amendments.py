@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from exchange.model.commands import AmendTrade
 from exchange.model.events import Filled, LegFill, TradeAmended
-from exchange.model.prices import MAX_PRICE, STANDARD_MULTIPLIER, divide_nearest, dollars
+from exchange.model.prices import MAX_PRICE, STANDARD_MULTIPLIER, divide_symmetric, dollars
 from exchange.model.reasons import Refusal
 from exchange.venue.state import State
 
@@ -42,8 +42,7 @@ def _net_price(state: State, traded: Filled, legs: tuple[LegFill, ...]) -> int:
         now.side * now.quantity * (now.price - then.price) * _multiplier(state, now.symbol)
         for now, then in zip(legs, traded.legs, strict=True)
     )
-    size = divide_nearest(abs(move), traded.quantity * STANDARD_MULTIPLIER)
-    return traded.price + (size if move >= 0 else -size)
+    return traded.price + divide_symmetric(move, traded.quantity * STANDARD_MULTIPLIER)
 
 
 def _multiplier(state: State, symbol: str) -> int:

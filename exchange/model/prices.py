@@ -48,6 +48,10 @@ def dollars(price: int) -> str:
     return f"{'-' if price < 0 else ''}{whole}.{decimals}"
 
 
+def dollars_or_none(price: int | None) -> str | None:
+    return None if price is None else dollars(price)
+
+
 def round_down(price: int, increment: int) -> int:
     return price - price % increment
 
@@ -59,3 +63,9 @@ def round_up(price: int, increment: int) -> int:
 def divide_nearest(numerator: int, denominator: int) -> int:
     """The whole number nearest to the quotient; a half goes up. The denominator is positive."""
     return (2 * numerator + denominator) // (2 * denominator)
+
+
+def divide_symmetric(numerator: int, denominator: int) -> int:
+    """The same, but a half goes away from zero, so that an order and its mirror image agree."""
+    size = divide_nearest(abs(numerator), denominator)
+    return size if numerator >= 0 else -size

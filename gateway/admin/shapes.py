@@ -8,7 +8,7 @@ from msgspec import Struct
 from exchange import Engine
 from exchange.model.events import AuctionKind, Place, Quoted, Status
 from exchange.model.instruments import Leg, Portfolio, Right, Series, Strategy
-from exchange.model.prices import BUY, divide_nearest, dollars
+from exchange.model.prices import BUY, divide_nearest, dollars, dollars_or_none
 from exchange.model.terms import Capacity, TimeInForce
 from exchange.model.views import AuctionView, LevelView, OrderView
 from gateway.naming import series_name, strategy_name
@@ -171,7 +171,9 @@ def levels(views: tuple[LevelView, ...]) -> list[Level]:
 def market(quoted: Quoted | None) -> Market | None:
     if quoted is None:
         return None
-    return Market(_price(quoted.bid), _price(quoted.offer), quoted.bid_customer, quoted.offer_customer)
+    return Market(
+        dollars_or_none(quoted.bid), dollars_or_none(quoted.offer), quoted.bid_customer, quoted.offer_customer
+    )
 
 
 def order_state(engine: Engine, order: OrderView) -> OrderState:
@@ -186,13 +188,13 @@ def order_state(engine: Engine, order: OrderView) -> OrderState:
         legs=_legs(terms.legs),
         side=_side(terms.side),
         quantity=terms.quantity,
-        price=_price(terms.price),
+        price=dollars_or_none(terms.price),
         time_in_force=terms.time_in_force,
         place=order.place,
         leaves=order.leaves,
         filled=order.filled,
         average_price=dollars(divide_nearest(order.notional, order.filled)) if order.filled else None,
-        resting_price=_price(order.price),
+        resting_price=dollars_or_none(order.price),
         workstation=workstation_of(engine, order) if order.place == "floor" else None,
     )
 
@@ -223,7 +225,3 @@ def _legs(legs: tuple[Leg, ...]) -> list[LegState]:
 
 def _side(side: int) -> Side:
     return "buy" if side == BUY else "sell"
-
-
-def _price(price: int | None) -> str | None:
-    return None if price is None else dollars(price)

@@ -12,6 +12,7 @@ import msgspec
 from gateway.errors import UserError
 from gateway.history.printout import printout
 from gateway.history.story import Explanation
+from gateway.process import trusting
 
 _MAX_ID_DIGITS = 18
 
@@ -55,21 +56,12 @@ def explain(
         raise click.UsageError("--auction takes an auction's number, and neither --clordid nor --session")
     kind = "auctions" if is_auction else "orders" if is_number else ""
     try:
-        source = (
-            partial(_read, data_dir) if data_dir else partial(_ask, host, http_port, http_tls and _trusting(tls_ca))
-        )
+        source = partial(_read, data_dir) if data_dir else partial(_ask, host, http_port, http_tls and trusting(tls_ca))
         found = source(kind, name, session)
     except UserError as error:
         is_unknown_number = kind == "orders" and "no order" in str(error)
         raise UserError(f"{error}; if that is a ClOrdID, add --clordid" if is_unknown_number else error) from error
     click.echo(msgspec.json.format(msgspec.json.encode(found)) if as_json else printout(found))
-
-
-def _trusting(certificate: str | None) -> ssl.SSLContext:
-    try:
-        return ssl.create_default_context(cafile=certificate)
-    except ssl.SSLError as error:
-        raise UserError(f"--tls-ca: {certificate} is not a PEM certificate") from error
 
 
 def _read(folder: Path, kind: str, name: str, session: str) -> Explanation:

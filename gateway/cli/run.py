@@ -3,13 +3,14 @@
 import asyncio
 import signal
 from collections import Counter
-from contextlib import aclosing, suppress
+from contextlib import aclosing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
 import click
 
 from gateway.errors import UserError
+from gateway.process import cancel_on
 
 if TYPE_CHECKING:
     from gateway.harness.scenarios import Result
@@ -78,21 +79,13 @@ def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, *
         raise SystemExit(1)
 
 
-def _stop_on_sigterm() -> None:
-    """As on Ctrl-C, so that a CI job's time limit also stops the user's program and tidies a shared server."""
-    task = asyncio.current_task()
-    assert task is not None
-    with suppress(NotImplementedError, RuntimeError):  # On Windows, or off the main thread.
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
-
-
 async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **choices: Any) -> None:
     from gateway.harness.scenarios import Options
     from gateway.harness.scenarios.suite import Plan, run_suite
     from gateway.harness.scenarios.wire.runner import locate
     from gateway.settings import load_config
 
-    _stop_on_sigterm()
+    cancel_on(signal.SIGTERM)  # As on Ctrl-C: a CI job's time limit also stops the program and tidies a shared server.
     command, wait_s = choices["program"], choices["wait"]
     if choices["http"] and not choices["connect"]:
         raise UserError("--http goes with --connect")

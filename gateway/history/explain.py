@@ -1,6 +1,7 @@
 """The story of an order, a response or an auction."""
 
 from exchange.model.events import Cancelled, Event, Nullified, Rejected, TradeAmended
+from exchange.model.prices import dollars_or_none
 from gateway.history import shares, words
 from gateway.history.archive import Archive, NotFound
 from gateway.history.auctions import record_of
@@ -53,12 +54,12 @@ def _order_story(dossier: Dossier) -> OrderStory:
         legs=words.legs_text(words.legs_of(terms, dossier.strategy), terms.side),
         side=words.side_name(terms.side),
         quantity=terms.quantity,
-        price=words.price_text(terms.price),
+        price=dollars_or_none(terms.price),
         filled=last.filled,
         cancelled=sum(event.quantity for event in _own(dossier) if isinstance(event, Cancelled)),
         nullified=sum(event.quantity for event in _own(dossier) if isinstance(event, Nullified)),
         leaves=last.leaves,
-        average_price=words.price_text(words.average(last.notional, last.filled)),
+        average_price=dollars_or_none(words.average(last.notional, last.filled)),
     )
 
 

@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from exchange.model import events as on
 from exchange.model import rules
-from exchange.model.prices import dollars
+from exchange.model.prices import dollars, dollars_or_none
 from gateway.history import phrases, shares, words
 from gateway.history.auctions import AuctionRecord
 from gateway.history.dossier import Dossier
@@ -58,7 +58,7 @@ class Narrator:
         order = f"{words.side_name(terms.side)} {terms.quantity} {words.at(terms.price)}"
 
         def add(kind: StepKind, text: str, rule: str, quantity: int | None, price: int | None, **more: Any) -> None:
-            details = {"quantity": quantity, "price": words.price_text(price), "exec_id": event.exec_id, **more}
+            details = {"quantity": quantity, "price": dollars_or_none(price), "exec_id": event.exec_id, **more}
             self.add(event.time_ns, kind, text, rule, **details)
 
         match event:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.model import events as on
-from exchange.model.prices import BUY, dollars
+from exchange.model.prices import BUY, dollars, dollars_or_none
 from gateway.history import shares, words
 from gateway.history.auctions import AuctionRecord
 from gateway.history.dossier import Dossier
@@ -40,7 +40,7 @@ def market(dossier: Dossier, seen: on.MarketSeen) -> tuple[str, list[MarketQuote
 
 
 def market_quote(quoted: on.Quoted, name: str) -> MarketQuote:
-    bid, ask = words.price_text(quoted.bid), words.price_text(quoted.offer)
+    bid, ask = dollars_or_none(quoted.bid), dollars_or_none(quoted.offer)
     return MarketQuote(quoted.symbol, name, bid, ask, quoted.bid_customer, quoted.offer_customer)
 
 

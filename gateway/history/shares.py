@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from exchange.model.events import Allocated, Cancelled, Filled, OrderEvent, Rejected, Share
-from exchange.model.prices import dollars
+from exchange.model.prices import dollars, dollars_or_none
 from gateway.history import words
 from gateway.history.auctions import AuctionRecord
 from gateway.history.dossier import Dossier
@@ -71,8 +71,8 @@ def auction_story(dossier: Dossier, record: AuctionRecord) -> AuctionStory:
         side=words.side_name(turn * record.terms.side),
         quantity=notice.quantity,
         price=_price(record.terms.price, turn),
-        bid=words.price_text(sbbo.bid),
-        ask=words.price_text(sbbo.offer),
+        bid=dollars_or_none(sbbo.bid),
+        ask=dollars_or_none(sbbo.offer),
         started=format_time(notice.time_ns),
         period_ms=words.milliseconds(notice.ends_ns - notice.time_ns),
         lasted_ms=record.lasted_ms,
@@ -80,7 +80,7 @@ def auction_story(dossier: Dossier, record: AuctionRecord) -> AuctionStory:
         rule=(end or notice).rule,
         traded=record.traded,
         average_price=_price(record.average_price, turn),
-        improvement=words.price_text(record.improvement),
+        improvement=dollars_or_none(record.improvement),
         responses=_responses(dossier, record),
         allocations=_allocations(dossier, record),
     )

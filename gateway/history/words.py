@@ -7,7 +7,7 @@ from typing import Final, Literal
 
 from exchange.model.events import AuctionKind, Quoted
 from exchange.model.instruments import Leg, Strategy
-from exchange.model.prices import BUY, MILLISECOND, divide_nearest, dollars
+from exchange.model.prices import BUY, MILLISECOND, divide_symmetric, dollars
 from exchange.model.terms import Capacity, NewOrder
 from gateway.naming import series_name, strategy_name
 
@@ -36,13 +36,8 @@ def kind_of(terms: NewOrder) -> str:
     return "response" if terms.auction_id is not None else "quote" if terms.quote else "order"
 
 
-def price_text(price: int | None) -> str | None:
-    return None if price is None else dollars(price)
-
-
 def average(notional: int, quantity: int) -> int | None:
-    """To the nearest $0.0001, with a half away from zero so that a mirror image has the opposite average."""
-    return divide_nearest(abs(notional), quantity) * (-1 if notional < 0 else 1) if quantity else None
+    return divide_symmetric(notional, quantity) if quantity else None
 
 
 def at(price: int | None) -> str:

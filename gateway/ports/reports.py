@@ -18,7 +18,7 @@ from exchange.model.events import (
     Repriced,
     TradeAmended,
 )
-from exchange.model.prices import divide_nearest, dollars
+from exchange.model.prices import divide_symmetric, dollars
 from exchange.model.reasons import SUPERSEDED, Reason
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
@@ -60,11 +60,7 @@ def time_field(time_ns: int) -> str:
 
 @lru_cache(maxsize=16_384)
 def average_price(notional: int, quantity: int) -> str:
-    """Rounded away from zero at a half, so that an order and its mirror image agree."""
-    if not quantity:
-        return "0"
-    size = divide_nearest(abs(notional), quantity)
-    return dollars(size if notional >= 0 else -size)
+    return dollars(divide_symmetric(notional, quantity)) if quantity else "0"
 
 
 @lru_cache(maxsize=16_384)

@@ -18,7 +18,6 @@ OrdType: Final = 40
 OrigClOrdID: Final = 41
 Price: Final = 44
 OrderCapacity: Final = 47
-SecurityID: Final = 48
 Side: Final = 54
 Symbol: Final = 55
 Text: Final = 58

@@ -15,12 +15,10 @@ class Lag:
     count: int = 0
     total_ns: int = 0
     max_ns: int = 0
-    last_ns: int = 0
 
     def add(self, lag_ns: int) -> None:
         self.count += 1
         self.total_ns += lag_ns
-        self.last_ns = lag_ns
         if lag_ns > self.max_ns:
             self.max_ns = lag_ns
 

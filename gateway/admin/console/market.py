@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from exchange.model.events import Quoted
 from exchange.model.instruments import Leg, Strategy
-from exchange.model.prices import dollars
+from exchange.model.prices import dollars, dollars_or_none
 from exchange.model.views import BookView, LevelView, SyntheticView
 from exchange.view import View
 from gateway.history import words
@@ -84,5 +84,5 @@ def _level(level: LevelView, turn: int) -> Part:
 
 def _quote(quoted: Quoted | None) -> Part:
     quoted = quoted or words.NO_MARKET
-    bid, ask = words.price_text(quoted.bid), words.price_text(quoted.offer)
+    bid, ask = dollars_or_none(quoted.bid), dollars_or_none(quoted.offer)
     return {"bid": bid, "ask": ask, "bid_customer": quoted.bid_customer, "ask_customer": quoted.offer_customer}

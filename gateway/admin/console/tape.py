@@ -5,7 +5,7 @@ from typing import Final
 
 from exchange.model.events import Event, Filled, Traded
 from exchange.model.instruments import Strategy
-from exchange.model.prices import BUY, MILLISECOND, SELL, dollars
+from exchange.model.prices import BUY, MILLISECOND, SELL, dollars, dollars_or_none
 from exchange.view import View
 from gateway.admin.console.market import Part, name_of
 from gateway.history import words
@@ -35,12 +35,12 @@ def auction_row(record: AuctionRecord, version: int) -> Part:
         ],
         "side": words.side_name(turn * terms.side),
         "quantity": notice.quantity,
-        "price": words.price_text(terms.price and turn * terms.price),
+        "price": dollars_or_none(terms.price and turn * terms.price),
         "running": record.end is None,
         "early": record.ended_early,
         "traded": record.traded,
-        "average_price": words.price_text(record.average_price and turn * record.average_price),
-        "improvement": words.price_text(record.improvement),
+        "average_price": dollars_or_none(record.average_price and turn * record.average_price),
+        "improvement": dollars_or_none(record.improvement),
         "version": version % 2**32,
     }
 

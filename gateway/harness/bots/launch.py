@@ -16,6 +16,7 @@ from gateway.errors import UserError
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
+from gateway.process import cancel_on, trusting
 
 _DEFAULT_ROOT = "XYZ"
 _ROLES = {
@@ -42,18 +43,11 @@ class Options:
     answer: broker.Answer
 
     def tls(self) -> ssl.SSLContext | bool:
-        try:
-            return bool(self.tls_ca) and ssl.create_default_context(cafile=self.tls_ca)
-        except ssl.SSLError as error:
-            raise UserError(f"--tls-ca: {self.tls_ca} is not a PEM certificate") from error
+        return bool(self.tls_ca) and trusting(self.tls_ca)
 
 
 async def run_bot(kind: str, options: Options, say: Callable[[str], None]) -> None:
-    task = asyncio.current_task()
-    assert task
-    for number in (signal.SIGINT, signal.SIGTERM):
-        with suppress(NotImplementedError, RuntimeError):  # On Windows, and off the main thread.
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    cancel_on(signal.SIGINT, signal.SIGTERM)
     client = Client(
         options.session,
         capacity="F" if kind == "flow" else "M",

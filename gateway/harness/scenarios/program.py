@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any, Final
 
 from exchange.model.instruments import Leg, Strategy
-from exchange.model.prices import MILLISECOND, SECOND, dollars
+from exchange.model.prices import MILLISECOND, SECOND, dollars, dollars_or_none
 from gateway.harness.scenarios.cast import Cast, Entry
 from gateway.harness.scenarios.driver import Driver, Failure
 from gateway.harness.scenarios.perform import Performer
@@ -54,7 +54,7 @@ class ProgramJudge:
                 return {"action": "order", **self._order_ticket(action)}
             case Cross():
                 contras = [{"name": c.name, "quantity": c.quantity, **self._instructions(c)} for c in action.contras]
-                limit = _dollars(action.auto_match_limit)
+                limit = dollars_or_none(action.auto_match_limit)
                 terms = {
                     "auto_match": action.auto_match,
                     "auto_match_limit": limit,
@@ -65,7 +65,7 @@ class ProgramJudge:
                 return {"action": "cancel", "name": action.name}
             case ReplaceOrder():
                 quantity, price = self._cast[action.name].after(action)
-                return {"action": "replace", "name": action.name, "quantity": quantity, "price": _dollars(price)}
+                return {"action": "replace", "name": action.name, "quantity": quantity, "price": dollars_or_none(price)}
         return None
 
     async def receive(self, awaited: Await, patience_s: float) -> list[Seen]:
@@ -204,7 +204,7 @@ class ProgramJudge:
         traded = sent["legs"] or (strategy.legs if strategy else ())
         legs = " ".join(leg_text(Leg(name(leg.symbol), leg.side, leg.ratio)) for leg in traded)
         what = "a replace" if request.kind == "replace" else "a response" if sent["auction_id"] else "an order"
-        price = _dollars(sent["price"]) or "market"
+        price = dollars_or_none(sent["price"]) or "market"
         return f"{what} to {side_word(request.side)} {sent['quantity']} {legs or name(request.symbol)} @ {price}"
 
     def _instructions(self, order: Order) -> dict[str, Any]:
@@ -222,7 +222,7 @@ class ProgramJudge:
             for leg in self._cast.symbols.legs(order.instrument.legs)
         ]
         what = {"legs": legs} if legs else {"symbol": entry.symbol}
-        terms = {"side": side_word(order.side), "quantity": order.quantity, "price": _dollars(order.price)}
+        terms = {"side": side_word(order.side), "quantity": order.quantity, "price": dollars_or_none(order.price)}
         return {"name": order.name, **what, **terms, **self._instructions(order)}
 
 
@@ -236,7 +236,3 @@ def _word(field: str, value: object) -> str:
     """An instruction as a scenario gives it, but for a capacity, whose letter is what the tag holds."""
     words = (word for word, meaning in FLAGS.items() if meaning == (field, value) and field != "capacity")
     return next(words, str(value or "nothing of it"))
-
-
-def _dollars(price: int | None) -> str | None:
-    return None if price is None else dollars(price)

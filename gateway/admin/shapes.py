@@ -8,7 +8,7 @@ from msgspec import Struct
 from exchange import Engine
 from exchange.model.events import AuctionKind, Place, Quoted, Status
 from exchange.model.instruments import Leg, Portfolio, Right, Series, Strategy
-from exchange.model.prices import BUY, divide_nearest, dollars, dollars_or_none
+from exchange.model.prices import BUY, divide_symmetric, dollars, dollars_or_none
 from exchange.model.terms import Capacity, TimeInForce
 from exchange.model.views import AuctionView, LevelView, OrderView
 from gateway.naming import series_name, strategy_name
@@ -193,7 +193,7 @@ def order_state(engine: Engine, order: OrderView) -> OrderState:
         place=order.place,
         leaves=order.leaves,
         filled=order.filled,
-        average_price=dollars(divide_nearest(order.notional, order.filled)) if order.filled else None,
+        average_price=dollars(divide_symmetric(order.notional, order.filled)) if order.filled else None,
         resting_price=dollars_or_none(order.price),
         workstation=workstation_of(engine, order) if order.place == "floor" else None,
     )

@@ -129,6 +129,17 @@ async def test_a_ticket_trades_with_fix_orders_and_reaches_drop_copy(venue):
     assert (await venue.controls.post("/api/orders", **ticket))["rejection"].startswith("X: too late")
 
 
+@pytest.mark.parametrize(("side", "other", "limit"), [("buy", "sell", "-1.50"), ("sell", "buy", "-1.51")])
+async def test_an_average_credit_is_rounded_away_from_zero_wherever_it_is_shown(venue, side, other, limit):
+    """7 at -1.50 and 1 at -1.51 average -1.50125."""
+    credit = {"legs": [{"symbol": CALL_100, "side": "sell"}, {"symbol": CALL_105, "side": "buy"}], "coa": False}
+    await venue.controls.post("/api/orders", **credit, side=other, quantity=7, price="-1.50")
+    await venue.controls.post("/api/orders", **credit, side=other, quantity=1, price="-1.51")
+    await venue.controls.post("/api/orders", **credit, side=side, quantity=8, price=limit)
+    order, story = await venue.controls.get("/api/orders/3"), await venue.controls.get("/api/orders/3/explain")
+    assert (order["filled"], order["average_price"], story["order"]["average_price"]) == (8, "-1.5013", "-1.5013")
+
+
 async def test_only_a_ticket_can_be_cancelled_from_the_console(start, tmp_path):
     venue = await start(data_dir=tmp_path)
     await (await venue.log_on("FIRM1")).ask("D", simple("theirs", BUY, 1, "2.00"))

@@ -20,11 +20,11 @@ lint: .venv/.dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.run: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	$(PIP) --editable .
 	touch $@
 
-.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.dev: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[dev]'
 	touch $@ .venv/.run
 
@@ -72,7 +72,7 @@ console-test: .venv/.dev  ## The console in Debian's chromium, which this instal
 	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
 	$(BIN)/pytest -q tests/console/check_browser.py
 
-COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled:$(CURDIR)
+COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled/spreadpit/_internal:$(CURDIR)/build/compiled:$(CURDIR)
 
 compiled-test: .venv/.dev build/compiled  ## The tests again on the build that mypyc compiled, which must give the same events
 	$(COMPILED) $(BIN)/pytest -q -n auto -o pythonpath= -m "not patches"
@@ -82,6 +82,6 @@ compiled-test: .venv/.dev build/compiled  ## The tests again on the build that m
 compiled-bench: .venv/.dev build/compiled build/bench/peer  ## The benchmarks on that build
 	@$(COMPILED) $(BIN)/python -m tests.bench $(BENCH)
 
-build/compiled: setup.py $(shell find exchange gateway config -type f -not -name '*.pyc') | .venv/.dev
+build/compiled: setup.py $(shell find exchange gateway spreadpit config -type f -not -name '*.pyc') | .venv/.dev
 	rm -rf $@ build/lib.*
 	SPREADPIT_COMPILE=1 $(PIP) --no-deps --target $@ .

@@ -1,12 +1,23 @@
-"""With SPREADPIT_COMPILE=1, installing compiles the order path with mypyc. Without it, this file adds nothing."""
+"""Installing adds one name, `spreadpit`: the server's packages and the shipped files go in a private folder inside it.
+
+With SPREADPIT_COMPILE=1 it also compiles the order path with mypyc.
+"""
 
 import os
 import tomllib
 from importlib.util import find_spec
 from pathlib import Path
 
-from setuptools import setup
+from setuptools import find_packages, setup
 
+INTERNAL = "spreadpit._internal"
+PRIVATE = [*find_packages(include=["exchange*", "gateway*"]), "config"]
+LAYOUT = {
+    "packages": [*find_packages(include=["spreadpit*"]), *(f"{INTERNAL}.{name}" for name in PRIVATE)],
+    "package_dir": {"spreadpit": "spreadpit"} | {f"{INTERNAL}.{name}": name for name in PRIVATE if "." not in name},
+    "package_data": {"": ["py.typed", "static/*"], f"{INTERNAL}.config": ["**/*"]},
+    "include_package_data": False,
+}
 LIBRARIES = {
     "exchange.core": ["exchange/**/*.py"],
     "gateway.order_path": [
@@ -34,15 +45,17 @@ def modules(patterns: list[str]) -> list[str]:
 
 
 if os.environ.get("SPREADPIT_COMPILE") != "1":
-    setup()
+    setup(**LAYOUT)
 elif find_spec("mypyc") is None:
     # pip asks what the build needs, installs that, and runs this file again. mypyc reads the libraries' types.
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
-    setup(setup_requires=[*project["dependencies"], "mypy~=2.5.0", "sortedcontainers-stubs"])
+    setup(**LAYOUT, setup_requires=[*project["dependencies"], "mypy~=2.5.0", "sortedcontainers-stubs"])
 else:
     from mypyc.build import mypycify
 
     groups: list[tuple[list[str], str | None]] = [(modules(patterns), name) for name, patterns in LIBRARIES.items()]
     sources = [path for paths, _ in groups for path in paths]
     extensions = mypycify(sources, separate=groups, opt_level="2", debug_level="0")
-    setup(ext_modules=extensions, options={"build_ext": {"parallel": len(groups)}})
+    for extension in extensions:
+        extension.name = f"{INTERNAL}.{extension.name}"
+    setup(**LAYOUT, ext_modules=extensions, options={"build_ext": {"parallel": len(groups)}})

@@ -1,10 +1,11 @@
 # Build from the top of the checkout: docker build -f docker/Dockerfile -t spreadpit .
 FROM python:3.12-slim AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY pyproject.toml setup.py constraints.txt README.md LICENSE ./
 COPY config config
 COPY exchange exchange
 COPY gateway gateway
+COPY spreadpit spreadpit
 RUN python -m venv /opt/spreadpit && /opt/spreadpit/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.12-slim

@@ -1,4 +1,4 @@
-"""Makes `python -m gateway.cli` the same as `spreadpit`."""
+"""What the `spreadpit` command runs."""
 
 from gateway.cli import main
 

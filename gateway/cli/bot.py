@@ -59,8 +59,8 @@ def bot(kind: str, **options: Any) -> None:
     import asyncio
     import logging
 
-    from gateway.client import SpreadpitError
     from gateway.harness.bots.launch import Options, run_bot
+    from spreadpit import SpreadpitError
 
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     options["session"] = options["session"] or _SESSIONS[kind]

@@ -74,7 +74,7 @@ def _read(folder: Path, kind: str, name: str, session: str) -> Explanation:
 
 
 def _ask(host: str, port: int, tls: ssl.SSLContext | bool, kind: str, name: str, session: str) -> Explanation:
-    from gateway.client import Controls, SpreadpitError
+    from spreadpit import Controls, SpreadpitError
 
     query = urlencode({"client_id": name, "session": session}, errors="replace")
     path = f"/api/{kind}/{quote(name)}/explain" if kind else f"/api/explain?{query}"

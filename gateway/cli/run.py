@@ -52,9 +52,9 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
 @click.option("-v", "--verbose", is_flag=True, help="Also print what came of each action.")
 def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, **choices: Any) -> None:
     """Run scenarios: files, folders, FILE::NAME, or the shipped packs tour, responder and router."""
-    from gateway.client import SpreadpitError
     from gateway.harness.scenarios import load
     from gateway.harness.scenarios.junit import junit_xml
+    from spreadpit import SpreadpitError
 
     results: list[Result] = []
     problem = "the run was interrupted"

@@ -11,9 +11,6 @@ from random import Random
 from rich.console import Console
 from rich.text import Text
 
-from gateway.client import Client, Controls, Session, SpreadpitError
-from gateway.client.requests import Capacity
-from gateway.client.session import SessionOptions
 from gateway.errors import UserError
 from gateway.harness.bots import flow, quoter, responder
 from gateway.harness.bots.bot import Bot
@@ -21,6 +18,9 @@ from gateway.harness.bots.market import Chain
 from gateway.harness.tape import Tape
 from gateway.server import Server
 from gateway.settings import Config
+from spreadpit import Client, Controls, Session, SpreadpitError
+from spreadpit.requests import Capacity
+from spreadpit.session import SessionOptions
 
 _ROOT = "XYZ"
 _RATE = 1.5

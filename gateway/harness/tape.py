@@ -12,10 +12,10 @@ from rich.text import Text
 
 from exchange.model.prices import DOLLAR, SECOND, dollars
 from exchange.venue.calendar import eastern_ns
-from gateway.client import Auction, Message, Report, Session
-from gateway.client.reports import AuctionEnd
-from gateway.client.requests import is_strategy, sign_of
 from gateway.naming import series_name, strategy_name
+from spreadpit import Auction, Message, Report, Session
+from spreadpit.reports import AuctionEnd
+from spreadpit.requests import is_strategy, sign_of
 
 _KINDS = {
     "coa": ("COA", "bold cyan"),

@@ -5,7 +5,6 @@ import tomllib
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, Final
 
@@ -20,7 +19,7 @@ from gateway.settings.text import read_text
 
 Table = dict[str, Any]
 
-SHIPPED_DIR: Final = Path(str(files("spreadpit_config")))
+SHIPPED_DIR: Final = Path(__file__).parents[2] / "config"
 SHIPPED: Final = {"default": SHIPPED_DIR / "exchange.toml", "cboe-hours": SHIPPED_DIR / "cboe-hours.toml"}
 
 _GATEWAY_KEYS: Final = GatewaySettings.__struct_fields__

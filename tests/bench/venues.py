@@ -135,7 +135,7 @@ def product(data_dir: Path | None = None, *more_options: str) -> Iterator[Venue]
     with tempfile.TemporaryDirectory() as scratch:
         options = ["--fix-port", "0", "--http-port", "0", "--data-dir", str(data_dir or scratch), *more_options]
         started = time.perf_counter()
-        with _running([sys.executable, "-m", "gateway.cli", "serve", *options]) as (process, line):
+        with _running([sys.executable, "-m", "spreadpit", "serve", *options]) as (process, line):
             fix_port, http_port = map(int, re.findall(r":(\d+)", line))
             yield Venue(process, fix_port, http_port, time.perf_counter() - started)
 

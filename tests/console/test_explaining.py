@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from gateway.cli import main
-from gateway.client import Rejected
+from spreadpit import Rejected
 from tests.support.orders import BUY, SELL, caim, response, simple
 
 

@@ -8,7 +8,7 @@ import aiohttp
 import pytest
 
 from gateway.admin.console.live import MAX_VIEWERS
-from gateway.client import Rejected
+from spreadpit import Rejected
 from tests.support.orders import BUY, CALL_100, CALL_105, SELL, caim, fills, legs, quote, simple, spread
 
 VERTICAL = [{"symbol": CALL_100, "side": "buy"}, {"symbol": CALL_105, "side": "sell"}]

@@ -10,8 +10,8 @@ import pytest
 from tests.harness.guides import CHECKOUT, add_rival_modules, save_listings
 
 
-def run(*command: object, cwd: Path) -> str:
-    environ = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+def run(*command: object, cwd: Path, **variables: str) -> str:
+    environ = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | variables
     result = subprocess.run(list(map(str, command)), cwd=cwd, env=environ, capture_output=True, text=True, timeout=600)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
@@ -57,13 +57,26 @@ def test_the_plugin_works_in_a_project_with_modules_named_as_ours(programs, tmp_
     assert "3 passed" in run(programs / "python", "-m", "pytest", "test_spreads.py", "test_bot.py", cwd=tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("folder", "package"),
-    [("exchange", "exchange"), ("gateway", "gateway"), ("gateway/client", "spreadpit"), ("config", "spreadpit_config")],
-)
-def test_every_file_is_shipped(programs, folder, package):
+@pytest.mark.parametrize("place", ["working folder", "PYTHONPATH"])
+@pytest.mark.parametrize("command", [["spreadpit"], ["python", "-m", "spreadpit"]], ids=" ".join)
+def test_the_command_works_beside_modules_named_as_ours(programs, tmp_path, command, place):
+    (project := tmp_path / "project").mkdir()
+    add_rival_modules(project)
+    where = {"cwd": project} if place == "working folder" else {"cwd": tmp_path, "PYTHONPATH": str(project)}
+    assert " passed" in run(programs / command[0], *command[1:], "run", "--fix", "tour", **where)
+
+
+def test_it_adds_one_name(programs):
+    (record,) = programs.parent.glob("lib/*/site-packages/spreadpit-*.dist-info/RECORD")
+    names = {line.partition("/")[0] for line in record.read_text().splitlines()}
+    assert names == {"spreadpit", record.parent.name, ".."}  # The last is the command.
+
+
+@pytest.mark.parametrize("folder", ["spreadpit", "exchange", "gateway", "config"])
+def test_every_file_is_shipped(programs, folder):
     """The console's page, the client's py.typed and the dictionaries as well as the code."""
-    (installed,) = programs.parent.glob(f"lib/*/site-packages/{package}")
+    place = "spreadpit" if folder == "spreadpit" else f"spreadpit/_internal/{folder}"
+    (installed,) = programs.parent.glob(f"lib/*/site-packages/{place}")
     names = run("git", "ls-tree", "-r", "--name-only", f"HEAD:{folder}", cwd=CHECKOUT).splitlines()
     assert names
     assert [name for name in names if not (installed / name).exists()] == []

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from gateway.client import Exchange
+from spreadpit import Exchange
 from tests.harness.market import A, B
 
 

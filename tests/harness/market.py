@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from gateway.client import Order, Stock, call
+from spreadpit import Order, Stock, call
 
 A, B = call("XYZ", "2027-01-15", 100), call("XYZ", "2027-01-15", 105)
 BUY_WRITE = 100 * Stock("XYZ") - A

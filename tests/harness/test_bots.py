@@ -9,11 +9,11 @@ from random import Random
 
 import pytest
 
-from gateway.client import Controls, Stock
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
 from gateway.naming import strategy_name
+from spreadpit import Controls, Stock
 from tests.harness.market import BUY_WRITE, at, fills
 
 CHAIN = Chain(

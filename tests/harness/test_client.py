@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
-from gateway.client import Leg, Message, Quote, Rejected, Series, SpreadpitError, Stock, call
-from gateway.client.stream import Stream
 from gateway.harness.bots import broker
+from spreadpit import Leg, Message, Quote, Rejected, Series, SpreadpitError, Stock, call
+from spreadpit.stream import Stream
 from tests.harness.market import BUY_WRITE, A, B, at, fills
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])

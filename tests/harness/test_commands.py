@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from gateway.cli import main
-from gateway.client import Client, Controls, Series
+from spreadpit import Client, Controls, Series
 from tests.harness.market import BUY_WRITE
 from tests.support.process import COMMAND, spreadpit
 

@@ -12,7 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from gateway.cli import main
-from gateway.client import call
+from spreadpit import call
 from tests.harness.guides import CHECKOUT, add_rival_modules, save_listings
 
 

@@ -1,18 +1,26 @@
 """What an installation holds, and what the plugin costs those who do not use it."""
 
+import os
 import subprocess
 import sys
-import tomllib
 
-import gateway.client
-from tests.harness.guides import CHECKOUT
+import pytest
+
+import spreadpit
+from tests.harness.guides import CHECKOUT, add_rival_modules
 
 
-def test_every_package_is_listed():
-    listed = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    folders = {path.parent for top in ("exchange", "gateway") for path in (CHECKOUT / top).rglob("*.py")}
-    found = {".".join(folder.relative_to(CHECKOUT).parts) for folder in folders}
-    assert set(listed) == found | {"spreadpit", "spreadpit_config"}
+@pytest.mark.parametrize("name", ["exchange", "gateway", "config"])
+def test_no_other_name_of_ours_can_be_imported(name, tmp_path):
+    script = f"import spreadpit.pytest_plugin, importlib.util; print(importlib.util.find_spec({name!r}))"
+    assert subprocess.check_output([sys.executable, "-E", "-c", script], cwd=tmp_path, text=True) == "None\n"
+
+
+def test_the_command_works_beside_a_users_modules_of_those_names(tmp_path):
+    add_rival_modules(tmp_path)
+    command = [sys.executable, "-m", "spreadpit", "check-config", "default"]
+    environ = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert subprocess.check_output(command, cwd=tmp_path, env=environ, text=True).startswith("default is valid")
 
 
 def loaded_by(code, tmp_path):
@@ -31,6 +39,6 @@ def test_the_installed_client_needs_none_of_our_other_packages(tmp_path):
 
 
 def test_type_checkers_see_the_names_that_are_exported():
-    source = (CHECKOUT / "gateway/client/__init__.py").read_text()
-    typed = [line.split()[-1] for line in source.splitlines() if line.lstrip().startswith("from .")]
-    assert sorted(typed) == gateway.client.__all__
+    source = (CHECKOUT / "spreadpit/__init__.py").read_text()
+    typed = [line.split()[-1] for line in source.splitlines() if line.lstrip().startswith("from spreadpit.")]
+    assert sorted(typed) == spreadpit.__all__

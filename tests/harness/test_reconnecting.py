@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from gateway.client import Client, ConnectError, Disconnected
-from gateway.client.message import Message, decode, encode, read_frame
+from spreadpit import Client, ConnectError, Disconnected
+from spreadpit.message import Message, decode, encode, read_frame
 from tests.harness.market import A, B, at, fills
 
 

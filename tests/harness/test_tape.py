@@ -5,8 +5,8 @@ import io
 import pytest
 from rich.console import Console
 
-from gateway.client import Quote, Session, put
 from gateway.harness.tape import Tape
+from spreadpit import Quote, Session, put
 from tests.harness.market import BUY_WRITE, A, B
 
 

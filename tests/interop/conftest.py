@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from gateway.cli.init import init
-from gateway.client.message import decode
+from spreadpit.message import decode
 from tests.ports.market import Market, small_config
 from tests.support.peer import TIMEOUT_S, Peer
 

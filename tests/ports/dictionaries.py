@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from gateway.client.message import encode
 from gateway.fix import Parser, load_dictionary
 from gateway.settings import SHIPPED_DIR
+from spreadpit.message import encode
 
 
 def check(message, version):

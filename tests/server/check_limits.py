@@ -14,9 +14,9 @@ from time import time_ns
 
 import pytest
 
-from gateway.client import Rejected
 from gateway.fix import FIX44, format_timestamp, frame
 from gateway.settings import load_config
+from spreadpit import Rejected
 from tests.support.orders import ABC_CALL, BUY, caim, fills, legs, simple, spread, subscription
 from tests.support.peer import Peer
 from tests.support.process import Serving

@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from exchange.model.prices import MILLISECOND, SECOND
-from gateway.client import Rejected
 from gateway.server import clock
 from gateway.times import format_time, parse_time
+from spreadpit import Rejected
 from tests.support.orders import BUY, caim, fills, simple
 from tests.support.venue import START_NS
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.client import Rejected
+from spreadpit import Rejected
 from tests.support.orders import BUY, CALL_105, SELL, caim, cancel, fills, simple, spread
 
 ORDER = simple("a", BUY, 5, "2.10")

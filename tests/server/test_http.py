@@ -5,8 +5,8 @@ import re
 import pytest
 
 from gateway.admin.app import ROUTES
-from gateway.client import Rejected
-from gateway.client.controls import find_http_port
+from spreadpit import Rejected
+from spreadpit.controls import find_http_port
 from tests.support.orders import ABC_CALL, BUY, CALL_100, CALL_105, SELL, caim, fills, quote, simple, spread
 from tests.support.process import ROOT
 

@@ -4,7 +4,7 @@ import asyncio
 import ssl
 from datetime import UTC, datetime
 
-from gateway.client.message import Message, decode, encode, read_frame
+from spreadpit.message import Message, decode, encode, read_frame
 
 TIMEOUT_S = 30
 

@@ -8,11 +8,11 @@ import tempfile
 from pathlib import Path
 from typing import Any, Self
 
-from gateway.client import Controls
+from spreadpit import Controls
 from tests.support.peer import TIMEOUT_S
 
 ROOT = Path(__file__).parents[2]
-COMMAND = (sys.executable, "-m", "gateway.cli")
+COMMAND = (sys.executable, "-m", "spreadpit")
 
 
 def spreadpit(*arguments: object, **options: Any) -> subprocess.CompletedProcess[str]:

@@ -4,11 +4,11 @@ from contextlib import AsyncExitStack, ExitStack
 from functools import cache
 from typing import Any
 
-from gateway.client import Controls
 from gateway.server import Server, ServerOptions
 from gateway.server.recovery import replay
 from gateway.settings import load_config
 from gateway.times import parse_time
+from spreadpit import Controls
 from tests.support.peer import Peer
 
 START_TIME = "2027-01-04T10:00:00-05:00"

@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 from random import Random
 
-from gateway.client import Client, Controls
+from spreadpit import Client, Controls
 
 log = logging.getLogger("spreadpit.bot")
 

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from gateway.client import Client, Message
-from gateway.client.message import Field
-from gateway.client.session import Version
+from spreadpit import Client, Message
+from spreadpit.message import Field
+from spreadpit.session import Version
 
 Answer = Literal["fill", "refuse", "silent"]
 

@@ -8,10 +8,10 @@ from decimal import Decimal
 from random import Random
 from typing import Literal, NamedTuple
 
-from gateway.client import Order, Rejected, Series, Spread, Stock
-from gateway.client.requests import Capacity, Side, sign_of
 from gateway.harness.bots.bot import Bot, log
 from gateway.harness.bots.market import STRIKES_EACH_SIDE, Chain, Market, synthetic_market
+from spreadpit import Order, Rejected, Series, Spread, Stock
+from spreadpit.requests import Capacity, Side, sign_of
 
 Kind = Literal["coa", "caim", "csam", "rest", "take"]
 

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-from gateway.client import Client, ConnectError, Controls, SpreadpitError
-from gateway.client.controls import find_http_port
-from gateway.client.session import Version
 from gateway.errors import UserError
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
 from gateway.process import cancel_on, trusting
+from spreadpit import Client, ConnectError, Controls, SpreadpitError
+from spreadpit.controls import find_http_port
+from spreadpit.session import Version
 
 _DEFAULT_ROOT = "XYZ"
 _ROLES = {

@@ -6,7 +6,7 @@ from decimal import Decimal
 from statistics import median_low
 from typing import Any, NamedTuple, Self
 
-from gateway.client import Controls, Rejected, Series, Spread, Stock
+from spreadpit import Controls, Rejected, Series, Spread, Stock
 
 PENNY = Decimal("0.01")
 NICKEL = Decimal("0.05")

@@ -5,9 +5,9 @@ from decimal import Decimal
 from math import ceil, floor
 
 from exchange.variance.black import black_price
-from gateway.client import Quote, Rejected, Series
 from gateway.harness.bots.bot import Bot, log
 from gateway.harness.bots.market import NICKEL, PENNY, Chain, away_market
+from spreadpit import Quote, Rejected, Series
 
 _PAUSE_S = 0.5
 _SERIES_PER_UPDATE = 3

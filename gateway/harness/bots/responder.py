@@ -2,9 +2,9 @@
 
 from random import Random
 
-from gateway.client import Client, Series
-from gateway.client.requests import sign_of
 from gateway.harness.bots.market import Market
+from spreadpit import Client, Series
+from spreadpit.requests import sign_of
 
 _SHARES_OF_SIZE = (0.25, 0.5, 0.5, 0.75, 1, 1, 1)
 

@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from exchange.model.commands import MassCancel
-from gateway.client.session import Version
 from gateway.errors import UserError
 from gateway.harness.scenarios.runner import play
 from gateway.harness.scenarios.script import Scenario
@@ -24,6 +23,7 @@ from gateway.harness.scenarios.wire.driver import POLL_S, Address
 from gateway.harness.scenarios.wire.runner import address_of, play_at, play_over_fix, serve
 from gateway.server import Server
 from gateway.settings import Config
+from spreadpit.session import Version
 
 _EXIT_S: Final = 3
 

@@ -9,10 +9,10 @@ import pytest
 from click.testing import CliRunner, Result
 
 from gateway.cli import main
-from gateway.client import Controls
 from gateway.harness.scenarios.venue import DEFAULT_START_NS
 from gateway.harness.scenarios.wire.runner import serve
 from gateway.settings import load_config
+from spreadpit import Controls
 
 SERIES = "series A = XYZ 2027-01-15 100 C\nseries B = XYZ 2027-01-15 105 C\n"
 MIXED = f"""{SERIES}

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import time_ns
 
-from gateway.client.message import read_frame
 from gateway.fix import format_timestamp, frame
+from spreadpit.message import read_frame
 from tests.support.peer import TIMEOUT_S
 
 Fields = list[tuple[str, str]]

@@ -7,8 +7,8 @@ from exchange.model import commands
 from exchange.model.events import Quoted
 from exchange.model.instruments import Leg, Series, Strategy
 from exchange.model.prices import BUY, SELL, dollars, parse_price
-from gateway.client import Controls, Rejected
 from gateway.harness.scenarios.driver import BookState, OrderState
+from spreadpit import Controls, Rejected
 
 MarketCommand = commands.AwayQuote | commands.Halt | commands.Resume | commands.LimitUpLimitDown | commands.RegSho
 

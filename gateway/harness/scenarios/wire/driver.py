@@ -9,8 +9,6 @@ from typing import Final
 from exchange.model import commands
 from exchange.model.events import Refused
 from exchange.model.prices import MILLISECOND, SECOND
-from gateway.client import Controls, Message, Rejected, Session
-from gateway.client.session import Version
 from gateway.errors import UserError
 from gateway.harness.scenarios.driver import Failure, Unsupported
 from gateway.harness.scenarios.events import unsent
@@ -23,6 +21,8 @@ from gateway.server import Server
 from gateway.server.journal.records import Entry
 from gateway.settings import Config, SessionSettings
 from gateway.times import format_time
+from spreadpit import Controls, Message, Rejected, Session
+from spreadpit.session import Version
 
 MAX_REAL_WAIT_S: Final = 60
 """On a real clock `advance` has to wait, and for no longer than this."""

@@ -8,9 +8,9 @@ from typing import Any, Final
 from exchange.model.events import LegFill
 from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import BUY, DOLLAR, SELL
-from gateway.client import Message
-from gateway.client.reports import Auction, side_of, spread_of
 from gateway.harness.scenarios.seen import Seen
+from spreadpit import Message
+from spreadpit.reports import Auction, side_of, spread_of
 
 _TEXT: Final = re.compile(r"(?:([A-Z]): )?(.*?)(?: ?\[([0-9][^\[\]]*)\])?", re.DOTALL)
 _KINDS: Final = {

@@ -4,9 +4,6 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Final
 
-from gateway.client import ConnectError, Session, SpreadpitError
-from gateway.client.controls import find_http_port
-from gateway.client.session import Version
 from gateway.errors import UserError
 from gateway.harness.scenarios.runner import left_out
 from gateway.harness.scenarios.script import Scenario
@@ -17,6 +14,9 @@ from gateway.harness.scenarios.wire.driver import Address, WireDriver
 from gateway.harness.scenarios.wire.sharing import Visit
 from gateway.server import Server, ServerOptions
 from gateway.settings import Config
+from spreadpit import ConnectError, Session, SpreadpitError
+from spreadpit.controls import find_http_port
+from spreadpit.session import Version
 
 LOOPBACK: Final = "127.0.0.1"
 

@@ -7,12 +7,12 @@ from msgspec.structs import replace
 from exchange.model import commands
 from exchange.model.prices import SECOND
 from exchange.model.terms import NewOrder
-from gateway.client import Rejected
 from gateway.harness.scenarios.driver import Unsupported
 from gateway.harness.scenarios.script import Fault, MarketChange, Scenario
 from gateway.harness.scenarios.symbols import Symbols, stocks
 from gateway.harness.scenarios.venue import start_ns
 from gateway.harness.scenarios.wire.driver import WireDriver
+from spreadpit import Rejected
 
 _LONGEST_AUCTION_NS = SECOND
 

@@ -11,11 +11,11 @@ from exchange.model import commands
 from exchange.model.instruments import Leg
 from exchange.model.prices import dollars
 from exchange.model.terms import Mtp, NewOrder
-from gateway.client import Message, instruments, requests
-from gateway.client.message import Field
-from gateway.client.session import Version
 from gateway.harness.scenarios.driver import Unsupported
 from gateway.settings import SessionSettings
+from spreadpit import Message, instruments, requests
+from spreadpit.message import Field
+from spreadpit.session import Version
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _SHORT_SALES: Final = {"short": 5, "exempt": 6}

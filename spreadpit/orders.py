@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple, Self
 
-from .errors import Rejected, SpreadpitError
-from .instruments import Series, Stock
-from .message import Message
-from .reports import Report, rule_of
-from .requests import Side, Tradable
+from spreadpit.errors import Rejected, SpreadpitError
+from spreadpit.instruments import Series, Stock
+from spreadpit.message import Message
+from spreadpit.reports import Report, rule_of
+from spreadpit.requests import Side, Tradable
 
 Status = Literal["sent", "open", "filled", "cancelled", "rejected"]
 

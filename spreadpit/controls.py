@@ -9,8 +9,8 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from .errors import ConnectError, Rejected
-from .instruments import Price, Series, Stock, to_decimal
+from spreadpit.errors import ConnectError, Rejected
+from spreadpit.instruments import Price, Series, Stock, to_decimal
 
 Symbol = Series | Stock | str
 

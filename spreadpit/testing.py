@@ -12,12 +12,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self, Unpack
 
-from .client import Client
-from .controls import Controls
-from .errors import Disconnected, SpreadpitError
-from .requests import Capacity
-from .session import SessionOptions
-from .traffic import Traffic
+from spreadpit.client import Client
+from spreadpit.controls import Controls
+from spreadpit.errors import Disconnected, SpreadpitError
+from spreadpit.requests import Capacity
+from spreadpit.session import SessionOptions
+from spreadpit.traffic import Traffic
 
 START_TIME = "2027-01-04T10:00:00-05:00"
 """A Monday. The monthly expiries are then 2027-01-15, 2027-02-19 and 2027-03-19."""
@@ -53,7 +53,7 @@ class Exchange(Controls):
 
     def __enter__(self) -> Self:
         self._log_file = tempfile.NamedTemporaryFile(prefix="spreadpit-", suffix=".log")
-        command = [sys.executable, "-E", "-P", str(Path(__file__).with_name("launch.py")), "serve", *self._arguments]
+        command = [sys.executable, "-E", "-P", str(Path(__file__).with_name("_launch.py")), "serve", *self._arguments]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log_file, text=True
         )

@@ -12,9 +12,9 @@ from typing import Literal, Self, TypedDict, Unpack
 
 from sortedcontainers import SortedDict
 
-from .errors import ConnectError, Disconnected, SpreadpitError
-from .message import Field, Message, decode, encode, read_frame
-from .stream import Stream
+from spreadpit.errors import ConnectError, Disconnected, SpreadpitError
+from spreadpit.message import Field, Message, decode, encode, read_frame
+from spreadpit.stream import Stream
 
 Version = Literal["4.2", "4.4"]
 Direction = Literal["sent", "received"]

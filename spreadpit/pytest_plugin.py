@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from .testing import Exchange
+    from spreadpit.testing import Exchange
 
 _RUNNING = pytest.StashKey["Exchange"]()
 
@@ -20,7 +20,7 @@ def pytest_configure(config: pytest.Config) -> None:
 @pytest.fixture
 def exchange(request: pytest.FixtureRequest) -> Iterator["Exchange"]:
     """A Spreadpit exchange for this test alone, on free ports and with the manual clock."""
-    from .testing import Exchange
+    from spreadpit.testing import Exchange
 
     nearest_last = reversed(list(request.node.iter_markers("spreadpit")))
     with Exchange(**{name: value for mark in nearest_last for name, value in mark.kwargs.items()}) as running:

@@ -6,9 +6,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
-from .instruments import Leg, Series, Spread, Stock, call, put
-from .message import Message
-from .requests import Side
+from spreadpit.instruments import Leg, Series, Spread, Stock, call, put
+from spreadpit.message import Message
+from spreadpit.requests import Side
 
 AuctionKind = Literal["coa", "aon-coa", "caim", "csam"]
 

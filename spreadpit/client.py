@@ -9,15 +9,15 @@ from collections.abc import AsyncIterator, Sequence
 from decimal import Decimal
 from typing import Self, Unpack
 
-from . import requests
-from .errors import Rejected, SpreadpitError
-from .instruments import Price, Spread, to_decimal
-from .message import Message
-from .orders import Cross, Order
-from .reports import Auction, Report
-from .requests import Capacity, CrossKind, Party, Quote, Side, Terms, Tradable, opposite
-from .session import Session, SessionOptions
-from .stream import Stream
+from spreadpit import requests
+from spreadpit.errors import Rejected, SpreadpitError
+from spreadpit.instruments import Price, Spread, to_decimal
+from spreadpit.message import Message
+from spreadpit.orders import Cross, Order
+from spreadpit.reports import Auction, Report
+from spreadpit.requests import Capacity, CrossKind, Party, Quote, Side, Terms, Tradable, opposite
+from spreadpit.session import Session, SessionOptions
+from spreadpit.stream import Stream
 
 MAX_KEPT = 10_000
 """Unread notices, unread reports, unread other messages, and finished orders that still follow busts."""

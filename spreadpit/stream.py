@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from typing import Generic, Self, TypeVar
 
-from .errors import SpreadpitError
+from spreadpit.errors import SpreadpitError
 
 T = TypeVar("T")
 

@@ -2,11 +2,11 @@
 
 from collections import deque
 from functools import cache
-from importlib import resources
 from xml.etree import ElementTree
 
-from .message import Message
-from .session import Direction
+from spreadpit._paths import INTERNAL
+from spreadpit.message import Message
+from spreadpit.session import Direction
 
 MAX_MESSAGES = 200
 _UNSHOWN_TAGS = frozenset({49, 56, 52})
@@ -48,7 +48,7 @@ def _names() -> tuple[dict[str, str], dict[int, str]]:
     types: dict[str, str] = {}
     tags: dict[int, str] = {}
     for name in ("FIX42.xml", "FIX44.xml"):
-        root = ElementTree.fromstring((resources.files("spreadpit_config") / "dictionaries" / name).read_bytes())
+        root = ElementTree.fromstring((INTERNAL / "config" / "dictionaries" / name).read_bytes())
         types |= {node.attrib["msgtype"]: node.attrib["name"] for node in root.iterfind("messages/message")}
         tags |= {int(node.attrib["number"]): node.attrib["name"] for node in root.iterfind("fields/field")}
     return types, tags

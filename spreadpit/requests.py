@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Literal, TypedDict, Unpack
 
-from .instruments import Leg, Price, Series, Spread, Stock, to_decimal
-from .message import Field, Message
-from .session import Version
+from spreadpit.instruments import Leg, Price, Series, Spread, Stock, to_decimal
+from spreadpit.message import Field, Message
+from spreadpit.session import Version
 
 Side = Literal["buy", "sell"]
 Capacity = Literal["C", "U", "F", "B", "M", "N", "J", "L"]

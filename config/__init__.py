@@ -1,1 +1,0 @@
-"""The shipped configurations and FIX dictionaries."""

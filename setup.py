@@ -21,15 +21,15 @@ LAYOUT = {
 LIBRARIES = {
     "exchange.core": ["exchange/**/*.py"],
     "gateway.order_path": [
-        "gateway/fix/*.py",
+        "gateway/fix/protocol/*.py",
         "gateway/ports/*.py",
-        "gateway/admin/activity.py",
-        "gateway/server/sequencer.py",
-        "gateway/server/clock.py",
-        "gateway/server/stats.py",
-        "gateway/server/journal/index.py",
-        "gateway/server/journal/mailbox.py",
-        "gateway/server/journal/writer.py",
+        "gateway/web/activity.py",
+        "gateway/sequencer/sequencer.py",
+        "gateway/sequencer/clock.py",
+        "gateway/sequencer/stats.py",
+        "gateway/sequencer/journal/index.py",
+        "gateway/fix/transport/resend_store.py",
+        "gateway/sequencer/journal/writer.py",
     ],
 }
 

@@ -3,7 +3,7 @@
 import os
 
 from exchange import engine
-from gateway.fix import parser
+from gateway.fix.protocol import parser
 
 
 def test_the_build_under_test_is_the_one_asked_for():

@@ -10,9 +10,9 @@ import click
 import msgspec
 
 from gateway.errors import UserError
+from gateway.harness.process import trusting
 from gateway.history.printout import printout
 from gateway.history.story import Explanation
-from gateway.process import trusting
 
 _MAX_ID_DIGITS = 18
 

@@ -10,7 +10,7 @@ from gateway.errors import UserError
 @click.command("hash-password")
 def hash_password() -> None:
     """Read a password from the terminal or standard input, and print a session's `password_hash`."""
-    from gateway.server import access
+    from gateway.fix.transport import passwords
 
     if sys.stdin.isatty():
         password = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True).encode()
@@ -18,4 +18,4 @@ def hash_password() -> None:
         password = sys.stdin.buffer.readline().rstrip(b"\r\n")
     if not password:
         raise UserError("the password is empty")
-    click.echo(access.hash_password(password))
+    click.echo(passwords.hash_password(password))

@@ -11,8 +11,8 @@ import click
 @click.option("--from-snapshot", is_flag=True, help="Rerun only what follows the snapshot, as a start does.")
 def replay(folder: Path, from_snapshot: bool) -> None:
     """Rerun the journal in DIR, and verify that every command gives the events recorded. Changes nothing."""
-    from gateway.server import recovery
-    from gateway.server.journal.reader import JOURNAL
+    from gateway.sequencer import recovery
+    from gateway.sequencer.journal.reader import JOURNAL
 
     gc.set_threshold(100_000)
     result = recovery.recover(folder) if from_snapshot else recovery.replay(folder)

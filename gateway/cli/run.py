@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Final
 import click
 
 from gateway.errors import UserError
-from gateway.process import cancel_on
+from gateway.harness.process import cancel_on
 
 if TYPE_CHECKING:
     from gateway.harness.scenarios import Result

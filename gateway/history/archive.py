@@ -17,9 +17,9 @@ from exchange.model.instruments import Strategy
 from exchange.model.prices import MILLISECOND
 from exchange.view import View
 from gateway.errors import UserError
-from gateway.server.journal import Entry
-from gateway.server.journal.reader import BATCH, OUTLINE, journal_records
-from gateway.server.recovery import recover
+from gateway.sequencer.journal import Entry
+from gateway.sequencer.journal.reader import BATCH, OUTLINE, journal_records
+from gateway.sequencer.recovery import recover
 
 E = TypeVar("E", bound=Event)
 Sieve = Callable[[bytes], bool]

@@ -15,7 +15,7 @@ import msgspec
 from gateway.errors import UserError
 from gateway.history.rows import TABLES, Row
 from gateway.history.tables import read_rows
-from gateway.server.journal.reader import journal_records
+from gateway.sequencer.journal.reader import journal_records
 
 _MONTHS: Final = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"

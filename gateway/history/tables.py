@@ -13,8 +13,8 @@ from gateway.history import shares, words
 from gateway.history.archive import holding
 from gateway.history.auctions import AuctionRecord, record_of
 from gateway.history.rows import AuctionRow, LegRow, OrderRow, ResponseRow, Row, TradeRow
-from gateway.server.journal import Entry, read_entries
-from gateway.server.journal.reader import BATCH, journal_records
+from gateway.sequencer.journal import Entry, read_entries
+from gateway.sequencer.journal.reader import BATCH, journal_records
 from gateway.times import format_time
 
 

@@ -1,4 +1,4 @@
-"""The running exchange: sockets, the sequencer, its clock, the journal and recovery."""
+"""Builds the parts of a running exchange, starts them and stops them."""
 
 from gateway.server.options import ServerOptions
 from gateway.server.server import Server

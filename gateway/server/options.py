@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from gateway.errors import UserError
+from gateway.network import is_loopback
 from gateway.settings import Config, load_config
 
 
@@ -21,3 +23,20 @@ class ServerOptions:
     allowed_hosts: tuple[str, ...] = ()
     logout_wait_s: float = 0
     """How long a stop waits for clients to answer its Logout."""
+
+
+def check_exposure(options: ServerOptions) -> None:
+    """Refuse to listen beyond this machine with the doors open."""
+    if is_loopback(options.host):
+        return
+    config = options.config
+    open_sessions = [session.comp_id for session in config.sessions if not session.has_password]
+    if open_sessions and not options.allow_no_passwords:
+        raise UserError(
+            f"--host {options.host} is not loopback, and {len(open_sessions)} sessions have no password, such as "
+            f"{open_sessions[0]}; give each one, or pass --allow-no-passwords"
+        )
+    if not config.access.token:
+        raise UserError(
+            f"--host {options.host} is not loopback, so the HTTP API needs a token; set {config.access.token_env}"
+        )

@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Final
 
 from gateway.errors import UserError
-from gateway.server.logs import log, log_to_stderr
+from gateway.logs import log, log_to_stderr
 from gateway.server.options import ServerOptions
 from gateway.server.server import Server
 

@@ -1,30 +1,28 @@
 """Puts the server together, starts it and stops it."""
 
 import asyncio
-from contextlib import AsyncExitStack
-from functools import cache
+from contextlib import AsyncExitStack, closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import time_ns
 from typing import Final, Self
 
-from gateway import fix
-from gateway.server.access import Passwords, check_exposure, tls_context
-from gateway.server.clock import Clock
-from gateway.server.desk import Desk
-from gateway.server.journal.writer import Journal
-from gateway.server.lines import Line, SessionView
-from gateway.server.link import Link
-from gateway.server.listener import Listener
-from gateway.server.logs import log
-from gateway.server.options import ServerOptions
-from gateway.server.recovery import Replay, recover
-from gateway.server.sequencer import Sequencer
-from gateway.server.snapshots import Snapshots
-from gateway.server.sockets import bind, listen
-from gateway.server.stats import Stats
-from gateway.settings import SHIPPED_DIR, Limits
+from gateway.fix.transport.listener import Listener
+from gateway.fix.transport.passwords import Passwords
+from gateway.fix.transport.sessions import FixSessions
+from gateway.logs import log
+from gateway.market.away import AwayQuoter
+from gateway.network import bind, listen, tls_context
+from gateway.sequencer.clock import Clock
+from gateway.sequencer.journal.writer import Journal
+from gateway.sequencer.recovery import recover
+from gateway.sequencer.sequencer import Sequencer
+from gateway.sequencer.snapshots import Snapshots
+from gateway.server.options import ServerOptions, check_exposure
 from gateway.times import format_time
+from gateway.web.activity import Activity
+from gateway.web.app import serve_http
+from gateway.web.context import Context
+from gateway.web.guard import Guard
 
 _TICK_S: Final = 0.1
 
@@ -36,12 +34,13 @@ class Server:
     http_port: int
     folder: Path
     sequencer: Sequencer
+    fix: FixSessions
     listener: Listener
+    web: Context
 
     def __init__(self, options: ServerOptions) -> None:
         self.options = options
         self.config = options.config
-        self.lines: dict[str, Line] = {}
         self._snapshots: Snapshots | None = None
 
     async def __aenter__(self) -> Self:
@@ -53,12 +52,7 @@ class Server:
     async def __aexit__(self, *_: object) -> None:
         await self._stack.aclose()
 
-    def sessions(self) -> list[SessionView]:
-        return [line.view() for line in self.lines.values()]
-
     async def _start(self, stack: AsyncExitStack) -> None:
-        from gateway.admin.app import serve_http  # It imports this module.
-
         options, config = self.options, self.config
         check_exposure(options)
         tls, passwords = tls_context(config), Passwords(config.sessions)
@@ -67,38 +61,38 @@ class Server:
         self.fix_port, self.http_port = fix_socket.getsockname()[1], http_socket.getsockname()[1]
 
         self.folder = options.data_dir or Path(stack.enter_context(TemporaryDirectory(prefix="spreadpit-")))
-        journal = Journal(self.folder, config.journal.fsync)
-        stack.callback(journal.close)
-        journal.scan()
-        self._assemble(journal, recover(self.folder), passwords)
+        activity = self._open(stack, passwords)
+        self.listener = Listener(self.fix, self.http_port)
         stack.push_async_callback(self._stop)
 
-        fix_server = await listen(lambda: Link(self.listener), fix_socket, tls, config.limits)
+        fix_server = await listen(self.listener.accept, fix_socket, tls, config.limits)
         stack.callback(fix_server.close)
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         stack.callback(lambda: self._ticker.cancel())
-        await stack.enter_async_context(serve_http(self, http_socket, tls if config.access.http_tls else None))
+        self.web = Context(config, self.sequencer, self.fix.by_name, activity)
+        guard = Guard(config.access, (options.host, *options.allowed_hosts))
+        await stack.enter_async_context(
+            serve_http(self.web, guard, http_socket, tls if config.access.http_tls else None)
+        )
 
-    def _assemble(self, journal: Journal, replay: Replay, passwords: Passwords) -> None:
-        options, config, engine, stats = self.options, self.config, replay.engine, Stats()
+    def _open(self, stack: AsyncExitStack, passwords: Passwords) -> Activity:
+        """Recover from the data folder, and join the participants to the sequencer."""
+        options, config = self.options, self.config
+        journal = stack.enter_context(closing(Journal(self.folder, config.journal.fsync)))
+        replay = recover(self.folder)
+        engine = replay.engine
         clock = Clock(options.clock == "manual", options.start_ns, None if replay.is_empty else engine.now_ns)
-        desk = Desk(passwords, stats)
-        acceptor = fix.Acceptor(config.comp_id, _dictionaries(), desk, _fix_limits(config.limits), time_ns())
-        for settings in config.sessions:
-            mailbox = journal.mailbox(settings.comp_id)
-            last = mailbox.standing
-            session = acceptor.add_session(
-                settings.comp_id, mailbox, settings.strict, last.next_in, last.next_out, last.version
-            )
-            self.lines[settings.comp_id] = Line(settings, session, mailbox, clock, config.limits.outbound_bytes)
-        self.sequencer = Sequencer(config, engine, journal, clock, acceptor, stats)
-        self.sequencer.open(list(self.lines.values()), replay.is_empty)
-        desk.lines, desk.ports = self.lines, self.sequencer.ports
-        self.listener = Listener(self.sequencer, desk, config.limits, self.http_port)
+        sequencer = self.sequencer = Sequencer(engine, journal, clock)
+        self.fix = stack.enter_context(closing(FixSessions(config, sequencer, passwords)))
+        sequencer.join(self.fix, AwayQuoter(config, sequencer))
+        sequencer.open(config.venue)
+        activity = stack.enter_context(closing(Activity(journal, engine.view.auctions())))
+        sequencer.join(activity)
         if options.data_dir is not None:
             self._snapshots = Snapshots(journal, engine, config.journal.snapshot_every_mb * 2**20, replay.start)
         if not replay.is_empty:
             log.info("recovered", replayed_commands=replay.commands, exchange_time=format_time(clock.now_ns))
+        return activity
 
     def _tick(self) -> None:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
@@ -122,17 +116,3 @@ class Server:
             self.listener.close()
             if snapshots is not None:
                 snapshots.abandon()
-
-
-@cache
-def _dictionaries() -> tuple[fix.Dictionary, ...]:
-    return tuple(fix.load_dictionary(SHIPPED_DIR / "dictionaries" / name) for name in ("FIX42.xml", "FIX44.xml"))
-
-
-def _fix_limits(limits: Limits) -> fix.Limits:
-    return fix.Limits(
-        message_bytes=limits.message_bytes,
-        out_of_order_messages=limits.out_of_order_messages,
-        logon_timeout_s=limits.logon_timeout_ms / 1000,
-        resend_piece=64,
-    )

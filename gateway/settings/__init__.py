@@ -1,6 +1,5 @@
-"""The configuration: reading it, checking it, and the away-market model that it describes."""
+"""The configuration: reading it and checking it."""
 
-from gateway.settings.away import away_quotes
 from gateway.settings.load import SHIPPED, SHIPPED_DIR, load_config, parse_toml
 from gateway.settings.model import Config, Limits, Role, SessionSettings
 from gateway.settings.text import decode_text, read_text
@@ -12,7 +11,6 @@ __all__ = [
     "Limits",
     "Role",
     "SessionSettings",
-    "away_quotes",
     "decode_text",
     "load_config",
     "parse_toml",

@@ -1,5 +1,6 @@
 """The gateway's own settings. Those of the rule book are in `exchange.model.settings`."""
 
+import os
 from typing import Annotated, Literal
 
 from msgspec import Meta, field
@@ -70,6 +71,11 @@ class Access(Section, frozen=True, kw_only=True):
     tls_certificate: str = ""
     tls_key: str = ""
     http_tls: bool = False
+
+    @property
+    def token(self) -> str:
+        """Empty if the HTTP API needs none."""
+        return os.environ.get(self.token_env, "")
 
 
 class JournalSettings(Section, frozen=True, kw_only=True):

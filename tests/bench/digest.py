@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 import msgspec
 
-from gateway.server.journal import read_entries
+from gateway.sequencer.journal import read_entries
 from tests.bench import simple, venues
 from tests.bench.load import Link
 from tests.bench.mixed import Market

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from exchange.model.events import AuctionStarted
-from gateway.server.journal import read_entries
+from gateway.sequencer.journal import read_entries
 from tests.bench import venues
 from tests.bench.mixed import Market, peak
 from tests.bench.results import Plan, Rate, Row, median_rate, percentile

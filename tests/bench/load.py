@@ -5,7 +5,7 @@ import socket
 import time
 from collections.abc import Iterable, Mapping, Sequence
 
-from gateway.fix import FIX44, format_timestamp, frame, pretty
+from gateway.fix.protocol import FIX44, format_timestamp, frame, pretty
 from tests.bench.venues import BenchError, Venue
 
 PATIENCE_S = 60

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from gateway.fix import format_timestamp
+from gateway.fix.protocol import format_timestamp
 from tests.bench import venues
 from tests.bench.load import ACK, CANCELLED, FILL, Link, occurrences
 from tests.bench.results import Plan, Rate, Row, median_rate, percentile

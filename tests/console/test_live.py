@@ -7,7 +7,7 @@ from base64 import urlsafe_b64encode
 import aiohttp
 import pytest
 
-from gateway.admin.console.live import MAX_VIEWERS
+from gateway.web.console.live import MAX_VIEWERS
 from spreadpit import Rejected
 from tests.support.orders import BUY, CALL_100, CALL_105, SELL, caim, fills, legs, quote, simple, spread
 

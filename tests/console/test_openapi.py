@@ -5,7 +5,8 @@ import re
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
-from gateway.admin.app import make_app
+from gateway.web.app import make_app
+from gateway.web.guard import Guard
 from tests.support.orders import BUY, CALL_100, SELL, caim, response, simple
 
 SYMBOL = {"symbol": "ABC"}
@@ -76,7 +77,11 @@ def operations(document):
 async def test_it_is_valid_and_lists_exactly_the_routes(venue):
     document = await venue.controls.get("/api/openapi.json")
     validate(document)
-    routes = [each for each in make_app(venue.server).router.routes() if each.method != "HEAD"]
+    routes = [
+        each
+        for each in make_app(venue.server.web, Guard(venue.server.config.access, ())).router.routes()
+        if each.method != "HEAD"
+    ]
     assert operations(document) == {(each.method.lower(), each.resource.canonical) for each in routes}
     assert all(document["paths"][path][method]["summary"] for method, path in operations(document))
     assert not [name for name in document["components"]["schemas"] if not name.isalpha()], "two types share a name"

@@ -1,19 +1,20 @@
 """An acceptor with an echo application, on simulated time, and clients that share no code with its codec."""
 
 import re
+from bisect import bisect_left
 from functools import cache
 from pathlib import Path
 
 import simplefix
 
-from gateway.fix import (
+from gateway.fix.protocol import (
     FIX44,
     Acceptor,
     Application,
+    Connection,
     Dictionary,
     Limits,
     LogonRefused,
-    MemoryStore,
     Message,
     Session,
     format_timestamp,
@@ -56,6 +57,26 @@ def fields_of(raw: bytes) -> list[tuple[int, str]]:
     parser = simplefix.FixParser()
     parser.append_buffer(raw)
     return [(int(tag), value.decode("latin-1")) for tag, value in parser.get_message().pairs]
+
+
+class MemoryStore:
+    """Keeps at least the latest `capacity` messages, and at most twice as many."""
+
+    def __init__(self, capacity: int = 100_000) -> None:
+        self._capacity = capacity
+        self._messages: list[tuple[int, bytes]] = []
+
+    def append(self, seq: int, raw: bytes) -> None:
+        if len(self._messages) >= 2 * self._capacity:
+            del self._messages[: self._capacity]
+        self._messages.append((seq, raw))
+
+    def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
+        start = bisect_left(self._messages, (first, b""))
+        return [each for each in self._messages[start : start + limit] if each[0] <= last]
+
+    def clear(self) -> None:
+        self._messages.clear()
 
 
 class EchoApplication(Application):
@@ -135,7 +156,7 @@ class Client:
         self.rig = rig
         self.version = version
         self.seq = seq
-        self.connection = rig.acceptor.connect()
+        self.connection = Connection(rig.acceptor)
         self.inbox: list[bytes] = []
         self.reading = True
 

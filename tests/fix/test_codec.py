@@ -5,7 +5,7 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.fix import (
+from gateway.fix.protocol import (
     FIX44,
     Dictionary,
     DictionaryError,
@@ -21,7 +21,7 @@ from gateway.fix import (
     parse_timestamp,
     pretty,
 )
-from gateway.fix import parser as parser_module
+from gateway.fix.protocol import parser as parser_module
 from tests.fix.rig import ORDER, dictionaries, fields_of, framed
 
 HEADER = "34=2|49=FIRM|56=VENUE|52=20270115-08:00:00|"

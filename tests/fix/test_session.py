@@ -2,8 +2,8 @@
 
 import pytest
 
-from gateway.fix import FIX42, FIX44, MemoryStore, format_timestamp
-from tests.fix.rig import ORDER, START_NS, EchoApplication, Rig, framed
+from gateway.fix.protocol import FIX42, FIX44, format_timestamp
+from tests.fix.rig import ORDER, START_NS, EchoApplication, MemoryStore, Rig, framed
 
 LEGS = "555=2|600=A|623=01|670=1|671=X|624=1|600=B|624=2|"
 
@@ -61,7 +61,7 @@ def test_a_reset_starts_both_numbers_again():
 
 def test_restored_numbers_carry_on_and_a_low_logon_is_told_so():
     rig = Rig()
-    rig.session = rig.acceptor.add_session("FIRM", MemoryStore(), next_in=7, next_out=12)
+    rig.session.next_in, rig.session.next_out = 7, 12
     low = rig.connect()
     low.send("A", "98=0|108=30|")
     assert low.take(35, 58) == [("5", "MsgSeqNum too low, expecting 7 but received 1")]
@@ -191,8 +191,9 @@ def test_reports_for_a_disconnected_session_reach_it_by_resend():
 
 
 def test_a_resend_in_the_other_version_is_converted():
-    rig = Rig()
-    rig.application.convert = lambda msg_type, body, was, now: f"{body}58={msg_type} {was} {now}\x01"
+    application = EchoApplication()
+    application.convert = lambda msg_type, body, was, now: f"{body}58={msg_type} {was} {now}\x01"
+    rig = Rig(application=application)
     report(rig, "a")
     client = rig.log_on(FIX42)
     client.send("2", "7=1|16=1|")

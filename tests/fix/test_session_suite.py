@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from gateway.fix import Message, Session, format_timestamp, load_dictionary
+from gateway.fix.protocol import Message, Session, format_timestamp, load_dictionary
 from tests.fix.rig import SECOND_NS, Client, EchoApplication, Rig, fields_of
 
 SUITE = Path(__file__).parents[3] / "shared" / "data" / "fix-session-suite"

@@ -11,7 +11,7 @@ import atheris
 
 HANG_S = 10
 # The codec has a target of its own. To trace it in the others would only slow them.
-CODEC = [f"gateway.fix.{name}" for name in ("dictionary", "parser", "validation", "values", "wire")]
+CODEC = [f"gateway.fix.protocol.{name}" for name in ("dictionary", "parser", "validation", "values", "wire")]
 
 
 def main(name: str, seconds: str) -> None:

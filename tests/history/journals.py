@@ -7,8 +7,8 @@ from exchange.model.events import OrderEvent
 from gateway.harness.scenarios import parse, play
 from gateway.history.archive import Archive
 from gateway.history.explain import explain_order
-from gateway.server.journal import Entry
-from gateway.server.journal.writer import Journal
+from gateway.sequencer.journal import Entry
+from gateway.sequencer.journal.writer import Journal
 
 MARKET = """
 series A = XYZ 2027-01-15 100 C
@@ -23,9 +23,9 @@ def write_journal(folder, records):
     """Three commands to a batch, as a busy server mixes orders in one."""
     entries = [Entry(*record) for record in records]
     with closing(Journal(folder, fsync=False)) as journal:
-        journal.append(0, entries[:1], [], [])
+        journal.append(0, entries[:1], {}, [])
         for start in range(1, len(entries), 3):
-            journal.append(0, entries[start : start + 3], [], [])
+            journal.append(0, entries[start : start + 3], {}, [])
     return folder
 
 

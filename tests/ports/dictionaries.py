@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from gateway.fix import Parser, load_dictionary
+from gateway.fix.protocol import Parser, load_dictionary
 from gateway.settings import SHIPPED_DIR
 from spreadpit.message import encode
 

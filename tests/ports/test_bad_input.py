@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.ports.instructions import UNSUPPORTED
+from gateway.fix.dialects.instructions import UNSUPPORTED
 from tests.ports.market import ABC, A, B, expect, one_version
 
 BAD_ORDERS = [

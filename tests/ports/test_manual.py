@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from gateway.fix import load_dictionary
-from gateway.ports.instructions import UNSUPPORTED
+from gateway.fix.dialects.instructions import UNSUPPORTED
+from gateway.fix.protocol import load_dictionary
 from gateway.settings import SHIPPED_DIR
 from tests.ports.market import expect, one_version
 

@@ -14,7 +14,7 @@ from time import time_ns
 
 import pytest
 
-from gateway.fix import FIX44, format_timestamp, frame
+from gateway.fix.protocol import FIX44, format_timestamp, frame
 from gateway.settings import load_config
 from spreadpit import Rejected
 from tests.support.orders import ABC_CALL, BUY, caim, fills, legs, simple, spread, subscription

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import aiohttp
 import pytest
 
-from gateway.server import clock, sequencer
+from gateway.sequencer import clock, sequencer
 
 
 class Answer(NamedTuple):

@@ -8,8 +8,9 @@ import aiohttp
 import pytest
 
 from gateway.errors import UserError
+from gateway.fix.transport.passwords import hash_password
 from gateway.server import ServerOptions
-from gateway.server.access import check_exposure, hash_password
+from gateway.server.options import check_exposure
 from gateway.settings import load_config
 from tests.support.orders import BUY, cancel, simple
 from tests.support.peer import Peer
@@ -76,7 +77,7 @@ async def test_a_password_is_never_logged_shown_or_stored(start_kept, tmp_path, 
         stray.close()
     firm = await venue.log_on("FIRM1", extra=f"554={SECRET}")
     assert (await firm.ask("D", simple("a", BUY, 5, "2.10", f"47=F|554={SECRET}")))[0][150] == "0"
-    shown = repr(venue.server.lines["FIRM1"].session.recent())
+    shown = repr(venue.server.fix.by_name["FIRM1"].session.recent())
     await venue.stop()
     assert "logged on" in caplog.text
     assert SECRET not in caplog.text + shown

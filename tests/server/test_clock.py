@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from exchange.model.prices import MILLISECOND, SECOND
-from gateway.server import clock
+from gateway.sequencer import clock
 from gateway.times import format_time, parse_time
 from spreadpit import Rejected
 from tests.support.orders import BUY, caim, fills, simple

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from gateway.server.journal import read_entries
+from gateway.sequencer.journal import read_entries
 from gateway.settings import load_config
 from tests.server.format_1.layout import stored_structs
 from tests.support.orders import CALL_100, SELL, fills, simple
@@ -24,7 +24,7 @@ async def test_the_folder_opens_and_trades_on(start, tmp_path):
         "queued": "queue",
     }
     firm = Peer("FIRM1")
-    firm.next_out = venue.server.lines["FIRM1"].session.next_in
+    firm.next_out = venue.server.fix.by_name["FIRM1"].session.next_in
     await venue.log_on(firm)
     assert fills(await firm.resend()) == [("filled", 4, "2.20")]
     await venue.advance(100)

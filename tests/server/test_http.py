@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from gateway.admin.app import ROUTES
+from gateway.web.app import ROUTES
 from spreadpit import Rejected
 from spreadpit.controls import find_http_port
 from tests.support.orders import ABC_CALL, BUY, CALL_100, CALL_105, SELL, caim, fills, quote, simple, spread

@@ -9,11 +9,11 @@ from msgspec.structs import replace
 
 from exchange import Engine
 from gateway.errors import UserError
-from gateway.ports import Ports
-from gateway.server.journal import Damage, read_entries
-from gateway.server.journal.framing import frame
-from gateway.server.journal.reader import BATCH, journal_records
-from gateway.server.recovery import replay
+from gateway.fix.roles.dispatch import Dispatch
+from gateway.sequencer.journal import Damage, read_entries
+from gateway.sequencer.journal.framing import frame
+from gateway.sequencer.journal.reader import BATCH, journal_records
+from gateway.sequencer.recovery import replay
 from tests.support.orders import BUY, simple
 
 
@@ -139,7 +139,7 @@ async def test_a_file_cannot_be_the_data_folder(start, journal):
 async def test_a_batch_is_on_disk_before_its_output_leaves(start_kept, tmp_path, monkeypatch, fsync):
     venue = await start_kept({"journal": {"fsync": fsync}})
     firm = await venue.log_on("FIRM1")
-    link, steps = venue.server.lines["FIRM1"].session.connection.context, []
+    link, steps = venue.server.fix.by_name["FIRM1"].session.connection.context, []
     for owner, name in ((os, "pwrite"), (os, "fsync"), (link.transport, "write")):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *given, name=name, real=real: steps.append(name) or real(*given))
@@ -188,7 +188,7 @@ async def test_a_failure_in_the_core_stops_the_exchange_and_leaves_a_sound_journ
 @pytest.mark.patches
 async def test_a_failure_in_reporting_keeps_nothing_from_the_journal(venue, monkeypatch, caplog, step):
     firm = await venue.log_on("FIRM1")
-    monkeypatch.setattr(Ports, step, fail)
+    monkeypatch.setattr(Dispatch, step, fail)
     await firm.ask("D", simple("a", BUY, 5, "2.10"))
     assert list(read_entries(venue.server.folder))[-1].command.client_id == "a"
     assert "could not be reported" in caplog.text

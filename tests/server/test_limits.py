@@ -70,7 +70,7 @@ async def test_a_client_that_skips_a_number_and_keeps_sending(start):
 async def test_a_client_that_stops_reading_is_dropped_alone_and_can_resend(start, caplog):
     venue = await start({"limits": {"outbound_bytes": 65_536}})
     drop, firm = await venue.log_on("DROP1"), await venue.log_on("FIRM1")
-    session, count = venue.server.lines["DROP1"].session, 0
+    session, count = venue.server.fix.by_name["DROP1"].session, 0
     drop.writer.transport.pause_reading()
     session.connection.context.transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
     async with asyncio.timeout(TIMEOUT_S):
@@ -94,7 +94,7 @@ async def test_held_reports_are_released_rather_than_pile_up(start):
 
 async def test_a_flood_is_taken_a_slice_at_a_time(venue):
     flooder, other, owners = await venue.log_on("FIRM1"), await venue.log_on("FIRM2"), []
-    venue.server.sequencer.observers.append(lambda entries, _: owners.extend(each.command.session for each in entries))
+    venue.observe(lambda entries, _: owners.extend(each.command.session for each in entries))
     flooder.writer.write(b"".join(flooder.encode("D", simple(number, BUY, 5, "2.10")) for number in range(600)))
     await other.ask("D", simple("a", BUY, 5, "2.10"))
     await flooder.sync()

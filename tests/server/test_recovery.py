@@ -6,7 +6,7 @@ import pytest
 
 from exchange.model.prices import MILLISECOND
 from gateway.errors import UserError
-from gateway.server.recovery import recover
+from gateway.sequencer.recovery import recover
 from tests.support.orders import (
     ABC_CALL,
     BUY,

@@ -36,7 +36,7 @@ async def test_groups_come_back_byte_for_byte_and_an_end_past_the_last_uses_no_n
 async def busy(venue):
     """A session with 1,200 reports: 1,100 in a record each, more than an index keeps in memory, and 100 in one."""
     firm = await venue.log_on("FIRM1")
-    session = venue.server.lines["FIRM1"].session
+    session = venue.server.fix.by_name["FIRM1"].session
     await firm.log_out()
     for size in [1] * 1100 + [100]:
         with venue.server.sequencer.batch():
@@ -53,8 +53,8 @@ async def test_any_range_is_found(busy, first, last):
 
 async def test_a_long_resend_goes_in_pieces_while_others_trade_and_new_reports_wait_behind_it(venue, busy):
     other, pieces_left = await venue.log_on("FIRM2"), []
-    connection = venue.server.lines["FIRM1"].session.connection
-    venue.server.sequencer.observers.append(lambda *_: pieces_left.append(connection.resending))
+    connection = venue.server.fix.by_name["FIRM1"].session.connection
+    venue.observe(lambda *_: pieces_left.append(connection.resending))
     busy.writer.write(busy.encode("2", "7=3|16=0") + busy.encode("D", simple("b", BUY, 5, "2.10")))
     first = await busy.receive()
     await other.ask("D", simple("s", SELL, 5, "2.10"))

@@ -4,8 +4,9 @@ from contextlib import AsyncExitStack, ExitStack
 from functools import cache
 from typing import Any
 
+from gateway.sequencer.participant import Participant
+from gateway.sequencer.recovery import replay
 from gateway.server import Server, ServerOptions
-from gateway.server.recovery import replay
 from gateway.settings import load_config
 from gateway.times import parse_time
 from spreadpit import Controls
@@ -58,6 +59,16 @@ class Venue:
         self._peers.callback(peer.writer.close)
         assert answer.type == "A", answer
         return peer
+
+    def observe(self, observer) -> None:
+        """Have `observer(entries, changed)` called after each batch that holds a command."""
+
+        class Observer(Participant):
+            def flush(self, entries, changed):
+                if entries:
+                    observer(entries, changed)
+
+        self.server.sequencer.join(Observer())
 
     async def advance(self, ms: int) -> None:
         await self.controls.advance(ms)

@@ -13,7 +13,7 @@ from gateway.errors import UserError
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
-from gateway.process import cancel_on, trusting
+from gateway.harness.process import cancel_on, trusting
 from spreadpit import Client, ConnectError, Controls, SpreadpitError
 from spreadpit.controls import find_http_port
 from spreadpit.session import Version

@@ -14,7 +14,8 @@ from gateway.harness.scenarios.driver import BookState, OrderState, Unsupported
 from gateway.harness.scenarios.events import everything
 from gateway.harness.scenarios.script import ExpectEvent, Fault
 from gateway.harness.scenarios.seen import Seen
-from gateway.settings import Config, SessionSettings, away_quotes
+from gateway.market.away import away_quotes
+from gateway.settings import Config, SessionSettings
 
 
 class Record(NamedTuple):

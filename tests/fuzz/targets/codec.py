@@ -3,9 +3,9 @@
 from contextlib import suppress
 from functools import cache
 
-from gateway.fix import Entry, Garbled, Parser, pretty
-from gateway.fix.framer import Framer, TooLarge
-from gateway.fix.parser import SIGHTINGS_TO_COMPILE
+from gateway.fix.protocol import Entry, Garbled, Parser, pretty
+from gateway.fix.protocol.framer import Framer, TooLarge
+from gateway.fix.protocol.parser import SIGHTINGS_TO_COMPILE
 from tests.fix.rig import ORDER, dictionaries, framed
 
 HEADER = "49=FIRM|56=VENUE|52=20270115-08:00:00|"

@@ -12,7 +12,7 @@ from pathlib import Path
 from time import monotonic
 
 from exchange.model.events import Filled
-from gateway.server.journal import read_entries
+from gateway.sequencer.journal import read_entries
 from tests.server.crash.flow import Flow
 from tests.server.crash.ledger import Ledger
 from tests.support import orders

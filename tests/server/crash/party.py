@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import time_ns
 
-from gateway.fix import format_timestamp, frame
+from gateway.fix.protocol import format_timestamp, frame
 from spreadpit.message import read_frame
 from tests.support.peer import TIMEOUT_S
 

@@ -2,12 +2,13 @@
 
 from msgspec import inspect
 
-from gateway.server.journal import Batch
-from gateway.server.snapshots import Checkpoint
+from gateway.fix.transport.resend_store import Traffic
+from gateway.sequencer.journal import Batch
+from gateway.sequencer.snapshots import Checkpoint
 
 
 def stored_structs() -> dict[str, inspect.StructType]:
-    found, waiting = {}, list(inspect.multi_type_info([Batch, Checkpoint]))
+    found, waiting = {}, list(inspect.multi_type_info([Batch, Traffic, Checkpoint]))
     while waiting:
         kind = waiting.pop()
         if not isinstance(kind, inspect.StructType):

@@ -17,8 +17,9 @@ from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.wire.api import Api, MarketCommand
 from gateway.harness.scenarios.wire.reading import Reader, refusal
 from gateway.harness.scenarios.wire.writing import Writer
+from gateway.sequencer.journal.records import Entry
+from gateway.sequencer.participant import Participant
 from gateway.server import Server
-from gateway.server.journal.records import Entry
 from gateway.settings import Config, SessionSettings
 from gateway.times import format_time
 from spreadpit import Controls, Message, Rejected, Session
@@ -51,7 +52,7 @@ class _Link:
     ended: asyncio.Event
 
 
-class WireDriver(Api):
+class WireDriver(Api, Participant):
     without_paragraph: Collection[str] = ("indication",)
 
     def __init__(
@@ -101,11 +102,11 @@ class WireDriver(Api):
                     await self._link(each.comp_id)
         await self._sync()
         if self._server:
-            self._server.sequencer.observers.append(self._observe)
+            self._server.sequencer.join(self)
 
     async def close(self) -> None:
-        if self._server and self._observe in self._server.sequencer.observers:
-            self._server.sequencer.observers.remove(self._observe)
+        if self._server:
+            self._server.sequencer.leave(self)
         await asyncio.gather(*(link.session.close() for link in self._links.values()))
 
     async def send(self, command: commands.Command, sender: str = "") -> None:
@@ -188,7 +189,7 @@ class WireDriver(Api):
             return "a quote's own changes are not reported over FIX"
         return ""
 
-    def _observe(self, entries: list[Entry], changed: list[str]) -> None:
+    def flush(self, entries: list[Entry], changed: list[str]) -> None:
         self._seen += (seen for entry in entries for event in entry.events for seen in unsent(event, self.config.venue))
 
     async def _until_connected(self, session: str, wanted: bool) -> None:

@@ -1,0 +1,1 @@
+"""How orders, instruments and their terms are spelt in tags, with no I/O."""

@@ -1,0 +1,158 @@
+"""The instructions on an order: everything but its instrument, side, quantity and price."""
+
+import re
+from typing import Final, Literal
+
+from msgspec.structs import replace
+
+from exchange.model.reasons import Refusal
+from exchange.model.terms import CAPACITIES, Capacity, Handling, Mtp, NewOrder, Routing, Sessions, TimeInForce
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, refusal
+from gateway.fix.protocol import parse_timestamp
+from gateway.settings import SessionSettings
+
+TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
+    "0": "day",
+    "1": "gtc",
+    "2": "opg",
+    "3": "ioc",
+    "4": "fok",
+    "6": "gtd",
+}
+CAPACITY_CODES: Final[dict[str, Capacity]] = {capacity: capacity for capacity in CAPACITIES}
+
+UNSUPPORTED: Final = frozenset(
+    {
+        tags.CashOrderQty,
+        tags.DiscretionAmount,
+        tags.DiscretionInst,
+        tags.DiscretionOffset,
+        tags.DisplayIndicator,
+        tags.DisplayQty,
+        tags.DisplayRange,
+        tags.EffectiveTime,
+        tags.ExpireDate,
+        tags.MaxFloor,
+        tags.MaxShow,
+        tags.MinQty,
+        tags.OrderPercent,
+        tags.PegDifference,
+        tags.QuoteSetValidUntilTime,
+        tags.RiskReset,
+        tags.RoutStrategy,
+        tags.StopPx,
+        tags.TargetStrategy,
+        tags.TradingSessionID,
+        tags.TriggerType,
+        tags.ValidUntilTime,
+    }
+)
+
+TERMS_BY_TAG: Final = {
+    tags.OrderCapacity: ("capacity",),
+    tags.TimeInForce: ("time_in_force",),
+    tags.ExpireTime: ("expire_ns",),
+    tags.ExecInst: ("all_or_none", "not_held"),
+    tags.PreventMatch: ("mtp",),
+    tags.SessionEligibility: ("sessions",),
+    tags.FloorRoutingInst: ("routing",),
+    tags.FloorDestination: ("workstation",),
+    tags.AttributedQuote: ("attributable",),
+    tags.DrillThruProtection: ("drill_through",),
+    tags.StockBroker: ("broker",),
+    tags.AuctionID: ("auction_id",),
+}
+"""The terms that each instruction sets, but for RoutingInst, whose defaults can be spelled out."""
+
+_HANDLINGS: Final[dict[str, Handling]] = {"B": "book-only", "P": "post-only", "D": "complex-only"}
+_ROUTING_INSTS: Final = {
+    first + second: (handling, coa)
+    for first, handling in _HANDLINGS.items()
+    for second, coa in (("", None), ("S", True), ("L", False))
+}
+_SESSIONS: Final[dict[str, Sessions]] = {"R": "rth", "A": "all", "B": "rth-curb"}
+_FLOOR_ROUTINGS: Final[dict[str, Routing]] = {"E": "electronic", "X": "floor-if-needed", "D": "floor"}
+_MTP_CANCELS: Final[dict[str, Literal["newest", "oldest", "both"]]] = {"N": "newest", "O": "oldest", "B": "both"}
+_MTP: Final = re.compile(r"([NOB])([FM])([0-9A-Za-z]?)")
+_STRICT_CLIENT_ID: Final = re.compile(r'(?:(?![,;|@"])[!-~])+')
+_LAST_NS: Final = 2**63 - 1
+
+
+def with_instructions(order: NewOrder, fields: Fields, profile: SessionSettings) -> NewOrder:
+    """The order with the instructions in `fields`, and the defaults for those that are not there."""
+    read.refuse_any(fields, UNSUPPORTED)
+    handling, coa = (
+        read.choice(fields, tags.RoutingInst, _ROUTING_INSTS) if tags.RoutingInst in fields else (None, None)
+    )
+    exec_inst = fields.get(tags.ExecInst, "").replace(" ", "")
+    if exec_inst.strip("G1"):
+        raise refusal(tags.ExecInst, "takes only G (all-or-none) and 1 (not held)")
+    time_in_force = read.choice(fields, tags.TimeInForce, TIMES_IN_FORCE, "0")
+    return replace(
+        order,
+        time_in_force=time_in_force,
+        expire_ns=_expire_ns(fields, time_in_force),
+        handling=handling,
+        coa=coa,
+        auction_id=read.identifier(fields, tags.AuctionID) if tags.AuctionID in fields else None,
+        all_or_none="G" in exec_inst,
+        not_held="1" in exec_inst,
+        attributable=read.choice(fields, tags.AttributedQuote, {"Y": True, "N": False}, "N"),
+        mtp=_mtp(fields),
+        sessions=read.choice(fields, tags.SessionEligibility, _SESSIONS, "R"),
+        routing=read.choice(fields, tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
+        workstation=read.text(fields, tags.FloorDestination, ""),
+        drill_through=read.optional_price(fields, tags.DrillThruProtection),
+        broker=read.text(fields, tags.StockBroker, profile.broker),
+        cancel_on_halt=profile.cancel_on_halt,
+    )
+
+
+def read_client_id(fields: Fields, profile: SessionSettings, tag: int = tags.ClOrdID) -> str:
+    client_id = read.text(fields, tag, None, MAX_CLIENT_ID)
+    if profile.strict and not _STRICT_CLIENT_ID.fullmatch(client_id):
+        raise refusal(tag, "takes printable ASCII with no space, comma, semicolon, pipe, at sign or double quote")
+    return client_id
+
+
+def read_efid(fields: Fields, profile: SessionSettings) -> str:
+    """The EFID that tag 115 selects, or else the session's first."""
+    efids = profile.efids
+    efid = fields.get(tags.OnBehalfOfCompID, efids[0])
+    if efid not in efids:
+        raise Refusal("A", f"{tags.label(tags.OnBehalfOfCompID)} is not an EFID of this session")
+    return efid
+
+
+def read_limit(fields: Fields) -> int | None:
+    """The price of an order, or None for a market order."""
+    if read.choice(fields, tags.OrdType, {"1": False, "2": True}):
+        return read.price(fields, tags.Price)
+    if read.optional_price(fields, tags.Price):
+        raise refusal(tags.Price, "contradicts a market order")
+    return None
+
+
+def _expire_ns(fields: Fields, time_in_force: TimeInForce) -> int | None:
+    if time_in_force != "gtd":
+        if tags.ExpireTime in fields:
+            raise refusal(tags.ExpireTime, "goes only with TimeInForce (59) 6")
+        return None
+    try:
+        expire_ns = parse_timestamp(read.required(fields, tags.ExpireTime))
+    except ValueError:
+        raise refusal(tags.ExpireTime, "gives a date that does not exist") from None
+    if not 0 < expire_ns <= _LAST_NS:
+        raise refusal(tags.ExpireTime, "is out of range")
+    return expire_ns
+
+
+def _mtp(fields: Fields) -> Mtp | None:
+    if tags.PreventMatch not in fields:
+        return None
+    match = _MTP.fullmatch(fields[tags.PreventMatch])
+    if match is None:
+        raise refusal(tags.PreventMatch, "must be N, O or B, then F or M, then at most one letter or digit")
+    return Mtp(_MTP_CANCELS[match[1]], "firm" if match[2] == "F" else "efid", match[3])

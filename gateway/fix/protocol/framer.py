@@ -1,0 +1,103 @@
+"""Cuts a byte stream into whole messages. Where TCP happened to split the stream makes no difference."""
+
+import re
+from typing import Final
+
+from gateway.fix.protocol.message import Garbled
+from gateway.fix.protocol.wire import trailer
+
+_START: Final = b"8=FIX"
+_HEAD: Final = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
+_PART_OF_HEAD: Final = re.compile(rb"8=FIX(?:[^\x01]{0,8}|[^\x01]{1,8}\x01(?:9(?:=[0-9]{0,20})?)?)")
+_ANY_TRAILER: Final = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
+_TRAILER_BYTES: Final = 7
+_USUAL_HEAD_BYTES: Final = len(b"8=FIX.4.4|9=123|")
+_MAX_SIZES: Final = 512
+
+
+class TooLarge(Exception):
+    """A message, or a run of garbage, is longer than the limit. The stream cannot be trusted after it."""
+
+
+class Framer:
+    """Holds at most one unfinished message beyond what it was last fed."""
+
+    def __init__(self, message_bytes: int) -> None:
+        self._message_bytes = message_bytes
+        self._buffer = b""
+        self._position = 0
+        self._sizes: dict[bytes, int] = {}  # what `_read_head` gave, by a message's first bytes
+        self._skipped = 0  # bytes of garbage passed over since the last start of a message
+
+    def feed(self, data: bytes) -> None:
+        self._buffer = self._buffer[self._position :] + data
+        self._position = 0
+
+    def next_frame(self) -> bytes | None:
+        """The next message whose length and checksum are right, or None until more bytes come.
+
+        Raises Garbled once for each stretch that it drops.
+        """
+        buffer, start = self._buffer, self._position
+        if start == len(buffer):
+            return None
+        size = self._sizes.get(buffer[start : start + _USUAL_HEAD_BYTES]) or self._read_head()
+        if not size:
+            return self._find_start()
+        self._skipped = 0
+        end = start + size
+        if end + _TRAILER_BYTES > len(buffer):
+            return None
+        data = buffer[start:end]
+        checksum = trailer(data)
+        if buffer[end - 1] == 1 and buffer[end : end + _TRAILER_BYTES] == checksum:
+            self._position = end + _TRAILER_BYTES
+            return data + checksum
+        self._drop_message(end)
+        return None
+
+    def _read_head(self) -> int:
+        """The size, up to CheckSum, that the next message declares; 0 if no message starts here."""
+        buffer, start = self._buffer, self._position
+        head = _HEAD.match(buffer, start)
+        if head is None:
+            return 0
+        length, head_bytes = int(head[1]), head.end() - start
+        if length > self._message_bytes:
+            raise TooLarge(f"BodyLength {length} is over the limit of {self._message_bytes} bytes")
+        if head_bytes <= _USUAL_HEAD_BYTES and len(self._sizes) < _MAX_SIZES:
+            self._sizes[buffer[start : start + _USUAL_HEAD_BYTES]] = head_bytes + length
+        return head_bytes + length
+
+    def _drop_message(self, end: int) -> None:
+        """Drop up to the first CheckSum field at or after the declared end, once it has come."""
+        horizon = end + self._message_bytes
+        found = _ANY_TRAILER.search(self._buffer, end - 1, horizon)
+        if found is not None:
+            self._position = found.end()
+            raise Garbled("CheckSum (10) is wrong" if found.start() == end - 1 else "BodyLength (9) is wrong")
+        if len(self._buffer) >= horizon:
+            raise TooLarge(f"No CheckSum (10) within the limit of {self._message_bytes} bytes")
+
+    def _find_start(self) -> bytes | None:
+        """Pass over bytes that cannot begin a message."""
+        buffer, start = self._buffer, self._position
+        if _START.startswith(buffer[start : start + len(_START) + 1]) or _PART_OF_HEAD.fullmatch(buffer, start):
+            return None
+        if not self._skipped:
+            self._skipped = 1
+            self._position += 1
+            raise Garbled("a message must start with BeginString (8) and BodyLength (9)")
+        head = _HEAD.search(buffer, start)
+        self._position = head.start() if head else self._start_of_unfinished_head()
+        self._skipped += self._position - start
+        if self._skipped > self._message_bytes:
+            raise TooLarge(f"No FIX message within the limit of {self._message_bytes} bytes")
+        return self.next_frame() if head else None
+
+    def _start_of_unfinished_head(self) -> int:
+        buffer = self._buffer
+        for start in range(max(self._position, len(buffer) - 40), len(buffer)):
+            if _START.startswith(buffer[start:]) or _PART_OF_HEAD.fullmatch(buffer, start):
+                return start
+        return len(buffer)

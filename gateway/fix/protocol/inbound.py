@@ -1,0 +1,270 @@
+"""What a logged-on connection does with each message: header and sequence checks, gaps, and administration."""
+
+from gateway.fix.protocol.acceptor import Acceptor
+from gateway.fix.protocol.application import LogonRefused
+from gateway.fix.protocol.gaps import GapQueue
+from gateway.fix.protocol.logon import check_terms, too_low
+from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
+from gateway.fix.protocol.session import Channel, Session
+from gateway.fix.protocol.wire import encode_fields
+
+
+class Inbound:
+    """`arrive` and `release` return a message only if it is for the application, valid and next in sequence."""
+
+    def __init__(self, acceptor: Acceptor, connection: Channel, session: Session) -> None:
+        self.gaps = GapQueue(acceptor.limits)
+        self.received_ns = acceptor.clock.now_ns
+        self.test_request_sent = False
+        self._acceptor = acceptor
+        self._connection = connection
+        self._session = session
+        self._clock = acceptor.clock
+        self._limits = acceptor.limits
+        self._parser = acceptor.parser(session.version, session.strict)
+        self._logon_sub_ids: tuple[str | None, str | None] = (None, None)
+        self._peer_sub_id: str | None = None  # 50 and 57 of the latest message
+        self._our_sub_id: str | None = None
+
+    def answer_logon(self, logon: Message) -> None:
+        session = self._session
+        reset = logon.get(141) == "Y"
+        if reset:
+            self._connection.outbox.abandon_resends()
+            self.gaps = GapQueue(self._limits)
+            session.restart_numbers()
+        session.heartbeat_s = int(logon.fields[108])
+        self._logon_sub_ids = (logon.get(50), logon.get(57))
+        self._echo_sub_ids(logon)
+        session.send("A", encode_fields([(98, 0), (108, session.heartbeat_s), (141, "Y" if reset else None)]), False)
+        self._use_number(logon.seq)
+
+    # Checking each message
+
+    def arrive(self, raw: bytes) -> Message | None:
+        session = self._session
+        message = self._parser.parse(raw)
+        self.note_arrival(raw)
+        fields, clock = message.fields, self._clock
+        if fields.get(50) != self._peer_sub_id or fields.get(57) != self._our_sub_id:
+            self._echo_sub_ids(message)
+        if (
+            message.fault is None
+            and session.logged_on
+            and int(fields[34]) == session.next_in
+            and fields[8] == session.version
+            and fields[49] == session.comp_id
+            and fields[56] == self._acceptor.comp_id
+            and clock.earliest <= fields[52] <= clock.latest
+            and message.msg_type not in ADMIN_TYPES
+            and 43 not in fields
+            and not self.gaps.held
+        ):  # the usual case, for which the steps below come to just this
+            session.next_in += 1
+            return message
+        if not session.logged_on:
+            self._while_logging_out(message)
+        elif self._header_is_sound(message):
+            return self._sequence(message)
+        return None
+
+    def note_arrival(self, raw: bytes) -> None:
+        session = self._session
+        self.received_ns = self._clock.now_ns
+        self.test_request_sent = False
+        session.traffic.append(raw)
+        session.messages_in += 1
+        if not session.touched:
+            session.touch()
+
+    def _echo_sub_ids(self, message: Message) -> None:
+        """Replies carry the sub-IDs of the latest message, or failing that those of the Logon."""
+        self._peer_sub_id, self._our_sub_id = message.get(50), message.get(57)
+        peer, ours = self._logon_sub_ids
+        self._session.sub_ids = encode_fields([(50, self._our_sub_id or ours), (57, self._peer_sub_id or peer)])
+
+    def _while_logging_out(self, message: Message) -> None:
+        """Nothing new is taken in after our Logout; the client resends it after its next Logon."""
+        if message.msg_type == "5":
+            self._on_logout(message)
+        elif message.fault is None and message.msg_type in ("0", "2"):
+            if message.msg_type == "2":
+                self._on_resend_request(message)
+            if message.seq == self._session.next_in:
+                self._session.next_in += 1
+
+    def _header_is_sound(self, message: Message) -> bool:
+        """End the session over a header that is not this client's. A missing or malformed field is only a fault."""
+        session = self._session
+        fields, clock = message.fields, self._clock
+        sender, target, sent = fields.get(49), fields.get(56), fields.get(52, "")
+        if message.seq < 0:
+            self._connection.hang_up(message.fault.text if message.fault else "MsgSeqNum (34) is not a sequence number")
+        elif fields[8] != session.version:
+            self._reject_and_log_out(message, None, f"Incorrect BeginString: expected {session.version}")
+        elif (sender and sender != session.comp_id) or (target and target != self._acceptor.comp_id):
+            problem = f"CompID problem: expected 49={session.comp_id} and 56={self._acceptor.comp_id}"
+            self._reject_and_log_out(message, RejectReason.COMP_ID, problem)
+        elif message.fault is None and not clock.earliest <= sent <= clock.latest:
+            problem = f"SendingTime accuracy problem: over {self._limits.clock_skew_s} s from {clock.sending_time}"
+            self._reject_and_log_out(message, RejectReason.SENDING_TIME, problem)
+        return session.logged_on
+
+    def _reject_and_log_out(self, message: Message, reason: RejectReason | None, text: str) -> None:
+        session = self._session
+        if message.seq == session.next_in:
+            session.next_in += 1
+        if reason is not None:
+            session.reject(message, reason, text)
+        self._connection.logout(text)
+
+    def _sequence(self, message: Message) -> Message | None:
+        """Deal with a message according to its number."""
+        session = self._session
+        if message.fault is None and self._acts_out_of_turn(message):
+            return None
+        if message.seq > session.next_in:
+            self._hold(message.seq, message.raw)
+        elif message.seq == session.next_in:
+            return self._in_turn(message)
+        elif message.get(43) != "Y":
+            self._connection.hang_up(too_low(session, message))
+        elif message.fault is None:
+            self._duplicate_is_sound(message)
+        return None
+
+    def _acts_out_of_turn(self, message: Message) -> bool:
+        """Handle the messages that take effect whatever their number."""
+        msg_type = message.msg_type
+        if msg_type == "5":
+            self._on_logout(message)
+        elif msg_type == "2":
+            if message.seq >= self._session.next_in or message.get(43) != "Y":
+                self._on_resend_request(message)
+            self._use_number(message.seq)
+        elif msg_type == "4" and message.get(123) != "Y":
+            self._move_next_in(message)
+        elif msg_type == "A" and message.get(141) == "Y":
+            self._on_reset_logon(message)
+        else:
+            return False
+        return True
+
+    def _in_turn(self, message: Message) -> Message | None:
+        self._session.next_in += 1
+        deliver, fault = None, message.fault
+        if fault is not None:
+            self._session.reject(message, fault.reason, fault.text, fault.tag)
+        elif message.get(43) != "Y" or self._duplicate_is_sound(message):
+            if message.msg_type in ADMIN_TYPES:
+                self._on_admin(message)
+            else:
+                deliver = message
+        self._ask_for_gap()
+        return deliver
+
+    def _duplicate_is_sound(self, message: Message) -> bool:
+        first_sent = message.get(122)
+        if message.msg_type == "4":
+            return True
+        if first_sent is None:
+            self._session.reject(
+                message, RejectReason.REQUIRED_TAG_MISSING, "Required tag missing: OrigSendingTime", 122
+            )
+            return False
+        if first_sent[: len(message.fields[52])] > message.fields[52]:  # compared at the coarser precision
+            problem = "SendingTime accuracy problem: OrigSendingTime (122) is after SendingTime (52)"
+            self._session.reject(message, RejectReason.SENDING_TIME, problem)
+            self._connection.logout(problem)
+            return False
+        return True
+
+    # Gaps in what we receive
+
+    def _use_number(self, seq: int) -> None:
+        """Account for the number of a message that has already had its effect."""
+        session = self._session
+        if seq == session.next_in:
+            session.next_in += 1
+            self._ask_for_gap()
+        elif seq > session.next_in:
+            self._hold(seq, b"")
+
+    def _hold(self, seq: int, raw: bytes) -> None:
+        limit = self.gaps.hold(seq, raw)
+        if limit is None:
+            self._ask_for_gap()
+        else:
+            self._connection.hang_up(
+                f"Out-of-order queue is over the limit of {limit}, waiting for MsgSeqNum {self._session.next_in}"
+            )
+
+    def _ask_for_gap(self) -> None:
+        session = self._session
+        if session.logged_on and self.gaps.should_ask(session.next_in):
+            session.send("2", f"7={session.next_in}\x0116=0\x01", resend=False)
+            self._acceptor.application.on_problem(session, "gap", f"asked for a resend from {session.next_in}")
+
+    def can_release(self) -> bool:
+        return self._session.logged_on and self._session.next_in in self.gaps.held
+
+    def release(self) -> Message | None:
+        """Take up the held message whose turn has come."""
+        session = self._session
+        raw = self.gaps.pop(session.next_in)
+        session.touch()
+        if raw:
+            return self._in_turn(self._parser.parse(raw))
+        self._use_number(session.next_in)
+        return None
+
+    # Administrative messages
+
+    def _on_admin(self, message: Message) -> None:
+        if message.msg_type == "1":
+            self._session.send("0", encode_fields([(112, message.get(112))]), resend=False)
+        elif message.msg_type == "4":
+            self._move_next_in(message)
+        elif message.msg_type == "3":
+            problem = f"the client rejected our message {message.get(45)}: {message.fields.get(58, '')[:200]!r}"
+            self._acceptor.application.on_problem(self._session, "peer_reject", problem)
+        elif message.msg_type == "A":
+            self._connection.hang_up("Logon received while logged on")
+
+    def _on_logout(self, message: Message) -> None:
+        if message.seq == self._session.next_in:
+            self._session.next_in += 1
+        self._connection.answer_logout()
+
+    def _on_reset_logon(self, logon: Message) -> None:
+        """A Logon with ResetSeqNumFlag in mid-session needs the same credentials as the first."""
+        try:
+            check_terms(logon)
+            self._acceptor.application.authenticate(logon)
+        except LogonRefused as refused:
+            self._connection.hang_up(refused.text)
+        else:
+            self.answer_logon(logon)
+
+    def _move_next_in(self, message: Message) -> None:
+        session = self._session
+        new_seq = int(message.fields[36])
+        if new_seq < session.next_in:
+            problem = f"Value is incorrect (out of range): NewSeqNo (36) is below {session.next_in}"
+            session.reject(message, RejectReason.VALUE_OUT_OF_RANGE, problem)
+            return
+        session.next_in = new_seq
+        self.gaps.drop_below(new_seq)
+        self._ask_for_gap()
+
+    def _on_resend_request(self, message: Message) -> None:
+        session = self._session
+        first, last = int(message.fields[7]), int(message.fields[16])
+        newest = session.next_out - 1
+        if first < 1 or last < 0 or 0 < last < first:
+            problem = "Value is incorrect (out of range): BeginSeqNo (7) must be from 1 to EndSeqNo (16)"
+            session.reject(message, RejectReason.VALUE_OUT_OF_RANGE, problem, 7)
+        elif len(self._connection.outbox.resends) >= self._limits.pending_resends:
+            self._connection.hang_up(f"Over the limit of {self._limits.pending_resends} unfinished ResendRequests")
+        elif first <= newest:
+            self._connection.outbox.add_resend(session.resend_piece, first, min(last or newest, newest))

@@ -1,0 +1,42 @@
+"""The feed role: what other markets say. Away quotes, halts, Limit Up-Limit Down and Regulation SHO."""
+
+from typing import Final, Literal
+
+from exchange.model.commands import AwayQuote, Command, Halt, LimitUpLimitDown, RegSho, Resume
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.fields import refusal
+from gateway.fix.dialects.instruments import read_symbol
+from gateway.fix.protocol import Message, Session
+from gateway.fix.roles.handlers import RoleHandler
+from gateway.settings import SessionSettings
+
+_HALTS: Final = {"2": True, "3": False, "17": False}
+_STATES: Final[dict[str, Literal["normal", "limit", "straddle"]]] = {"N": "normal", "L": "limit", "S": "straddle"}
+_LIMIT_TAGS: Final = (tags.LimitUpLimitDownState, tags.LowLimitPrice, tags.HighLimitPrice)
+
+
+class Feed(RoleHandler):
+    def quote(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        fields = message.fields
+        bid, offer = read.optional_price(fields, tags.BidPx), read.optional_price(fields, tags.OfferPx)
+        self._demand(AwayQuote(read_symbol(fields), bid or 0, offer or 0))
+
+    def status(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        """Of several changes in one message, a halt takes effect first and a resumption last."""
+        fields = message.fields
+        symbol = read_symbol(fields)
+        commands: list[Command] = []
+        if not fields.keys().isdisjoint(_LIMIT_TAGS):
+            state = read.choice(fields, tags.LimitUpLimitDownState, _STATES)
+            lower, upper = (read.optional_price(fields, tag) or 0 for tag in _LIMIT_TAGS[1:])
+            commands.append(LimitUpLimitDown(symbol, state, lower, upper))
+        if tags.RegShoActive in fields:
+            commands.append(RegSho(symbol, fields[tags.RegShoActive] == "Y"))
+        if tags.SecurityTradingStatus in fields:
+            halt = read.choice(fields, tags.SecurityTradingStatus, _HALTS)
+            commands = [Halt(symbol), *commands] if halt else [*commands, Resume(symbol)]
+        if not commands:
+            raise refusal(tags.SecurityTradingStatus, "is required unless 9376 or 9377 is sent")
+        for command in commands:
+            self._demand(command)

@@ -1,0 +1,263 @@
+"""The market-data role: subscriptions, snapshots, and increments that are conflated over each batch."""
+
+from collections.abc import Iterable, Mapping
+from typing import Final
+
+from exchange import Engine
+from exchange.model.events import Delisted, Indication, StatusChanged, StrategyCreated, Traded
+from exchange.model.instruments import Portfolio, Series, Strategy
+from exchange.model.reasons import Reason, Refusal
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.fields import MAX_TEXT, refusal
+from gateway.fix.dialects.instruments import option_of, read_symbol
+from gateway.fix.protocol import Message, Session, encode_fields
+from gateway.fix.roles.handlers import Execute, RoleHandler
+from gateway.fix.roles.notices import STATUS_CODES, send_definition, send_portfolio
+from gateway.fix.roles.subscribed_book import ENTRY_TYPES, SYNTHETIC_BID, SYNTHETIC_OFFER, SubscribedBook
+from gateway.settings import SessionSettings
+
+EVERYTHING: Final = "*"
+MAX_INCREMENT_ENTRIES: Final = 200
+"""In one message."""
+
+Instrument = Series | Strategy | Portfolio
+
+
+class _RequestRefused(Refusal):
+    """A refusal with its MDReqRejReason (281)."""
+
+    def __init__(self, code: str, tag: int, problem: str) -> None:
+        super().__init__("Y" if code == "0" else "Z", f"{tags.label(tag)} {problem}")
+        self.request_code = code
+
+
+class _Subscription:
+    def __init__(self, session: Session, request_id: str, names: list[str], depth: int, kinds: frozenset[str]) -> None:
+        self.session = session
+        self.request_id = request_id
+        self.names = frozenset(names)
+        self.depth = depth
+        self.kinds = kinds
+        self.wants_sbbo = SYNTHETIC_BID in kinds or SYNTHETIC_OFFER in kinds
+        self.unsent: list[str] = []
+        self._subscribed_books: dict[str, SubscribedBook] = {}
+
+    def book_of(self, symbol: str) -> SubscribedBook:
+        if symbol not in self._subscribed_books:
+            self._subscribed_books[symbol] = SubscribedBook(symbol, self.depth, self.kinds, self.unsent)
+        return self._subscribed_books[symbol]
+
+    def erase(self, symbol: str) -> None:
+        if symbol in self._subscribed_books:
+            self._subscribed_books.pop(symbol).erase()
+
+    def send_increments(self) -> None:
+        for start in range(0, len(self.unsent), MAX_INCREMENT_ENTRIES):
+            entries = self.unsent[start : start + MAX_INCREMENT_ENTRIES]
+            self.session.send("X", f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}", False)
+        self.unsent.clear()
+
+
+class MarketData(RoleHandler):
+    def __init__(self, engine: Engine, sessions: Mapping[str, Session], execute: Execute, limit: int) -> None:
+        """`limit` is the number of subscriptions that each session may have."""
+        super().__init__(engine, sessions, execute)
+        self._limit = limit
+        self._subscriptions: dict[tuple[str, str], _Subscription] = {}
+        self._wants_sbbo = False
+        # Each of these has at most one entry for each instrument.
+        self._stale_sbbos: dict[str, None] = {}
+        self._indications: dict[str, Indication] = {}
+        self._watching: dict[str, list[SubscribedBook]] = {}
+        self._leg_markets: dict[str, object] = {}
+
+    # Messages
+
+    def request(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        try:
+            self._take_request(session, profile, message)
+        except _RequestRefused as refused:
+            self.refuse(session, message, refused.reason, refused.request_code)
+
+    def refuse(self, session: Session, message: Message, reason: Reason, code: str | None = None) -> None:
+        fields = [(262, message.fields[tags.MDReqID][:MAX_TEXT]), (281, code), (58, str(reason))]
+        session.send("Y", encode_fields(fields), False)
+
+    def forget(self, comp_id: str) -> None:
+        """Subscriptions end with the connection."""
+        for key in [key for key in self._subscriptions if key[0] == comp_id]:
+            del self._subscriptions[key]
+            self._subscriptions_changed()
+
+    # Events
+
+    def traded(self, event: Traded) -> None:
+        if self._subscriptions:
+            for subscribed in self._subscribed_books(event.symbol):
+                subscribed.show_trade(event)
+
+    def indicated(self, event: Indication) -> None:
+        self._indications[event.symbol] = event
+        for subscribed in self._subscribed_books(event.symbol):
+            subscribed.show_indication(event)
+
+    def status_changed(self, event: StatusChanged) -> None:
+        for symbol in event.symbols:
+            if self._indications.pop(symbol, None):
+                for subscribed in self._subscribed_books(symbol):
+                    subscribed.erase_indication()
+
+    def strategy_created(self, event: StrategyCreated) -> None:
+        if self._wants_sbbo:
+            self._stale_sbbos[event.strategy.symbol] = None
+
+    def delisted(self, event: Delisted) -> None:
+        for symbol in event.symbols:
+            for subscription in self._subscriptions.values():
+                subscription.erase(symbol)
+            for table in (self._indications, self._watching, self._leg_markets):
+                table.pop(symbol, None)
+
+    def flush(self, changed: Iterable[str]) -> None:
+        if not self._subscriptions:
+            return
+        for symbol in changed:
+            self._show_change(symbol)
+        for symbol in self._stale_sbbos:
+            if (subscribed_books := self._subscribed_books(symbol)) and (market := self._engine.view.sbbo(symbol)):
+                for subscribed in subscribed_books:
+                    subscribed.show_sbbo(*market)
+        self._stale_sbbos.clear()
+        for subscription in self._subscriptions.values():
+            subscription.send_increments()
+
+    def _show_change(self, symbol: str) -> None:
+        """Show a book. If it is a leg's, and the top of its market has moved, its strategies' SBBOs are stale."""
+        view, book = self._engine.view, None
+        for subscribed in self._subscribed_books(symbol):
+            if book := view.book(symbol, subscribed.depth):
+                subscribed.show_book(book)
+        if self._wants_sbbo and (away := view.away(symbol)):
+            book = book or view.book(symbol, 1)
+            market = book and (away, book.bids[:1], book.offers[:1])  # A stock has no book, and may have new bands.
+            if market is None or self._leg_markets.get(symbol) != market:
+                self._leg_markets[symbol] = market
+                self._stale_sbbos.update(dict.fromkeys(view.strategies_holding(symbol)))
+
+    # Subscriptions
+
+    def _take_request(self, session: Session, profile: SessionSettings, message: Message) -> None:
+        fields = message.fields
+        request_id, kind = read.text(fields, tags.MDReqID), fields[tags.SubscriptionRequestType]
+        key = (profile.comp_id, request_id)
+        if kind == "2":
+            if key not in self._subscriptions:
+                raise refusal(tags.MDReqID, "names no subscription of this session")
+            self._subscriptions.pop(key).send_increments()
+            self._subscriptions_changed()
+            return
+        if key in self._subscriptions:
+            raise _RequestRefused("1", tags.MDReqID, "is in use")
+        names = [read_symbol(entry.fields) for entry in message.group(tags.NoRelatedSym)]
+        subscription = _Subscription(session, request_id, names, _read_depth(message), _read_kinds(message))
+        self._check_names(names)
+        if kind == "1":
+            if sum(comp_id == profile.comp_id for comp_id, _ in self._subscriptions) >= self._limit:
+                raise _RequestRefused("2", tags.MDReqID, f"is over the limit of {self._limit} subscriptions")
+            self._subscriptions[key] = subscription
+            self._subscriptions_changed()
+        self._send_snapshots(subscription, list(dict.fromkeys(names)))
+
+    def _subscriptions_changed(self) -> None:
+        self._wants_sbbo = any(each.wants_sbbo for each in self._subscriptions.values())
+        self._watching.clear()
+        self._leg_markets.clear()
+
+    def _check_names(self, names: list[str]) -> None:
+        if not names:
+            raise _RequestRefused("0", tags.NoRelatedSym, "must name a series, a strategy, a root or *")
+        classes = self._engine.settings.classes
+        groups = {EVERYTHING, *(each.symbol for each in classes), *(r.symbol for each in classes for r in each.roots)}
+        for name in names:
+            if name not in groups and self._engine.view.instrument(name) is None:
+                raise _RequestRefused("0", tags.Symbol, f"{name} is not listed")
+
+    def _send_snapshots(self, subscription: _Subscription, names: list[str]) -> None:
+        """One for each instrument that is named. A wider name has one for each with something to show, then its own."""
+        view = self._engine.view
+        wide = {name for name in names if view.instrument(name) is None}
+        if wide:
+            everything: list[Instrument] = [*view.all_series(), *view.portfolios(), *view.all_strategies()]
+            for each in everything:
+                if not wide.isdisjoint(_names_of(each)) and each.symbol not in subscription.names:
+                    self._send_snapshot(subscription, each.symbol, named=False, last=False)
+        for name in names:
+            self._send_snapshot(subscription, name, named=True, last=name == names[-1])
+
+    def _send_snapshot(self, subscription: _Subscription, symbol: str, named: bool, last: bool) -> None:
+        instrument = self._engine.view.instrument(symbol)
+        if isinstance(instrument, Strategy) and not named:
+            send_definition(subscription.session, instrument)
+        elif isinstance(instrument, Portfolio):
+            send_portfolio(subscription.session, instrument)
+        subscribed = subscription.book_of(symbol)
+        status = self._draw(subscribed, symbol)
+        subscription.unsent.clear()  # The subscription is new, and the snapshot says the same.
+        if named or not subscribed.is_empty:
+            start = encode_fields([(262, subscription.request_id), (55, symbol), (326, status), (912, "Y" * last)])
+            subscription.session.send("W", start + subscribed.snapshot_group(), False)
+        else:
+            subscription.erase(symbol)
+
+    def _draw(self, subscribed: SubscribedBook, symbol: str) -> int | None:
+        """Show all of an instrument, and return its trading status."""
+        view = self._engine.view
+        book = view.book(symbol, subscribed.depth)
+        if book is None:
+            return None
+        subscribed.show_book(book)
+        if market := view.sbbo(symbol):
+            subscribed.show_sbbo(*market)
+        if indication := self._indications.get(symbol):
+            subscribed.show_indication(indication)
+        return STATUS_CODES[book.status]
+
+    def _subscribed_books(self, symbol: str) -> list[SubscribedBook]:
+        """One for each subscription that covers an instrument."""
+        subscribed_books = self._watching.get(symbol)
+        if subscribed_books is None:
+            instrument = self._engine.view.instrument(symbol)
+            if instrument is None:
+                return []
+            names = _names_of(instrument)
+            covering = [each for each in self._subscriptions.values() if not names.isdisjoint(each.names)]
+            subscribed_books = self._watching[symbol] = [each.book_of(symbol) for each in covering]
+        return subscribed_books
+
+
+def _names_of(instrument: Instrument) -> set[str]:
+    """Every name under which an instrument can be subscribed to."""
+    if isinstance(instrument, Strategy):
+        roots = [option.root for leg in instrument.legs if (option := option_of(leg.symbol))]
+    else:
+        roots = [instrument.root]
+    return {EVERYTHING, instrument.symbol, instrument.underlying, *roots}
+
+
+def _read_depth(message: Message) -> int:
+    if message.get(tags.MDUpdateType) == "0" and message.get(tags.SubscriptionRequestType) == "1":
+        raise _RequestRefused("6", tags.MDUpdateType, "must be 1: updates are incremental")
+    if message.get(tags.AggregatedBook) == "N":
+        raise _RequestRefused("7", tags.AggregatedBook, "must be Y: books are shown by price level")
+    depth = int(message.fields.get(tags.MarketDepth, "0"))
+    if depth < 0:
+        raise _RequestRefused("5", tags.MarketDepth, "must be 0 for the whole book, or a number of levels")
+    return depth
+
+
+def _read_kinds(message: Message) -> frozenset[str]:
+    kinds = frozenset(entry.fields[tags.MDEntryType] for entry in message.group(tags.NoMDEntryTypes))
+    if not kinds <= ENTRY_TYPES:
+        raise _RequestRefused("8", tags.MDEntryType, f"must be one of {', '.join(sorted(ENTRY_TYPES))}")
+    return kinds or ENTRY_TYPES

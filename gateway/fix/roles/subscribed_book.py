@@ -1,0 +1,113 @@
+"""What a subscriber knows of one instrument, as market data entries, and the increments that keep it up to date."""
+
+from typing import Final
+
+from exchange.model.events import Indication, Quoted, Traded
+from exchange.model.prices import dollars
+from exchange.model.views import BookView, LevelView
+
+BID: Final = "0"
+OFFER: Final = "1"
+TRADE: Final = "2"
+OPENING_PRICE: Final = "4"
+IMBALANCE: Final = "A"
+SYNTHETIC_BID: Final = "S"
+SYNTHETIC_OFFER: Final = "T"
+ENTRY_TYPES: Final = frozenset({BID, OFFER, TRADE, OPENING_PRICE, IMBALANCE, SYNTHETIC_BID, SYNTHETIC_OFFER})
+
+Levels = tuple[LevelView, ...]
+
+
+class SubscribedBook:
+    """Each `show` method adds to `unsent` what has changed, of the entry types in `kinds`."""
+
+    __slots__ = ("_kinds", "_sides", "_singles", "_symbol", "_unsent", "depth")
+
+    def __init__(self, symbol: str, depth: int, kinds: frozenset[str], unsent: list[str]) -> None:
+        """A depth of 0 is the whole book."""
+        self.depth = depth
+        self._symbol = symbol
+        self._kinds = kinds
+        self._unsent = unsent
+        self._sides: dict[str, Levels] = {BID: (), OFFER: ()}
+        self._singles: dict[str, str] = {}
+        """The encoded values of the entry types that an instrument has one of."""
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._sides[BID] or self._sides[OFFER] or self._singles)
+
+    def snapshot_group(self) -> str:
+        entries = [f"269={kind}\x01{_level(level)}" for kind, levels in self._sides.items() for level in levels]
+        entries += [f"269={kind}\x01{values}" for kind, values in self._singles.items()]
+        return f"268={len(entries)}\x01{''.join(entries)}"
+
+    def show_book(self, book: BookView) -> None:
+        depth = self.depth or None
+        self._show_side(BID, book.bids[:depth])
+        self._show_side(OFFER, book.offers[:depth])
+
+    def show_sbbo(self, sbbo: Quoted, bid_size: int, offer_size: int) -> None:
+        self._show_single(SYNTHETIC_BID, _synthetic(sbbo.bid, bid_size, sbbo.bid_customer))
+        self._show_single(SYNTHETIC_OFFER, _synthetic(sbbo.offer, offer_size, sbbo.offer_customer))
+
+    def show_indication(self, indication: Indication) -> None:
+        """Each one is published, even if it repeats the last."""
+        price = "" if indication.price is None else f"270={dollars(indication.price)}\x01"
+        self._show_single(OPENING_PRICE, f"{price}271={indication.quantity}\x01", repeat=True)
+        self._show_single(IMBALANCE, f"271={indication.imbalance}\x01", repeat=True)
+
+    def show_trade(self, trade: Traded) -> None:
+        if TRADE in self._kinds:
+            self._unsent.append(
+                f"279=0\x01269=2\x0155={self._symbol}\x01270={dollars(trade.price)}\x01271={trade.quantity}\x01"
+                f"880={trade.trade_id}\x019375={trade.venue}\x01"
+            )
+
+    def erase_indication(self) -> None:
+        self._show_single(OPENING_PRICE, "")
+        self._show_single(IMBALANCE, "")
+
+    def erase(self) -> None:
+        for kind in (BID, OFFER):
+            self._show_side(kind, ())
+        for kind in list(self._singles):
+            self._show_single(kind, "")
+
+    def _show_side(self, kind: str, levels: Levels) -> None:
+        """Deletions come first, so that a book of limited depth never holds too many levels."""
+        before = self._sides[kind]
+        if levels == before or kind not in self._kinds:
+            return
+        self._sides[kind] = levels
+        name, updates = f"269={kind}\x0155={self._symbol}\x01", []
+        gone = {level.price: level for level in before}
+        for level in levels:
+            known = gone.pop(level.price, None)
+            if known != level:
+                updates.append(f"279={'0' if known is None else '1'}\x01{name}{_level(level)}")
+        for price in gone:
+            self._unsent.append(f"279=2\x01{name}270={dollars(price)}\x01")
+        self._unsent += updates
+
+    def _show_single(self, kind: str, values: str, repeat: bool = False) -> None:
+        """Without values the entry is deleted."""
+        before = self._singles.get(kind, "")
+        if (values == before and not repeat) or kind not in self._kinds:
+            return
+        if values:
+            self._singles[kind] = values
+            action = "1" if before else "0"
+        else:
+            del self._singles[kind]
+            action = "2"
+        self._unsent.append(f"279={action}\x01269={kind}\x0155={self._symbol}\x01{values}")
+
+
+def _level(level: LevelView) -> str:
+    price = dollars(level.price)
+    return f"270={price}\x01271={level.quantity}\x01346={level.orders}\x019374={level.customer_quantity}\x01"
+
+
+def _synthetic(price: int | None, size: int, customer: bool) -> str:
+    return "" if price is None else f"270={dollars(price)}\x01271={size}\x019374={'1' if customer else '0'}\x01"

@@ -1,0 +1,55 @@
+"""Who may log on, and what follows a logon or a logout."""
+
+import asyncio
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+
+from gateway.fix.dialects.versions import convert
+from gateway.fix.protocol import Application, LogonRefused, Message, Session
+from gateway.fix.roles.dispatch import Dispatch
+from gateway.fix.transport.managed_session import ManagedSession
+from gateway.fix.transport.passwords import Passwords, Unverified
+from gateway.logs import log
+from gateway.sequencer.stats import Stats
+
+
+class Logons(Application):
+    dispatch: Dispatch
+
+    def __init__(self, sessions: Mapping[str, ManagedSession], passwords: Passwords, stats: Stats) -> None:
+        self.password_was_hashed = False
+        """Set while a Logon is tried again after `Unverified`."""
+        self._sessions, self._passwords, self._stats = sessions, passwords, stats
+        self.hasher = ThreadPoolExecutor(1, "password")
+
+    def learn_password(self, unverified: Unverified) -> asyncio.Future[None]:
+        loop = asyncio.get_running_loop()
+        return loop.run_in_executor(self.hasher, self._passwords.learn, unverified.comp_id, unverified.password)
+
+    def authenticate(self, logon: Message) -> Session:
+        comp_id = logon.fields[49]
+        managed = self._sessions.get(comp_id)
+        if managed is None:
+            raise LogonRefused(f"SenderCompID (49) {comp_id[:32]!r} is not a session of this exchange", tell=True)
+        settings = managed.settings
+        if settings.has_password:
+            password = logon.fields.get(554, "").encode("latin-1")
+            if password and self._passwords.must_learn(comp_id) and not self.password_was_hashed:
+                raise Unverified(comp_id, password)
+            if not self._passwords.is_right(comp_id, password) or settings.username not in ("", logon.get(553)):
+                raise LogonRefused(f"Wrong or missing Username (553) or Password (554) for {comp_id}", tell=True)
+        return managed.session
+
+    def on_logon(self, session: Session) -> None:
+        log.info("logged on", session=session.comp_id, version=session.version)
+        self.dispatch.logged_on(session)
+
+    def on_logout(self, session: Session, reason: str) -> None:
+        log.info("logged out", session=session.comp_id, reason=reason)
+        self.dispatch.logged_out(session)
+
+    def on_problem(self, session: Session | None, kind: str, text: str) -> None:
+        self._stats.problem(kind, text, session=session and session.comp_id)
+
+    def convert(self, msg_type: str, body: str, stored_version: str, version: str) -> str:
+        return convert(msg_type, body, stored_version, version)

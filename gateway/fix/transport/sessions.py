@@ -1,0 +1,99 @@
+"""All the FIX sessions, as one participant of the sequencer."""
+
+from functools import cache
+from time import time_ns
+
+from msgspec import Raw
+
+from exchange.model.events import Event
+from gateway.errors import UserError
+from gateway.fix.protocol import Acceptor, Dictionary, Limits, Session, load_dictionary
+from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
+from gateway.fix.transport.logon import Logons
+from gateway.fix.transport.managed_session import Delayed, ManagedSession
+from gateway.fix.transport.passwords import Passwords
+from gateway.fix.transport.resend_store import STANDINGS, Traffic
+from gateway.sequencer.journal import Entry
+from gateway.sequencer.participant import NEVER, Participant
+from gateway.sequencer.sequencer import Sequencer
+from gateway.settings import SHIPPED_DIR, Config
+
+
+class FixSessions(Participant):
+    name = "sessions"
+
+    def __init__(self, config: Config, sequencer: Sequencer, passwords: Passwords) -> None:
+        limits = self.limits = config.limits
+        self.sequencer = sequencer
+        self.by_name: dict[str, ManagedSession] = {}
+        self.logons = Logons(self.by_name, passwords, sequencer.stats)
+        protocol_limits = Limits(
+            message_bytes=limits.message_bytes,
+            out_of_order_messages=limits.out_of_order_messages,
+            logon_timeout_s=limits.logon_timeout_ms / 1000,
+            resend_piece=64,
+        )
+        self.acceptor = acceptor = Acceptor(config.comp_id, _dictionaries(), self.logons, protocol_limits, time_ns())
+        self._delayed: Delayed = {}
+        self._recorded: list[tuple[Session, Traffic]] = []
+        self._ever_seen: set[str] = set()
+        for each in config.sessions:
+            self.by_name[each.comp_id] = ManagedSession(each, acceptor, sequencer, limits.outbound_bytes, self._delayed)
+        self.dispatch = self.logons.dispatch = Dispatch(
+            sequencer.engine, config.sessions, acceptor.sessions, sequencer.execute, limits.subscriptions
+        )
+
+    def restore(self, part: Raw, offset: int) -> None:
+        for standing in STANDINGS.decode(part):
+            self._ever_seen.add(standing.comp_id)
+            if managed := self.by_name.get(standing.comp_id):
+                managed.restore(standing, offset)
+                self.dispatch.restored(managed.session)
+
+    def resume(self) -> None:
+        """Refuse to orphan a session's orders, and treat a crash as a disconnect."""
+        owners = {order.terms.session for order in self.sequencer.engine.view.orders()}
+        traders = {name for name, managed in self.by_name.items() if managed.settings.role in TRADING_ROLES}
+        for comp_id in sorted(owners & self._ever_seen - traders):  # The console's orders have no FIX session.
+            raise UserError(f"the configuration is refused: {comp_id} has live orders, and no session to trade in")
+        for name, managed in self.by_name.items():
+            if managed.settings.cancel_on_disconnect and name in owners:
+                self.dispatch.logged_out(managed.session)
+
+    def begin(self, now_ns: int, wall_ns: int) -> None:
+        self.acceptor.set_time(wall_ns)
+        if self._delayed:
+            for managed in list(self._delayed):
+                managed.release(now_ns)
+
+    def publish(self, events: list[Event]) -> None:
+        self.dispatch.publish(events)
+
+    def record(self, entries: list[Entry], changed: list[str]) -> list[Traffic] | None:
+        if entries:
+            try:
+                self.dispatch.flush(changed)
+            except Exception:
+                self.sequencer.log_unreported()
+        touched = self.acceptor.take_touched()
+        self._recorded = [(session, self.by_name[session.comp_id].store.end_batch(session)) for session in touched]
+        return [traffic for _, traffic in self._recorded] or None
+
+    def flush(self, entries: list[Entry], changed: list[str]) -> None:
+        for session, traffic in self._recorded:
+            self.by_name[session.comp_id].store.note(traffic, self.sequencer.journal.last_offset)
+            if session.connection is not None:
+                session.connection.context.flush()
+
+    def wake_ns(self) -> int:
+        return min(managed.wake_ns() for managed in self._delayed) if self._delayed else NEVER
+
+    def close(self) -> None:
+        self.logons.hasher.shutdown(wait=False, cancel_futures=True)
+        for managed in self.by_name.values():
+            managed.store.index.clear()
+
+
+@cache
+def _dictionaries() -> tuple[Dictionary, ...]:
+    return tuple(load_dictionary(SHIPPED_DIR / "dictionaries" / name) for name in ("FIX42.xml", "FIX44.xml"))

@@ -1,0 +1,1 @@
+"""Batches, the clock, the journal, snapshots and recovery. It knows no protocol."""

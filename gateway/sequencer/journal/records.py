@@ -1,0 +1,39 @@
+"""What a record of the journal holds: one batch, as a MessagePack array. Only add fields at the end, with defaults."""
+
+from collections.abc import Sequence
+
+from msgspec import Raw, Struct
+
+from exchange.model.commands import Command
+from exchange.model.events import AnyEvent
+
+
+class Entry(Struct, array_like=True, gc=False):
+    """A command, the exchange time at which it was applied, and all that came of it."""
+
+    time_ns: int
+    command: Command
+    events: Sequence[AnyEvent]
+
+
+class Outline(Struct, array_like=True, gc=False, omit_defaults=True):
+    """A batch with its entries left undecoded. So are the participants' parts, whose shapes only they know."""
+
+    number: int
+    wall_ns: int
+    last_order_id: int
+    last_exec_id: int
+    """The highest ids given out in this batch, or 0."""
+    busted_trade_ids: list[int]
+    sessions: Raw
+    """The part that is named `sessions`."""
+    entries: Raw
+    parts: dict[str, Raw] = {}
+    """The others, by name."""
+
+    def part(self, name: str) -> Raw | None:
+        return self.sessions if name == "sessions" else self.parts.get(name)
+
+
+class Batch(Outline):
+    entries: list[Entry]  # type: ignore[assignment]

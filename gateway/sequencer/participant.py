@@ -1,0 +1,43 @@
+"""How a protocol, or anything else that follows the market, joins the sequencer."""
+
+from typing import Final
+
+from msgspec import Raw
+
+from exchange.model.commands import Command
+from exchange.model.events import Event
+from gateway.sequencer.journal import Entry
+
+NEVER: Final = 2**63
+
+
+class Participant:
+    """Override what you need: the sequencer calls only that, in the order below. Commands go in by its `execute`."""
+
+    name = ""
+    """Its part of each journal record goes by this."""
+
+    def restore(self, part: Raw, offset: int) -> None:
+        """At a start: each part that `record` gave, oldest first, with its record's place in the journal."""
+
+    def resume(self) -> None:
+        """In the first batch, once the core is up to date. A `UserError` refuses the start, with nothing written."""
+
+    def begin(self, now_ns: int, wall_ns: int) -> None:
+        """A batch opens, and the core's timers have yet to fire."""
+
+    def publish(self, events: list[Event]) -> None:
+        """The events of one command. Output may be made ready, but must not leave."""
+
+    def follow(self, command: Command, events: list[Event]) -> None:
+        """Everyone has had those events, so further commands may be executed."""
+
+    def record(self, entries: list[Entry], changed: list[str]) -> object:
+        """The batch ends, having changed these symbols' markets. Whatever is returned, but None, is journalled."""
+
+    def flush(self, entries: list[Entry], changed: list[str]) -> None:
+        """The batch is in the journal, at its `last_offset`, so output may leave."""
+
+    def wake_ns(self) -> int:
+        """The exchange time at which it next needs a batch. That batch's `begin` must move it on."""
+        return NEVER

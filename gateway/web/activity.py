@@ -1,0 +1,114 @@
+"""What has lately happened, and running counts, for the console and the metrics.
+
+This is told of every batch, so it is on the order path: one look-up for each event, and no formatting.
+"""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Final
+
+from exchange.model import events as on
+from exchange.model.prices import CENT
+from exchange.model.reasons import Reason
+from exchange.model.views import AuctionView
+from gateway.history.auctions import AuctionRecord, record_of
+from gateway.sequencer.journal import Entry, read_entries
+from gateway.sequencer.journal.index import Index
+from gateway.sequencer.journal.writer import Journal
+from gateway.sequencer.participant import Participant
+
+KEPT: Final = 60
+"""How many prints, and how many finished auctions."""
+IMPROVEMENT_BOUNDS: Final = tuple(cents * CENT for cents in (0, 1, 2, 5, 10, 25, 50, 100))
+
+Events = Sequence[on.Event]
+
+
+@dataclass(slots=True)
+class Improvements:
+    """On the SBBO, over the auctions of one kind that traded."""
+
+    within: Counter[int] = field(default_factory=Counter)
+    """How many improved a unit by no more than each bound."""
+    count: int = 0
+    total: int = 0
+    value: int = 0
+
+
+class Activity(Participant):
+    def __init__(self, journal: Journal, running: list[AuctionView]) -> None:
+        self.prints: deque[tuple[on.Traded, Events]] = deque(maxlen=KEPT)
+        """Each with all the events of its command."""
+        self.running: dict[int, AuctionRecord] = {}
+        self.finished: deque[AuctionRecord] = deque(maxlen=KEPT)
+        self.rejects: Counter[tuple[str, str, str]] = Counter()
+        """By what was rejected, the reason's letter and its paragraph."""
+        self.endings: Counter[tuple[str, str, str]] = Counter()
+        """By kind of auction, "time" or "early", and paragraph."""
+        self.improvements: defaultdict[str, Improvements] = defaultdict(Improvements)
+        self._journal = journal
+        self._notices = Index(journal.folder)
+        self._first_auction_id = 0
+        self._handlers: dict[type, Callable[[Any, Events], None]] = {
+            on.Traded: lambda event, events: self.prints.append((event, events)),
+            on.AuctionStarted: self._started,
+            on.AuctionEnded: self._ended,
+            on.Rejected: lambda event, _: self._count("response" if event.terms.auction_id else "order", event.reason),
+            on.CancelRejected: lambda event, _: self._count("replace" if event.replace else "cancel", event.reason),
+            on.QuotesAcknowledged: self._quoted,
+            on.StrategyDefined: lambda event, _: self._count("strategy", event.reason),
+            on.Refused: lambda event, _: self._count("other", event.reason),
+        }
+        self._recall({auction.auction_id: auction.order_id for auction in running})
+
+    def flush(self, entries: list[Entry], changed: list[str]) -> None:
+        handlers = self._handlers
+        for entry in entries:
+            for event in entry.events:
+                if type(event) in handlers:
+                    handlers[type(event)](event, entry.events)
+
+    def offset_before_auction(self, auction_id: int) -> int:
+        """Where to look in the journal. Of auctions from before this start, nothing is known."""
+        if not 0 < self._first_auction_id <= auction_id:
+            return 0
+        return self._notices.offset_of(auction_id) or self._journal.size
+
+    def close(self) -> None:
+        self._notices.clear()
+
+    def _recall(self, order_ids: dict[int, int]) -> None:
+        """Find the notices of the auctions that have outlived a restart."""
+        if not order_ids:
+            return
+        start = self._journal.offset_of_order(min(order_ids.values())) or 0
+        for entry in read_entries(self._journal.folder, start):
+            for event in entry.events:
+                if isinstance(event, on.AuctionStarted) and event.auction_id in order_ids:
+                    self.running[event.auction_id] = record_of(event, entry.events)
+
+    def _started(self, notice: on.AuctionStarted, events: Events) -> None:
+        self.running[notice.auction_id] = record_of(notice, events)
+        self._notices.add(notice.auction_id, self._journal.last_offset)
+        self._first_auction_id = self._first_auction_id or notice.auction_id
+
+    def _ended(self, end: on.AuctionEnded, _: Events) -> None:
+        record = self.running.pop(end.auction_id)
+        record.end = end
+        self.finished.append(record)
+        self.endings[end.kind, "early" if record.ended_early else "time", end.rule] += 1
+        if (gain := record.improvement) is not None:
+            so_far = self.improvements[end.kind]
+            so_far.within.update(bound for bound in IMPROVEMENT_BOUNDS if gain <= bound)
+            so_far.count += 1
+            so_far.total += gain
+            so_far.value += record.improvement_value or 0
+
+    def _quoted(self, answer: on.QuotesAcknowledged, _: Events) -> None:
+        for *_place, reason in answer.refused:
+            self._count("quote", reason)
+
+    def _count(self, rejected: str, reason: Reason | None) -> None:
+        if reason is not None:
+            self.rejects[rejected, reason.code, reason.rule] += 1

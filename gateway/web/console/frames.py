@@ -1,0 +1,106 @@
+"""The exchange as one console sees it now, in parts. Making it gives way to the exchange as it goes."""
+
+from itertools import islice
+from typing import Annotated, Final
+
+from msgspec import Meta, Struct
+
+from exchange.model.instruments import Strategy
+from exchange.model.prices import SECOND
+from gateway.history.archive import Pacer
+from gateway.web.activity import KEPT
+from gateway.web.console import market, tape
+from gateway.web.console.market import Part
+from gateway.web.context import Context
+
+MAX_STRATEGIES: Final = 100
+
+_MAX_FIELDS: Final = 200
+_MAX_VALUE: Final = 300
+
+Name = Annotated[str, Meta(max_length=200)]
+
+
+class Watch(Struct, frozen=True):
+    """What the page is looking at."""
+
+    strategy: Name = ""
+    search: Name = ""
+    session: Name = ""
+
+
+class Frames:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._view = context.sequencer.engine.view
+        self._activity = context.activity
+        self._pacer = Pacer()
+        self._taken_at: tuple[int, Watch] | None = None
+        self._tape: dict[int, Part] = {}
+
+    async def take(self, watch: Watch) -> dict[str, object]:
+        """The market's parts are left out if no command has come since they were last taken."""
+        context = self._context
+        parts: dict[str, object] = {"clock": self._clock(), "sessions": context.session_views()}
+        parts["messages"] = await self._messages(watch.session)
+        if self._taken_at != (now := (context.sequencer.stats.commands, watch)):
+            self._taken_at = now
+            parts["strategies"] = await self._strategies(watch.search)
+            parts["book"] = market.book(self._view, watch.strategy)
+            parts["auctions"] = await self._auctions()
+            parts["tape"] = await self._prints()
+            parts["underlyings"] = [market.underlying(self._view, each) for each in self._view.underlyings()]
+        return parts
+
+    def _clock(self) -> Part:
+        sequencer = self._context.sequencer
+        now_ns = sequencer.now_ns()
+        return {
+            "manual": sequencer.manual,
+            "ms": tape.epoch_ms(now_ns if sequencer.manual else now_ns - now_ns % SECOND),
+        }
+
+    async def _strategies(self, search: str) -> Part:
+        """The newest that match every word; those with orders on the COB come first."""
+        everything, wanted = self._view.all_strategies(), search.lower().split()
+        found: list[tuple[Strategy, Part]] = []
+        for strategy in reversed(everything):
+            text = f"{strategy.symbol} {market.name_of(strategy)}".lower()
+            if all(word in text for word in wanted) and (row := market.strategy_row(self._view, strategy)):
+                found.append((strategy, row))
+                if len(found) == MAX_STRATEGIES:
+                    break
+            await self._pacer.pause()
+        found.sort(key=lambda each: (not (each[1]["bids"] or each[1]["asks"]), [leg.symbol for leg in each[0].legs]))
+        return {"rows": [row for _, row in found], "total": len(everything)}
+
+    async def _auctions(self) -> list[Part]:
+        activity, rows = self._activity, []
+        responses = {each.auction_id: each.response_ids for each in self._view.auctions()}
+        rejected = sum(count for (what, _, _), count in activity.rejects.items() if what == "response")
+        for record in [*islice(reversed(activity.running.values()), KEPT), *reversed(activity.finished)]:
+            answers = [self._view.order(each) for each in responses.get(record.notice.auction_id, ())]
+            rows.append(tape.auction_row(record, hash((rejected, *(each.terms for each in answers if each)))))
+            await self._pacer.pause()
+        return rows
+
+    async def _prints(self) -> list[Part]:
+        """Legging prints its legs and then its strategy, and the tape shows only the last."""
+        lines: dict[int, Part] = {}
+        for traded, events in [*reversed(self._activity.prints)]:
+            if (trade_id := traded.trade_id) not in lines:
+                lines[trade_id] = self._tape.get(trade_id) or tape.print_row(self._view, traded, events)
+                lines[trade_id]["busted"] = trade_id in self._context.sequencer.journal.busted_trade_ids
+                await self._pacer.pause()
+        self._tape = lines
+        return list(lines.values())
+
+    async def _messages(self, comp_id: str) -> Part | None:
+        if comp_id not in self._context.sessions:
+            return None
+        rows = []
+        for direction, fields in self._context.sessions[comp_id].recent():
+            shown = [(tag, name, value[:_MAX_VALUE], meaning) for tag, name, value, meaning in fields[:_MAX_FIELDS]]
+            rows.append({"direction": direction, "fields": shown})
+            await self._pacer.pause()
+        return {"session": comp_id, "rows": rows}

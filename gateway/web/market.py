@@ -1,0 +1,118 @@
+"""The routes that play the world around the exchange: the time, the away market and the listing market's states."""
+
+from decimal import Decimal
+from typing import Annotated, Final, Literal
+
+from msgspec import Meta
+
+from exchange.model.commands import AwayQuote, Halt, LimitUpLimitDown, RegSho, ResetRisk, Resume
+from exchange.model.prices import DAY, MILLISECOND
+from gateway.errors import UserError
+from gateway.settings.checks import firms
+from gateway.times import format_time, parse_time
+from gateway.web.context import Context
+from gateway.web.routes import Missing, demand, route
+from gateway.web.shapes import ClockState
+from gateway.web.values import DONE, Body, Done, Symbol, read_price, read_symbol
+
+MAX_STEP_DAYS: Final = 400
+
+
+class ClockMove(Body, frozen=True):
+    """One of the two."""
+
+    advance_ms: Annotated[float, Meta(ge=0, le=MAX_STEP_DAYS * DAY // MILLISECOND)] | None = None
+    to: str | None = None
+
+
+class Instrument(Body, frozen=True):
+    symbol: Symbol
+
+
+class Nbbo(Instrument, frozen=True):
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+
+
+class Bands(Instrument, frozen=True):
+    state: Literal["normal", "limit", "straddle"]
+    lower: Decimal | None = None
+    upper: Decimal | None = None
+
+
+class ShortSaleTest(Instrument, frozen=True):
+    active: bool
+
+
+class RiskReset(Body, frozen=True):
+    efid: Symbol
+    underlying: Symbol = ""
+
+
+@route("GET", "/api/clock")
+def clock(context: Context) -> ClockState:
+    """Exchange time."""
+    now_ns = context.sequencer.now_ns()
+    return ClockState("manual" if context.sequencer.manual else "real", format_time(now_ns), now_ns)
+
+
+@route("POST", "/api/clock")
+def move_clock(context: Context, body: ClockMove) -> ClockState:
+    """Move the manual clock forward. Each timer on the way fires at its own time."""
+    now_ns = context.sequencer.now_ns()
+    if (body.advance_ms is None) == (body.to is None):
+        raise UserError("the body needs either advance_ms or to")
+    later = format_time(now_ns + round((body.advance_ms or 0) * MILLISECOND)) if body.to is None else body.to
+    try:
+        to_ns = parse_time(later)
+    except ValueError as error:
+        raise UserError(str(error)) from error
+    if to_ns - now_ns > MAX_STEP_DAYS * DAY:
+        raise UserError(f"the clock moves at most {MAX_STEP_DAYS} days at a time")
+    context.sequencer.advance_to(to_ns)
+    return clock(context)
+
+
+@route("POST", "/api/nbbo")
+def nbbo(context: Context, body: Nbbo) -> Done:
+    """Set the away quote of a series, or the NBBO of a stock or an index. A side that is null or absent has none."""
+    demand(context, AwayQuote(read_symbol(body.symbol), read_price(body.bid, "bid"), read_price(body.ask, "ask")))
+    return DONE
+
+
+@route("POST", "/api/halt")
+def halt(context: Context, body: Instrument) -> Done:
+    """Halt a series or an underlying."""
+    demand(context, Halt(read_symbol(body.symbol)))
+    return DONE
+
+
+@route("POST", "/api/resume")
+def resume(context: Context, body: Instrument) -> Done:
+    """End a halt."""
+    demand(context, Resume(read_symbol(body.symbol)))
+    return DONE
+
+
+@route("POST", "/api/luld")
+def luld(context: Context, body: Bands) -> Done:
+    """Set a stock's Limit Up-Limit Down state and price bands."""
+    lower, upper = read_price(body.lower, "lower"), read_price(body.upper, "upper")
+    demand(context, LimitUpLimitDown(read_symbol(body.symbol), body.state, lower, upper))
+    return DONE
+
+
+@route("POST", "/api/regsho")
+def regsho(context: Context, body: ShortSaleTest) -> Done:
+    """Turn Regulation SHO's short sale price test on or off for a stock."""
+    demand(context, RegSho(read_symbol(body.symbol), body.active))
+    return DONE
+
+
+@route("POST", "/api/risk/reset")
+def reset_risk(context: Context, body: RiskReset) -> Done:
+    """Let an EFID's firm trade again after the risk monitor has tripped: in one underlying, or in all."""
+    if body.efid not in firms(context.config):
+        raise Missing(f"there is no EFID {body.efid!r}")
+    demand(context, ResetRisk(body.efid, body.underlying))
+    return DONE

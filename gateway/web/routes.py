@@ -1,0 +1,95 @@
+"""The table of JSON routes. A route is a plain function, and its annotations say what it takes and gives."""
+
+from collections.abc import Callable
+from inspect import Parameter, isawaitable, signature
+from typing import Any, Final, Literal, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+
+import msgspec
+from aiohttp import web
+
+from exchange.model.commands import Command
+from exchange.model.events import Event, Refused
+from gateway.errors import UserError
+from gateway.settings.convert import suggest
+from gateway.web.context import Context
+
+T = TypeVar("T")
+Handler = TypeVar("Handler", bound=Callable[..., object])
+
+
+class Missing(UserError):
+    """A 404. Any other `UserError` is a 400."""
+
+
+class Route(NamedTuple):
+    method: str
+    path: str
+    handler: Callable[..., object]
+    body: Any
+    """The Struct that the request's JSON is read into, or None."""
+    query: dict[str, Any]
+    """The type of each query parameter. All are optional."""
+    result: Any
+
+    async def answer(self, context: Context, request: web.Request) -> web.Response:
+        arguments = {name: self._read_parameter(name, text) for name, text in request.query.items()}
+        if self.body is not None:
+            arguments["body"] = await read_body(request, self.body)
+        result = self.handler(context, *request.match_info.values(), **arguments)
+        return json_response(await result if isawaitable(result) else result)
+
+    def _read_parameter(self, name: str, text: str) -> object:
+        if name not in self.query:
+            raise UserError(f"unknown query parameter {name[:40]!r}; {suggest(name[:40], self.query)}")
+        try:
+            return msgspec.convert(text, self.query[name], strict=False)
+        except msgspec.ValidationError as error:
+            raise UserError(f"query parameter {name}: {error}") from error
+
+
+ROUTES: Final[list[Route]] = []
+
+
+def route(method: str, path: str) -> Callable[[Handler], Handler]:
+    """Add a function of the context, the path's parts, a `body` if it has one, and the query as keyword-only names."""
+
+    def add(handler: Handler) -> Handler:
+        described = signature(handler)
+        parameters = described.parameters
+        body = parameters["body"].annotation if "body" in parameters else None
+        query = {name: each.annotation for name, each in parameters.items() if each.kind is Parameter.KEYWORD_ONLY}
+        ROUTES.append(Route(method, path, handler, body, query, described.return_annotation))
+        return handler
+
+    return add
+
+
+async def read_body(request: web.Request, shape: type[T]) -> T:
+    """Whatever the Content-Type says, as `curl -d` calls everything a form. No body is the same as `{}`."""
+    try:
+        return msgspec.json.decode((await request.read()).strip() or b"{}", type=shape)
+    except msgspec.ValidationError as error:
+        raise UserError(f"the body is wrong: {error!s:.200}{_choices(shape, str(error))}") from error
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"the body is not JSON in UTF-8: {error!s:.200}") from error
+
+
+def _choices(shape: type, error: str) -> str:
+    """What the field at fault takes, if it is one of a few words."""
+    for name, kind in get_type_hints(shape).items():
+        if error.endswith(f"`$.{name}`") and get_origin(kind) is Literal:
+            return f"; use one of {', '.join(get_args(kind))}"
+    return ""
+
+
+def json_response(value: object, status: int = 200) -> web.Response:
+    return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
+
+
+def demand(context: Context, command: Command) -> list[Event]:
+    """Put a command through the sequencer, and raise if the core refuses it."""
+    events = context.sequencer.submit(command)
+    for event in events:
+        if isinstance(event, Refused):
+            raise (Missing if event.reason.code in "OY" else UserError)(str(event.reason))
+    return events

@@ -11,8 +11,8 @@ import msgspec
 
 from gateway.errors import UserError
 from gateway.harness.process import trusting
+from gateway.history.explanation import Explanation
 from gateway.history.printout import printout
-from gateway.history.story import Explanation
 
 _MAX_ID_DIGITS = 18
 

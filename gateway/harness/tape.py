@@ -12,7 +12,7 @@ from rich.text import Text
 
 from exchange.model.prices import DOLLAR, SECOND, dollars
 from exchange.venue.calendar import eastern_ns
-from gateway.naming import series_name, strategy_name
+from gateway.wording import series_name, strategy_name
 from spreadpit import Auction, Message, Report, Session
 from spreadpit.reports import AuctionEnd
 from spreadpit.requests import is_strategy, sign_of

@@ -15,7 +15,7 @@ from exchange.model.events import (
 )
 from exchange.model.prices import STANDARD_MULTIPLIER
 from exchange.model.terms import NewOrder
-from gateway.history import words
+from gateway import wording
 
 
 @dataclass(slots=True)
@@ -39,7 +39,7 @@ class AuctionRecord:
 
     @property
     def lasted_ms(self) -> float | None:
-        return words.milliseconds(self.end.time_ns - self.notice.time_ns) if self.end else None
+        return wording.milliseconds(self.end.time_ns - self.notice.time_ns) if self.end else None
 
     @property
     def traded(self) -> int:
@@ -47,18 +47,18 @@ class AuctionRecord:
 
     @property
     def average_price(self) -> int | None:
-        return words.average(self.orientation * self.end.notional, self.end.quantity) if self.end else None
+        return wording.average(self.orientation * self.end.notional, self.end.quantity) if self.end else None
 
     @property
     def improvement(self) -> int | None:
         """Of the average price on the SBBO."""
         price = self.average_price
-        return None if price is None else words.improvement(self.terms.side, price, self.sbbo)
+        return None if price is None else wording.improvement(self.terms.side, price, self.sbbo)
 
     @property
     def improvement_value(self) -> int | None:
         """The same in money. A net price is always for the standard multiplier, whatever its legs are."""
-        far = words.improvement(self.terms.side, 0, self.sbbo)
+        far = wording.improvement(self.terms.side, 0, self.sbbo)
         if far is None or self.end is None or not self.end.quantity:
             return None
         return (far * self.end.quantity - self.notice.side * self.end.notional) * STANDARD_MULTIPLIER
@@ -67,7 +67,7 @@ class AuctionRecord:
 def record_of(notice: AuctionStarted, events: Sequence[Event]) -> AuctionRecord:
     """`events` are those of the command that began the auction."""
     order_id = next(e.order_id for e in events if isinstance(e, Placed) and e.auction_id == notice.auction_id)
-    terms, sbbo = None, words.NO_MARKET
+    terms, sbbo = None, wording.NO_MARKET
     for event in events:
         if event is notice:
             break

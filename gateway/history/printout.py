@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Final
 
-from gateway.history.story import Explanation, MarketQuote, Participant, Step
+from gateway.history.explanation import Explanation, MarketQuote, Participant, Step
 
 _WIDTH: Final = 110
 _INDENT: Final = " " * 14

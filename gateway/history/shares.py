@@ -5,20 +5,20 @@ from itertools import takewhile
 
 from exchange.model.events import Allocated, Cancelled, Filled, OrderEvent, Rejected, Share
 from exchange.model.prices import dollars, dollars_or_none
-from gateway.history import words
+from gateway import wording
 from gateway.history.auctions import AuctionRecord
-from gateway.history.dossier import Dossier
-from gateway.history.story import Allocation, AuctionResponse, AuctionStory, Outcome, Participant, Role
+from gateway.history.explanation import Allocation, AuctionResponse, AuctionStory, Outcome, Participant, Role
+from gateway.history.order_history import OrderHistory
 from gateway.times import format_time
 
 
-def allocation_of(dossier: Dossier, allocated: Allocated) -> Allocation:
+def allocation_of(history: OrderHistory, allocated: Allocated) -> Allocation:
     pool = sum(share.quantity for share in allocated.shares if share.weight)
     participants = [
         Participant(
             share.order_id,
             share.efid,
-            role_of(dossier, share.order_id),
+            role_of(history, share.order_id),
             share.size,
             share.counted,
             share.quantity,
@@ -27,7 +27,7 @@ def allocation_of(dossier: Dossier, allocated: Allocated) -> Allocation:
         )
         for share in allocated.shares
     ]
-    price = dollars(dossier.turn(allocated.order_id) * allocated.price)
+    price = dollars(history.turn(allocated.order_id) * allocated.price)
     return Allocation(price, allocated.quantity, allocated.method, participants)
 
 
@@ -38,9 +38,9 @@ def paragraph_of(shares: Sequence[Share]) -> str:
     return "".join(alike[0] for alike in common)
 
 
-def role_of(dossier: Dossier, order_id: int) -> Role:
-    terms = dossier.terms[order_id]
-    if order_id in dossier.contras:
+def role_of(history: OrderHistory, order_id: int) -> Role:
+    terms = history.terms[order_id]
+    if order_id in history.contras:
         return "initiator"
     return "response" if terms.auction_id else "customer" if terms.capacity == "C" else "book"
 
@@ -60,29 +60,29 @@ def _working(allocated: Allocated, share: Share, pool: int) -> str:
     return f"{pool} x {share.weight}/{allocated.weights} = {exact}{rounding}{whose}"
 
 
-def auction_story(dossier: Dossier, record: AuctionRecord) -> AuctionStory:
-    notice, end, turn = record.notice, record.end, dossier.turn(record.order_id)
-    sbbo = words.turned(record.sbbo, turn)
+def auction_story(history: OrderHistory, record: AuctionRecord) -> AuctionStory:
+    notice, end, turn = record.notice, record.end, history.turn(record.order_id)
+    sbbo = wording.turned(record.sbbo, turn)
     return AuctionStory(
         auction_id=notice.auction_id,
         kind=notice.kind,
         symbol=notice.strategy.symbol,
         order_id=record.order_id,
-        side=words.side_name(turn * record.terms.side),
+        side=wording.side_name(turn * record.terms.side),
         quantity=notice.quantity,
         price=_price(record.terms.price, turn),
         bid=dollars_or_none(sbbo.bid),
         ask=dollars_or_none(sbbo.offer),
         started=format_time(notice.time_ns),
-        period_ms=words.milliseconds(notice.ends_ns - notice.time_ns),
+        period_ms=wording.milliseconds(notice.ends_ns - notice.time_ns),
         lasted_ms=record.lasted_ms,
         ended_by=end.text if end else "",
         rule=(end or notice).rule,
         traded=record.traded,
         average_price=_price(record.average_price, turn),
         improvement=dollars_or_none(record.improvement),
-        responses=_responses(dossier, record),
-        allocations=_allocations(dossier, record),
+        responses=_responses(history, record),
+        allocations=_allocations(history, record),
     )
 
 
@@ -90,19 +90,19 @@ def _price(price: int | None, turn: int) -> str | None:
     return None if price is None else dollars(turn * price)
 
 
-def _responses(dossier: Dossier, record: AuctionRecord) -> list[AuctionResponse]:
+def _responses(history: OrderHistory, record: AuctionRecord) -> list[AuctionResponse]:
     responses: dict[int, AuctionResponse] = {}
     over = False
-    for event in dossier.events:
+    for event in history.events:
         over = over or event is record.end
         if isinstance(event, OrderEvent) and event.terms.auction_id == record.notice.auction_id:
             earlier = responses.get(event.order_id)
             responses[event.order_id] = AuctionResponse(
                 order_id=event.order_id,
                 efid=event.terms.efid,
-                after_ms=earlier.after_ms if earlier else words.milliseconds(event.time_ns - record.notice.time_ns),
+                after_ms=earlier.after_ms if earlier else wording.milliseconds(event.time_ns - record.notice.time_ns),
                 quantity=event.terms.quantity,
-                price=_price(event.terms.price, dossier.turn(event.order_id)),
+                price=_price(event.terms.price, history.turn(event.order_id)),
                 filled=event.filled,
                 outcome=outcome(event, over),
             )
@@ -119,15 +119,15 @@ def outcome(report: OrderEvent, auction_is_over: bool) -> Outcome:
     return "live" if report.leaves else "unfilled"
 
 
-def _allocations(dossier: Dossier, record: AuctionRecord) -> list[Allocation]:
+def _allocations(history: OrderHistory, record: AuctionRecord) -> list[Allocation]:
     allocations: list[Allocation] = []
     running = False
-    for event in dossier.events:
+    for event in history.events:
         running = event is record.notice or (running and event is not record.end)
         if isinstance(event, Allocated) and event.auction_id == record.notice.auction_id:
-            allocations.append(allocation_of(dossier, event))
-        elif running and isinstance(event, Filled) and event.order_id == record.order_id and dossier.is_legging(event):
-            size, price = event.quantity, dollars(dossier.turn(event.order_id) * event.price)
+            allocations.append(allocation_of(history, event))
+        elif running and isinstance(event, Filled) and event.order_id == record.order_id and history.is_legging(event):
+            size, price = event.quantity, dollars(history.turn(event.order_id) * event.price)
             legs = Participant(event.order_id, "Simple Book", "legs", size, size, size, event.rule, "")
             allocations.append(Allocation(price, size, "Legging into the Simple Book", [legs]))
     return allocations

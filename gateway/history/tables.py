@@ -9,7 +9,8 @@ from typing import Any
 from exchange.model import events as on
 from exchange.model.instruments import Strategy
 from exchange.model.prices import dollars
-from gateway.history import shares, words
+from gateway import wording
+from gateway.history import shares
 from gateway.history.archive import holding
 from gateway.history.auctions import AuctionRecord, record_of
 from gateway.history.rows import AuctionRow, LegRow, OrderRow, ResponseRow, Row, TradeRow
@@ -32,7 +33,7 @@ class _Order:
     strategy: Strategy | None
     auction: AuctionRecord | None
     """The one that it began, backed or answered."""
-    sbbo: on.Quoted = words.NO_MARKET
+    sbbo: on.Quoted = wording.NO_MARKET
     """As it arrived, or was last replaced."""
     cancelled: int = 0
     nullified: int = 0
@@ -112,7 +113,7 @@ class _Reader:
 
     def _fill_rows(self, order: _Order, fill: on.Filled) -> Iterator[Row]:
         if fill.trade_id != self._trade_id:  # A trade's first fill is that of the auctioned order, if it has one.
-            auction = order.auction if fill.venue in words.AUCTION_NAMES else None
+            auction = order.auction if fill.venue in wording.AUCTION_NAMES else None
             self._trade_id, self._trade_auction_id = fill.trade_id, auction.notice.auction_id if auction else None
         amendments = self._amendments.get(fill.exec_id, ())
         yield _trade_row(order, fill, self._trade_auction_id, amendments)
@@ -128,18 +129,18 @@ class _Reader:
 
 def _order_row(order: _Order) -> OrderRow:
     last, terms = order.last, order.last.terms
-    average = words.average(last.notional, last.filled)
+    average = wording.average(last.notional, last.filled)
     return OrderRow(
         **_owner(last),
         **_against_sbbo(order, average),
         **_last_word(last),
         time=format_time(order.arrived_ns),
-        kind=words.kind_of(terms),
+        kind=wording.kind_of(terms),
         capacity=terms.capacity,
         time_in_force=terms.time_in_force,
         symbol=last.symbol,
-        name=words.instrument_name(terms, order.strategy),
-        legs=words.legs_text(words.legs_of(terms, order.strategy), terms.side),
+        name=wording.instrument_name(terms, order.strategy),
+        legs=wording.legs_text(wording.legs_of(terms, order.strategy), terms.side),
         quantity=terms.quantity,
         price=_amount(terms.price),
         status=_status(last),
@@ -167,7 +168,7 @@ def _trade_row(order: _Order, fill: on.Filled, auction_id: int | None, changes: 
         exec_id=fill.exec_id,
         time=format_time(fill.time_ns),
         symbol=fill.symbol,
-        name=words.instrument_name(fill.terms, order.strategy),
+        name=wording.instrument_name(fill.terms, order.strategy),
         quantity=fill.quantity,
         price=Decimal(dollars(fill.price)),
         liquidity="added" if fill.added else "removed",
@@ -185,8 +186,8 @@ def _leg_row(fill: on.Filled, leg: on.LegFill, changes: Sequence[on.TradeAmended
         exec_id=fill.exec_id,
         order_id=fill.order_id,
         symbol=leg.symbol,
-        name=words.symbol_name(leg.symbol),
-        side=words.side_name(leg.side),
+        name=wording.symbol_name(leg.symbol),
+        side=wording.side_name(leg.side),
         quantity=leg.quantity,
         price=Decimal(dollars(leg.price)),
         corrected_price=_amount(changes[-1].price) if changes else None,
@@ -204,14 +205,14 @@ def _auction_row(auction: _Auction) -> AuctionRow:
         efid=terms.efid,
         client_id=terms.client_id,
         symbol=notice.strategy.symbol,
-        name=words.legs_name(notice.strategy.legs),
-        side=words.side_name(terms.side),
+        name=wording.legs_name(notice.strategy.legs),
+        side=wording.side_name(terms.side),
         quantity=notice.quantity,
         price=_amount(terms.price),
         sbb=_amount(record.sbbo.bid),
         sbo=_amount(record.sbbo.offer),
         responses=len(arrivals_ns),
-        first_reaction_ms=words.milliseconds(arrivals_ns[0] - notice.time_ns) if arrivals_ns else None,
+        first_reaction_ms=wording.milliseconds(arrivals_ns[0] - notice.time_ns) if arrivals_ns else None,
         lasted_ms=record.lasted_ms,
         traded=record.traded,
         average_price=_amount(record.average_price),
@@ -226,19 +227,19 @@ def _response_row(order: _Order, auction_id: int, notice_ns: int | None, is_over
     last, terms, record = order.last, order.last.terms, order.auction
     offered = None
     if record is not None and terms.price is not None:
-        turn = words.orientation(terms, order.strategy) * record.orientation
-        offered = words.improvement(record.terms.side, turn * terms.price, record.sbbo)
+        turn = wording.orientation(terms, order.strategy) * record.orientation
+        offered = wording.improvement(record.terms.side, turn * terms.price, record.sbbo)
     return ResponseRow(
         **_owner(last),
         **_last_word(last),
         auction_id=auction_id,
         time=format_time(order.arrived_ns),
-        reaction_ms=None if notice_ns is None else words.milliseconds(order.arrived_ns - notice_ns),
+        reaction_ms=None if notice_ns is None else wording.milliseconds(order.arrived_ns - notice_ns),
         quantity=terms.quantity,
         price=_amount(terms.price),
         improvement=_amount(offered),
         filled=last.filled,
-        average_price=_amount(words.average(last.notional, last.filled)),
+        average_price=_amount(wording.average(last.notional, last.filled)),
         outcome=shares.outcome(last, is_over and notice_ns is not None),
     )
 
@@ -249,12 +250,12 @@ def _response_row(order: _Order, auction_id: int, notice_ns: int | None, is_over
 def _owner(report: on.OrderEvent) -> dict[str, Any]:
     terms = report.terms
     names = {"session": terms.session, "efid": terms.efid, "client_id": terms.client_id}
-    return {"order_id": report.order_id, "side": words.side_name(terms.side), **names}
+    return {"order_id": report.order_id, "side": wording.side_name(terms.side), **names}
 
 
 def _against_sbbo(order: _Order, price: int | None) -> dict[str, Any]:
     sbbo = order.sbbo
-    gain = None if price is None else words.improvement(order.last.terms.side, price, sbbo)
+    gain = None if price is None else wording.improvement(order.last.terms.side, price, sbbo)
     return {"sbb": _amount(sbbo.bid), "sbo": _amount(sbbo.offer), "improvement": _amount(gain)}
 
 

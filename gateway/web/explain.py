@@ -6,7 +6,7 @@ from exchange.model.instruments import Strategy
 from gateway.errors import UserError
 from gateway.history.archive import Archive, NotFound
 from gateway.history.explain import explain_auction, explain_client_id, explain_order
-from gateway.history.story import Explanation
+from gateway.history.explanation import Explanation
 from gateway.web.context import Context
 from gateway.web.routes import Missing, route
 from gateway.web.values import read_id

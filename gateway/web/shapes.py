@@ -8,13 +8,11 @@ from msgspec import Struct
 from exchange import Engine
 from exchange.model.events import AuctionKind, Place, Quoted, Status
 from exchange.model.instruments import Leg, Portfolio, Right, Series, Strategy
-from exchange.model.prices import BUY, divide_symmetric, dollars, dollars_or_none
+from exchange.model.prices import divide_symmetric, dollars, dollars_or_none
 from exchange.model.terms import Capacity, TimeInForce
 from exchange.model.views import AuctionView, LevelView, OrderView
-from gateway.naming import series_name, strategy_name
 from gateway.times import format_time
-
-Side = Literal["buy", "sell"]
+from gateway.wording import Side, series_name, side_name, strategy_name
 
 
 class ClockState(Struct):
@@ -186,7 +184,7 @@ def order_state(engine: Engine, order: OrderView) -> OrderState:
         capacity=terms.capacity,
         symbol=order.symbol,
         legs=_legs(terms.legs),
-        side=_side(terms.side),
+        side=side_name(terms.side),
         quantity=terms.quantity,
         price=dollars_or_none(terms.price),
         time_in_force=terms.time_in_force,
@@ -208,7 +206,7 @@ def auction_state(auction: AuctionView) -> AuctionState:
         auction_id=auction.auction_id,
         kind=auction.kind,
         symbol=auction.symbol,
-        side=_side(auction.side),
+        side=side_name(auction.side),
         quantity=auction.quantity,
         price=dollars(auction.price),
         started=format_time(auction.started_ns),
@@ -220,8 +218,4 @@ def auction_state(auction: AuctionView) -> AuctionState:
 
 
 def _legs(legs: tuple[Leg, ...]) -> list[LegState]:
-    return [LegState(leg.symbol, _side(leg.side), leg.ratio) for leg in legs]
-
-
-def _side(side: int) -> Side:
-    return "buy" if side == BUY else "sell"
+    return [LegState(leg.symbol, side_name(leg.side), leg.ratio) for leg in legs]

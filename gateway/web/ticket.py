@@ -14,9 +14,9 @@ from gateway.errors import UserError
 from gateway.settings.model import Identifier
 from gateway.web.context import Context
 from gateway.web.routes import demand, route
-from gateway.web.shapes import Side
 from gateway.web.state import find_order
 from gateway.web.values import DONE, Body, Done, Symbol, read_price, read_symbol
+from gateway.wording import Side
 
 SESSION: Final = "(console)"
 """No FIX session can have this name."""

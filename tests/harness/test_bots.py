@@ -12,7 +12,7 @@ import pytest
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
-from gateway.naming import strategy_name
+from gateway.wording import strategy_name
 from spreadpit import Controls, Stock
 from tests.harness.market import BUY_WRITE, at, fills
 

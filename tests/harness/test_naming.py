@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.naming import series_name, strategy_name
+from gateway.wording import series_name, strategy_name
 
 EXPIRIES = {"Jan": "270115", "Feb": "270219", "Jan22": "270122"}
 

@@ -11,11 +11,12 @@ from gateway.harness.scenarios.cast import Cast, Entry
 from gateway.harness.scenarios.driver import Driver, Failure
 from gateway.harness.scenarios.perform import Performer
 from gateway.harness.scenarios.script import Await, CancelOrder, Cross, Order, ReplaceOrder, Span, leg_text
-from gateway.harness.scenarios.seen import Seen, side_word
+from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.symbols import orientation
 from gateway.harness.scenarios.syntax.instructions import FLAGS
 from gateway.harness.scenarios.venue import moment_ns
 from gateway.harness.scenarios.wire.writing import mtp_code
+from gateway.wording import side_name
 
 SILENCE_S: Final = 0.3
 """How long `await ... nothing` listens, unless it says."""
@@ -141,7 +142,7 @@ class ProgramJudge:
         entry.sign = self._sign(entry, request)
         self._require(request, entry.sign != 0, f"the instrument should be {order.instrument}")
         side = entry.sign * request.side
-        self._require(request, side == entry.side, f"that would {side_word(side)} {order.instrument}: the wrong side")
+        self._require(request, side == entry.side, f"that would {side_name(side)} {order.instrument}: the wrong side")
         self._judge_size_and_price(request, entry.sign, order.quantity, order.price, spans)
         for field, tag in _TAGS.items():
             wanted = order.instructions.get(field, sent[field])
@@ -205,7 +206,7 @@ class ProgramJudge:
         legs = " ".join(leg_text(Leg(name(leg.symbol), leg.side, leg.ratio)) for leg in traded)
         what = "a replace" if request.kind == "replace" else "a response" if sent["auction_id"] else "an order"
         price = dollars_or_none(sent["price"]) or "market"
-        return f"{what} to {side_word(request.side)} {sent['quantity']} {legs or name(request.symbol)} @ {price}"
+        return f"{what} to {side_name(request.side)} {sent['quantity']} {legs or name(request.symbol)} @ {price}"
 
     def _instructions(self, order: Order) -> dict[str, Any]:
         terms = dict(order.instructions)
@@ -222,7 +223,7 @@ class ProgramJudge:
             for leg in self._cast.symbols.legs(order.instrument.legs)
         ]
         what = {"legs": legs} if legs else {"symbol": entry.symbol}
-        terms = {"side": side_word(order.side), "quantity": order.quantity, "price": dollars_or_none(order.price)}
+        terms = {"side": side_name(order.side), "quantity": order.quantity, "price": dollars_or_none(order.price)}
         return {"name": order.name, **what, **terms, **self._instructions(order)}
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from exchange.model.events import LegFill
 from exchange.model.instruments import Strategy
 from exchange.model.prices import MILLISECOND, dollars
+from gateway.wording import side_name
 
 
 @dataclass(eq=False)
@@ -46,7 +47,7 @@ class Seen:
         """Much as the line that would expect it."""
         parts = [self.kind, self.name or self.client_id or self.symbol, self.state]
         if self.kind in ("notice", "stock"):
-            parts.append(side_word(self.side))
+            parts.append(side_name(self.side))
         if self.quantity is not None:
             parts.append(str(self.quantity))
         if self.price is not None:
@@ -56,13 +57,9 @@ class Seen:
         if self.added is not None:
             parts.append("added" if self.added else "removed")
         if self.imbalance is not None:
-            parts += ["imbalance", f"{side_word(self.imbalance)} {abs(self.imbalance)}" if self.imbalance else "none"]
+            parts += ["imbalance", f"{side_name(self.imbalance)} {abs(self.imbalance)}" if self.imbalance else "none"]
         if self.lasting_ns is not None:
             parts += ["price hidden" * (self.price is None), f"capacity {self.capacity or 'hidden'}"]
             parts += [f"efid {self.efid or 'hidden'}", f"lasting {self.lasting_ns // MILLISECOND}ms"]
         parts += [self.code and f"code {self.code}", self.rule and f"rule {self.rule}"]
         return " ".join(filter(None, [*parts, self.text and f'saying "{self.text}"']))
-
-
-def side_word(side: int) -> str:
-    return "buy" if side > 0 else "sell"

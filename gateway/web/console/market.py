@@ -8,7 +8,7 @@ from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import dollars, dollars_or_none
 from exchange.model.views import BookView, LevelView, SyntheticView
 from exchange.view import View
-from gateway.history import words
+from gateway import wording
 
 Part = dict[str, Any]
 
@@ -17,7 +17,7 @@ _DEPTH: Final = 8
 
 @lru_cache(maxsize=16_384)
 def name_of(strategy: Strategy) -> str:
-    return words.legs_name(strategy.legs)
+    return wording.legs_name(strategy.legs)
 
 
 def underlying(view: View, symbol: str) -> Part:
@@ -41,7 +41,7 @@ def book(view: View, symbol: str) -> Part | None:
         "reversed": turn < 0,
         "bid_size": bid_size,
         "ask_size": ask_size,
-        "snbbo": _quote(words.turned(synthetic.snbbo, turn)),
+        "snbbo": _quote(wording.turned(synthetic.snbbo, turn)),
         "legs": [_leg(view, leg, turn, quotes.get(leg.symbol)) for leg in strategy.legs],
     }
 
@@ -57,7 +57,7 @@ def _summary(strategy: Strategy, cob: BookView, synthetic: SyntheticView) -> Par
         "symbol": strategy.symbol,
         "name": name_of(strategy),
         "status": cob.status,
-        "sbbo": _quote(words.turned(synthetic.sbbo, turn)),
+        "sbbo": _quote(wording.turned(synthetic.sbbo, turn)),
         "bids": [_level(each, turn) for each in bids],
         "asks": [_level(each, turn) for each in asks],
     }
@@ -68,8 +68,8 @@ def _leg(view: View, leg: Leg, turn: int, quoted: Quoted | None) -> Part:
     simple = view.book(leg.symbol, 1)
     return {
         "symbol": leg.symbol,
-        "name": words.symbol_name(leg.symbol),
-        "side": words.side_name(turn * leg.side),
+        "name": wording.symbol_name(leg.symbol),
+        "side": wording.side_name(turn * leg.side),
         "ratio": leg.ratio,
         "status": simple.status if simple else None,
         "bid_size": simple.bids[0].quantity if simple and simple.bids else None,
@@ -83,6 +83,6 @@ def _level(level: LevelView, turn: int) -> Part:
 
 
 def _quote(quoted: Quoted | None) -> Part:
-    quoted = quoted or words.NO_MARKET
+    quoted = quoted or wording.NO_MARKET
     bid, ask = dollars_or_none(quoted.bid), dollars_or_none(quoted.offer)
     return {"bid": bid, "ask": ask, "bid_customer": quoted.bid_customer, "ask_customer": quoted.offer_customer}

@@ -7,7 +7,7 @@ from exchange.model.events import Event, Filled, Traded
 from exchange.model.instruments import Strategy
 from exchange.model.prices import BUY, MILLISECOND, SELL, dollars, dollars_or_none
 from exchange.view import View
-from gateway.history import words
+from gateway import wording
 from gateway.history.auctions import AuctionRecord
 from gateway.web.console.market import Part, name_of
 
@@ -21,7 +21,7 @@ def epoch_ms(time_ns: int) -> int:
 def auction_row(record: AuctionRecord, version: int) -> Part:
     """`turn` takes the order's own terms to those shown. `version` tells the page when to read its story again."""
     notice, terms, sbbo = record.notice, record.terms, record.sbbo
-    turn = words.as_traded(1, terms.price if terms.price is not None else sbbo.offer)[0]
+    turn = wording.as_traded(1, terms.price if terms.price is not None else sbbo.offer)[0]
     return {
         "auction_id": notice.auction_id,
         "ms": epoch_ms(notice.time_ns),
@@ -30,10 +30,10 @@ def auction_row(record: AuctionRecord, version: int) -> Part:
         "name": name_of(notice.strategy),
         "turn": turn,
         "legs": [
-            {"symbol": leg.symbol, "side": words.side_name(leg.side * turn * record.orientation), "ratio": leg.ratio}
+            {"symbol": leg.symbol, "side": wording.side_name(leg.side * turn * record.orientation), "ratio": leg.ratio}
             for leg in notice.strategy.legs
         ],
-        "side": words.side_name(turn * terms.side),
+        "side": wording.side_name(turn * terms.side),
         "quantity": notice.quantity,
         "price": dollars_or_none(terms.price and turn * terms.price),
         "running": record.end is None,
@@ -48,9 +48,9 @@ def auction_row(record: AuctionRecord, version: int) -> Part:
 def print_row(view: View, traded: Traded, events: Sequence[Event]) -> Part:
     listed = view.instrument(traded.symbol)
     strategy = listed if isinstance(listed, Strategy) else None
-    turn = words.as_traded(1, traded.price)[0]
+    turn = wording.as_traded(1, traded.price)[0]
     fills = [each for each in events if isinstance(each, Filled) and each.trade_id == traded.trade_id]
-    sides = [turn * each.terms.side * words.orientation(each.terms, strategy) for each in fills]
+    sides = [turn * each.terms.side * wording.orientation(each.terms, strategy) for each in fills]
     legged = [each.symbol != traded.symbol for each in fills]
     parties: dict[int, list[Part]] = {BUY: [], SELL: []}
     for fill, side, is_a_leg in zip(fills, sides, legged, strict=True):
@@ -58,7 +58,7 @@ def print_row(view: View, traded: Traded, events: Sequence[Event]) -> Part:
     return {
         "trade_id": traded.trade_id,
         "ms": epoch_ms(traded.time_ns),
-        "name": name_of(strategy) if strategy else words.symbol_name(traded.symbol),
+        "name": name_of(strategy) if strategy else wording.symbol_name(traded.symbol),
         "quantity": traded.quantity,
         "price": dollars(turn * traded.price),
         "venue": traded.venue,

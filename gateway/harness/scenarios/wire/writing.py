@@ -13,6 +13,7 @@ from exchange.model.prices import dollars
 from exchange.model.terms import Mtp, NewOrder
 from gateway.harness.scenarios.driver import Unsupported
 from gateway.settings import SessionSettings
+from gateway.wording import side_name
 from spreadpit import Message, instruments, requests
 from spreadpit.message import Field
 from spreadpit.session import Version
@@ -83,7 +84,7 @@ class Writer:
         if order.auction_id is not None:
             terms["auction_id"] = str(order.auction_id)
         return requests.order(
-            self._version, _side(order), _tradable(order), order.quantity, _price(order.price), **terms
+            self._version, side_name(order.side), _tradable(order), order.quantity, _price(order.price), **terms
         )
 
     def _cross(self, cross: commands.NewCross) -> Message:
@@ -98,7 +99,7 @@ class Writer:
             self._version,
             cross.kind,
             agency.client_id,
-            _side(agency),
+            side_name(agency.side),
             _tradable(agency),
             dollars(agency.price),
             first,
@@ -165,10 +166,6 @@ def _with_first(message: Message, *fields: Field) -> Message:
 
 def mtp_code(mtp: Mtp) -> str:
     return mtp.cancel[0].upper() + ("F" if mtp.level == "firm" else "M") + mtp.group
-
-
-def _side(order: NewOrder) -> requests.Side:
-    return "buy" if order.side > 0 else "sell"
 
 
 def _price(price: int | None) -> Decimal | None:

@@ -28,7 +28,7 @@ from exchange.model.events import (
 from exchange.model.instruments import Strategy
 from exchange.model.prices import SECOND
 from exchange.model.terms import NewOrder
-from gateway.history import words
+from gateway import wording
 from gateway.history.archive import Archive, Passage, holding
 from gateway.history.auctions import AuctionRecord, record_of
 
@@ -39,7 +39,7 @@ _LATE_NS: Final = 5 * SECOND
 
 
 @dataclass
-class Dossier:
+class OrderHistory:
     last: OrderEvent
     """The order's latest report."""
     strategy: Strategy | None = None
@@ -60,7 +60,7 @@ class Dossier:
 
     def turn(self, order_id: int) -> int:
         """Times a price in that order's terms, this gives it in ours."""
-        theirs, ours = (words.orientation(terms, self.strategy) for terms in (self.terms[order_id], self.last.terms))
+        theirs, ours = (wording.orientation(terms, self.strategy) for terms in (self.terms[order_id], self.last.terms))
         return theirs * ours
 
     def counterparties(self, fill: Filled) -> list[Filled]:
@@ -72,11 +72,11 @@ class Dossier:
         return any(each.symbol != fill.symbol for each in self.trades[fill.trade_id])
 
 
-async def gather(archive: Archive, order_id: int) -> Dossier:
+async def gather(archive: Archive, order_id: int) -> OrderHistory:
     """Raises `NotFound`."""
     arrival, first = await archive.arrival(order_id)
-    dossier = Dossier(first, await archive.strategy(first.symbol))
-    passages = await _follow_order(archive, dossier, arrival.offset)
+    history = OrderHistory(first, await archive.strategy(first.symbol))
+    passages = await _follow_order(archive, history, arrival.offset)
     joined = [
         event.auction_id
         for passage in passages
@@ -88,34 +88,34 @@ async def gather(archive: Archive, order_id: int) -> Dossier:
         if found is not None and (joined or found[0][:2] < arrival[:2]):  # A response may name an auction yet to come.
             passages += await _follow_auction(archive, found[0].offset, auction_id)
     for _, passage in sorted({passage[:2]: passage for passage in passages}.items()):
-        _file(dossier, passage, {*joined, first.terms.auction_id})
+        _file(history, passage, {*joined, first.terms.auction_id})
         await archive.pacer.pause()
-    for event in dossier.events:
-        if isinstance(event, Allocated) and (event.auction_id in dossier.auctions or _concerns(event, dossier.last)):
-            for party in {event.order_id, *(share.order_id for share in event.shares)} - dossier.terms.keys():
-                dossier.terms[party] = (await archive.arrival(party))[1].terms
+    for event in history.events:
+        if isinstance(event, Allocated) and (event.auction_id in history.auctions or _concerns(event, history.last)):
+            for party in {event.order_id, *(share.order_id for share in event.shares)} - history.terms.keys():
+                history.terms[party] = (await archive.arrival(party))[1].terms
                 await archive.pacer.pause()
-    if dossier.strategy is None and dossier.auctions:  # A rejected response in long form has named none.
-        dossier.strategy = next(iter(dossier.auctions.values())).notice.strategy
-    return dossier
+    if history.strategy is None and history.auctions:  # A rejected response in long form has named none.
+        history.strategy = next(iter(history.auctions.values())).notice.strategy
+    return history
 
 
-async def _follow_order(archive: Archive, dossier: Dossier, start: int) -> list[Passage]:
-    order_id = dossier.order_id
-    named, status = holding(order_id), holding(StatusChanged, dossier.last.symbol)
+async def _follow_order(archive: Archive, history: OrderHistory, start: int) -> list[Passage]:
+    order_id = history.order_id
+    named, status = holding(order_id), holding(StatusChanged, history.last.symbol)
     afterwards = holding(TradeAmended, order_id), holding(CancelRejected, order_id)
     passages: list[Passage] = []
 
     def sieve(stored: bytes) -> bool:
-        if passages and not dossier.last.leaves:
+        if passages and not history.last.leaves:
             return any(each(stored) for each in afterwards)
         return named(stored) or status(stored)
 
     async for passage in archive.scan(start, sieve):
-        own = [event for event in passage.entry.events if _concerns(event, dossier.last)]
+        own = [event for event in passage.entry.events if _concerns(event, history.last)]
         if own and (passages or any(isinstance(event, OrderEvent) for event in own)):
             passages.append(passage if any(isinstance(event, _WITH_OTHERS) for event in own) else _only(own, passage))
-            dossier.last = next((event for event in reversed(own) if isinstance(event, OrderEvent)), dossier.last)
+            history.last = next((event for event in reversed(own) if isinstance(event, OrderEvent)), history.last)
     return passages
 
 
@@ -157,22 +157,22 @@ def _auction_of(event: Event) -> int | None:
     return event.auction_id if isinstance(event, (AuctionStarted, AuctionEnded, EndedEarly)) else None
 
 
-def _file(dossier: Dossier, passage: Passage, auction_ids: set[int | None]) -> None:
+def _file(history: OrderHistory, passage: Passage, auction_ids: set[int | None]) -> None:
     command, events = passage.entry.command, passage.entry.events
-    dossier.events += events
+    history.events += events
     for event in events:
         if isinstance(event, OrderEvent):
-            dossier.terms[event.order_id] = event.terms
+            history.terms[event.order_id] = event.terms
         match event:
             case Filled():
-                dossier.trades.setdefault(event.trade_id, []).append(event)
+                history.trades.setdefault(event.trade_id, []).append(event)
             case AuctionStarted() if event.auction_id in auction_ids:
-                record = dossier.auctions[event.auction_id] = record_of(event, events)
-                dossier.terms[record.order_id] = record.terms
+                record = history.auctions[event.auction_id] = record_of(event, events)
+                history.terms[record.order_id] = record.terms
                 if isinstance(command, NewCross):
-                    dossier.crosses[event.auction_id] = command
-            case AuctionEnded() if event.auction_id in dossier.auctions:
-                dossier.auctions[event.auction_id].end = event
-            case Placed() if isinstance(command, NewCross) and event.auction_id in dossier.auctions:
-                if event.order_id != dossier.auctions[event.auction_id].order_id:
-                    dossier.contras[event.order_id] = event.auction_id
+                    history.crosses[event.auction_id] = command
+            case AuctionEnded() if event.auction_id in history.auctions:
+                history.auctions[event.auction_id].end = event
+            case Placed() if isinstance(command, NewCross) and event.auction_id in history.auctions:
+                if event.order_id != history.auctions[event.auction_id].order_id:
+                    history.contras[event.order_id] = event.auction_id

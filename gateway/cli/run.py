@@ -81,8 +81,8 @@ def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, *
 
 async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **choices: Any) -> None:
     from gateway.harness.scenarios import Options
+    from gateway.harness.scenarios.over_fix.runner import locate
     from gateway.harness.scenarios.suite import Plan, run_suite
-    from gateway.harness.scenarios.wire.runner import locate
     from gateway.settings import load_config
 
     cancel_on(signal.SIGTERM)  # As on Ctrl-C: a CI job's time limit also stops the program and tidies a shared server.

@@ -11,7 +11,7 @@ import pytest
 from exchange import Engine
 from exchange.model.events import AuctionEnded, Cancelled, Filled, Nullified, Rejected
 from gateway.harness.scenarios import load, play
-from gateway.harness.scenarios.local import Record
+from gateway.harness.scenarios.in_process import Record
 from gateway.history.archive import Archive
 from gateway.history.explain import explain_auction, explain_order
 from gateway.history.printout import printout

@@ -12,7 +12,7 @@ from msgspec.structs import fields
 from exchange.model import rules
 from exchange.model.settings import ClassSettings, VenueSettings
 from gateway.harness.scenarios import load, play
-from gateway.harness.scenarios.check import is_within
+from gateway.harness.scenarios.checks import is_within
 from gateway.settings import Config
 
 PAGE = Path(__file__).parents[2] / "docs" / "rules.md"

@@ -1,4 +1,4 @@
-"""What a scenario needs of an exchange. `local` drives the bare engine and `wire` a server."""
+"""What a scenario needs of an exchange. `in_process` drives the bare engine and `over_fix` a server."""
 
 from collections.abc import Collection
 from typing import NamedTuple, Protocol

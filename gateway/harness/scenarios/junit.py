@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Final
 from xml.etree import ElementTree
 
-from gateway.harness.scenarios.stage import Result
+from gateway.harness.scenarios.playback import Result
 
 _NOT_XML: Final = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

@@ -7,15 +7,15 @@ from typing import Any, Final
 
 from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import MILLISECOND, SECOND, dollars, dollars_or_none
-from gateway.harness.scenarios.cast import Cast, Entry
 from gateway.harness.scenarios.driver import Driver, Failure
-from gateway.harness.scenarios.perform import Performer
+from gateway.harness.scenarios.named_orders import NamedOrder, NamedOrders
+from gateway.harness.scenarios.over_fix.writing import mtp_code
 from gateway.harness.scenarios.script import Await, CancelOrder, Cross, Order, ReplaceOrder, Span, leg_text
 from gateway.harness.scenarios.seen import Seen
+from gateway.harness.scenarios.sender import Sender
+from gateway.harness.scenarios.set_up import moment_ns
 from gateway.harness.scenarios.symbols import orientation
 from gateway.harness.scenarios.syntax.instructions import FLAGS
-from gateway.harness.scenarios.venue import moment_ns
-from gateway.harness.scenarios.wire.writing import mtp_code
 from gateway.wording import side_name
 
 SILENCE_S: Final = 0.3
@@ -34,8 +34,8 @@ _TAGS: Final = {
 
 
 class ProgramJudge:
-    def __init__(self, session: str, cast: Cast, performer: Performer, driver: Driver) -> None:
-        self._session, self._cast, self._performer, self._driver = session, cast, performer, driver
+    def __init__(self, session: str, named: NamedOrders, sender: Sender, driver: Driver) -> None:
+        self._session, self._named, self._sender, self._driver = session, named, sender, driver
         self._held: list[Seen] = []
         """The answers to requests that no `await` has yet claimed, and what followed from them."""
         self._ready: list[Seen] = []
@@ -65,7 +65,7 @@ class ProgramJudge:
             case CancelOrder():
                 return {"action": "cancel", "name": action.name}
             case ReplaceOrder():
-                quantity, price = self._cast[action.name].after(action)
+                quantity, price = self._named[action.name].after(action)
                 return {"action": "replace", "name": action.name, "quantity": quantity, "price": dollars_or_none(price)}
         return None
 
@@ -75,7 +75,7 @@ class ProgramJudge:
         default_s = SILENCE_S if action is None else patience_s
         limit_s = default_s if awaited.within_ns is None else awaited.within_ns / SECOND
         responds_to = action.responds_to if isinstance(action, Order) else ""
-        request = await self._next_request(limit_s, self._performer.auction_id(responds_to) if responds_to else 0)
+        request = await self._next_request(limit_s, self._sender.auction_id(responds_to) if responds_to else 0)
         self._strategies = {each.symbol: each for each in await self._driver.strategies()}
         if request is not None and action is None:
             raise Failure(f"{self._session} should have sent nothing, but sent {self._describe(request)}")
@@ -98,7 +98,7 @@ class ProgramJudge:
         """The clock waits for the program, so say if a response that has been received would have missed a real one."""
         if not isinstance(action := awaited.action, Order) or not action.responds_to:
             return ""
-        notice, acceptance = self._cast[action.responds_to].notice, self._cast[action.name].acceptance
+        notice, acceptance = self._named[action.responds_to].notice, self._named[action.name].acceptance
         if not (notice and notice.sending_time and notice.lasting_ns and acceptance and acceptance.sending_time):
             return ""
         taken_ms = (acceptance.sending_time - notice.sending_time) // timedelta(milliseconds=1)
@@ -115,7 +115,7 @@ class ProgramJudge:
         if seen.auction_id:
             starters = (each for each in self._held if each.kind == "accept" and not each.sent.get("auction_id"))
             return any(each.symbol == seen.symbol for each in starters)
-        return bool(self._session) and seen.session == self._session and bool(seen.sent or not self._cast.owner(seen))
+        return bool(self._session) and seen.session == self._session and bool(seen.sent or not self._named.owner(seen))
 
     async def _next_request(self, limit_s: float, auction_id: int) -> Seen | None:
         deadline_s = time.monotonic() + limit_s
@@ -134,10 +134,10 @@ class ProgramJudge:
                 f"{self._session} sent {self._describe(request)}\nthe exchange rejected it: {request.text}{rule}"
             )
 
-    def _judge_order(self, order: Order, request: Seen, spans: dict[str, Span]) -> Entry:
-        entry, sent = self._performer.entry(order), request.sent
+    def _judge_order(self, order: Order, request: Seen, spans: dict[str, Span]) -> NamedOrder:
+        entry, sent = self._sender.entry(order), request.sent
         self._require(request, request.kind == "accept", "that is not a new order")
-        auction_id = self._performer.auction_id(order.responds_to) if order.responds_to else 0
+        auction_id = self._sender.auction_id(order.responds_to) if order.responds_to else 0
         self._require(request, sent["auction_id"] == auction_id, f"tag 9370 should be {auction_id or 'absent'}")
         entry.sign = self._sign(entry, request)
         self._require(request, entry.sign != 0, f"the instrument should be {order.instrument}")
@@ -151,7 +151,7 @@ class ProgramJudge:
         entry.client_id, entry.order_id, entry.quantity = request.client_id, request.order_id, sent["quantity"]
         entry.price = None if sent["price"] is None else entry.sign * sent["price"]
         request.sent = {}
-        return self._cast.add(entry)
+        return self._named.add(entry)
 
     def _judge_cross(self, cross: Cross, request: Seen, spans: dict[str, Span]) -> None:
         cross_id = request.sent.get("cross_id")
@@ -163,12 +163,12 @@ class ProgramJudge:
             self._judge_order(contra, seen, spans).can_start_auction = False
 
     def _judge_change(self, change: CancelOrder | ReplaceOrder, request: Seen, spans: dict[str, Span]) -> None:
-        entry, kind = self._cast[change.name], "cancel" if isinstance(change, CancelOrder) else "replace"
+        entry, kind = self._named[change.name], "cancel" if isinstance(change, CancelOrder) else "replace"
         is_right = request.kind.endswith(kind) and request.order_id == entry.order_id
         self._require(request, is_right, f"it should {kind} its order {entry.client_id}")
         if isinstance(change, ReplaceOrder):
             self._judge_size_and_price(request, entry.sign, *entry.after(change), spans)
-            self._cast.touch(entry)
+            self._named.touch(entry)
         request.sent = {}
 
     def _judge_size_and_price(
@@ -185,7 +185,7 @@ class ProgramJudge:
         wanted = f"{dollars(low)} to {dollars(high)}" if low < high else dollars(low)
         self._require(request, sent_price is not None and low <= sent_price <= high, f"its price should be {wanted}")
 
-    def _sign(self, entry: Entry, request: Seen) -> int:
+    def _sign(self, entry: NamedOrder, request: Seen) -> int:
         """1 if the order is in the scenario's terms, -1 if in their mirror image, and 0 if it is in something else."""
         if not entry.legs:
             return int(request.symbol == entry.symbol)
@@ -198,7 +198,7 @@ class ProgramJudge:
             raise Failure(f"{self._session} sent {self._describe(request)}\n{problem}")
 
     def _describe(self, request: Seen) -> str:
-        sent, name = request.sent, self._cast.symbols.name
+        sent, name = request.sent, self._named.symbols.name
         if request.kind in ("cancel", "pending-cancel"):
             return f"a cancel of order {request.order_id}"
         strategy = self._strategies.get(request.symbol)
@@ -217,10 +217,10 @@ class ProgramJudge:
         return {name: written[name](value) if name in written else value for name, value in terms.items()}
 
     def _order_ticket(self, order: Order) -> dict[str, Any]:
-        entry = self._performer.entry(order)
+        entry = self._sender.entry(order)
         legs = [
             {"symbol": leg.symbol, "ratio": leg.side * leg.ratio}
-            for leg in self._cast.symbols.legs(order.instrument.legs)
+            for leg in self._named.symbols.legs(order.instrument.legs)
         ]
         what = {"legs": legs} if legs else {"symbol": entry.symbol}
         terms = {"side": side_name(order.side), "quantity": order.quantity, "price": dollars_or_none(order.price)}

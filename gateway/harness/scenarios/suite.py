@@ -14,13 +14,12 @@ from typing import Any, Final
 
 from exchange.model.commands import MassCancel
 from gateway.errors import UserError
-from gateway.harness.scenarios.runner import play
+from gateway.harness.scenarios.over_fix.api import Api
+from gateway.harness.scenarios.over_fix.driver import POLL_S, Address
+from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_over_fix, serve
+from gateway.harness.scenarios.playback import Options, Result, play
 from gateway.harness.scenarios.script import Scenario
-from gateway.harness.scenarios.stage import Options, Result
-from gateway.harness.scenarios.venue import configuration, start_ns
-from gateway.harness.scenarios.wire.api import Api
-from gateway.harness.scenarios.wire.driver import POLL_S, Address
-from gateway.harness.scenarios.wire.runner import address_of, play_at, play_over_fix, serve
+from gateway.harness.scenarios.set_up import configuration, start_ns
 from gateway.server import Server
 from gateway.settings import Config
 from spreadpit.session import Version
@@ -43,10 +42,10 @@ class Plan:
 
 
 async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator[Result, None]:
-    async with contextlib.aclosing(_Host(plan)) as host:
+    async with contextlib.aclosing(_ProgramServer(plan)) as server:
         for scenario in scenarios:
             if scenario.program:
-                yield await host.play(scenario)
+                yield await server.play(scenario)
             elif plan.connect:
                 yield await play_at(plan.connect, scenario, plan.options, plan.version)
             elif plan.over_fix or scenario.needs_fix:
@@ -56,7 +55,7 @@ async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator
                 await asyncio.sleep(0)  # Ctrl-C is a cancellation, which only an await lets in.
 
 
-class _Host:
+class _ProgramServer:
     """Keeps one server and one run of the user's program for as long as the scenarios' set-up stays the same."""
 
     def __init__(self, plan: Plan) -> None:

@@ -9,7 +9,7 @@ import pytest
 from exchange.model.events import AuctionStarted, Filled
 from exchange.model.terms import NewOrder
 from gateway.harness.scenarios import Options, Result, ScenarioError, parse, play
-from gateway.harness.scenarios.wire.runner import play_over_fix
+from gateway.harness.scenarios.over_fix.runner import play_over_fix
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text()
 MARKET = """\

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gateway.harness.scenarios import Options, load, play
-from gateway.harness.scenarios.wire.runner import play_over_fix
+from gateway.harness.scenarios.over_fix.runner import play_over_fix
 
 FOLDER = Path(__file__).parents[2] / "scenarios"
 SCENARIOS = {scenario.name.removeprefix(f"{FOLDER}/"): scenario for scenario in load(FOLDER)}

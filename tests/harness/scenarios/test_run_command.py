@@ -9,8 +9,8 @@ import pytest
 from click.testing import CliRunner, Result
 
 from gateway.cli import main
-from gateway.harness.scenarios.venue import DEFAULT_START_NS
-from gateway.harness.scenarios.wire.runner import serve
+from gateway.harness.scenarios.over_fix.runner import serve
+from gateway.harness.scenarios.set_up import DEFAULT_START_NS
 from gateway.settings import load_config
 from spreadpit import Controls
 

@@ -8,7 +8,7 @@ from gateway.harness.scenarios import script
 from gateway.harness.scenarios.script import Instrument, Order, Span, Statement
 from gateway.harness.scenarios.syntax.instructions import INSTRUCTION_WORDS, read_instruction
 from gateway.harness.scenarios.syntax.names import Names, leg_prices, legs
-from gateway.harness.scenarios.syntax.words import SIDES, BadLine, Words
+from gateway.harness.scenarios.syntax.tokens import SIDES, BadLine, Words
 
 _QUOTE_FIELDS: Final = frozenset({"efid", "capacity", "handling", "mtp", "sessions"})
 _OWN_FIELDS: Final = ("capacity", "efid", "marking")

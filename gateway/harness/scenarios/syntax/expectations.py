@@ -7,7 +7,7 @@ from typing import Any, Final
 from gateway.harness.scenarios.script import ExpectEvent, ExpectState
 from gateway.harness.scenarios.syntax.instructions import FLAGS, capacity
 from gateway.harness.scenarios.syntax.names import Names, leg_prices
-from gateway.harness.scenarios.syntax.words import SIDES, BadLine, Words
+from gateway.harness.scenarios.syntax.tokens import SIDES, BadLine, Words
 
 Wanted = dict[str, Any]
 Clause = Callable[[Words, Names], Wanted]

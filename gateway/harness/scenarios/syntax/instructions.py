@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from exchange.model.terms import CAPACITIES, Mtp
-from gateway.harness.scenarios.syntax.words import BadLine, Words
+from gateway.harness.scenarios.syntax.tokens import BadLine, Words
 
 CAPACITY_WORDS: Final = {
     "customer": "C",

@@ -7,7 +7,7 @@ from typing import Final
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, SELL
 from gateway.harness.scenarios.script import Instrument, LegPrice
-from gateway.harness.scenarios.syntax.words import BadLine, Words
+from gateway.harness.scenarios.syntax.tokens import BadLine, Words
 from gateway.settings.convert import suggest
 
 _LEG: Final = re.compile(r"([+-])([0-9]{0,9})([a-z][a-z0-9_.]{0,63})")

@@ -15,7 +15,7 @@ from gateway.harness.scenarios.syntax.actions import OPERATIONS, VERBS, UserActi
 from gateway.harness.scenarios.syntax.expectations import expectation
 from gateway.harness.scenarios.syntax.instructions import INSTRUCTION_WORDS
 from gateway.harness.scenarios.syntax.names import Names, legs
-from gateway.harness.scenarios.syntax.words import BadLine, Words
+from gateway.harness.scenarios.syntax.tokens import BadLine, Words
 from gateway.settings.convert import suggest
 
 MAX_SCENARIOS: Final = 2000

@@ -1,12 +1,14 @@
-"""Holds what happened against a run of `expect` lines about events."""
+"""Holds `expect` lines against what happened, and against the market as it stands."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Final
 
-from gateway.harness.scenarios.cast import Cast
-from gateway.harness.scenarios.script import ExpectEvent, LegPrice
+from exchange.model.prices import dollars
+from gateway.harness.scenarios.driver import Driver, Failure, Unsupported
+from gateway.harness.scenarios.named_orders import NamedOrder, NamedOrders
+from gateway.harness.scenarios.script import ExpectEvent, ExpectState, LegPrice
 from gateway.harness.scenarios.seen import Seen
 
 MAX_SHOWN: Final = 12
@@ -14,6 +16,14 @@ MAX_SHOWN: Final = 12
 _MUST_BE_EXPECTED: Final = {"fill": "a trade", "reject": "a rejection", "nullify": "a nullification"}
 _SUMMED: Final = ("quantity", "legs")
 _BACKGROUND: Final = ("rule", "accept", "print")
+_PLACES: Final = {
+    "book": "resting",
+    "queue": "queued",
+    "auction": "auctioning",
+    "floor": "floor",
+    "broker": "pending",
+    "done": "done",
+}
 
 
 def is_within(rule: str, paragraph: str) -> bool:
@@ -24,8 +34,8 @@ def is_within(rule: str, paragraph: str) -> bool:
 class Window:
     """All that has happened since the last run of expectations, each with the line that caused it."""
 
-    def __init__(self, cast: Cast) -> None:
-        self._cast = cast
+    def __init__(self, named: NamedOrders) -> None:
+        self._named = named
         self.lines: dict[Seen, int] = {}
         self._used: set[Seen] = set()
         self._explained: set[object] = set()
@@ -73,7 +83,7 @@ class Window:
     def listing(self, happenings: Sequence[Seen], market: tuple[str, int] | None = None) -> str:
         lines = []
         for seen in happenings[:MAX_SHOWN]:
-            shown = replace(_as_read(seen, market), symbol=self._cast.symbols.name(seen.symbol))
+            shown = replace(_as_read(seen, market), symbol=self._named.symbols.name(seen.symbol))
             others = " and ".join(dict.fromkeys(self._others(seen))) if seen.kind == "fill" else ""
             notes = [others and f"against {others}", "matched by another line" * (seen in self._used)]
             lines.append(f"{shown}  ({'; '.join(filter(None, notes))})" if any(notes) else str(shown))
@@ -118,7 +128,7 @@ class Window:
         """What one line accounts for: all of a trade, or all the orders of a cross."""
         if seen.kind in ("fill", "nullify"):
             return seen.kind, seen.trade_id
-        if seen.kind == "reject" and seen.name and (cross := self._cast[seen.name].cross):
+        if seen.kind == "reject" and seen.name and (cross := self._named[seen.name].cross):
             return seen.kind, cross
         return seen
 
@@ -149,3 +159,58 @@ def _adds_up(group: list[Seen], wanted: dict[str, Any]) -> bool:
         traded[leg_fill.symbol, leg_fill.price] += leg_fill.quantity
     same_prices = traded.keys() == {(leg.name, leg.price) for leg in legs}
     return same_prices and all(leg.quantity in (None, traded[leg.name, leg.price]) for leg in legs)
+
+
+async def check_order(expectation: ExpectState, entry: NamedOrder, driver: Driver) -> None:
+    if entry.rejection is not None:
+        if expectation.kind != "done" or expectation.wanted.get("filled"):
+            raise Failure(f"it was rejected: {entry.rejection}")
+        return
+    order = await driver.order(entry.order_id) if entry.order_id else None
+    if order is None:
+        raise (Failure if entry.order_id else Unsupported)(f"the exchange has given no order id for {entry.name}")
+    price = None if order.price is None else entry.sign * order.price
+    found = {"quantity": order.leaves, "price": price, "filled": order.filled}
+    wanted = dict(expectation.wanted)
+    for_that_reason = is_within(order.waiting_rule, wanted.pop("rule", order.waiting_rule))
+    if _PLACES[order.place] != expectation.kind or not wanted.items() <= found.items() or not for_that_reason:
+        parts = [
+            _PLACES[order.place],
+            entry.name,
+            str(order.leaves or ""),
+            "" if price is None else f"@ {dollars(price)}",
+        ]
+        parts += [f"filled {order.filled}", order.waiting_rule and f"rule {order.waiting_rule}"]
+        raise Failure(f"found: {' '.join(filter(None, parts))}")
+
+
+async def check_early_ends(expectation: ExpectState, driver: Driver) -> None:
+    if (count := await driver.early_ends(expectation.name)) != expectation.wanted["count"]:
+        raise Failure(f"found: early-ends {expectation.name} {count}")
+
+
+async def check_market(expectation: ExpectState, symbol: str, sign: int, driver: Driver) -> None:
+    """`sign` is -1 if the line's legs are the mirror image of the strategy's, so that bids and offers change places."""
+    kind, wanted = expectation.kind, expectation.wanted
+    if kind in ("sbbo", "snbbo"):
+        if (quoted := await driver.synthetic(symbol, national=kind == "snbbo")) is None:
+            raise Failure(f"{expectation.instrument} is not a strategy")
+        marked = kind == "sbbo"
+        sides = [(quoted.bid, marked and quoted.bid_customer), (quoted.offer, marked and quoted.offer_customer)]
+        sides = [(price and sign * price, customer) for price, customer in sides[::sign]]
+        matches = sides == [wanted["bid"], wanted["offer"]]
+        found = " x ".join(("-" if price is None else dollars(price)) + " customer" * flag for price, flag in sides)
+    elif (book := await driver.book(symbol)) is None:
+        raise Failure(f"{expectation.instrument} has no book")
+    elif kind == "status":
+        matches, found = book.status == wanted["status"], book.status
+    else:
+        bids, offers = ([(size, sign * price) for size, price in side] for side in (book.bid, book.offer)[::sign])
+        matches = (bids, offers) == (wanted["bid"], wanted["offer"])
+        found = (_levels("bid", bids) + _levels("offer", offers)).strip() or "empty"
+    if not matches:
+        raise Failure(f"found: {kind} {expectation.instrument} {found}")
+
+
+def _levels(side: str, levels: list[tuple[int, int]]) -> str:
+    return f" {side} " + ", ".join(f"{size} @ {dollars(price)}" for size, price in levels) if levels else ""

@@ -20,7 +20,7 @@ _MAX_CLIENT_ID = 20
 
 
 @dataclass(eq=False)
-class Entry:
+class NamedOrder:
     """An order, a side of a quote, or a definition request. Side, price and legs are as the scenario wrote them."""
 
     name: str
@@ -48,21 +48,21 @@ class Entry:
         return self.quantity if change.quantity is None else change.quantity, price
 
 
-class Cast:
+class NamedOrders:
     def __init__(self, symbols: Symbols, shared: bool) -> None:
         self.symbols = symbols
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, NamedOrder] = {}
         self.stock_orders: list[Seen] = []
         """Those not yet answered."""
         self.settled_trades: set[int] = set()
-        self._by_client_id: dict[tuple[str, str], Entry] = {}
+        self._by_client_id: dict[tuple[str, str], NamedOrder] = {}
         self._quote_ids: set[tuple[str, str]] = set()
-        self._auctions: dict[int, tuple[Entry, int]] = {}
+        self._auctions: dict[int, tuple[NamedOrder, int]] = {}
         self._numbers = count(1)
         self._run = f"-{secrets.token_hex(2)}" if shared else ""
 
-    def __getitem__(self, name: str) -> Entry:
-        return self.entries.setdefault(name, Entry(name, ""))
+    def __getitem__(self, name: str) -> NamedOrder:
+        return self.entries.setdefault(name, NamedOrder(name, ""))
 
     def client_id(self, name: str) -> str:
         """A new one that shows the name. On a shared exchange it also differs from those of other runs."""
@@ -74,18 +74,18 @@ class Cast:
         self._quote_ids.add((session, client_id))
         return client_id
 
-    def add(self, entry: Entry) -> Entry:
+    def add(self, entry: NamedOrder) -> NamedOrder:
         entry.client_id = entry.client_id or self.client_id(entry.name)
         self.entries[entry.name] = self._by_client_id[entry.session, entry.client_id] = entry
         return entry
 
-    def request(self, session: str, entry: Entry) -> str:
+    def request(self, session: str, entry: NamedOrder) -> str:
         """The client id of a cancel or a replace, whose answers are about `entry`."""
         client_id = self.client_id(entry.name)
         self._by_client_id[session, client_id] = entry
         return client_id
 
-    def touch(self, entry: Entry) -> None:
+    def touch(self, entry: NamedOrder) -> None:
         """Make it the first candidate for the next auction notice."""
         self.entries[entry.name] = self.entries.pop(entry.name)
 
@@ -98,7 +98,7 @@ class Cast:
         elif entry := self.owner(seen):
             self._recognise_report(seen, entry)
 
-    def owner(self, seen: Seen) -> Entry | None:
+    def owner(self, seen: Seen) -> NamedOrder | None:
         if (seen.session, seen.client_id) not in self._quote_ids:
             by_order_id = (entry for entry in self.entries.values() if entry.order_id == seen.order_id != 0)
             return self._by_client_id.get((seen.session, seen.client_id)) or next(by_order_id, None)
@@ -107,7 +107,7 @@ class Cast:
         entry.side = seen.side
         return entry
 
-    def _recognise_report(self, seen: Seen, entry: Entry) -> None:
+    def _recognise_report(self, seen: Seen, entry: NamedOrder) -> None:
         seen.name = entry.name
         if seen.kind != "correct" or not entry.legs:  # A leg's price has no mirror image.
             _turn(seen, entry.sign)
@@ -147,7 +147,7 @@ def _turn(seen: Seen, sign: int) -> None:
         seen.price *= sign
 
 
-def _check_fill(fill: Seen, entry: Entry) -> None:
+def _check_fill(fill: Seen, entry: NamedOrder) -> None:
     """No line need say that a fill is on its order's side, and trades each leg the right way and in ratio."""
     traded: dict[str, int] = {}
     for leg in fill.legs:

@@ -7,17 +7,17 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal, NoReturn
 
-from gateway.harness.scenarios import script, state
-from gateway.harness.scenarios.cast import Cast
-from gateway.harness.scenarios.check import Window
+from gateway.harness.scenarios import checks, script
+from gateway.harness.scenarios.checks import Window
 from gateway.harness.scenarios.driver import Driver, Failure, Unsupported
-from gateway.harness.scenarios.local import Record
-from gateway.harness.scenarios.perform import Performer
+from gateway.harness.scenarios.in_process import InProcessDriver, Record
+from gateway.harness.scenarios.named_orders import NamedOrders
 from gateway.harness.scenarios.program import ProgramJudge
 from gateway.harness.scenarios.script import ExpectEvent, ExpectState, Instrument, Scenario, Step
 from gateway.harness.scenarios.seen import Seen
+from gateway.harness.scenarios.sender import Sender
+from gateway.harness.scenarios.set_up import configuration, start_ns
 from gateway.harness.scenarios.symbols import Symbols
-from gateway.harness.scenarios.venue import configuration
 
 
 @dataclass(frozen=True)
@@ -60,14 +60,14 @@ class Result:
         return "failed" if self.failure else "skipped" if self.skipped else "passed"
 
 
-class Stage:
+class Playback:
     def __init__(self, scenario: Scenario, driver: Driver, options: Options, shared: bool = False) -> None:
         self._scenario, self._driver, self._options = scenario, driver, options
         self.symbols = Symbols(scenario, driver)
-        self._cast = Cast(self.symbols, shared)
-        self._performer = Performer(self._cast, driver, options.mirrored)
-        self._program = ProgramJudge(scenario.program, self._cast, self._performer, driver)
-        self._window = Window(self._cast)
+        self._named = NamedOrders(self.symbols, shared)
+        self._sender = Sender(self._named, driver, options.mirrored)
+        self._program = ProgramJudge(scenario.program, self._named, self._sender, driver)
+        self._window = Window(self._named)
         self._edits: list[Step] = []
         self._line = scenario.line
         self._result = Result(scenario)
@@ -88,7 +88,7 @@ class Stage:
             self._result.failure = self._at_line(str(failure))
         except Unsupported as reason:
             self._result.skipped = f"{self._scenario.path}:{self._line}: {reason}"
-        self._result.order_ids = {name: each.order_id for name, each in self._cast.entries.items() if each.order_id}
+        self._result.order_ids = {name: each.order_id for name, each in self._named.entries.items() if each.order_id}
         self._result.seconds = time.monotonic() - started_s
         return self._result
 
@@ -107,7 +107,7 @@ class Stage:
                 self._edits.append(step)
                 await self._driver.configure(configuration(self._scenario, self._options.config, self._edits))
             else:
-                await self._performer.perform(action)
+                await self._sender.send(action)
             await self.symbols.refresh()
             self._gather(getattr(action, "name", "") if hasattr(action, "session") else "")
 
@@ -129,7 +129,7 @@ class Stage:
     def _note(self, happened: list[Seen]) -> None:
         # Reports come first: over FIX, a notice on one session may overtake the rejection of an order on another.
         for seen in sorted(happened, key=lambda each: bool(each.auction_id)):
-            self._cast.recognise(seen)
+            self._named.recognise(seen)
         self._window.lines |= dict.fromkeys(happened, self._line)
         shown = (replace(seen, symbol=self.symbols.name(seen.symbol)) for seen in happened if seen.kind != "rule")
         self._result.happened += ((self._line, seen) for seen in shown)
@@ -148,7 +148,7 @@ class Stage:
         if surprise := self._window.surprise():
             self._line = surprise[0]
             raise Failure(surprise[1])
-        self._window = Window(self._cast)
+        self._window = Window(self._named)
 
     async def _expect_event(self, expectation: ExpectEvent) -> None:
         if self._options.reflected and "legs" in expectation.wanted:
@@ -176,15 +176,15 @@ class Stage:
     async def _expect_state(self, expectation: ExpectState) -> None:
         if expectation.instrument is not None:
             market = await self._market(expectation.instrument) or await self._define(expectation.instrument)
-            await state.check_market(expectation, *market, self._driver)
+            await checks.check_market(expectation, *market, self._driver)
         elif expectation.kind == "early-ends":
-            await state.check_early_ends(expectation, self._driver)
+            await checks.check_early_ends(expectation, self._driver)
         else:
-            await state.check_order(expectation, self._cast[expectation.name], self._driver)
+            await checks.check_order(expectation, self._named[expectation.name], self._driver)
 
     async def _market(self, instrument: Instrument) -> tuple[str, int] | None:
         if instrument.legs:
-            return await self._performer.strategy(instrument.legs)
+            return await self._sender.strategy(instrument.legs)
         return self.symbols.symbol(instrument.name), 1
 
     async def _define(self, instrument: Instrument) -> tuple[str, int]:
@@ -192,7 +192,7 @@ class Stage:
         sessions = self._driver.config.sessions
         free = (each.comp_id for each in sessions if each.role == "order-entry")
         session = next((name for name in free if name != self._scenario.program), "")
-        await self._performer.perform(script.Define(session, f"the strategy of line {self._line}", instrument.legs))
+        await self._sender.send(script.Define(session, f"the strategy of line {self._line}", instrument.legs))
         happened = self._program.set_aside(self._driver.take())
         self._note([seen for seen in happened if seen.kind != "definition"])
         if (market := await self._market(instrument)) is None:
@@ -203,3 +203,26 @@ class Stage:
 
 def _is_expectation(step: Step) -> bool:
     return isinstance(step.statement, ExpectEvent | ExpectState)
+
+
+def play(scenario: Scenario, options: Options | None = None, *, mirrored: bool = False) -> Result:
+    """Run it in process. This needs no event loop, and may be called inside one."""
+    options = options or Options(mirrored=mirrored)
+    if reason := left_out(scenario, options, over_fix=False):
+        return Result(scenario, skipped=reason)
+    driver = InProcessDriver(configuration(scenario, options.config), start_ns(scenario))
+    try:
+        Playback(scenario, driver, options).play().send(None)  # That driver never suspends.
+    except StopIteration as finished:
+        result: Result = finished.value
+        result.records = driver.records
+        return result
+    raise AssertionError("a run in process tried to wait")
+
+
+def left_out(scenario: Scenario, options: Options, over_fix: bool) -> str:
+    """Why the scenario is not to be run this way, or "" if it is."""
+    if scenario.needs_fix and not over_fix:
+        return "it needs a run over FIX"
+    runs = {"fix": over_fix, "reflected": options.reflected}
+    return next((reason or "it says to skip this" for run, reason in scenario.skips.items() if runs[run]), "")

@@ -8,11 +8,11 @@ from exchange.model.instruments import Leg
 from exchange.model.terms import Capacity, NewOrder
 from exchange.venue.calendar import eastern_ns
 from gateway.harness.scenarios import script
-from gateway.harness.scenarios.cast import Cast, Entry
 from gateway.harness.scenarios.driver import Driver, Failure
+from gateway.harness.scenarios.named_orders import NamedOrder, NamedOrders
+from gateway.harness.scenarios.set_up import moment_ns
 from gateway.harness.scenarios.symbols import orientation, reverse
-from gateway.harness.scenarios.syntax.words import YEARS
-from gateway.harness.scenarios.venue import moment_ns
+from gateway.harness.scenarios.syntax.tokens import YEARS
 from gateway.settings import SessionSettings
 from gateway.settings.convert import suggest
 
@@ -20,11 +20,11 @@ _END_OF_TIME_NS: Final = eastern_ns(date(YEARS.stop, 1, 1), time())
 _TRADERS: Final = ("order-entry", "quotes")
 
 
-class Performer:
-    def __init__(self, cast: Cast, driver: Driver, mirrored: bool) -> None:
-        self._cast, self._symbols, self._driver, self._mirrored = cast, cast.symbols, driver, mirrored
+class Sender:
+    def __init__(self, named: NamedOrders, driver: Driver, mirrored: bool) -> None:
+        self._named, self._symbols, self._driver, self._mirrored = named, named.symbols, driver, mirrored
 
-    async def perform(self, action: script.Statement) -> None:
+    async def send(self, action: script.Statement) -> None:
         driver = self._driver
         match action:
             case script.Advance():
@@ -47,16 +47,16 @@ class Performer:
             raise Failure(f"{name} cannot do that: its role is {sessions[name].role}, not {roles[0]}")
         return sessions[name]
 
-    def entry(self, order: script.Order) -> Entry:
+    def entry(self, order: script.Order) -> NamedOrder:
         """An order as the scenario wrote it, with the sign in which to send it."""
-        entry = Entry(order.name, order.session, side=order.side, quantity=order.quantity, price=order.price)
+        entry = NamedOrder(order.name, order.session, side=order.side, quantity=order.quantity, price=order.price)
         name, legs = order.instrument
         entry.legs = self._symbols.legs(legs)
         if not legs:
             entry.symbol = self._symbols.symbol(name)
         elif not name:
             entry.sign = (-1 if self._mirrored else 1) if self._driver.sells_long_form else order.side
-        elif strategy := self._cast[name].strategy:
+        elif strategy := self._named[name].strategy:
             entry.symbol, entry.sign = strategy.symbol, orientation(entry.legs, strategy)
             entry.legs = strategy.legs if entry.sign > 0 else reverse(strategy.legs)
         else:
@@ -65,7 +65,7 @@ class Performer:
         return entry
 
     def auction_id(self, name: str) -> int:
-        entry = self._cast[name]
+        entry = self._named[name]
         if entry.notice is None:
             raise Failure(f"{name} has started no auction" + (f": {entry.rejection}" if entry.rejection else ""))
         return entry.notice.auction_id
@@ -77,17 +77,17 @@ class Performer:
         return next((found for found in signs if found[1]), None)
 
     async def _command(self, action: script.Statement) -> commands.Command:
-        cast = self._cast
+        named = self._named
         match action:
             case script.Order():
                 return self._new_order(action, self.entry(action))
             case script.Cross():
                 return self._cross(action)
             case script.CancelOrder() if self.session(action.session, *_TRADERS, "floor").role == "floor":
-                return commands.FloorCancel(action.session, cast[action.name].order_id)
+                return commands.FloorCancel(action.session, named[action.name].order_id)
             case script.CancelOrder():
-                entry = cast[action.name]
-                return commands.Cancel(action.session, cast.request(action.session, entry), entry.client_id)
+                entry = named[action.name]
+                return commands.Cancel(action.session, named.request(action.session, entry), entry.client_id)
             case script.ReplaceOrder():
                 return self._replace(action)
             case script.CancelAll():
@@ -96,7 +96,7 @@ class Performer:
                 return self._quote(action)
             case script.Define():
                 legs = self._symbols.legs(action.legs)
-                entry = cast.add(Entry(action.name, self.session(action.session, *_TRADERS).comp_id))
+                entry = named.add(NamedOrder(action.name, self.session(action.session, *_TRADERS).comp_id))
                 return commands.DefineStrategy(
                     action.session, entry.client_id, reverse(legs) if self._mirrored else legs
                 )
@@ -107,8 +107,8 @@ class Performer:
             case script.Execute():
                 return self._execute(action)
             case script.SendToBook():
-                cast.touch(cast[action.name])
-                return commands.FloorToBook(self.session(action.session, "floor").comp_id, cast[action.name].order_id)
+                named.touch(named[action.name])
+                return commands.FloorToBook(self.session(action.session, "floor").comp_id, named[action.name].order_id)
         raise TypeError(f"{action} is not a user's action")
 
     def _with_defaults(self, name: str, instructions: dict[str, Any], capacity: Capacity | None) -> dict[str, Any]:
@@ -116,7 +116,7 @@ class Performer:
         appointed = any(each.efid == efid and each.appointments for each in self._driver.config.venue.members)
         return {"efid": efid, "capacity": capacity or ("M" if appointed else "F"), **instructions}
 
-    def _new_order(self, order: script.Order, entry: Entry, capacity: Capacity | None = None) -> NewOrder:
+    def _new_order(self, order: script.Order, entry: NamedOrder, capacity: Capacity | None = None) -> NewOrder:
         self.session(order.session, *_TRADERS)
         terms = self._with_defaults(order.session, order.instructions, capacity)
         if "expire_ns" in terms:
@@ -125,7 +125,7 @@ class Performer:
             terms["auction_id"] = self.auction_id(order.responds_to)
         if not entry.symbol:
             terms["legs"] = entry.legs if entry.sign > 0 else reverse(entry.legs)
-        self._cast.add(entry)
+        self._named.add(entry)
         side, price = entry.sign * entry.side, _signed(entry.price, entry.sign)
         return NewOrder(
             order.session,
@@ -153,10 +153,10 @@ class Performer:
 
     def _replace(self, action: script.ReplaceOrder) -> commands.Replace:
         self.session(action.session, *_TRADERS)
-        entry = self._cast[action.name]
-        self._cast.touch(entry)
+        entry = self._named[action.name]
+        self._named.touch(entry)
         quantity, price = entry.after(action)
-        client_id = self._cast.request(action.session, entry)
+        client_id = self._named.request(action.session, entry)
         return commands.Replace(action.session, client_id, entry.client_id, quantity, _signed(price, entry.sign))
 
     async def _cancel_all(self, action: script.CancelAll) -> commands.MassCancel:
@@ -168,35 +168,35 @@ class Performer:
             if (found := await self.strategy(action.instrument.legs)) is None:
                 raise Failure(f"nobody has yet used the strategy {action.instrument}")
             symbol = found[0]
-        return commands.MassCancel(action.session, self._cast.client_id("cancel-all"), action.efid, symbol)
+        return commands.MassCancel(action.session, self._named.client_id("cancel-all"), action.efid, symbol)
 
     def _quote(self, quote: script.Quote) -> commands.MassQuote:
         entries = tuple(commands.QuoteEntry(self._symbols.symbol(name), *sides) for name, *sides in quote.entries)
         terms = self._with_defaults(self.session(quote.session, *_TRADERS).comp_id, quote.instructions, "M")
-        return commands.MassQuote(quote.session, self._cast.quote_id(quote.session), entries=entries, **terms)
+        return commands.MassQuote(quote.session, self._named.quote_id(quote.session), entries=entries, **terms)
 
     def _answer_stock(self, action: script.AnswerStock) -> commands.StockReport:
         broker = self.session(action.session, "broker").comp_id
-        waiting = [order for order in self._cast.stock_orders if order.session == broker]
+        waiting = [order for order in self._named.stock_orders if order.session == broker]
         if not waiting:
             raise Failure(f"{broker} has no stock order to answer")
-        order = min(waiting, key=lambda each: each.trade_id in self._cast.settled_trades)
-        self._cast.stock_orders.remove(order)
+        order = min(waiting, key=lambda each: each.trade_id in self._named.settled_trades)
+        self._named.stock_orders.remove(order)
         return commands.StockReport(broker, order.trade_id, action.filled, action.text)
 
     def _execute(self, action: script.Execute) -> commands.FloorExecute:
-        entry = self._cast[action.name]
+        entry = self._named[action.name]
         return commands.FloorExecute(
             self.session(action.session, "floor").comp_id,
             entry.order_id,
             action.quantity,
             entry.sign * action.price,
             tuple((self._symbols.symbol(leg.name), leg.price) for leg in action.legs),
-            self._cast[action.against].order_id if action.against else 0,
+            self._named[action.against].order_id if action.against else 0,
         )
 
     async def _amend(self, action: script.Amend) -> None:
-        fills = self._cast[action.name].fills
+        fills = self._named[action.name].fills
         if not fills:
             raise Failure(f"{action.name} has not traded")
         await self._driver.amend(fills[-1], action.price, action.leg and self._symbols.symbol(action.leg))

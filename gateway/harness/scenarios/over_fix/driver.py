@@ -11,12 +11,11 @@ from exchange.model.events import Refused
 from exchange.model.prices import MILLISECOND, SECOND
 from gateway.errors import UserError
 from gateway.harness.scenarios.driver import Failure, Unsupported
-from gateway.harness.scenarios.events import unsent
+from gateway.harness.scenarios.over_fix.api import Api, MarketCommand
+from gateway.harness.scenarios.over_fix.reading import Reader, refusal
+from gateway.harness.scenarios.over_fix.writing import Writer
 from gateway.harness.scenarios.script import ExpectEvent, Fault, Scenario
-from gateway.harness.scenarios.seen import Seen
-from gateway.harness.scenarios.wire.api import Api, MarketCommand
-from gateway.harness.scenarios.wire.reading import Reader, refusal
-from gateway.harness.scenarios.wire.writing import Writer
+from gateway.harness.scenarios.seen import Seen, unsent
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.participant import Participant
 from gateway.server import Server
@@ -46,13 +45,13 @@ class Address:
 
 
 @dataclass
-class _Link:
+class _Login:
     session: Session
     writer: Writer
     ended: asyncio.Event
 
 
-class WireDriver(Api, Participant):
+class FixDriver(Api, Participant):
     without_paragraph: Collection[str] = ("indication",)
 
     def __init__(
@@ -69,7 +68,7 @@ class WireDriver(Api, Participant):
         self.is_manual = True
         self.sent: list[commands.Command] = []
         self._scenario, self._address, self._version, self._server = scenario, address, version, server
-        self._links: dict[str, _Link] = {}
+        self._logins: dict[str, _Login] = {}
         self._seen: list[Seen] = []
         self._arrived = asyncio.Event()
         self._watcher = ""
@@ -87,19 +86,19 @@ class WireDriver(Api, Participant):
         kinds = {step.statement.kind for step in scenario.steps if isinstance(step.statement, ExpectEvent)}
         script = " ".join(step.text for step in (*scenario.settings, *scenario.steps)).upper()
         self._watcher = self._choose_watcher(script, connected)
-        await self._link(self._watcher)
+        await self._login(self._watcher)
         if kinds & {"print", "indication"}:
-            feed = await self._link(self._free_session("market-data", connected))
+            feed = await self._login(self._free_session("market-data", connected))
             feed.session.send(Message("V", [(262, "all"), (263, 1), (264, 1), (146, 1), (55, "*")]))
         for broker in self.config.venue.brokers:
             is_used = broker.name in script or broker is self.config.venue.brokers[0]
             if broker.behaviour == "session" and is_used and not connected.get(broker.name):
-                await self._link(broker.name)
+                await self._login(broker.name)
         if not self.is_manual:  # A Logon in the middle of an auction could make a response late.
             actors = {getattr(step.statement, "session", "") for step in scenario.steps} - {scenario.program}
             for each in self.config.sessions:
                 if each.comp_id in actors:
-                    await self._link(each.comp_id)
+                    await self._login(each.comp_id)
         await self._sync()
         if self._server:
             self._server.sequencer.join(self)
@@ -107,16 +106,16 @@ class WireDriver(Api, Participant):
     async def close(self) -> None:
         if self._server:
             self._server.sequencer.leave(self)
-        await asyncio.gather(*(link.session.close() for link in self._links.values()))
+        await asyncio.gather(*(login.session.close() for login in self._logins.values()))
 
     async def send(self, command: commands.Command, sender: str = "") -> None:
         self.sent.append(command)
         if isinstance(command, MarketCommand):
             await self._control(self.change_market(command))
             return
-        link = await self._link(command.agency.session if isinstance(command, commands.NewCross) else sender)
-        link.session.send(link.writer.message(command))
-        await self._sync(first=link)
+        login = await self._login(command.agency.session if isinstance(command, commands.NewCross) else sender)
+        login.session.send(login.writer.message(command))
+        await self._sync(first=login)
 
     async def advance_to(self, time_ns: int) -> None:
         if self.is_manual:
@@ -131,17 +130,17 @@ class WireDriver(Api, Participant):
         await self._sync()
 
     async def fault(self, fault: Fault) -> None:
-        link = None if fault.session == self._scenario.program else await self._link(fault.session)
+        login = None if fault.session == self._scenario.program else await self._login(fault.session)
         body: dict[str, object] = {"text": fault.text} if fault.text else {}
         if fault.kind == "delay":
             body["delay_ms"] = fault.delay_ns // MILLISECOND
         kind = "drop" if fault.kind == "disconnect" else fault.kind
         await self.controls.post(f"/api/sessions/{fault.session}/{kind}", **body)
-        if link and kind in ("drop", "logout"):
-            await asyncio.wait_for(link.ended.wait(), ANSWER_TIMEOUT_S)
+        if login and kind in ("drop", "logout"):
+            await asyncio.wait_for(login.ended.wait(), ANSWER_TIMEOUT_S)
             await self._until_connected(fault.session, False)
-            link.ended.clear()
-            await link.session.connect()
+            login.ended.clear()
+            await login.session.connect()
         elif kind in ("drop", "logout"):
             await self._until_connected(fault.session, True)
         await self._sync()
@@ -182,7 +181,7 @@ class WireDriver(Api, Participant):
             return "the steps between reports are not sent over FIX"
         if kind == "risk":
             return "the risk monitor's state is not sent over FIX"
-        if kind == "stock" and not any(self._settings(name).role == "broker" for name in self._links):
+        if kind == "stock" and not any(self._settings(name).role == "broker" for name in self._logins):
             return "a built-in broker's orders are not sent over FIX"
         is_quote = "." in expectation.name
         if is_quote and (kind in ("accept", "replace") or (kind == "cancel" and wanted.get("code", "U") == "U")):
@@ -221,9 +220,9 @@ class WireDriver(Api, Participant):
                 return each.comp_id
         raise UserError(f"a run over FIX needs a {role} session with auction notices that is not in use")
 
-    async def _link(self, name: str) -> _Link:
-        if name in self._links:
-            return self._links[name]
+    async def _login(self, name: str) -> _Login:
+        if name in self._logins:
+            return self._logins[name]
         settings, ended = self._settings(name), asyncio.Event()
         reader = Reader(name, settings.role, self._seen)
 
@@ -247,8 +246,8 @@ class WireDriver(Api, Participant):
             on_end=lambda error: ended.set(),
         )
         await session.connect()
-        link = self._links[name] = _Link(session, Writer(settings, self._version), ended)
-        return link
+        login = self._logins[name] = _Login(session, Writer(settings, self._version), ended)
+        return login
 
     async def _control(self, call: Awaitable[None]) -> None:
         try:
@@ -257,12 +256,12 @@ class WireDriver(Api, Participant):
             self._seen.append(refusal(str(error)))
         await self._sync()
 
-    async def _sync(self, first: _Link | None = None) -> None:
+    async def _sync(self, first: _Login | None = None) -> None:
         """Once `first` is answered, its message has been handled; once the rest are, all its reports are here."""
         try:
             async with asyncio.timeout(ANSWER_TIMEOUT_S):
                 if first is not None:
                     await first.session.sync()
-                await asyncio.gather(*(link.session.sync() for link in self._links.values() if link is not first))
+                await asyncio.gather(*(login.session.sync() for login in self._logins.values() if login is not first))
         except TimeoutError:
             raise UserError(f"the server has not answered a TestRequest in {ANSWER_TIMEOUT_S} s") from None

@@ -5,13 +5,12 @@ from contextlib import asynccontextmanager
 from typing import Final
 
 from gateway.errors import UserError
-from gateway.harness.scenarios.runner import left_out
+from gateway.harness.scenarios.over_fix.api import Api
+from gateway.harness.scenarios.over_fix.driver import Address, FixDriver
+from gateway.harness.scenarios.over_fix.shared_server import SharedServer
+from gateway.harness.scenarios.playback import Options, Playback, Result, left_out
 from gateway.harness.scenarios.script import Scenario
-from gateway.harness.scenarios.stage import Options, Result, Stage
-from gateway.harness.scenarios.venue import configuration, own_set_up, start_ns
-from gateway.harness.scenarios.wire.api import Api
-from gateway.harness.scenarios.wire.driver import Address, WireDriver
-from gateway.harness.scenarios.wire.sharing import Visit
+from gateway.harness.scenarios.set_up import configuration, own_set_up, start_ns
 from gateway.server import Server, ServerOptions
 from gateway.settings import Config
 from spreadpit import ConnectError, Session, SpreadpitError
@@ -30,7 +29,7 @@ async def play_over_fix(scenario: Scenario, options: Options, version: Version =
         serve(config, start_ns(scenario)) as server,
         _driving(scenario, config, address_of(server), version, server) as driver,
     ):
-        return await Stage(scenario, driver, options).play()
+        return await Playback(scenario, driver, options).play()
 
 
 async def play_at(
@@ -42,13 +41,13 @@ async def play_at(
     if not server and (needs := own_set_up(scenario, options.config)):
         return Result(scenario, skipped=f"it needs {needs}, which a running server cannot be given")
     async with _driving(scenario, configuration(scenario, options.config), address, version, server) as driver:
-        visit = Visit(scenario, driver)
+        shared = SharedServer(scenario, driver)
         try:
-            result = await Stage(scenario, driver, options, shared=True).play(visit.arrive)
+            result = await Playback(scenario, driver, options, shared=True).play(shared.prepare)
         finally:
-            await visit.leave()
-    if result.failure and visit.occupied:
-        result.failure += f"\n  note: before it began, the exchange already held orders in {', '.join(visit.occupied)}"
+            await shared.tidy()
+    if result.failure and shared.occupied:
+        result.failure += f"\n  note: before it began, the exchange already held orders in {', '.join(shared.occupied)}"
     return result
 
 
@@ -89,8 +88,8 @@ async def _driving(
     address: Address,
     version: Version,
     server: Server | None,
-) -> AsyncIterator[WireDriver]:
-    driver = WireDriver(scenario, config, address, version, server)
+) -> AsyncIterator[FixDriver]:
+    driver = FixDriver(scenario, config, address, version, server)
     try:
         await driver.open()
         yield driver

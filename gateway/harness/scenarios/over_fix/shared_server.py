@@ -8,23 +8,23 @@ from exchange.model import commands
 from exchange.model.prices import SECOND
 from exchange.model.terms import NewOrder
 from gateway.harness.scenarios.driver import Unsupported
+from gateway.harness.scenarios.over_fix.driver import FixDriver
 from gateway.harness.scenarios.script import Fault, MarketChange, Scenario
+from gateway.harness.scenarios.set_up import start_ns
 from gateway.harness.scenarios.symbols import Symbols, stocks
-from gateway.harness.scenarios.venue import start_ns
-from gateway.harness.scenarios.wire.driver import WireDriver
 from spreadpit import Rejected
 
 _LONGEST_AUCTION_NS = SECOND
 
 
-class Visit:
-    def __init__(self, scenario: Scenario, driver: WireDriver) -> None:
+class SharedServer:
+    def __init__(self, scenario: Scenario, driver: FixDriver) -> None:
         self._scenario, self._driver = scenario, driver
         self._away_before: list[commands.AwayQuote] = []
         self.occupied: list[str] = []
         """The scenario's series in which others' orders were resting."""
 
-    async def arrive(self, symbols: Symbols) -> None:
+    async def prepare(self, symbols: Symbols) -> None:
         """Set the clock, and take away the away market of the instruments that the scenario uses."""
         scenario, driver = self._scenario, self._driver
         if scenario.start is not None:
@@ -43,7 +43,7 @@ class Visit:
             if away and not scenario.away_model:
                 await driver.change_market(commands.AwayQuote(symbol, 0, 0))
 
-    async def leave(self) -> None:
+    async def tidy(self) -> None:
         driver, sent = self._driver, list(self._driver.sent)
         faults = [step.statement for step in self._scenario.steps if isinstance(step.statement, Fault)]
         for session in {fault.session for fault in faults if fault.kind in ("hold", "delay")}:

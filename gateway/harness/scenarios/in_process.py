@@ -11,9 +11,8 @@ from exchange.model.commands import Command
 from exchange.model.instruments import Series, Strategy
 from exchange.model.terms import NewOrder
 from gateway.harness.scenarios.driver import BookState, OrderState, Unsupported
-from gateway.harness.scenarios.events import everything
 from gateway.harness.scenarios.script import ExpectEvent, Fault
-from gateway.harness.scenarios.seen import Seen
+from gateway.harness.scenarios.seen import Seen, everything
 from gateway.market.away import away_quotes
 from gateway.settings import Config, SessionSettings
 
@@ -24,7 +23,7 @@ class Record(NamedTuple):
     events: list[events.Event]
 
 
-class LocalDriver:
+class InProcessDriver:
     sells_long_form = True
     without_paragraph: Collection[str] = ()
 

@@ -39,7 +39,7 @@ compose-test: .venv/.dev  ## Validate the Compose file, and run its services as 
 	$(BIN)/pytest -q tests/harness/check_compose.py
 
 install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
-	$(BIN)/pytest -q tests/harness/check_install.py
+	$(BIN)/pytest -q tests/spreadpit/check_install.py
 
 FUZZ_COMMANDS ?= 1000000
 
@@ -70,7 +70,7 @@ format-fixture: .venv/.dev  ## Rewrite the data folder of format 1 that the test
 
 console-test: .venv/.dev  ## The console in Debian's chromium, which this installs if it is missing
 	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
-	$(BIN)/pytest -q tests/console/check_browser.py
+	$(BIN)/pytest -q tests/web/check_browser.py
 
 COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled/spreadpit/_internal:$(CURDIR)/build/compiled:$(CURDIR)
 

@@ -5,7 +5,8 @@ from contextlib import AsyncExitStack
 
 import pytest
 
-pytest.register_assert_rewrite("tests.ports.market")
+pytest.register_assert_rewrite("tests.fix.roles.market")
+pytest_plugins = ["tests.support.server_fixtures", "tests.support.client_fixtures"]
 
 
 def pytest_configure():

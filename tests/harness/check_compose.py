@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.harness.guides import CHECKOUT
+from tests.support.guides import CHECKOUT
 
 BOTS = ("quoter", "responder-1", "responder-2", "flow")
 DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")

@@ -14,7 +14,7 @@ from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
 from gateway.wording import strategy_name
 from spreadpit import Controls, Stock
-from tests.harness.market import BUY_WRITE, at, fills
+from tests.support.instruments import BUY_WRITE, at, fills
 
 CHAIN = Chain(
     "XYZ",

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 from gateway.cli import main
 from spreadpit import call
-from tests.harness.guides import CHECKOUT, add_rival_modules, save_listings
+from tests.support.guides import CHECKOUT, add_rival_modules, save_listings
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from rich.console import Console
 
 from gateway.harness.tape import Tape
 from spreadpit import Quote, Session, put
-from tests.harness.market import BUY_WRITE, A, B
+from tests.support.instruments import BUY_WRITE, A, B
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from gateway.cli.init import init
 from spreadpit.message import decode
-from tests.ports.market import Market, small_config
+from tests.fix.roles.market import Market, small_config
 from tests.support.peer import TIMEOUT_S, Peer
 
 SESSIONS = ("FIRM1", "FIRM2", "MM1", "QUOTE1", "DROP1", "MD1", "FEED1", "STOCK1", "PAR1")

@@ -4,10 +4,10 @@ import re
 from functools import partial
 from pathlib import Path
 
+import gateway.ports
 import pytest
 
-import gateway.ports
-from tests.ports.market import A_BY_PARTS, A, B, C, entries, expect
+from tests.fix.roles.market import A_BY_PARTS, A, B, C, entries, expect
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
 

@@ -6,7 +6,7 @@ from functools import cache
 from gateway.fix.protocol import Entry, Garbled, Parser, pretty
 from gateway.fix.protocol.framer import Framer, TooLarge
 from gateway.fix.protocol.parser import SIGHTINGS_TO_COMPILE
-from tests.fix.rig import ORDER, dictionaries, framed
+from tests.fix.protocol.rig import ORDER, dictionaries, framed
 
 HEADER = "49=FIRM|56=VENUE|52=20270115-08:00:00|"
 DUPLICATE = "43=Y|122=20270115-08:00:00|"

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from tests.fix.rig import Rig, framed
+from tests.fix.protocol.rig import Rig, framed
 from tests.fuzz.targets.codec import BODIES, MESSAGES
 
 

@@ -1,6 +1,6 @@
 """Roles, EFIDs, strict sessions and resends."""
 
-from tests.ports.market import A, B, expect, one_version
+from tests.fix.roles.market import A, B, expect, one_version
 
 STRICT = {"sessions": {"FIRM1": {"strict": True}}}
 NOW = "60=20270104-15:00:00"

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import spreadpit
-from tests.harness.guides import CHECKOUT, add_rival_modules
+from tests.support.guides import CHECKOUT, add_rival_modules
 
 
 @pytest.mark.parametrize("name", ["exchange", "gateway", "config"])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ports.market import A_BY_PARTS, ABC, A, B, C, expect, one_version
+from tests.fix.roles.market import A_BY_PARTS, ABC, A, B, C, expect, one_version
 
 
 async def test_cancel(market):

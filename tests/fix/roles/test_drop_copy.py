@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.ports.market import A, B, expect, one_version
+from tests.fix.roles.market import A, B, expect, one_version
 
 HEADER = (34, 52, 56, 128, 9688)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from gateway.fix.protocol import Message, Session, format_timestamp, load_dictionary
-from tests.fix.rig import SECOND_NS, Client, EchoApplication, Rig, fields_of
+from tests.fix.protocol.rig import SECOND_NS, Client, EchoApplication, Rig, fields_of
 
-SUITE = Path(__file__).parents[3] / "shared" / "data" / "fix-session-suite"
+SUITE = Path(__file__).parents[4] / "shared" / "data" / "fix-session-suite"
 CASES = sorted(SUITE.glob("fix42/*.def"))
 STEP = re.compile(r"([iIeE])(?:(\d),)?(.*)", re.DOTALL)
 ANY_VALUE = {9, 10, 52, 60, 122}

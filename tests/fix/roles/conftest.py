@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.ports import dictionaries
-from tests.ports.market import Market, small_config
+from tests.fix.roles import dictionaries
+from tests.fix.roles.market import Market, small_config
 
 
 @pytest.fixture(params=["4.2", "4.4"])

@@ -3,7 +3,7 @@
 import pytest
 
 from gateway.fix.dialects.instructions import UNSUPPORTED
-from tests.ports.market import ABC, A, B, expect, one_version
+from tests.fix.roles.market import ABC, A, B, expect, one_version
 
 BAD_ORDERS = [
     (f"11={'x' * 21}", "Z: ClOrdID (11) is longer than 20*"),

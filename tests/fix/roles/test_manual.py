@@ -6,9 +6,9 @@ from pathlib import Path
 from gateway.fix.dialects.instructions import UNSUPPORTED
 from gateway.fix.protocol import load_dictionary
 from gateway.settings import SHIPPED_DIR
-from tests.ports.market import expect, one_version
+from tests.fix.roles.market import expect, one_version
 
-MANUAL = (Path(__file__).parents[2] / "docs/fix.md").read_text()
+MANUAL = (Path(__file__).parents[3] / "docs/fix.md").read_text()
 
 
 @one_version

@@ -1,3 +1,5 @@
+"""Fixtures for a server that is restarted, called over raw HTTP or given a wall clock of its own."""
+
 from types import SimpleNamespace
 from typing import NamedTuple
 

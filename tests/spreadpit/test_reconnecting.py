@@ -7,7 +7,7 @@ import pytest
 
 from spreadpit import Client, ConnectError, Disconnected
 from spreadpit.message import Message, decode, encode, read_frame
-from tests.harness.market import A, B, at, fills
+from tests.support.instruments import A, B, at, fills
 
 
 @pytest.mark.parametrize("version", ["4.2", "4.4"])

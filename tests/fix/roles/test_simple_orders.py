@@ -1,6 +1,6 @@
 """NewOrderSingle and its reports."""
 
-from tests.ports.market import A_BY_PARTS, ABC, PUT, A, expect, one_version
+from tests.fix.roles.market import A_BY_PARTS, ABC, PUT, A, expect, one_version
 
 
 async def test_an_order_is_acknowledged_and_then_filled(market):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness.guides import CHECKOUT, add_rival_modules, save_listings
+from tests.support.guides import CHECKOUT, add_rival_modules, save_listings
 
 
 def run(*command: object, cwd: Path, **variables: str) -> str:

@@ -1,6 +1,6 @@
 """MassQuote."""
 
-from tests.ports.market import A_BY_PARTS, A, B, C, expect, one_version
+from tests.fix.roles.market import A_BY_PARTS, A, B, C, expect, one_version
 
 
 async def test_quotes_get_one_acknowledgement_however_they_change(market):

@@ -8,7 +8,7 @@ import pytest
 from gateway.harness.bots import broker
 from spreadpit import Leg, Message, Quote, Rejected, Series, SpreadpitError, Stock, call
 from spreadpit.stream import Stream
-from tests.harness.market import BUY_WRITE, A, B, at, fills
+from tests.support.instruments import BUY_WRITE, A, B, at, fills
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
 

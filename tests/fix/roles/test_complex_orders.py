@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ports.market import A_BY_PARTS, B_BY_PARTS, PUT, A, B, C, expect, one_version
+from tests.fix.roles.market import A_BY_PARTS, B_BY_PARTS, PUT, A, B, C, expect, one_version
 
 
 async def test_a_spread_fill_is_acknowledged_first_and_reports_every_leg(quoted):

@@ -3,7 +3,7 @@
 import pytest
 
 from gateway.fix.protocol import FIX42, FIX44, format_timestamp
-from tests.fix.rig import ORDER, START_NS, EchoApplication, MemoryStore, Rig, framed
+from tests.fix.protocol.rig import ORDER, START_NS, EchoApplication, MemoryStore, Rig, framed
 
 LEGS = "555=2|600=A|623=01|670=1|671=X|624=1|600=B|624=2|"
 

@@ -22,7 +22,7 @@ from gateway.fix.protocol import (
     pretty,
 )
 from gateway.fix.protocol import parser as parser_module
-from tests.fix.rig import ORDER, dictionaries, fields_of, framed
+from tests.fix.protocol.rig import ORDER, dictionaries, fields_of, framed
 
 HEADER = "34=2|49=FIRM|56=VENUE|52=20270115-08:00:00|"
 DICTIONARY = dictionaries()[1]

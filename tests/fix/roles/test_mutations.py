@@ -2,7 +2,7 @@
 
 import random
 
-from tests.ports.market import A_BY_PARTS, A, B
+from tests.fix.roles.market import A_BY_PARTS, A, B
 from tests.support.peer import fields
 
 ROUNDS = 600

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.ports.market import A_BY_PARTS, ABC, PUT, A, B, C, entries, expect, one_version
+from tests.fix.roles.market import A_BY_PARTS, ABC, PUT, A, B, C, entries, expect, one_version
 
 
 async def test_a_snapshot_then_increments_and_trades(quoted):

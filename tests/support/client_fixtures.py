@@ -1,9 +1,11 @@
+"""Fixtures for tests that use the client."""
+
 import asyncio
 
 import pytest
 
 from spreadpit import Exchange
-from tests.harness.market import A, B
+from tests.support.instruments import A, B
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from gateway.cli import main
 from spreadpit import Client, Controls, Series
-from tests.harness.market import BUY_WRITE
+from tests.support.instruments import BUY_WRITE
 from tests.support.process import COMMAND, spreadpit
 
 READY = r"ready fix=\S+:(\d+) http=\S+:(\d+)"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ports.market import A, B, expect, one_version
+from tests.fix.roles.market import A, B, expect, one_version
 
 
 def packages(reports):

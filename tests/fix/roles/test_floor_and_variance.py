@@ -1,6 +1,6 @@
 """The floor workstation's session, and variance trades."""
 
-from tests.ports.market import A_BY_PARTS, A, B, expect, one_version
+from tests.fix.roles.market import A_BY_PARTS, A, B, expect, one_version
 
 DIRECT = "9303=|22303=D"
 VARIANCE = "SPXVAR270104"

@@ -18,7 +18,7 @@ def pytest_configure():
 @pytest.fixture
 async def start():
     """`await start(settings, **options)` gives a running `Venue`, which is stopped when the test ends."""
-    from tests.support.venue import Venue  # Tests of the core or the codec load no server.
+    from tests.support.venue import Venue
 
     async with AsyncExitStack() as stack:
 

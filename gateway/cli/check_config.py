@@ -2,13 +2,13 @@
 
 import click
 
+from gateway.settings import load_config
+
 
 @click.command("check-config")
 @click.argument("file")
 def check_config(file: str) -> None:
     """Check a configuration FILE, and sum up what it holds."""
-    from gateway.settings import load_config
-
     config = load_config(file)
     venue = config.venue
     click.echo(f"{file} is valid")

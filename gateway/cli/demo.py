@@ -1,22 +1,19 @@
 """`spreadpit demo`: the exchange with bots trading and a live tape."""
 
-from typing import TYPE_CHECKING
-
 import click
 
-from gateway.cli.serve import run_server, serve_options
-
-if TYPE_CHECKING:
-    from gateway.server import ServerOptions
+from gateway.cli.serve import serve_options
+from gateway.server.options import ServerOptions
 
 
 @click.command()
 @serve_options
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), help="Stop after this long.")
 @click.option("--seed", type=int, default=1, show_default=True, help="Fixes the bots' choices.")
-def demo(options: "ServerOptions", seconds: float | None, seed: int) -> None:
+def demo(options: ServerOptions, seconds: float | None, seed: int) -> None:
     """Run the exchange with bots trading, and show the tape."""
     from gateway.harness.demo import check_config, run_demo
+    from gateway.server.process import run
 
     check_config(options.config)
-    run_server(options, lambda server: run_demo(server, options.host, seconds, seed), log_level="warning")
+    run(options, lambda server: run_demo(server, options.host, seconds, seed), log_level="warning")

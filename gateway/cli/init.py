@@ -5,6 +5,8 @@ from typing import Final
 
 import click
 
+from gateway.settings import SHIPPED_DIR
+
 _FILES: Final = ("exchange.toml", "dictionaries/FIX42.xml", "dictionaries/FIX44.xml", "quickfix-initiator.cfg")
 
 
@@ -12,8 +14,6 @@ _FILES: Final = ("exchange.toml", "dictionaries/FIX42.xml", "dictionaries/FIX44.
 @click.argument("folder", metavar="DIR", type=Path)
 def init(folder: Path) -> None:
     """Write a configuration, the FIX dictionaries and a QuickFIX initiator file into DIR. Overwrites nothing."""
-    from gateway.settings import SHIPPED_DIR
-
     for name in _FILES:
         path, content = folder / name, (SHIPPED_DIR / name).read_bytes()
         path.parent.mkdir(parents=True, exist_ok=True)

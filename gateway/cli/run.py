@@ -5,15 +5,17 @@ import signal
 from collections import Counter
 from contextlib import aclosing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final
 
 import click
 
 from gateway.errors import UserError
 from gateway.harness.process import cancel_on
-
-if TYPE_CHECKING:
-    from gateway.harness.scenarios import Result
+from gateway.harness.scenarios import Options, Result, Scenario, load
+from gateway.harness.scenarios.files import PACKS
+from gateway.harness.scenarios.junit import junit_xml
+from gateway.settings import load_config
+from spreadpit import SpreadpitError
 
 _FIX_PORT: Final = 9878
 _HTTP_PORT: Final = 8078
@@ -52,9 +54,6 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
 @click.option("-v", "--verbose", is_flag=True, help="Also print what came of each action.")
 def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, **choices: Any) -> None:
     """Run scenarios: files, folders, FILE::NAME, or the shipped packs tour, responder and router."""
-    from gateway.harness.scenarios import load
-    from gateway.harness.scenarios.junit import junit_xml
-    from spreadpit import SpreadpitError
 
     results: list[Result] = []
     problem = "the run was interrupted"
@@ -79,11 +78,9 @@ def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, *
         raise SystemExit(1)
 
 
-async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **choices: Any) -> None:
-    from gateway.harness.scenarios import Options
+async def _run(scenarios: list[Scenario], results: list[Result], quiet: bool, **choices: Any) -> None:
     from gateway.harness.scenarios.over_fix.runner import locate
     from gateway.harness.scenarios.suite import Plan, run_suite
-    from gateway.settings import load_config
 
     cancel_on(signal.SIGTERM)  # As on Ctrl-C: a CI job's time limit also stops the program and tidies a shared server.
     command, wait_s = choices["program"], choices["wait"]
@@ -107,8 +104,7 @@ async def _run(scenarios: list[Any], results: list["Result"], quiet: bool, **cho
                     _print_transcript(result)
 
 
-def _print(result: "Result") -> None:
-    from gateway.harness.scenarios.files import PACKS
+def _print(result: Result) -> None:
 
     path, title = result.scenario.path, result.scenario.title
     name = f"{path.stem}::{title}" if path in PACKS.values() else result.scenario.name
@@ -117,7 +113,7 @@ def _print(result: "Result") -> None:
         click.echo("        " + detail.replace("\n", "\n        "))
 
 
-def _print_transcript(result: "Result") -> None:
+def _print_transcript(result: Result) -> None:
     for step in result.scenario.steps:
         if happened := [seen for line, seen in result.happened if line == step.line]:
             click.echo(f"{step.line:7} {step.text}")

@@ -4,13 +4,14 @@ import gc
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Final, Literal
+from typing import Any, Final, Literal
 
 import click
 
-if TYPE_CHECKING:
-    from gateway.server import ServerOptions
-    from gateway.server.process import Companion
+from gateway.errors import UserError
+from gateway.server.options import ServerOptions
+from gateway.settings import load_config
+from gateway.times import parse_time
 
 _PORT: Final = click.IntRange(0, 65535)
 _LOGOUT_WAIT_S: Final = 1
@@ -56,9 +57,6 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
         **others: Any,
     ) -> None:
         gc.disable()  # Until the server is ready: imports and recovery make many objects and little garbage.
-        from gateway.server import ServerOptions
-        from gateway.settings import load_config
-
         options = ServerOptions(
             config=load_config(config, {"away_market": {"mode": away_market}} if away_market else None),
             data_dir=data_dir,
@@ -79,15 +77,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
     return decorated
 
 
-def run_server(options: "ServerOptions", main: "Companion | None" = None, log_level: str = "info") -> None:
-    from gateway.server.process import run
-
-    run(options, main, log_level)
-
-
 def _start_ns(text: str | None) -> int | None:
-    from gateway.errors import UserError
-    from gateway.times import parse_time
 
     try:
         return None if text is None else parse_time(text)
@@ -97,6 +87,8 @@ def _start_ns(text: str | None) -> int | None:
 
 @click.command()
 @serve_options
-def serve(options: "ServerOptions") -> None:
+def serve(options: ServerOptions) -> None:
     """Run the exchange."""
-    run_server(options)
+    from gateway.server.process import run
+
+    run(options)

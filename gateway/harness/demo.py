@@ -16,7 +16,7 @@ from gateway.harness.bots import flow, quoter, responder
 from gateway.harness.bots.bot import Bot
 from gateway.harness.bots.market import Chain
 from gateway.harness.tape import Tape
-from gateway.server import Server
+from gateway.server.server import Server
 from gateway.settings import Config
 from spreadpit import Client, Controls, Session, SpreadpitError
 from spreadpit.requests import Capacity

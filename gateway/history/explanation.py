@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from exchange.model.events import AuctionKind
-from gateway.history.words import Side
+from gateway.wording import Side
 
 StepKind = Literal[
     "accept",

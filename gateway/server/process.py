@@ -20,7 +20,7 @@ _SWEEP_BETWEEN_AUCTIONS_S: Final = 900
 _SWEEP_REGARDLESS_S: Final = 6 * 3600
 
 
-def run(options: ServerOptions, companion: Companion | None, log_level: str) -> None:
+def run(options: ServerOptions, companion: Companion | None = None, log_level: str = "info") -> None:
     """Serve until SIGTERM or Ctrl-C, or until `companion` returns."""
     new_loop: Callable[[], asyncio.AbstractEventLoop] = asyncio.new_event_loop
     with suppress(ImportError):

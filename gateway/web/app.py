@@ -1,5 +1,6 @@
-"""Puts the HTTP port together: the guard, the routes, and errors as JSON."""
+"""Puts the HTTP port together: the guard, the routes, errors as JSON, and the bound on connections."""
 
+import asyncio
 import logging
 import socket
 import ssl
@@ -15,8 +16,8 @@ from gateway.errors import UserError
 from gateway.logs import log
 from gateway.network import listen
 from gateway.sequencer.sequencer import Stopped
+from gateway.sequencer.stats import Stats
 from gateway.web import explain, faults, floor, market, openapi, state, ticket  # noqa: F401 (they fill ROUTES)
-from gateway.web.connections import Connections
 from gateway.web.console import page
 from gateway.web.context import Context
 from gateway.web.guard import Guard
@@ -59,7 +60,7 @@ async def serve_http(
     try:
         assert runner.server is not None
         limits = context.config.limits
-        connections = Connections(runner.server, limits.connections, context.sequencer.stats)
+        connections = _ConnectionLimit(runner.server, limits.connections, context.sequencer.stats)
         port = await listen(connections.accept, listening, tls, limits)
         try:
             yield
@@ -106,3 +107,27 @@ def _explain(request: web.Request, error: web.HTTPError) -> str:
 
 def _error(status: int, text: str) -> web.Response:
     return json_response({"error": text}, status)
+
+
+class _ConnectionLimit:
+    """At the limit the oldest connection makes room, so idle ones can neither lock users out nor use up descriptors."""
+
+    def __init__(self, http: web.Server, limit: int, stats: Stats) -> None:
+        self._http = http
+        self._limit = limit
+        self._stats = stats
+
+    def accept(self) -> asyncio.Protocol:
+        loop = asyncio.get_running_loop()
+        loop.call_soon(loop.call_soon, self._trim)  # The connection is made in the loop's next turn; count it after.
+        return self._http()
+
+    def _trim(self) -> None:
+        connections = self._http.connections
+        if len(connections) <= self._limit:
+            return
+        transports = [each.transport for each in connections]
+        still_open = [each for each in transports if each is not None and not each.is_closing()]
+        for transport in still_open[: -self._limit]:
+            self._stats.problem("connections", f"Over the limit of {self._limit} HTTP connections")
+            transport.abort()

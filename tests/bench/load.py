@@ -5,8 +5,9 @@ import socket
 import time
 from collections.abc import Iterable, Mapping, Sequence
 
-from gateway.fix.protocol import FIX44, format_timestamp, frame, pretty
+from gateway.fix.protocol import FIX44, format_timestamp, frame
 from tests.bench.venues import BenchError, Venue
+from tests.support.display import pretty
 
 PATIENCE_S = 60
 ACK, FILL, CANCELLED, REPRICED, QUOTE_ACK = "150=0", "150=F", "150=4", "150=D", "297=0"

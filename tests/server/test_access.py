@@ -9,8 +9,7 @@ import pytest
 
 from gateway.errors import UserError
 from gateway.fix.transport.passwords import hash_password
-from gateway.server import ServerOptions
-from gateway.server.options import check_exposure
+from gateway.server.options import ServerOptions, check_exposure
 from gateway.settings import load_config
 from tests.support.orders import BUY, cancel, simple
 from tests.support.peer import Peer

@@ -6,7 +6,8 @@ from typing import Any
 
 from gateway.sequencer.participant import Participant
 from gateway.sequencer.recovery import replay
-from gateway.server import Server, ServerOptions
+from gateway.server.options import ServerOptions
+from gateway.server.server import Server
 from gateway.settings import load_config
 from gateway.times import parse_time
 from spreadpit import Controls

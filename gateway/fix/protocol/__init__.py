@@ -6,13 +6,11 @@ Tags are integers. Values are strings decoded as Latin-1, so one character is on
 from gateway.fix.protocol.acceptor import Acceptor
 from gateway.fix.protocol.application import Application, LogonRefused
 from gateway.fix.protocol.connection import Connection
-from gateway.fix.protocol.dictionary import Dictionary, DictionaryError, load_dictionary
-from gateway.fix.protocol.display import describe, masked, pretty
+from gateway.fix.protocol.dictionary import Dictionary, load_dictionary
+from gateway.fix.protocol.display import describe, masked
 from gateway.fix.protocol.limits import Limits
-from gateway.fix.protocol.message import Entry, Garbled, Message, RejectReason
-from gateway.fix.protocol.parser import Parser
+from gateway.fix.protocol.message import Entry, Message
 from gateway.fix.protocol.session import Session
-from gateway.fix.protocol.store import Store
 from gateway.fix.protocol.timestamps import format_timestamp, parse_timestamp
 from gateway.fix.protocol.wire import FIX42, FIX44, SOH, clean, encode_fields, frame
 
@@ -24,16 +22,11 @@ __all__ = [
     "Application",
     "Connection",
     "Dictionary",
-    "DictionaryError",
     "Entry",
-    "Garbled",
     "Limits",
     "LogonRefused",
     "Message",
-    "Parser",
-    "RejectReason",
     "Session",
-    "Store",
     "clean",
     "describe",
     "encode_fields",
@@ -42,5 +35,4 @@ __all__ = [
     "load_dictionary",
     "masked",
     "parse_timestamp",
-    "pretty",
 ]

@@ -10,7 +10,6 @@ from gateway.fix.protocol.wire import DATA_LENGTH_TAGS, split_fields
 
 _PASSWORD: Final = re.compile(rb"((?:^|\x01)0*(?:554|925)=)[^\x01]*")
 _RAW_DATA: Final = re.compile(rb"\x0195=([0-9]{1,9})\x0196=")  # where FIX 4.2 clients put a password in a Logon
-_UNPRINTABLE: Final = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def masked(raw: bytes) -> bytes:
@@ -29,16 +28,6 @@ def describe(raw: bytes, dictionary: Dictionary | None = None) -> list[tuple[int
         length_tags = dictionary.length_tags if dictionary else DATA_LENGTH_TAGS
         split_fields(masked(raw).decode("latin-1"), length_tags, tags, values)
     return [_describe_field(tag, value, dictionary) for tag, value in zip(tags, values, strict=True)]
-
-
-def pretty(raw: bytes, dictionary: Dictionary | None = None) -> str:
-    """One line, such as `MsgType(35)=D (NewOrderSingle) | Side(54)=1 (BUY) | ...`."""
-    parts = [
-        (f"{name}({tag})" if name else str(tag)) + f"={value}" + (f" ({meaning})" if meaning else "")
-        for tag, name, value, meaning in describe(raw, dictionary)
-    ]
-    line = " | ".join(parts) or masked(raw).decode("latin-1")
-    return _UNPRINTABLE.sub(lambda found: f"\\x{ord(found[0]):02x}", line)
 
 
 def _describe_field(tag: int, value: str, dictionary: Dictionary | None) -> tuple[int, str, str, str]:

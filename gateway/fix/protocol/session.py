@@ -8,13 +8,25 @@ from gateway.fix.protocol.display import masked
 from gateway.fix.protocol.limits import Limits
 from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
 from gateway.fix.protocol.outbox import Outbox
-from gateway.fix.protocol.store import Store
 from gateway.fix.protocol.timestamps import Clock
 from gateway.fix.protocol.wire import FIX42, FIX44, encode_fields, frame
 
 # A reply goes back the way its message came: each OnBehalfOf field returns as DeliverTo, and the reverse.
 _REVERSE_ROUTE: Final = ((115, 128), (116, 129), (144, 145), (128, 115), (129, 116), (145, 144))
 _MAX_ECHO: Final = 64  # characters of a peer's value that a Reject repeats
+
+
+class Store(Protocol):
+    """One session's resendable messages. Any number that is absent is gap-filled."""
+
+    def append(self, seq: int, raw: bytes) -> None:
+        """Keep a message. Numbers rise, with gaps."""
+
+    def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
+        """The first `limit` messages numbered from `first` to `last`, in order."""
+
+    def clear(self) -> None:
+        """Forget every message: the numbers start again at 1."""
 
 
 class Channel(Protocol):

@@ -17,7 +17,7 @@ from gateway.wording import side_name
 
 @dataclass(eq=False)
 class Seen:
-    """`kind` is the word after `expect`. `NamedOrders` adds `name`, and turns sides and prices to that order's terms."""
+    """`kind` is the word after `expect`. `NamedOrders` adds `name`, and puts it in that order's terms."""
 
     kind: str
     session: str = ""

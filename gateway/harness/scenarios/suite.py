@@ -20,7 +20,7 @@ from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_
 from gateway.harness.scenarios.playback import Options, Result, play
 from gateway.harness.scenarios.script import Scenario
 from gateway.harness.scenarios.set_up import configuration, start_ns
-from gateway.server import Server
+from gateway.server.server import Server
 from gateway.settings import Config
 from spreadpit.session import Version
 

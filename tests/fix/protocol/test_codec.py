@@ -8,21 +8,20 @@ from hypothesis import strategies as st
 from gateway.fix.protocol import (
     FIX44,
     Dictionary,
-    DictionaryError,
-    Garbled,
     Limits,
-    Parser,
-    RejectReason,
     encode_fields,
     format_timestamp,
     frame,
     load_dictionary,
     masked,
     parse_timestamp,
-    pretty,
 )
 from gateway.fix.protocol import parser as parser_module
+from gateway.fix.protocol.dictionary import DictionaryError
+from gateway.fix.protocol.message import Garbled, RejectReason
+from gateway.fix.protocol.parser import Parser
 from tests.fix.protocol.rig import ORDER, dictionaries, fields_of, framed
+from tests.support.display import pretty
 
 HEADER = "34=2|49=FIRM|56=VENUE|52=20270115-08:00:00|"
 DICTIONARY = dictionaries()[1]

@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from gateway.fix.protocol import Parser, load_dictionary
+from gateway.fix.protocol import load_dictionary
+from gateway.fix.protocol.parser import Parser
 from gateway.settings import SHIPPED_DIR
 from spreadpit.message import encode
 

@@ -3,10 +3,12 @@
 from contextlib import suppress
 from functools import cache
 
-from gateway.fix.protocol import Entry, Garbled, Parser, pretty
+from gateway.fix.protocol import Entry
 from gateway.fix.protocol.framer import Framer, TooLarge
-from gateway.fix.protocol.parser import SIGHTINGS_TO_COMPILE
+from gateway.fix.protocol.message import Garbled
+from gateway.fix.protocol.parser import SIGHTINGS_TO_COMPILE, Parser
 from tests.fix.protocol.rig import ORDER, dictionaries, framed
+from tests.support.display import pretty
 
 HEADER = "49=FIRM|56=VENUE|52=20270115-08:00:00|"
 DUPLICATE = "43=Y|122=20270115-08:00:00|"

@@ -18,7 +18,7 @@ from gateway.harness.scenarios.script import ExpectEvent, Fault, Scenario
 from gateway.harness.scenarios.seen import Seen, unsent
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.participant import Participant
-from gateway.server import Server
+from gateway.server.server import Server
 from gateway.settings import Config, SessionSettings
 from gateway.times import format_time
 from spreadpit import Controls, Message, Rejected, Session

@@ -11,7 +11,8 @@ from gateway.harness.scenarios.over_fix.shared_server import SharedServer
 from gateway.harness.scenarios.playback import Options, Playback, Result, left_out
 from gateway.harness.scenarios.script import Scenario
 from gateway.harness.scenarios.set_up import configuration, own_set_up, start_ns
-from gateway.server import Server, ServerOptions
+from gateway.server.options import ServerOptions
+from gateway.server.server import Server
 from gateway.settings import Config
 from spreadpit import ConnectError, Session, SpreadpitError
 from spreadpit.controls import find_http_port

@@ -22,13 +22,12 @@ LIBRARIES = {
     "exchange.core": ["exchange/**/*.py"],
     "gateway.order_path": [
         "gateway/fix/protocol/*.py",
-        "gateway/ports/*.py",
-        "gateway/web/activity.py",
+        "gateway/fix/dialects/*.py",
+        "gateway/fix/roles/*.py",
         "gateway/sequencer/sequencer.py",
         "gateway/sequencer/clock.py",
         "gateway/sequencer/stats.py",
         "gateway/sequencer/journal/index.py",
-        "gateway/fix/transport/resend_store.py",
         "gateway/sequencer/journal/writer.py",
     ],
 }

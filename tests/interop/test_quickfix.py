@@ -4,9 +4,9 @@ import re
 from functools import partial
 from pathlib import Path
 
-import gateway.ports
 import pytest
 
+import gateway.fix.roles
 from tests.fix.roles.market import A_BY_PARTS, A, B, C, entries, expect
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
@@ -62,7 +62,7 @@ async def test_every_kind_of_message_is_accepted(quickfix, version):
 
 
 def test_no_kind_of_message_is_left_out():
-    source = "".join(path.read_text() for path in Path(gateway.ports.__file__).parent.glob("*.py"))
+    source = "".join(path.read_text() for path in Path(gateway.fix.roles.__file__).parent.glob("*.py"))
     assert {"8", "UVP"} < set(re.findall(r'send\(\s*"(\w+)"', source)) <= MESSAGE_TYPES
 
 

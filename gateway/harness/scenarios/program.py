@@ -9,13 +9,12 @@ from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import MILLISECOND, SECOND, dollars, dollars_or_none
 from gateway.harness.scenarios.driver import Driver, Failure
 from gateway.harness.scenarios.named_orders import NamedOrder, NamedOrders
-from gateway.harness.scenarios.over_fix.writing import mtp_code
 from gateway.harness.scenarios.script import Await, CancelOrder, Cross, Order, ReplaceOrder, Span, leg_text
 from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.sender import Sender
 from gateway.harness.scenarios.set_up import moment_ns
 from gateway.harness.scenarios.symbols import orientation
-from gateway.harness.scenarios.syntax.instructions import FLAGS
+from gateway.harness.scenarios.syntax.instructions import FLAGS, mtp_code
 from gateway.wording import side_name
 
 SILENCE_S: Final = 0.3

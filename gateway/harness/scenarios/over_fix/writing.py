@@ -10,8 +10,9 @@ from msgspec.structs import replace
 from exchange.model import commands
 from exchange.model.instruments import Leg
 from exchange.model.prices import dollars
-from exchange.model.terms import Mtp, NewOrder
+from exchange.model.terms import NewOrder
 from gateway.harness.scenarios.driver import Unsupported
+from gateway.harness.scenarios.syntax.instructions import mtp_code
 from gateway.settings import SessionSettings
 from gateway.wording import side_name
 from spreadpit import Message, instruments, requests
@@ -162,10 +163,6 @@ class Writer:
 
 def _with_first(message: Message, *fields: Field) -> Message:
     return Message(message.type, [*fields, *message.fields])
-
-
-def mtp_code(mtp: Mtp) -> str:
-    return mtp.cancel[0].upper() + ("F" if mtp.level == "firm" else "M") + mtp.group
 
 
 def _price(price: int | None) -> Decimal | None:

@@ -75,3 +75,7 @@ def read_instruction(words: Words, instructions: dict[str, Any]) -> bool:
     if word == "gtd":
         instructions["expire_ns"] = words.moment()
     return True
+
+
+def mtp_code(mtp: Mtp) -> str:
+    return mtp.cancel[0].upper() + ("F" if mtp.level == "firm" else "M") + mtp.group

@@ -87,8 +87,8 @@ def indicate(state: State, book: StrategyBook) -> None:
 
 def _next_opening(state: State, book: StrategyBook) -> tuple[Session, int]:
     """The session in which this strategy opens next, and when its indications start."""
-    settings, hours = book.underlying.settings, state.settings.hours
-    window = next_window(settings, hours, state.now_ns)
+    settings, venue = book.underlying.settings, state.settings
+    window = next_window(settings, venue, state.now_ns)
     if book.status == "open":
-        window = next_window(settings, hours, window.closes_ns)
+        window = next_window(settings, venue, window.closes_ns)
     return window.session, window.indications_ns

@@ -1,5 +1,7 @@
 """Taking up the settings, at the start and after each edit."""
 
+from msgspec.structs import replace
+
 from exchange.complex import strategies, watch
 from exchange.flow import day, listing
 from exchange.model.commands import Configure
@@ -16,6 +18,8 @@ def configure(state: State, command: Configure) -> None:
     _check_names(settings)
     leaving = {symbol: _leaving(state, underlying, settings) for symbol, underlying in state.underlyings.items()}
     unlisted = {book.symbol for books in leaving.values() for book in books}
+    if state.settings.calendar == "weekdays" and settings.calendar == "us":
+        unlisted &= _unlisted_on_the_old_calendar(state, settings)
     for order in state.orders.values():
         if loss := _loss(state, order, settings, unlisted):
             owner = f"order {order.id} ({order.terms.session}, {order.terms.client_id})"
@@ -52,9 +56,17 @@ def _check_names(settings: VenueSettings) -> None:
 def _leaving(state: State, underlying: Underlying, settings: VenueSettings) -> list[Book]:
     for class_settings in settings.classes:
         if class_settings.symbol == underlying.symbol:
-            today = listing.trading_day(class_settings, settings.hours, state.now_ns)
-            return listing.leaving(underlying, listing.series_for(class_settings, settings.hours, today), today)
+            today = listing.trading_day(class_settings, settings, state.now_ns)
+            series = listing.series_for(class_settings, settings, today)
+            series |= listing.outlasting(state, class_settings, settings, today)
+            return listing.leaving(underlying, series, today)
     return list(underlying.books.values())
+
+
+def _unlisted_on_the_old_calendar(state: State, settings: VenueSettings) -> set[str]:
+    """What goes only because today proves to be a holiday, or to have closed early, expires like anything else."""
+    settings = replace(settings, calendar=state.settings.calendar, hours=state.settings.hours)
+    return {book.symbol for each in state.underlyings.values() for book in _leaving(state, each, settings)}
 
 
 def _loss(state: State, order: Order, settings: VenueSettings, unlisted: set[str]) -> str | None:

@@ -20,7 +20,7 @@ _DAY_IS_OVER: Final = Reason("X", "its trading day is over", rules.TIME_IN_FORCE
 
 def turn(state: State, underlying: Underlying) -> None:
     """Close the running session, if it is over, and take up whatever the calendar has for now."""
-    window = next_window(underlying.settings, state.settings.hours, state.now_ns)
+    window = next_window(underlying.settings, state.settings, state.now_ns)
     session = window.session if window.opens_ns <= state.now_ns else None
     is_due = underlying.turn is not None and underlying.turn[0] <= state.now_ns
     if underlying.session is not None and (is_due or session != underlying.session):

@@ -11,8 +11,9 @@ from exchange.model import rules
 from exchange.model.events import Delisted, Listed
 from exchange.model.instruments import Right, Series, series_symbol
 from exchange.model.reasons import Reason
-from exchange.model.settings import ClassSettings, Hours, Root
+from exchange.model.settings import ClassSettings, Root, VenueSettings
 from exchange.variance.portfolio import portfolio_for
+from exchange.venue import holidays
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.calendar import expiries, next_window
 from exchange.venue.state import State
@@ -21,16 +22,16 @@ _RIGHTS: Final[tuple[Right, ...]] = ("C", "P")
 _EXPIRED: Final = Reason("X", "the instrument has expired", rules.HOURS)
 
 
-def trading_day(settings: ClassSettings, hours: Hours | None, time_ns: int) -> date:
+def trading_day(settings: ClassSettings, venue: VenueSettings, time_ns: int) -> date:
     """The day whose listing holds. It turns at the close of RTH."""
-    window = next_window(settings, hours, time_ns)
-    return next_window(settings, hours, window.closes_ns).day if window.session == "curb" else window.day
+    window = next_window(settings, venue, time_ns)
+    return next_window(settings, venue, window.closes_ns).day if window.session == "curb" else window.day
 
 
-def series_for(settings: ClassSettings, hours: Hours | None, day: date) -> dict[str, Series]:
+def series_for(settings: ClassSettings, venue: VenueSettings, day: date) -> dict[str, Series]:
     listed: dict[str, Series] = {}
     for root in settings.roots:
-        for expiry in expiries(root, hours, day):
+        for expiry in expiries(root, venue, day):
             listed.update(_chain(settings.symbol, root, expiry))
     return listed
 
@@ -44,6 +45,32 @@ def _chain(underlying: str, root: Root, expiry: date) -> Mapping[str, Series]:
             symbol = series_symbol(root.symbol, expiry, right, strike)
             chain[symbol] = Series(symbol, underlying, root.symbol, expiry, right, strike, root.multiplier)
     return chain
+
+
+def outlasting(state: State, settings: ClassSettings, venue: VenueSettings, day: date) -> dict[str, Series]:
+    """The chains that were listed for a holiday before the calendar had it, and that live orders still need."""
+    underlying = state.underlyings[settings.symbol]
+    roots = {root.symbol: root for root in settings.roots}
+    dates = {(book.series.root, book.series.expiry) for book in underlying.books.values() if type(book) is SeriesBook}
+    dates = {
+        (root, expiry) for root, expiry in dates if root in roots and expiry >= day and holidays.is_holiday(expiry)
+    }
+    kept: dict[str, Series] = {}
+    if dates and venue.calendar == "us":
+        in_use = {order.symbol for order in cancels.orders_in(state, underlying)}
+        for root, expiry in sorted(dates & {each for symbol in in_use for each in _dates_in(state.books[symbol])}):
+            kept.update(_chain(settings.symbol, roots[root], expiry))
+    return {symbol: series for symbol, series in kept.items() if symbol in underlying.books}
+
+
+def _dates_in(book: Book) -> list[tuple[str, date]]:
+    """The root and expiry of each series that it trades."""
+    if isinstance(book, StrategyBook):
+        return [(leg.book.series.root, leg.book.series.expiry) for leg in book.options]
+    if isinstance(book, VarianceBook):
+        return [(book.portfolio.root, book.portfolio.expiry)]
+    assert isinstance(book, SeriesBook)
+    return [(book.series.root, book.series.expiry)]
 
 
 def leaving(underlying: Underlying, series: Mapping[str, Series], day: date) -> list[Book]:
@@ -75,9 +102,9 @@ def delist(state: State, underlying: Underlying, books: list[Book]) -> None:
 
 def relist(state: State, underlying: Underlying) -> None:
     """Take off what has expired, and list what is new. 5.41(a): each day has a portfolio of its own."""
-    settings, hours = underlying.settings, state.settings.hours
-    day = trading_day(settings, hours, state.now_ns)
-    series = series_for(settings, hours, day)
+    settings, venue = underlying.settings, state.settings
+    day = trading_day(settings, venue, state.now_ns)
+    series = series_for(settings, venue, day) | outlasting(state, settings, venue, day)
     delist(state, underlying, leaving(underlying, series, day))
     new = tuple([each for each in series.values() if each.symbol not in underlying.books])
     for each in new:

@@ -197,6 +197,10 @@ class Hours(Section, frozen=True, kw_only=True):
     index_rth_close: time = time(16, 15)
     curb_close: time = time(17, 0)
     holidays: tuple[date, ...] = ()
+    """In addition to the calendar's, as are `early_closes`."""
+    early_closes: tuple[date, ...] = ()
+    early_close: time = time(13, 0)
+    index_early_close: time = time(13, 15)
     gth_indications: time = time(19, 15)
     """5.33(c)(1): when indicative opening prices start for GTH; below, for RTH."""
     rth_indications: time = time(8, 30)
@@ -237,6 +241,8 @@ class VenueSettings(Section, frozen=True, kw_only=True):
     classes: tuple[ClassSettings, ...]
     hours: Hours | None = None
     """Without hours the exchange is always in RTH, and the trading day turns at midnight Eastern."""
+    calendar: Literal["us", "weekdays"] = "weekdays"
+    """The US markets' holidays and early closes, or none. Stored settings that lack the key had none."""
     members: tuple[Member, ...] = ()
     risk_limits: tuple[RiskLimit, ...] = ()
     brokers: tuple[Broker, ...] = (Broker(name="BUILTIN"),)

@@ -10,7 +10,8 @@ from typing import Final, NamedTuple
 
 from exchange.model.events import Session
 from exchange.model.prices import DAY, HOUR, SECOND
-from exchange.model.settings import ClassSettings, Hours, Root
+from exchange.model.settings import ClassSettings, Hours, Root, VenueSettings
+from exchange.venue import holidays
 
 _EPOCH: Final = date(1970, 1, 1)
 _ONE_DAY: Final = timedelta(days=1)
@@ -39,24 +40,31 @@ def eastern_date(time_ns: int) -> date:
     return _utc_date(time_ns - (4 if _is_summer(time_ns) else 5) * HOUR)
 
 
-def next_window(settings: ClassSettings, hours: Hours | None, time_ns: int) -> Window:
+def next_window(settings: ClassSettings, venue: VenueSettings, time_ns: int) -> Window:
     """The session of this class that is running at `time_ns`, or else the one to come."""
     day = eastern_date(time_ns)
     while True:
-        for window in _windows(settings, hours, day):
+        for window in _windows(settings, venue, day):
             if window.closes_ns > time_ns:
                 return window
         day += _ONE_DAY
 
 
-def expiries(root: Root, hours: Hours | None, today: date) -> list[date]:
+def is_trading_day(venue: VenueSettings, day: date) -> bool:
+    """Whether it is a weekday and no holiday. A venue without hours is open on other days too."""
+    if day.weekday() > _FRIDAY or (venue.calendar == "us" and holidays.is_holiday(day)):
+        return False
+    return venue.hours is None or day not in venue.hours.holidays
+
+
+def expiries(root: Root, venue: VenueSettings, today: date) -> list[date]:
     """The expiries that a root lists on this trading day."""
     cycle: list[date] = []
     friday = today + timedelta(days=(_FRIDAY - today.weekday()) % 7)
     while len(cycle) < root.expiry_count:
         if root.cycle == "weekly" or 15 <= friday.day <= 21:
             expiry = friday
-            while hours is not None and not _is_trading_day(hours, expiry):
+            while not is_trading_day(venue, expiry):
                 expiry -= _ONE_DAY
             if expiry >= today:
                 cycle.append(expiry)
@@ -64,15 +72,16 @@ def expiries(root: Root, hours: Hours | None, today: date) -> list[date]:
     return sorted({*cycle, *(expiry for expiry in root.expiries if expiry >= today)})
 
 
-def _windows(settings: ClassSettings, hours: Hours | None, day: date) -> Iterator[Window]:
+def _windows(settings: ClassSettings, venue: VenueSettings, day: date) -> Iterator[Window]:
     def window(session: Session, opens_ns: int, closes_ns: int, indications_ns: int) -> Window:
         return Window(session, day, opens_ns, closes_ns, min(indications_ns, opens_ns))
 
+    hours = venue.hours
     if hours is None:
         midnight_ns = eastern_ns(day, time())
         yield window("rth", midnight_ns, eastern_ns(day + _ONE_DAY, time()), midnight_ns)
         return
-    if not _is_trading_day(hours, day):
+    if not is_trading_day(venue, day):
         return
     indications = hours.rth_indications
     if settings.all_sessions:
@@ -80,15 +89,18 @@ def _windows(settings: ClassSettings, hours: Hours | None, day: date) -> Iterato
         evening = day - _ONE_DAY if hours.gth_open > hours.gth_close else day
         opens_ns = eastern_ns(evening, hours.gth_open)
         yield window("gth", opens_ns, eastern_ns(day, hours.gth_close), eastern_ns(evening, hours.gth_indications))
-    close_ns = eastern_ns(day, hours.index_rth_close if settings.kind == "index" else hours.rth_close)
+    close = hours.index_rth_close if settings.kind == "index" else hours.rth_close
+    early_close = hours.index_early_close if settings.kind == "index" else hours.early_close
+    is_short = hours.rth_open < early_close < close and _closes_early(venue, hours, day)
+    close_ns = eastern_ns(day, early_close if is_short else close)
     yield window("rth", eastern_ns(day, hours.rth_open), close_ns, eastern_ns(day, indications))
     curb_close_ns = eastern_ns(day, hours.curb_close)
-    if settings.all_sessions and curb_close_ns > close_ns:
+    if settings.all_sessions and curb_close_ns > close_ns and not is_short:
         yield window("curb", close_ns, curb_close_ns, close_ns)
 
 
-def _is_trading_day(hours: Hours, day: date) -> bool:
-    return day.weekday() <= _FRIDAY and day not in hours.holidays
+def _closes_early(venue: VenueSettings, hours: Hours, day: date) -> bool:
+    return day in hours.early_closes or (venue.calendar == "us" and holidays.closes_early(day))
 
 
 def _utc_date(time_ns: int) -> date:

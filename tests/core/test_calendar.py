@@ -78,4 +78,4 @@ def test_series_that_would_expire_on_a_holiday_expire_at_the_close_before():
     ],
 )
 def test_expiries(root, today, listed):
-    assert expiries(root, HOURS, today) == listed
+    assert expiries(root, VenueSettings(classes=(), hours=HOURS), today) == listed

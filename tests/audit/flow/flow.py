@@ -239,7 +239,7 @@ class Flow:
         """To just before the next open or close, so that the flow runs through it."""
         while self._halted:
             yield from self._resume(market)
-        window = next_window(market.settings, self.engine.settings.hours, self.now_ns)
+        window = next_window(market.settings, self.engine.settings, self.now_ns)
         turn_ns = window.opens_ns if window.opens_ns > self.now_ns else window.closes_ns
         self.now_ns = max(self.now_ns, turn_ns - self.dice.pick(10, 30) * self._pace_ms * MILLISECOND)
         yield commands.Tick()

@@ -1,16 +1,20 @@
-"""The arithmetic of leg prices: whole cents that add up to a net price, each at about the same place in its market."""
+"""The arithmetic of leg prices: whole cents that add up to a net price, each at about the same place in its market.
 
-from collections.abc import Iterator, Sequence
+Every answer follows from its arguments alone, so the caches change no result.
+"""
+
+from collections.abc import Sequence
 from functools import lru_cache
-from heapq import heapify, heappop, heappush
 from itertools import product
 from math import gcd
 from typing import Final, NamedTuple
 
-from exchange.model.prices import divide_nearest
+from exchange.complex.sums import Window, leaves_remainder, lowest_bit, reachable
+from exchange.model.prices import STANDARD_MULTIPLIER, divide_nearest
 
-_WORK_LIMIT_BITS: Final = 2**29
-"""Bounds one search to some milliseconds. Only ratios in the hundreds that mix contract sizes come near it."""
+_FURTHEST: Final = 2**21
+"""How far a leg is moved from its even place, in cents times its ratio: $20 at a ratio of 999. It bounds the memory
+of a search. Only where contract sizes are mixed can the one answer lie further off."""
 
 
 class Span(NamedTuple):
@@ -28,18 +32,65 @@ def place(target: int, spans: tuple[Span, ...], lift: bool, lower: bool, may_spl
     Each leg gets one price if that can be done; if not, one leg is split over two adjacent cents. With `lift`, some
     whole leg must be above its lowest price; with `lower`, some whole leg below its highest.
     """
-    splittable = [index for index, span in enumerate(spans) if may_split and span.ratio > 1 and span.width]
-    for split in (None, *splittable):
-        totals = _place(target, spans, split, None, None)
+    least, most = _extent(spans, lift, lower)
+    if not least <= target <= most:
+        return None
+    for split in _splits(spans, may_split):
+        totals = _Search(spans, split).totals(target)
         if totals is None:
             continue
         if _improves(totals, spans, lift, lower):
             return totals
-        movable = [index for index, span in enumerate(spans) if span.width]
-        for lifted, lowered in product(movable if lift else [None], movable if lower else [None]):
-            if (totals := _place(target, spans, split, lifted, lowered)) is not None:
+        movable = [leg for leg, span in enumerate(spans) if span.width]
+        lifts = [leg for leg in movable if lift and _Search(spans, split, leg, None).makes(target)]
+        lowers = [leg for leg in movable if lower and _Search(spans, split, None, leg).makes(target)]
+        for lifted, lowered in product(lifts if lift else [None], lowers if lower else [None]):
+            if (totals := _Search(spans, split, lifted, lowered).totals(target)) is not None:
                 return totals
     return None
+
+
+@lru_cache(maxsize=4096)
+def first_placed(
+    low: int, high: int, stride: int, spans: tuple[Span, ...], lift: bool, lower: bool, may_split: bool
+) -> int | None:
+    """The lowest of the targets from `low` to `high`, `stride` apart, that `place` can make."""
+    least, most = _extent(spans, lift, lower)
+    low, high = max(low, least + (low - least) % stride), min(high, most)
+    if low > high:
+        return None
+    if place(low, spans, lift, lower, may_split) is not None:
+        return low
+    searches = [_Search(spans, split) for split in _splits(spans, may_split)]
+    searches = [search for search in searches if leaves_remainder(low, stride, search.whole())]
+    size = 16
+    while searches and low <= high:
+        count, made = min(size, (high - low) // stride + 1), 0
+        for search in searches:
+            made |= search.band(low, stride, count)
+        while made:
+            target = low + lowest_bit(made) * stride
+            if place(target, spans, lift, lower, may_split) is not None:
+                return target
+            made &= made - 1
+        low, size = low + count * stride, size * 4
+    return None
+
+
+def _extent(spans: Sequence[Span], lift: bool, lower: bool) -> tuple[int, int]:
+    """No target outside these two can be made. To improve, a whole leg moves a cent."""
+    if any(span.width < 0 for span in spans):
+        return 1, 0
+    total = sum([span.ratio * span.multiplier * span.width for span in spans])
+    if not lift and not lower:
+        return 0, total
+    least = min([span.ratio * span.multiplier for span in spans if span.width], default=1)
+    return least * lift, total - least * lower
+
+
+def _splits(spans: Sequence[Span], may_split: bool) -> list[int | None]:
+    """No leg, and then each leg that a split could change."""
+    return [None, *[leg for leg, span in enumerate(spans) if may_split and span.ratio > 1 and span.width]]
 
 
 def _improves(totals: Sequence[int], spans: Sequence[Span], lift: bool, lower: bool) -> bool:
@@ -48,102 +99,122 @@ def _improves(totals: Sequence[int], spans: Sequence[Span], lift: bool, lower: b
     return lifted and (not lower or any(total <= span.ratio * (span.width - 1) for total, span in legs))
 
 
-def _place(
-    target: int, spans: Sequence[Span], split: int | None, lifted: int | None, lowered: int | None
-) -> tuple[int, ...] | None:
-    """One attempt: the leg `split` moves a contract at a time, and two legs are held a cent from their limits."""
-    floors, moved, widths = [], [], []
-    for index, span in enumerate(spans):
-        low, high = int(index == lifted), span.width - (index == lowered)
-        floors.append(low * span.ratio)
-        moved.append(1 if index == split else span.ratio)
-        widths.append((high - low) * span.ratio // moved[-1])
-        target -= floors[-1] * span.multiplier
-    steps = [contracts * span.multiplier for contracts, span in zip(moved, spans, strict=True)]
-    counts = nearest(target, steps, widths)
-    if counts is None:
-        return None
-    return tuple([floor + contracts * count for floor, contracts, count in zip(floors, moved, counts, strict=True)])
-
-
-def nearest(target: int, steps: Sequence[int], widths: Sequence[int]) -> list[int] | None:
-    """Counts within 0 to `widths` whose steps add up to `target`, none further from its even place than need be.
-
-    Each count starts at its even place. Windows around them then widen a count at a time, least relative distance
-    first, while a bit set tracks the sums that they reach.
-    """
-    total = sum([step * width for step, width in zip(steps, widths, strict=True)])
-    if min(widths) < 0 or not 0 <= target <= total:
-        return None
-    if total == 0:
-        return [0] * len(steps)
-    divisor = gcd(*[step for step, width in zip(steps, widths, strict=True) if width])
-    if target % divisor:
-        return None
-    search = _Search(target // divisor, total // divisor, [max(step // divisor, 1) for step in steps], widths)
-    return search.choose() if search.widen() else None
-
-
 class _Search:
-    def __init__(self, target: int, total: int, steps: list[int], widths: Sequence[int]) -> None:
-        self.target, self.total, self.steps, self.widths = target, total, steps, widths
-        self.starts = [divide_nearest(width * target, total) for width in widths]
-        self.lows, self.highs = self.starts[:], self.starts[:]
+    """One way to move the legs: `split` goes a contract at a time, and two legs are held a cent from their limits.
 
-    def distance(self, leg: int, count: int) -> int:
-        return (abs(count * self.total - self.widths[leg] * self.target) << 32) // (self.widths[leg] or 1)
+    Each leg makes a count of moves, from 0 to its width. Its even place is the same part of its width as the target is
+    of the total.
+    """
 
-    def missing(self) -> int:
-        """What the lowest counts of the windows leave to be made."""
-        return self.target - sum([step * low for step, low in zip(self.steps, self.lows, strict=True)])
+    def __init__(
+        self, spans: Sequence[Span], split: int | None, lifted: int | None = None, lowered: int | None = None
+    ) -> None:
+        self.floors = [span.ratio if leg == lifted else 0 for leg, span in enumerate(spans)]
+        self.moved = [1 if leg == split else span.ratio for leg, span in enumerate(spans)]
+        self.steps: list[int] = []
+        self.widths: list[int] = []
+        self.floor = self.total = 0
+        for leg, span in enumerate(spans):
+            contracts = (span.width - (leg == lifted) - (leg == lowered)) * span.ratio
+            self.steps.append(self.moved[leg] * span.multiplier)
+            self.widths.append(contracts // self.moved[leg])
+            self.floor += self.floors[leg] * span.multiplier
+            self.total += contracts * span.multiplier
+        self.divisor = gcd(*[step for step, width in zip(self.steps, self.widths, strict=True) if width]) or 1
 
-    def widen(self) -> bool:
-        # If any solution exists, one lies this near to the fractional one (the proximity bound of integer programs).
-        radius = 2 * max(self.steps) + 2 * len(self.steps) + 2
-        frontier = [entry for leg in range(len(self.steps)) for way in (-1, 1) for entry in self.next(leg, way, radius)]
-        heapify(frontier)
-        missing, sums, work = self.missing(), 1, 0
-        while missing < 0 or not sums >> missing & 1:
-            work += sums.bit_length()
-            if not frontier or work > _WORK_LIMIT_BITS:
-                return False
-            _, leg, way = heappop(frontier)
-            sums |= sums << self.steps[leg]
-            if way == 1:
-                self.highs[leg] += 1
+    def whole(self) -> list[Window]:
+        return [(step, 0, width) for step, width in zip(self.steps, self.widths, strict=True)]
+
+    def band(self, first: int, stride: int, count: int) -> int:
+        """A bit for each of `count` targets that can be made."""
+        first -= self.floor
+        return reachable(first, stride, count, self._bounds(first, first + (count - 1) * stride))
+
+    def makes(self, target: int) -> bool:
+        return self._may_make(target - self.floor) and self.band(target, 1, 1) != 0
+
+    def totals(self, target: int) -> tuple[int, ...] | None:
+        """As `place` gives them, with no leg further from its even place than need be."""
+        target -= self.floor
+        if not self._may_make(target):
+            return None
+        counts = self._even(target)
+        if sum([step * count for step, count in zip(self.steps, counts, strict=True)]) != target:
+            windows = self._narrowest(target, counts)
+            if windows is None:
+                return None
+            counts = self._choose(target, windows)
+        legs = zip(self.floors, self.moved, counts, strict=True)
+        return tuple([floor + contracts * count for floor, contracts, count in legs])
+
+    def _may_make(self, target: int) -> bool:
+        if min(self.widths) < 0 or not 0 <= target <= self.total or target % self.divisor:
+            return False
+        return self.divisor % STANDARD_MULTIPLIER == 0 or leaves_remainder(target, STANDARD_MULTIPLIER, self.whole())
+
+    def _even(self, target: int) -> list[int]:
+        return [divide_nearest(width * target, self.total or 1) for width in self.widths]
+
+    def _bounds(self, first: int, last: int) -> list[Window]:
+        """If a target can be made at all, it can this near to the even places: the proximity of integer programs."""
+        near = 2 * max(max(self.steps) // self.divisor, 1) + 2 * len(self.steps) + 2
+        bounds = []
+        for leg, (low, high) in enumerate(zip(self._even(first), self._even(last), strict=True)):
+            radius = min(near, _FURTHEST // self.moved[leg])
+            bounds.append((self.steps[leg], max(low - radius, 0), min(high + radius, self.widths[leg])))
+        return bounds
+
+    def _distance(self, target: int, leg: int, count: int) -> int:
+        """From the leg's even place, as a part of its width, times the total."""
+        return (abs(count * self.total - self.widths[leg] * target) << 32) // (self.widths[leg] or 1)
+
+    def _within(self, target: int, moves: int, even: Sequence[int], bounds: Sequence[Window]) -> list[Window]:
+        """The counts that are no further off, for their widths, than so many moves of the widest leg."""
+        widest, windows = max(self.widths), []
+        scale = self.total * widest
+        for width, start, (step, least, most) in zip(self.widths, even, bounds, strict=True):
+            middle, radius = width * target * widest, width * moves * self.total
+            low, high = -((radius - middle) // scale), (middle + radius) // scale
+            windows.append((step, max(least, min(low, start)), min(most, max(high, start))))
+        return windows
+
+    def _narrowest(self, target: int, even: Sequence[int]) -> list[Window] | None:
+        """The windows around the even places that first make the target, as they take in the nearest counts in turn."""
+        bounds, too_few, enough = self._bounds(target, target), 0, 1
+        while not reachable(target, 1, 1, wide := self._within(target, enough, even, bounds)):
+            if wide == bounds:
+                return None
+            too_few, enough = enough, enough * 4
+        while enough - too_few > 1:
+            moves = (too_few + enough) // 2
+            if reachable(target, 1, 1, windows := self._within(target, moves, even, bounds)):
+                enough, wide = moves, windows
             else:
-                self.lows[leg] -= 1
-                missing += self.steps[leg]
-            for entry in self.next(leg, way, radius):
-                heappush(frontier, entry)
-        return True
+                too_few = moves
+        windows, extra = self._within(target, too_few, even, bounds), []
+        for leg, ((_, low, high), (_, least, most)) in enumerate(zip(windows, wide, strict=True)):
+            counts = (*range(least, low), *range(high + 1, most + 1))
+            extra += [(self._distance(target, leg, count), leg, count) for count in counts]
+        for _, leg, count in sorted(extra):
+            step, low, high = windows[leg]
+            windows[leg] = step, min(low, count), max(high, count)
+            if windows == wide or reachable(target, 1, 1, windows):
+                break
+        return windows
 
-    def next(self, leg: int, way: int, radius: int) -> Iterator[tuple[int, int, int]]:
-        count = self.highs[leg] + 1 if way == 1 else self.lows[leg] - 1
-        if 0 <= count <= self.widths[leg] and abs(count - self.starts[leg]) <= radius:
-            yield self.distance(leg, count), leg, way
-
-    def choose(self) -> list[int]:
+    def _choose(self, target: int, windows: Sequence[Window]) -> list[int]:
         """Walk back through the legs, giving each its nearest count that the ones before it can complete."""
-        before = [1]
-        for step, low, high in zip(self.steps[:-1], self.lows, self.highs, strict=False):
-            before.append(_spread(before[-1], step, high - low))
-        missing, counts = self.missing(), self.lows[:]
-        for leg in reversed(range(len(self.steps))):
-            window = [(self.distance(leg, count), count) for count in range(self.lows[leg], self.highs[leg] + 1)]
-            for _, count in sorted(window):
-                rest = missing - (count - self.lows[leg]) * self.steps[leg]
-                if rest >= 0 and before[leg] >> rest & 1:
-                    missing, counts[leg] = rest, count
-                    break
-        return counts
-
-
-def _spread(sums: int, step: int, times: int) -> int:
-    """The sums reached by adding the step 0 to `times` times."""
-    done = 0
-    while done < times:
-        stride = min(done + 1, times - done)
-        sums |= sums << step * stride
-        done += stride
-    return sums
+        counts, rest = [], target
+        for leg in reversed(range(len(windows))):
+            step, low, high = windows[leg]
+            count = low
+            if low < high:
+                completed = reachable(rest - high * step, step, high - low + 1, windows[:leg])  # Bit k is high - k.
+                pivot = max(0, high - self.widths[leg] * target // self.total)
+                below, above = completed >> pivot, completed & ((1 << pivot) - 1)
+                nearest = [high - pivot - lowest_bit(below)] if below else []
+                nearest += [high - above.bit_length() + 1] if above else []
+                count = min([(self._distance(target, leg, each), each) for each in nearest])[1]
+            counts.append(count)
+            rest -= count * step
+        return counts[::-1]

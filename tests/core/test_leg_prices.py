@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from exchange.complex import search
-from exchange.complex.search import Span, place
+from exchange.complex import search, sums
+from exchange.complex.search import Span, first_placed, place
 
 
 def every_placing(spans, may_split):
@@ -58,6 +58,10 @@ def test_prices_are_found_whenever_they_exist_and_split_only_if_need_be(seed):
             assert found in answers.get(target, [None]), case
             if found is not None:
                 assert splits(found, spans) == min(splits(totals, spans) for totals in answers[target]), case
+        for stride in (step, 100, 500):
+            low, high = sorted(random.randrange(-10 * step, highest + 10 * step, step) for _ in range(2))
+            first = next((target for target in range(low, high + 1, stride) if target in answers), None)
+            assert first_placed(low, high, stride, spans, lift, lower, may_split) == first, (low, high, stride, case)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -73,21 +77,55 @@ def test_each_leg_is_as_near_as_may_be_to_the_same_place_in_its_market(seed):
             assert unevenness(place(target, spans, False, False, True), spans) == pytest.approx(best), (target, spans)
 
 
+def test_the_first_price_may_be_any_distance_away():
+    """Unsplit, 999 and 998 contracts make nothing between 0 and 998."""
+    spans = (Span(999, 100, 5), Span(998, 100, 5))
+    assert first_placed(100, 10**6, 100, spans, False, False, False) == 99_800
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """The size in bits of each set of sums that is built. A million bits take about a millisecond."""
+    sizes, spread = [], sums._spread
+
+    def counted(*arguments):
+        made = spread(*arguments)
+        sizes.append(made.bit_length())
+        return made
+
+    monkeypatch.setattr(sums, "_spread", counted)
+    search.place.cache_clear()
+    search.first_placed.cache_clear()
+    return sizes
+
+
+@pytest.mark.patches
+@pytest.mark.parametrize("ratios", [(10, 10), (2, 2), (999, 998), tuple(range(2, 17)), tuple(range(985, 1000))])
+@pytest.mark.parametrize("width", [20, 500, 10**7])
+def test_a_market_without_leg_prices_is_ruled_out_by_arithmetic(work, ratios, width):
+    """A micro that is 30 cents wide adds 0 to 30 to a multiple of 100, and every target ends in 50."""
+    spans = (*(Span(ratio, 100, width) for ratio in ratios), Span(1, 1, 30))
+    question = 150, 10**13, 100, spans, True, True, True
+    assert first_placed(*question) is None
+    assert len(work) <= 2 * len(spans) and sum(work) < 2_000
+    work.clear()
+    assert (first_placed(*question), work) == (None, [])
+
+
+@pytest.mark.patches
 @pytest.mark.parametrize("largest_ratio", [3, 30, 999])
 @pytest.mark.parametrize("widest", [1, 20, 5000])
-def test_sixteen_legs_take_a_bounded_number_of_steps(monkeypatch, largest_ratio, widest):
-    """A step takes one more price of one leg into account. Trying everything would take 2**16 or far more."""
-    steps, pop = [], search.heappop
-    monkeypatch.setattr(search, "heappop", lambda heap: steps.append(1) or pop(heap))
+def test_sixteen_legs_take_a_bounded_amount_of_work(work, largest_ratio, widest):
+    """Trying everything would take 2**16 steps or far more."""
     random = Random(largest_ratio * widest)
     for _ in range(20):
         spans = tuple(Span(random.randint(1, largest_ratio), 100, random.randint(1, widest)) for _ in range(16))
         highest = sum(span.ratio * span.width for span in spans)
         cents = random.choice([random.randint(0, highest), min(random.randint(0, 2 * largest_ratio), highest)])
         lift, lower = random.random() < 0.5, random.random() < 0.5
-        steps.clear()
-        found = place.__wrapped__(100 * cents, spans, lift, lower, True)
-        assert len(steps) < 50_000
+        work.clear()
+        found = place(100 * cents, spans, lift, lower, True)
+        assert len(work) < 2_000 and sum(work) < 2_000_000
         if found is None:
             nearest_edge = min(cents if lift else highest, highest - cents if lower else highest)
             assert nearest_edge < min(span.ratio for span in spans)

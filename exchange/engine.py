@@ -26,6 +26,7 @@ from exchange.model.events import Event, ModelResult, Refused
 from exchange.model.reasons import Refusal
 from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
+from exchange.model.views import BookChange
 from exchange.snapshot import Snapshot, restore_state, take_snapshot
 from exchange.stock import broker
 from exchange.venue import risk, timers
@@ -114,6 +115,11 @@ class Engine:
         changed = list(self._state.changed)
         self._state.changed.clear()
         return changed
+
+    def take_book_changes(self) -> list[BookChange]:
+        """Each change to a displayed order since the last call. None are kept until the first call."""
+        changes, self._state.book_changes = self._state.book_changes or [], []
+        return changes
 
     def snapshot(self) -> Snapshot:
         return take_snapshot(self._state)

@@ -122,6 +122,7 @@ class Snapshot(Struct, frozen=True, array_like=True):
     executions: list[tuple[tuple[str, str, int], list[tuple[int, int]]]]
     tripped: list[tuple[str, str]]
     corrected: tuple[Filled, ...] = ()
+    listings: tuple[str, ...] = ()
 
 
 def take_snapshot(state: State) -> Snapshot:
@@ -141,6 +142,7 @@ def take_snapshot(state: State) -> Snapshot:
         executions=[(key, list(window)) for key, window in state.executions.items()],
         tripped=list(state.tripped),
         corrected=tuple(state.corrected.values()),
+        listings=tuple(state.listings),
     )
 
 
@@ -152,6 +154,8 @@ def restore_state(saved: Snapshot) -> State:
     for settings, saved_underlying in zip(saved.settings.classes, saved.underlyings, strict=True):
         state.underlyings[settings.symbol] = underlying = Underlying(settings)
         _set_attributes(underlying, saved_underlying)
+    for symbol in saved.listings:
+        state.number_listing(symbol)
     for saved_book in saved.books:
         _restore_book(state, saved_book)
     _restore_orders(state, saved)

@@ -6,10 +6,11 @@ from exchange.auctions.running import paragraph
 from exchange.complex import cob, planning
 from exchange.complex.market import Market
 from exchange.model import rules
-from exchange.model.events import Note, Quoted, StockOrdered
+from exchange.model.events import Note, Quoted, Session, StockOrdered
 from exchange.model.instruments import Portfolio, Series, Strategy
-from exchange.model.prices import BUY, SELL, dollars
-from exchange.model.views import AuctionView, BookView, LevelView, OrderView, SyntheticView
+from exchange.model.prices import BUY, SELL, SIDES, dollars
+from exchange.model.views import AuctionView, BookView, Displayed, LevelView, OpeningView, OrderView, SyntheticView
+from exchange.simple import opening
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.order import Order
@@ -42,6 +43,14 @@ class View:
             return book.strategy
         return book.portfolio if isinstance(book, VarianceBook) else None
 
+    def listing_number(self, symbol: str) -> int | None:
+        """Series and portfolios are numbered from 1 as they are listed, and keep their numbers for good."""
+        return self._state.listing_numbers.get(symbol)
+
+    def listed_as(self, number: int) -> str | None:
+        listings = self._state.listings
+        return listings[number - 1] if 1 <= number <= len(listings) else None
+
     def strategies_holding(self, symbol: str) -> list[str]:
         """Of a series, or of a stock."""
         if underlying := self._state.underlyings.get(symbol):
@@ -57,6 +66,20 @@ class View:
         if book is None:
             return None
         return BookView(symbol, book.status, _levels(book, BUY, depth), _levels(book, SELL, depth))
+
+    def displayed(self, symbol: str) -> list[Displayed]:
+        """The orders on a book: the bids, then the offers, each by price and then by time."""
+        sides = self._state.books[symbol].sides
+        return [ledger.displayed(self._state, order) for side in SIDES for order in sides[side].orders()]
+
+    def session(self, underlying: str) -> Session | None:
+        """The one that is running."""
+        return self._state.underlyings[underlying].session
+
+    def opening(self, symbol: str) -> OpeningView | None:
+        """None unless this is a series or portfolio that is not open, with orders that wait for its opening."""
+        book = self._state.books.get(symbol)
+        return opening.outlook(self._state, book) if isinstance(book, SimpleBook) else None
 
     def is_halted(self, symbol: str) -> bool:
         """Whether a halt of this very underlying or series is in force."""

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from exchange.model.events import AuctionKind, Place, Quoted, Status
+from exchange.model.events import AuctionKind, Place, Quoted, Session, Status
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 
@@ -62,3 +62,44 @@ class AuctionView(Struct, frozen=True):
     order_id: int
     contra_ids: tuple[int, ...]
     response_ids: tuple[int, ...]
+
+
+class Displayed(Struct, frozen=True, gc=False):
+    """An order joined the back of a level. Side and price are canonical."""
+
+    time_ns: int
+    after: int
+    """How many of the command's events came before."""
+    order_id: int
+    symbol: str
+    side: int
+    price: int
+    quantity: int
+    terms: NewOrder
+
+
+class Removed(Struct, frozen=True, gc=False):
+    """Some or all of a displayed order left its book. What is left keeps its place."""
+
+    time_ns: int
+    after: int
+    order_id: int
+    symbol: str
+    quantity: int
+    trade_id: int
+    """0 unless it left by trading."""
+
+
+BookChange = Displayed | Removed
+
+
+class OpeningView(Struct, frozen=True):
+    """How a series would open now. Prices are None where nothing matches."""
+
+    session: Session
+    price: int | None
+    """Held within the away market."""
+    free_price: int | None
+    buying: int
+    selling: int
+    """The interest at `price` or better; without a price, all of it."""

@@ -3,12 +3,14 @@
 from typing import Final
 
 from exchange.model import rules
-from exchange.model.prices import BUY, CENT, SELL, round_down, round_up
+from exchange.model.prices import BUY, CENT, SELL, SIDES, round_down, round_up
 from exchange.model.reasons import Reason, Refusal
+from exchange.model.views import OpeningView
 from exchange.simple import matching
 from exchange.variance.portfolio import deconstruct
 from exchange.venue import ledger, uncross
-from exchange.venue.books import SimpleBook, VarianceBook
+from exchange.venue.books import SimpleBook, VarianceBook, trades_in
+from exchange.venue.calendar import next_window
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
@@ -27,6 +29,23 @@ def open_book(state: State, book: SimpleBook) -> None:
             ledger.cancel(state, order, OPENING_IS_OVER)
         elif order.leaves:
             matching.execute(state, book, order, matching.plan(state, book, order))
+
+
+def outlook(state: State, book: SimpleBook) -> OpeningView | None:
+    """How the book would open now, for an opening auction update."""
+    if book.status == "open":
+        return None
+    session = next_window(book.underlying.settings, state.settings, state.now_ns).session
+    orders = [order for order in book.queue.values() if trades_in(order.terms, session)]
+    if not orders:
+        return None
+    price = _opening_price(book, orders)
+    if price is None or not uncross.interest_at(orders, price).matched:
+        price = None
+        buying, selling = [sum([order.leaves for order in orders if order.side == side]) for side in SIDES]
+    else:
+        buying, selling = uncross.interest_at(orders, price)
+    return OpeningView(session, price, uncross.opening_price(orders, None, CENT), buying, selling)
 
 
 def _opening_price(book: SimpleBook, orders: list[Order]) -> int | None:

@@ -64,7 +64,7 @@ def hold(
     state.note(seller, f"The sale of the stock is marked {seller.terms.marking}", rules.SHO_MARKING)
     state.events.append(ordered)
     for party in (order, contra):
-        ledger.shrink(state, party, quantity)
+        ledger.shrink(state, party, quantity, "traded", trade_id)
         party.held += quantity
         if state.risk_limits:
             ledger.count_risk(state, party, quantity)

@@ -17,6 +17,7 @@ from exchange.model.events import (
 )
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
+from exchange.model.views import Displayed, Removed
 from exchange.venue import risk, timers
 from exchange.venue.allocation import Allocation, describe, total, weights_of
 from exchange.venue.books import Book, StrategyBook
@@ -109,6 +110,8 @@ def rest(state: State, order: Order, book: Book, bid: int, rule: str, repricing_
     order.place = "book"
     book.sides[order.side].add(order)
     state.touch(book)
+    if state.book_changes is not None:
+        state.book_changes.append(displayed(state, order))
     state.events.append(Placed(state.now_ns, order.id, "book", order.symbol, order.side, order.side * bid, rule))
 
 
@@ -133,7 +136,16 @@ def join_auction(state: State, order: Order, auction_id: int, rule: str) -> None
     state.events.append(Placed(state.now_ns, order.id, "auction", order.symbol, order.side, None, rule, auction_id))
 
 
-def withdraw(state: State, order: Order, text: str = "") -> None:
+def displayed(state: State, order: Order) -> Displayed:
+    side, after = order.side, len(state.events)
+    return Displayed(state.now_ns, after, order.id, order.symbol, side, side * order.bid, order.leaves, order.terms)
+
+
+def _removed(state: State, order: Order, quantity: int, trade_id: int) -> Removed:
+    return Removed(state.now_ns, len(state.events), order.id, order.symbol, quantity, trade_id)
+
+
+def withdraw(state: State, order: Order, text: str = "", trade_id: int = 0) -> None:
     """Take an order from wherever it waits. `text` is for its workstation, if it is on the floor."""
     place = order.place
     order.place = "nowhere"
@@ -141,6 +153,8 @@ def withdraw(state: State, order: Order, text: str = "") -> None:
         book = state.books[order.symbol]
         book.sides[order.side].remove(order)
         state.touch(book)
+        if state.book_changes is not None:
+            state.book_changes.append(_removed(state, order, order.leaves, trade_id))
     elif place == "queue":
         book = state.books[order.symbol]
         del book.queue[order.id]
@@ -167,14 +181,16 @@ def workstation_of(state: State, terms: NewOrder) -> str:
 # How much is left
 
 
-def shrink(state: State, order: Order, quantity: int, text: str = "traded") -> None:
+def shrink(state: State, order: Order, quantity: int, text: str = "traded", trade_id: int = 0) -> None:
     """Take quantity from an order, which keeps its priority."""
     if quantity == order.leaves:
-        withdraw(state, order, text)
+        withdraw(state, order, text, trade_id)
     elif order.place == "book":
         book = state.books[order.symbol]
         book.sides[order.side].shrink(order, quantity)
         state.touch(book)
+        if state.book_changes is not None:
+            state.book_changes.append(_removed(state, order, quantity, trade_id))
     elif order.place == "queue":
         state.touch(state.books[order.symbol])
     elif order.place == "floor":
@@ -193,7 +209,7 @@ def fill(
     rule: str,
     legs: tuple[LegFill, ...] = (),
 ) -> None:
-    shrink(state, order, quantity)
+    shrink(state, order, quantity, "traded", trade_id)
     if state.risk_limits:
         count_risk(state, order, quantity)
     report_fill(state, order, trade_id, quantity, bid, added, venue, rule, legs)

@@ -8,6 +8,7 @@ from exchange.model.events import Event, Filled, ModelResult, Note
 from exchange.model.instruments import Leg
 from exchange.model.reasons import Refusal
 from exchange.model.settings import Member, RiskLimit, VenueSettings
+from exchange.model.views import BookChange
 from exchange.venue.books import Book, StrategyBook, Underlying
 from exchange.venue.order import Order
 from exchange.venue.records import Auction, StockTrade
@@ -57,6 +58,9 @@ class State:
         self.underlyings: dict[str, Underlying] = {}
         self.books: dict[str, Book] = {}
         self.strategies: dict[tuple[Leg, ...], StrategyBook] = {}
+        self.listings: list[str] = []
+        """Every series and portfolio that has been listed, in that order."""
+        self.listing_numbers: dict[str, int] = {}
 
         self.orders: dict[int, Order] = {}
         self.session_orders: dict[str, dict[str, Order]] = {}
@@ -82,6 +86,8 @@ class State:
         self.recorded_models: list[ModelResult] = []
         self.catching_up_to_ns = 0
         self.changed: dict[str, None] = {}
+        self.book_changes: list[BookChange] | None = None
+        """None unless somebody follows the books order by order."""
         self.stirred: dict[str, Book] = {}
         self.to_pull: list[tuple[str, str]] = []
 
@@ -109,6 +115,13 @@ class State:
 
     def add_book(self, book: Book) -> None:
         self.books[book.symbol] = book.underlying.books[book.symbol] = book
+        if not isinstance(book, StrategyBook):
+            self.number_listing(book.symbol)
+
+    def number_listing(self, symbol: str) -> None:
+        if symbol not in self.listing_numbers:
+            self.listings.append(symbol)
+            self.listing_numbers[symbol] = len(self.listings)
 
     def order_numbered(self, order_id: int) -> Order | None:
         return self.orders.get(order_id) or self.finished.get(order_id)

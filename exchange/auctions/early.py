@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
 from exchange.complex.market import Changes, Market, sells_short
 from exchange.model import rules
+from exchange.simple.matching import Plan
 from exchange.stock.prices import national_range
 from exchange.venue.books import Book, StrategyBook
 from exchange.venue.levels import Top
@@ -37,30 +39,59 @@ def by_complex_order(book: StrategyBook, order: Order, reaches: int | None, post
     return ends
 
 
-def by_leg_order(state: State, series: Book, order: Order, bid: int) -> list[End]:
-    """For a simple order or quote that would post at `bid`."""
-    best = series.sides[order.side].best
-    if best is not None and (bid < best.bid or (bid == best.bid and not order.customer)):
-        return []
-    changes: Changes = {(series.symbol, order.side): Top(bid, 1, 0)}
-    markets: dict[str, Market] = {}
+def by_leg_order(state: State, series: Book, order: Order, plan: Plan) -> list[End]:
+    """For a simple order or quote with this plan, in the order in which they are settled.
+
+    On an auction's own side of the SBBO the order must post. On the other it may just as well sweep a leg, and leave
+    a better price to stand in for the one that it took (5.33(h)(3)).
+    """
+    changes = _tops_after(series, order, plan)
+    posts = (series.symbol, order.side) in changes
+    moves: dict[tuple[str, int], tuple[int, int]] = {}
     ends = []
-    for auction in series.auctions.values():
-        # Take the side of the strategy that this order bids for, so that it is that side's bid that it moves.
+    for auction in series.auctions.values() if changes else ():
         book = state.strategy_book(auction.symbol)
-        side = book.sides_of_legs[series.symbol] * order.side
-        same_side = side == auction.side
-        if not same_side and auction.is_coa:
-            continue
-        after = markets.get(book.symbol)
-        if after is None:
-            after = markets[book.symbol] = Market(book, side, changes)
-        through = after.bid - (auction.bid if same_side else -auction.bid)
-        if through >= 0 and (end := _end_by_leg(auction, same_side, through, order.customer)):
-            before = Market(book, side)
-            if after.bid > before.bid or (after.bid == before.bid and order.customer):
+        for side in (auction.side, -auction.side):
+            same_side = side == auction.side
+            joins = posts and side == book.sides_of_legs[series.symbol] * order.side
+            if not (joins if same_side else not auction.is_coa):
+                continue
+            if (book.symbol, side) not in moves:
+                moves[book.symbol, side] = Market(book, side).bid, Market(book, side, changes).bid
+            before, after = moves[book.symbol, side]
+            through = after - (auction.bid if same_side else -auction.bid)
+            moved = after > before or (after == before and joins and order.customer)
+            if moved and through >= 0 and (end := _end_by_leg(auction, same_side, through, order.customer)):
                 ends.append(end)
-    return ends
+                break
+    return by_price_then_time(ends)
+
+
+def _tops_after(series: Book, order: Order, plan: Plan) -> Changes:
+    """The best prices that the order would set, join as a Priority Customer, or leave behind by trading."""
+    changes: Changes = {}
+    best = series.sides[order.side].best
+    if plan.posts and (best is None or plan.bid > best.bid or (plan.bid == best.bid and order.customer)):
+        changes[series.symbol, order.side] = Top(plan.bid, 1, 0)
+    gone = {resting.id for _, _, shares in plan.levels for resting, size in shares if size == resting.leaves}
+    gone.update([resting.id for resting in plan.cancelled])
+    other = series.sides[-order.side]
+    level = other.best
+    while level is not None and all(order_id in gone for order_id in level.orders):
+        level = changes[series.symbol, -order.side] = other.below(level.bid)
+    return changes
+
+
+def by_price_then_time(ends: list[End]) -> list[End]:
+    """5.38(c)(1)(B), for auctions of any kind. The COAs of one strategy keep their own order (5.33(d)(2)(B))."""
+    if len(ends) < 2:
+        return ends
+    coas: dict[str, list[End]] = {}
+    for end in sorted(ends, key=lambda end: -end.auction.id):
+        if end.auction.is_coa:
+            coas.setdefault(end.auction.symbol, []).append(end)
+    ranked = sorted(ends, key=lambda end: (-end.auction.bid, end.auction.id))
+    return [coas[end.auction.symbol].pop() if end.auction.is_coa else end for end in ranked]
 
 
 def _end_by_leg(auction: Auction, same_side: bool, through: int, customer: bool) -> End | None:
@@ -84,7 +115,7 @@ def by_stock_restriction(state: State, book: StrategyBook) -> list[End]:
         market = Market(book, auction.side)
         if auction.is_coa or market.lacks_stock_quote:
             continue
-        parties = [state.orders[order_id] for order_id in (auction.order_id, *auction.contra_ids)]
+        parties = [state.orders[auction.order_id], *contras_of(state, auction)]
         short_sale = any(sells_short(book, order) for order in parties)
         allowed = market.stock_prices(short_sale)
         if allowed == national_range(book.underlying):

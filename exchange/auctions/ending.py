@@ -5,7 +5,7 @@ from typing import Final
 
 from exchange.auctions import caim, coa, csam, early, running
 from exchange.auctions.early import End
-from exchange.auctions.paired import Conclusion
+from exchange.auctions.paired import Conclusion, contras_of
 from exchange.auctions.running import paragraph
 from exchange.complex import cob, execution, planning
 from exchange.complex.market import Market
@@ -14,7 +14,7 @@ from exchange.floor import routing
 from exchange.model import rules
 from exchange.model.events import AuctionEnded, EndedEarly, StockOrdered
 from exchange.model.reasons import Reason
-from exchange.venue import ledger
+from exchange.venue import ledger, risk
 from exchange.venue.books import StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.records import Auction
@@ -47,6 +47,7 @@ def conclude(state: State, end: End) -> None:
             quantity += event.quantity
             value += event.quantity * state.stock_trades[event.trade_id].price
     _close(state, end, quantity, value)
+    pull_tripped(state)
     if order.leaves and order.terms.all_or_none:
         routing.turn_away(state, book, order, _NOT_IN_FULL)
     elif order.leaves:
@@ -59,10 +60,28 @@ def abandon(state: State, end: End, reason: Reason) -> Order | None:
     auction = end.auction
     order = state.orders[auction.order_id]
     if not auction.is_coa:
-        for party in [order, *(state.orders[order_id] for order_id in auction.contra_ids)]:
+        for party in (order, *contras_of(state, auction)):
             ledger.cancel(state, party, reason)
     _close(state, end, 0, 0)
     return order if auction.is_coa else None
+
+
+def pull_tripped(state: State) -> None:
+    """5.34(c): cancel what a firm has in an underlying in which it has reached a risk limit.
+
+    Its responses and contra orders go too. An Agency Order stays in its auction, for others to fill.
+    """
+    while state.to_pull:
+        firm, symbol = state.to_pull.pop(0)
+        books = state.underlyings[symbol].books
+        orders = [o for o in state.orders.values() if o.symbol in books and state.firm_of(o.terms.efid) == firm]
+        for order in sorted(orders, key=lambda order: order.id):
+            auction = state.auctions.get(order.auction_id) if order.place == "auction" else None
+            if auction is not None and auction.order_id == order.id:
+                if not auction.is_coa:
+                    continue
+                abandon(state, End(auction, "its order was cancelled", rules.RISK_MONITOR), risk.PULLED)
+            ledger.cancel(state, order, risk.PULLED)
 
 
 def _close(state: State, end: End, quantity: int, value: int) -> None:
@@ -81,7 +100,8 @@ def _close(state: State, end: End, quantity: int, value: int) -> None:
 
 
 def end_early(state: State, ends: Sequence[End], cause: Order) -> None:
-    """Settle the auctions that an order ends, in the order they began, and count them against its EFID."""
+    """Settle the auctions that an order ends, in the order given, and count them against its EFID."""
+    pull_tripped(state)
     coas = [end.auction for end in ends if end.auction.is_coa]
     for end in ends:
         auction = end.auction
@@ -103,7 +123,7 @@ def make_way(state: State, book: StrategyBook, order: Order, ends_coas: bool, ma
     while True:
         market = market or Market(book, order.side)
         plan = planning.plan(state, market, order)
-        if not book.auctions:
+        if not book.auctions or not order.leaves:
             return plan
         posts = plan.left > 0 and plan.ending is None and cob.obstacle(state, book, order, plan) is None
         reaches = order.limit if order.place != "book" else max(min(order.limit, market.ceiling(order)), plan.bid)

@@ -1,18 +1,19 @@
 """What C-AIM and C-SAM share: the start, the contra-side interest at the end, and the trades with it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from exchange.auctions import running
 from exchange.auctions.running import paragraph
-from exchange.auctions.stop_price import Kind, can_trade
+from exchange.auctions.stop_price import Kind
 from exchange.complex import execution, gate
 from exchange.complex.gate import Gate
 from exchange.complex.market import Market
 from exchange.complex.offers import Offers, capped_claims
+from exchange.complex.reach import Reach
 from exchange.model import rules
 from exchange.model.events import Allocated, Share
-from exchange.model.prices import dollars
+from exchange.model.prices import dollars, round_up
 from exchange.stock.prices import Range
 from exchange.venue import ledger, mtp
 from exchange.venue.allocation import Claim, Shares, allocate, by_time, weights_of
@@ -39,6 +40,11 @@ def start(state: State, market: Market, kind: Kind, agency: Order, contras: Sequ
     return auction
 
 
+def contras_of(state: State, auction: Auction) -> list[Order]:
+    """The Initiating or Solicited Orders, less any that the risk monitor has pulled."""
+    return [state.orders[order_id] for order_id in auction.contra_ids if order_id in state.orders]
+
+
 class Interest(NamedTuple):
     """The responses and COB orders at one price, after the caps."""
 
@@ -58,63 +64,100 @@ class Award(NamedTuple):
     rule: str
 
 
+class Step(NamedTuple):
+    """How one price is shared out."""
+
+    interest: Interest
+    awards: list[Award]
+    method: str
+
+
+Rule = Callable[[Interest], Step]
+
+
 class Conclusion:
     """A C-AIM or C-SAM at its end, in the frame in which the Agency Order buys."""
 
     def __init__(self, state: State, book: StrategyBook, auction: Auction) -> None:
         self.state, self.book, self.auction = state, book, auction
         self.agency = state.orders[auction.order_id]
-        self.contras = [state.orders[order_id] for order_id in auction.contra_ids]
+        self.contras = contras_of(state, auction)
         self.stop = auction.bid
         self.market = Market(book, auction.side)
         self._gate = Gate(self.market, self.agency)
         self._increment = running.increment_of(book, auction.kind)
         running.show_market(state, self.market, self.agency, paragraph(auction.kind, rules.CROSS_INTEREST_AT_END))
+        self._responses = running.priced_responses(state, self.market, auction)
 
-    def contras_can_trade(self, price: int) -> bool:
+    def contra_prices(self) -> Range:
         """Paragraph (e): within the SBBO and the Agency Order's side of the COB, and at no customer's price there."""
         market, resting = self.market, self.book.sides[self.auction.side].best
-        if resting is not None and price < resting.bid + bool(resting.customer_quantity):
-            return False
-        inside = market.bid + market.bid_customer <= price <= market.offer - market.offer_customer
-        return inside and can_trade(self._gate, price, self.contras)
+        low = market.bid + market.bid_customer
+        if resting is not None:
+            low = max(low, resting.bid + bool(resting.customer_quantity))
+        return Range(low, min(self.stop, market.offer - market.offer_customer))
 
-    def interest(self) -> list[Interest]:
-        """Paragraph (c)(5): all that can trade at the stop price or better, best first.
+    def contras_can_trade(self, price: int, awards: Sequence[Award]) -> bool:
+        """Whether the contra orders may be at this price, and trade there what the awards give them."""
+        low, high = self.contra_prices()
+        theirs = [award for award in awards if award.order in self.contras]
+        return low <= price <= high and all(self._gate.legs(price, a.order, a.quantity) for a in theirs)
 
-        What would trade with the Agency Order against both their MTP modifiers is cancelled here, since the Agency
-        Order cannot be.
+    def lowest_contra_price(self, awards: Sequence[Award], prices: Range) -> int | None:
+        """The lowest of `prices` at which all of these awards to contra orders may trade."""
+        allowed = self.contra_prices()
+        price, high = round_up(max(prices.low, allowed.low), self._increment), min(prices.high, allowed.high)
+        while True:
+            found = [self._gate.lowest_price(o, size, Range(price, high), self._increment) for o, size, _ in awards]
+            lowest = [each for each in found if each is not None]
+            if not lowest or len(lowest) < len(found):
+                return None
+            if max(lowest) == price:
+                return price
+            price = max(lowest)
+
+    def reach(self) -> Reach:
+        """Paragraph (c)(5): the responses and COB orders at the stop price or better."""
+        offers = Offers(self.book, self.auction.side, [entry for entry in self._responses if entry[1].leaves])
+        return Reach(self._gate, offers, Range(self.market.bid, min(self.stop, self.market.offer)), self._increment)
+
+    def share(self, reach: Reach, price: int, rule: Rule) -> Step:
+        """Share out a price by the rule, among those whose shares may trade there. Nothing is changed."""
+        orders = sorted(reach.orders_at(price), key=lambda order: order.stamp)
+        while True:
+            claims = capped_claims(orders, self.auction.quantity, cob_too=True)
+            customers = [claim for claim in claims if _has_priority(claim.order)]
+            step = rule(Interest(price, customers, [claim for claim in claims if not _has_priority(claim.order)]))
+            refused = reach.refuse(price, [(o, size) for o, size, _ in step.awards if o not in self.contras])
+            if not refused:
+                reach.leave(price, orders)
+                return step
+            orders = [order for order in orders if order not in refused]
+
+    def prevent_self_matches(self, steps: Sequence[Step]) -> bool:
+        """Cancel what these steps would trade against both MTP modifiers, since the Agency Order cannot be cancelled.
+
+        Returns whether there was any, and so whether to plan again.
         """
-        state, auction = self.state, self.auction
-        offers = Offers(self.book, auction.side, running.priced_responses(state, self.market, auction))
-        by_price: dict[int, list[Order]] = {}
-        own: list[Order] = []
-        while (price := offers.price()) is not None and price <= self.stop:
-            orders = offers.orders_at(price)
-            offers.pass_price(price)
-            own += [order for order in orders if mtp.is_self_match(state, self.agency, order)]
-            orders = [order for order in orders if not mtp.is_self_match(state, self.agency, order)]
-            prices = Range(max(price, self.market.bid), min(self.stop, self.market.offer))
-            if found := self._gate.first_price(orders, auction.quantity, prices, self._increment):
-                by_price.setdefault(found[0], []).extend(order for order in orders if order.id in found[1])
+        reached = [award.order for step in steps for award in step.awards if award.order not in self.contras]
+        own = [order for order in reached if mtp.is_self_match(self.state, self.agency, order)]
         for order in own:
-            ledger.cancel(state, order, mtp.COMPLEX_SELF_MATCH)
-        return [self._capped(price, orders) for price, orders in sorted(by_price.items())]
+            ledger.cancel(self.state, order, mtp.COMPLEX_SELF_MATCH)
+        return bool(own)
 
-    def _capped(self, price: int, orders: list[Order]) -> Interest:
+    def show_caps(self, steps: Sequence[Step]) -> None:
+        """Paragraphs (c)(5)(C) and (D)."""
         kind = self.auction.kind
-        claims = capped_claims(sorted(orders, key=lambda order: order.stamp), self.auction.quantity, cob_too=True)
-        groups: dict[str | int, int] = {}
-        for order, size, group in claims:
-            groups[group] = groups.get(group, 0) + 1
-            if groups[group] > 1:
-                text = f"It counts together with its EFID's earlier interest at {dollars(order.own_price(-price))}"
-                self.state.note(order, text, paragraph(kind, rules.RESPONSES_AGGREGATED))
-            if size < order.leaves:
-                text = f"It counts as {size}: an EFID's interest at a price counts up to the Agency Order's size"
-                self.state.note(order, text, paragraph(kind, rules.RESPONSE_SIZE_CAP))
-        customers = [claim for claim in claims if claim.order.customer and claim.order.place == "book"]
-        return Interest(price, customers, [c for c in claims if not (c.order.customer and c.order.place == "book")])
+        for (price, customers, others), _, _ in steps:
+            groups: set[str | int] = set()
+            for order, size, group in sorted([*customers, *others], key=lambda claim: claim.order.stamp):
+                if group in groups:
+                    text = f"It counts together with its EFID's earlier interest at {dollars(order.own_price(-price))}"
+                    self.state.note(order, text, paragraph(kind, rules.RESPONSES_AGGREGATED))
+                groups.add(group)
+                if size < order.leaves:
+                    text = f"It counts as {size}: an EFID's interest at a price counts up to the Agency Order's size"
+                    self.state.note(order, text, paragraph(kind, rules.RESPONSE_SIZE_CAP))
 
     def to_contras(self, quantity: int, rule: str, given: Sequence[Award] = ()) -> list[Award]:
         """Several contra orders share in proportion to what they have left."""
@@ -124,10 +167,12 @@ class Conclusion:
         ]
         return pro_rata(quantity, claims, rule)
 
-    def trade(self, interest: Interest, awards: Sequence[Award], method: str) -> None:
+    def trade(self, step: Step) -> None:
         """Record who was at this price and what each got, then make the trades."""
+        interest, awards, method = step
         state, agency, price = self.state, self.agency, interest.price
-        self._show(interest, awards, method)
+        if awards:
+            self._show(interest, awards, method)
         venue: Kind = "csam" if self.auction.kind == "csam" else "caim"
         for index, (contra, quantity, rule) in enumerate(awards):
             legs = self._gate.legs(price, contra, quantity)
@@ -174,6 +219,10 @@ def customers_then_others(quantity: int, interest: Interest, customer_rule: str,
 
 def awarded(awards: Sequence[Award]) -> int:
     return sum([award.quantity for award in awards])
+
+
+def _has_priority(order: Order) -> bool:
+    return order.customer and order.place == "book"
 
 
 def _awards(shares: Shares, rule: str) -> list[Award]:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
 from exchange.model import rules
 from exchange.model.prices import MILLISECOND, dollars
@@ -77,8 +78,8 @@ def _check_coa_responder(state: State, book: StrategyBook, response: Order) -> N
 
 def _check_paired(state: State, auction: Auction, response: Order) -> None:
     terms = response.terms
-    initiators = auction.contra_ids if auction.kind == "caim" else (auction.order_id,)
-    if any(state.orders[order_id].terms.efid == terms.efid for order_id in initiators):
+    initiators = contras_of(state, auction) if auction.kind == "caim" else [state.orders[auction.order_id]]
+    if any(order.terms.efid == terms.efid for order in initiators):
         raise Refusal("Z", "the initiator may not respond to its own auction", paragraph(auction.kind, rules.RESPONSES))
     if auction.kind == "caim" and terms.mtp is not None and terms.mtp.cancel != "newest":
         raise Refusal("Z", "the only MTP modifier for a response is Cancel Newest", rules.CAIM_RESPONSE_MTP)

@@ -66,13 +66,10 @@ def check_stop(market: Market, kind: Kind, agency: Order, contras: Sequence[Orde
         inside = theirs.customer_quantity > 0
         rule = rules.STOP_OPPOSITE_CUSTOMER_COMPLEX if inside else rules.STOP_OPPOSITE_COMPLEX
         demand(-theirs.bid - stop, inside, -theirs.bid, "the other side of the COB", rule)
-    if not can_trade(Gate(market, agency), stop, contras):
+    gate = Gate(market, agency)
+    if not all(gate.legs(stop, contra, contra.leaves) for contra in contras):
         rule = rules.CAIM_PRIORITY if kind == "caim" else rules.CSAM_PRIORITY
         raise Refusal("Z", "no leg prices that 5.33(f)(2) allows add up to the stop price", rule)
-
-
-def can_trade(gate: Gate, price: int, contras: Sequence[Order]) -> bool:
-    return all(gate.legs(price, contra, contra.leaves) for contra in contras if contra.leaves)
 
 
 def check_concurrency(book: StrategyBook, agency: Order) -> None:

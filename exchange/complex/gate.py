@@ -1,24 +1,19 @@
 """5.33(f)(2): the one gate for complex prices. A trade that gets no leg prices here does not happen."""
 
-from collections.abc import Sequence
-from itertools import islice
-from math import gcd
-from typing import Final
+from math import gcd, lcm
 
 from exchange.complex.market import Market, sells_short
 from exchange.complex.search import Span, place
 from exchange.model import rules
 from exchange.model.events import LegFill
-from exchange.model.prices import CENT, dollars
-from exchange.stock.prices import Range, splits
+from exchange.model.prices import CENT, dollars, round_up
+from exchange.stock.net import Parts, steps_into
+from exchange.stock.prices import Range
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
 Legs = tuple[LegFill, ...]
 """The fills of one unit, for the side whose market they were found in."""
-
-_PRICES_TRIED: Final = 16
-_SPLITS_TRIED: Final = 64
 
 
 class Gate:
@@ -39,27 +34,45 @@ class Gate:
         )
         self._lowest = sum([leg.step * low // CENT for leg, (low, _) in zip(market.legs, self._limits, strict=True)])
         self._known: dict[int, Legs | None] = {}
+        self._known_with_stock: dict[tuple[int, Range, int], Legs | None] = {}
 
     def legs(self, price: int, contra: Order, quantity: int) -> Legs | None:
         """The leg prices for a trade at this net price. Only with stock do the contra and the quantity matter."""
+        if not self.market.stock_side:
+            return self._option_legs(price)
+        key = price, *self._stock_terms(contra, quantity)
+        if key not in self._known_with_stock:
+            self._known_with_stock[key] = self._with_stock(*key)
+        return self._known_with_stock[key]
+
+    def lowest_price(self, contra: Order, quantity: int, prices: Range, increment: int) -> int | None:
+        """The first of `prices` if such a trade can be made there, or else the lowest such multiple of `increment`."""
+        if prices.empty or any(span.width < 0 for span in self._spans):
+            return None
+        if self.legs(prices.low, contra, quantity):
+            return prices.low
         if self.market.stock_side:
-            return self._with_stock(price, contra, quantity)
+            parts = self._parts(*self._stock_terms(contra, quantity))
+            return None if parts is None else parts.lowest(prices, increment, self._option_legs)
+        # Of the prices that whole cents add up to, only some near the ends of the market have no legs.
+        step = gcd(*[span.multiplier for span in self._spans if span.width]) or 1
+        low, high = self._option_range()
+        start = round_up(max(prices.low, low), increment)
+        steps = steps_into(start - self._lowest, increment, step, 0)
+        if steps is not None:
+            for price in range(start + steps * increment, min(prices.high, high) + 1, lcm(increment, step)):
+                if self._option_legs(price):
+                    return price
+        return None
+
+    def _option_legs(self, price: int) -> Legs | None:
+        """5.33(f)(2)(B): beside stock, each option leg has one price."""
         if price not in self._known:
-            self._known[price] = self._options(price, may_split=True)
+            self._known[price] = self._options(price, may_split=not self.market.stock_side)
         return self._known[price]
 
-    def first_price(
-        self, contras: Sequence[Order], quantity: int, prices: Range, increment: int
-    ) -> tuple[int, dict[int, Legs]] | None:
-        """The lowest of `prices` at which any of the contras can trade, with the leg prices for each that can.
-
-        Between the legal limits nearly every price can be made; this steps over the few that cannot.
-        """
-        for price in range(prices.low, prices.high + 1, increment)[:_PRICES_TRIED]:
-            found = {c.id: legs for c in contras if (legs := self.legs(price, c, min(quantity, c.leaves)))}
-            if found:
-                return price, found
-        return None
+    def _option_range(self) -> Range:
+        return Range(self._lowest, self._lowest + sum([s.ratio * s.multiplier * s.width for s in self._spans]))
 
     def _options(self, price: int, may_split: bool) -> Legs | None:
         """5.33(f)(2)(A)."""
@@ -76,29 +89,25 @@ class Gate:
                 fills.append(LegFill(leg.book.symbol, leg.side, dearer, leg.side * (low + (cents + 1) * CENT)))
         return tuple(fills)
 
-    def _with_stock(self, price: int, contra: Order, quantity: int) -> Legs | None:
-        """5.33(f)(2)(B): each option leg has one price, and the stock makes up the rest to within the allowance."""
+    def _stock_terms(self, contra: Order, quantity: int) -> tuple[Range, int]:
+        """5.33(f)(2)(B)(iii) and (iv): the prices that the stock may have, and how far a unit's value may be off."""
         market, book = self.market, self.market.book
         stock = self._stock_prices or market.stock_prices(sells_short(book, self.order) or sells_short(book, contra))
+        exact = self.order.customer or contra.customer
+        return stock, 0 if exact else book.underlying.settings.stock_option.allowance // quantity
+
+    def _parts(self, stock: Range, tolerance: int) -> Parts | None:
         if stock.empty or any(span.width < 0 for span in self._spans):
             return None
-        exact = self.order.customer or contra.customer
-        allowance = 0 if exact else book.underlying.settings.stock_option.allowance
-        steps = [span.ratio * span.multiplier for span in self._spans]
-        options = Range(
-            self._lowest, self._lowest + sum(s * span.width for s, span in zip(steps, self._spans, strict=True))
-        )
-        shares = book.strategy.legs[-1].ratio
-        for split in islice(
-            splits(price, options, gcd(*steps), shares, stock.seen_by(market.stock_side)), _SPLITS_TRIED
-        ):
-            if split.residual * quantity > allowance:
-                break
-            if legs := self._options(split.options, may_split=False):
-                return (
-                    *legs,
-                    LegFill(book.underlying.symbol, market.stock_side, shares, market.stock_side * split.stock),
-                )
+        step, shares = gcd(*[s.ratio * s.multiplier for s in self._spans]), self.market.book.strategy.legs[-1].ratio
+        return Parts(self._option_range(), step, shares, stock.seen_by(self.market.stock_side), tolerance)
+
+    def _with_stock(self, price: int, stock: Range, tolerance: int) -> Legs | None:
+        """5.33(f)(2)(B): the stock makes up what the options leave, to within the allowance."""
+        parts, side, leg = self._parts(stock, tolerance), self.market.stock_side, self.market.book.strategy.legs[-1]
+        for split in () if parts is None else parts.splits(price):
+            if legs := self._option_legs(split.options):
+                return (*legs, LegFill(leg.symbol, side, leg.ratio, side * split.stock))
         return None
 
 

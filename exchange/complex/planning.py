@@ -1,12 +1,14 @@
 """5.33(d)(5)(A) and (e): what a complex order would trade, worked out as a value with no book touched."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Final, NamedTuple
 
 from exchange.complex import legging
 from exchange.complex.gate import Gate, Legs
 from exchange.complex.market import Market
 from exchange.complex.offers import Offers, capped_claims
+from exchange.complex.reach import Reach
 from exchange.model import rules
 from exchange.model.events import Venue
 from exchange.model.prices import UNLIMITED, round_up
@@ -113,6 +115,9 @@ class _Planner:
         So at one price the tiers come in the rule's order: legs with customers, complex interest, other legs.
         """
         plan, order = self.plan, self.order
+        if plan.market.stock_side and order.terms.handling != "post-only":
+            self._cross_with_stock(plan.market)
+            return plan
         while plan.left and plan.ending is None:
             market, price = plan.market, self.offers.price()
             plan.bid = self._highest(market)
@@ -153,54 +158,86 @@ class _Planner:
             plan.blocked = True
             return
         quick = None
-        if level is not None and not offers.has_responses_at(price) and not market.stock_side and not plan.auction:
+        if level is not None and not offers.has_responses_at(price) and not plan.auction:
             quick = level.shares(plan.left, self.algorithm, self.overlay)
             if mtp.meets_itself(self.state, self.order, quick):
                 quick = None
         contras = [contra for contra, _ in quick] if quick else offers.orders_at(price)
         found = self._first_price(market, price, contras)
-        if found is None:
-            untraded = contras
-        else:
+        if found is not None:
             traded_at, legs = found
-            untraded = [contra for contra in contras if contra.id not in legs]
             if quick and level:
-                self._add(market, traded_at, claims_of(contras), level.quantity, quick, legs)
+                self._add(market, traded_at, claims_of(contras), level.quantity, quick, [legs] * len(quick))
             else:
-                self._share(market, traded_at, [contra for contra in contras if contra.id in legs], legs)
-        plan.blocked = any(contra.place == "book" for contra in untraded)
+                claims, outcome = self._share(contras)
+                self._take(market, traded_at, claims, outcome, [legs] * len(outcome.shares))
+        plan.blocked = found is None and level is not None
         if plan.blocked:
             offers.pass_responses(price)
         else:
             offers.pass_price(price)
 
-    def _first_price(self, market: Market, price: int, contras: list[Order]) -> tuple[int, dict[int, Legs]] | None:
+    def _first_price(self, market: Market, price: int, contras: list[Order]) -> tuple[int, Legs] | None:
         """At the contra's price; but two resting orders that come to cross trade at the older one's."""
         order, highest, increment = self.order, self.plan.bid, self.book.increment()
         gate = Gate(market, order)
         older = order.place == "book" and order.entered < min([contra.entered for contra in contras])
-        if older and (found := gate.first_price(contras, self.plan.left, Range(highest, highest), increment)):
-            return found
+        if older and (legs := gate.legs(highest, contras[0], 1)):
+            return highest, legs
         lowest = max(price, self.floor, market.legal(increment).low)
-        return gate.first_price(contras, self.plan.left, Range(lowest, highest), increment)
+        found = gate.lowest_price(contras[0], 1, Range(lowest, highest), increment)
+        return None if found is None else (found, gate.legs(found, contras[0], 1) or ())
 
-    def _share(self, market: Market, price: int, contras: list[Order], legs: dict[int, Legs]) -> None:
+    def _cross_with_stock(self, market: Market) -> None:
+        """5.33(f)(2)(B)(iii): each contra trades at its nearest price that is legal for the size that it gets.
+
+        Those that come to one price go by the prices that they ask. What rests stays short of any that are left.
+        """
+        plan, gate, increment = self.plan, Gate(market, self.order), self.book.increment()
+        plan.bid = self._highest(market)
+        prices = Range(max(self.floor, market.legal(increment).low), plan.bid)
+        reach = Reach(gate, self.offers, prices, increment)
+        while plan.left and plan.ending is None and (price := reach.next_price()) is not None:
+            done: list[Order] = []
+            for _, group in groupby(reach.orders_at(price), key=reach.own_prices.__getitem__):
+                if plan.left and plan.ending is None:
+                    done += self._share_with_stock(gate, reach, price, list(group))
+            reach.leave(price, done)
+        passed_over = [own for contra, own in reach.own_prices.items() if contra.place == "book"]
+        if passed_over and plan.left:
+            plan.blocked, plan.bid = True, min(passed_over) - increment
+
+    def _share_with_stock(self, gate: Gate, reach: Reach, price: int, contras: list[Order]) -> list[Order]:
+        """Returns those that took part."""
+        while contras:
+            claims, outcome = self._share(contras)
+            refused = reach.refuse(price, outcome.shares)
+            if not refused:
+                legs = [gate.legs(price, contra, quantity) or () for contra, quantity in outcome.shares]
+                self._take(gate.market, price, claims, outcome, legs)
+                break
+            contras = [contra for contra in contras if contra not in refused]
+        return contras
+
+    def _share(self, contras: list[Order]) -> tuple[list[Claim], mtp.Outcome]:
+        """Who may trade at one price, and what each would get."""
         plan = self.plan
         claims = capped_claims(contras, plan.auction.quantity, cob_too=False) if plan.auction else claims_of(contras)
         shares = allocate(plan.left, claims, self.algorithm, self.overlay)
-        if mtp.meets_itself(self.state, self.order, shares):
-            shares, cancelled, stopped = mtp.prevent(
-                self.state, self.order, plan.left, claims, self.algorithm, self.overlay
-            )
-            plan.cancelled += cancelled
-            plan.ending = mtp.COMPLEX_SELF_MATCH if stopped else None
-            claims = mtp.strangers(self.state, self.order, claims)
-        if shares:
-            self._add(market, price, claims, sum([claim.size for claim in claims]), shares, legs)
+        if not mtp.meets_itself(self.state, self.order, shares):
+            return claims, mtp.Outcome(shares, [], False)
+        outcome = mtp.prevent(self.state, self.order, plan.left, claims, self.algorithm, self.overlay)
+        return mtp.strangers(self.state, self.order, claims), outcome
+
+    def _take(self, market: Market, price: int, claims: list[Claim], outcome: mtp.Outcome, legs: list[Legs]) -> None:
+        self.plan.cancelled += outcome.cancelled
+        self.plan.ending = mtp.COMPLEX_SELF_MATCH if outcome.taker_cancelled else None
+        if outcome.shares:
+            self._add(market, price, claims, sum([claim.size for claim in claims]), outcome.shares, legs)
 
     def _add(
-        self, market: Market, price: int, claims: list[Claim], size: int, shares: Shares, legs: dict[int, Legs]
+        self, market: Market, price: int, claims: list[Claim], size: int, shares: Shares, legs: list[Legs]
     ) -> None:
         made = Allocation(size, claims, shares, self.algorithm, self.overlay)
-        self.plan.steps.append(Crossing(market, price, made, [legs[contra.id] for contra, _ in shares]))
+        self.plan.steps.append(Crossing(market, price, made, legs))
         self.plan.left -= total(shares)

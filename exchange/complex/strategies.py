@@ -131,11 +131,12 @@ def smallest_leg(book: StrategyBook, quantity: int) -> int:
 
 
 def _conforms(book: StrategyBook) -> bool:
-    """At most three to one; an Index Combo; or options that offset stock, at most eight to one (5.33(b)(5))."""
+    """At most three to one, or an Index Combo. Beside stock they also offset it, at most eight to one (5.33(b)(5))."""
     sizes = _sizes(book)
     if book.stock:
         exposures = [leg.side if leg.book.series.right == "C" else -leg.side for leg in book.options]
-        return -book.stock.side in exposures and sum(sizes) <= 8 * book.stock.ratio
+        if -book.stock.side not in exposures or sum(sizes) > 8 * book.stock.ratio:
+            return False
     return max(sizes) <= 3 * min(sizes) or (book.underlying.settings.complex.index_combos and _is_index_combo(book))
 
 

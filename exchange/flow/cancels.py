@@ -5,6 +5,7 @@ from typing import Final
 
 from exchange.auctions import ending, responses
 from exchange.auctions.early import End
+from exchange.auctions.ending import pull_tripped as pull_tripped
 from exchange.auctions.running import paragraph
 from exchange.model import rules
 from exchange.model.commands import Cancel, MassCancel, Replace
@@ -18,7 +19,6 @@ from exchange.venue.state import State
 
 REQUESTED: Final = Reason("U", "cancelled on request")
 _DISCONNECTED: Final = Reason("U", "the session disconnected")
-_PULLED: Final = Reason("A", "the risk monitor pulled the firm's interest", rules.RISK_MONITOR)
 _TIME_IS_UP: Final = {
     timers.ORDER_EXPIRES: Reason("X", "its expiry time has come", rules.TIME_IN_FORCE),
     timers.DRILL_THROUGH_ENDS: Reason("N", "its time at the drill-through price is up", rules.COMPLEX_PROTECTIONS),
@@ -131,14 +131,6 @@ def _filter(state: State, symbol: str) -> Callable[[Book], bool]:
         return any(isinstance(leg, SeriesBook) and leg.series.root == symbol for leg in legs)
 
     return has_root
-
-
-def pull_tripped(state: State) -> None:
-    """5.34(c): cancel what a firm has in an underlying in which it has reached a risk limit."""
-    while state.to_pull:
-        firm, symbol = state.to_pull.pop(0)
-        orders = orders_in(state, state.underlyings[symbol])
-        end_orders(state, [order for order in orders if state.firm_of(order.terms.efid) == firm], _PULLED)
 
 
 def time_out(state: State, order: Order, kind: int) -> None:

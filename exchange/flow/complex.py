@@ -17,10 +17,10 @@ from exchange.venue.state import State
 def vet(book: StrategyBook, order: Order) -> Market:
     """The checks that depend on the market. Sets the order's drill-through price, and returns the SNBBO."""
     protections.check_increment(book, order)
-    check_stock_quote(book)
     national = Market(book, order.side, national=True)
     protections.check_price(national, order)
     if book.admits(order.terms):
+        check_stock_quote(book)
         protections.apply_drill_through(national, order)
         if order.terms.handling == "post-only" and (fault := cob.post_only_fault(Market(book, order.side), order)):
             raise Refusal.of(fault)

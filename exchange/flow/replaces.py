@@ -17,7 +17,7 @@ from exchange.venue.state import State
 
 
 def replace(state: State, command: Replace) -> None:
-    """Nothing below raises once it has changed anything."""
+    """Nothing below raises once it has changed the order. An auction that it ends may have the order pulled first."""
     order = cancels.find(state, command)
     try:
         _replace(state, cancels.check_open(state, order), command)
@@ -78,6 +78,7 @@ def _move_simple(state: State, book: SimpleBook, order: Order, probe: Order) -> 
     simple.vet(state, book, probe)
     if book.auctions and book.admits(probe.terms):
         simple.make_way(state, book, probe)
+        cancels.check_open(state, order)
     ledger.withdraw(state, order)
     _become(state, order, probe)
     simple.arrive(state, book, order, way_is_made=True)
@@ -89,6 +90,7 @@ def _move_complex(state: State, book: StrategyBook, order: Order, probe: Order) 
         obstacle = coa.obstacle(Market(book, probe.side), probe)
         if obstacle and book.auctions and (probe.terms.price is not None or book.underlying.limit_state == "normal"):
             ending.make_way(state, book, probe, ends_coas=True)
+            cancels.check_open(state, order)
     ledger.withdraw(state, order)
     ledger.stop_timer(state, order, timers.DRILL_THROUGH_ENDS)
     _become(state, order, probe)

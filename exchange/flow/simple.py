@@ -7,7 +7,7 @@ from exchange.model.reasons import Refusal
 from exchange.simple import matching, protections
 from exchange.simple.matching import Plan
 from exchange.variance import portfolio
-from exchange.venue import ledger
+from exchange.venue import ledger, risk
 from exchange.venue.books import SimpleBook, VarianceBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -30,7 +30,9 @@ def vet(state: State, book: SimpleBook, order: Order) -> None:
 
 def arrive(state: State, book: SimpleBook, order: Order, way_is_made: bool = False) -> None:
     terms = order.terms
-    if terms.price is None and book.underlying.limit_state != "normal":
+    if state.tripped and risk.has_stopped(state, order):
+        ledger.cancel(state, order, risk.PULLED)
+    elif terms.price is None and book.underlying.limit_state != "normal":
         routing.turn_away_market_order(state, book, order, rules.SIMPLE_PROTECTIONS)
     elif not book.admits(terms):
         enqueue(state, book, order)
@@ -51,7 +53,7 @@ def make_way(state: State, book: SimpleBook, order: Order, leaving: Order | None
     """
     while True:
         plan = matching.plan(state, book, order, leaving)
-        ends = early.by_leg_order(state, book, order, plan.bid) if plan.posts else []
+        ends = early.by_leg_order(state, book, order, plan)
         if not ends:
             return plan
         ending.end_early(state, ends, order)

@@ -1,13 +1,17 @@
 """5.34(c): the risk monitor's counts."""
 
 from collections import deque
+from typing import Final
 
 from exchange.model import rules
 from exchange.model.commands import ResetRisk
 from exchange.model.events import RiskChanged
 from exchange.model.prices import MILLISECOND
-from exchange.model.reasons import Refusal
+from exchange.model.reasons import Reason, Refusal
+from exchange.venue.order import Order
 from exchange.venue.state import State
+
+PULLED: Final = Reason("A", "the risk monitor pulled the firm's interest", rules.RISK_MONITOR)
 
 
 def count_execution(state: State, efid: str, underlying: str, contracts: int) -> None:
@@ -26,6 +30,12 @@ def count_execution(state: State, efid: str, underlying: str, contracts: int) ->
             state.tripped[firm, underlying] = None
             state.to_pull.append((firm, underlying))
             state.events.append(RiskChanged(state.now_ns, firm, underlying, True))
+
+
+def has_stopped(state: State, order: Order) -> bool:
+    """Whether the monitor has tripped for the firm of an order that is already acknowledged."""
+    underlying = state.books[order.symbol].underlying.symbol
+    return (state.firm_of(order.terms.efid), underlying) in state.tripped
 
 
 def check_not_tripped(state: State, efid: str, underlying: str) -> None:

@@ -29,6 +29,8 @@ class Interest(NamedTuple):
 class Outcome:
     def __init__(self, mirror: Mirror, auction: Auction) -> None:
         self.auction, self.market, self.agency = auction, auction.market, auction.order
+        self.firm_of = mirror.firm_of
+        self.pulled = any(mirror.firm_of(c.terms.efid) == firm for c in auction.contras for firm, _ in mirror.tripped)
         self.stop, self.quantity = self.agency.limit, auction.notice.quantity
         self.contra_ids = {contra.id for contra in auction.contras}
         self.offers = [
@@ -45,10 +47,10 @@ class Outcome:
             inside = self.market.bid <= price <= self.market.offer
             require(inside, "response-cap", f"{price} is outside the SBBO", self.agency, self.market)
         caim = self.auction.notice.kind == "caim"
-        if caim and self._initiator_can_trade(self.stop):
+        if caim and not self.pulled and self._initiator_can_trade(self.stop):
             require(total == self.quantity, "stop-price", f"only {total} traded", self.agency, self.market)
         require(caim or total in (0, self.quantity), "all-or-none", f"{total} traded in a C-SAM", self.agency)
-        if not self._is_plain():
+        if self.pulled or not self._is_plain():
             return
         for price, shares in self.traded.items():
             self._check_price(self._interest(price), shares)
@@ -84,7 +86,8 @@ class Outcome:
 
     def _initiator_share(self, interest: Interest, left: int) -> int:
         """5.38(e)(1)(B), of what the customers have left."""
-        rivals = {o.order.terms.efid for o in interest.others if o.size} - {c.terms.efid for c in self.auction.contras}
+        rivals = {self.firm_of(offer.order.terms.efid) for offer in interest.others if offer.size}
+        rivals -= {self.firm_of(contra.terms.efid) for contra in self.auction.contras}
         return min(left, max(1, left * (4 if len(rivals) >= 2 else 5) // 10))
 
     def _check_price(self, interest: Interest, shares: Counter[int]) -> None:

@@ -116,6 +116,7 @@ class Priority:
         taker, market = trade.taker, trade.market
         highest = market.legal(self.mirror.increment(taker.symbol), market.is_short_sale((taker, 1)))[1]
         prices = {min(taker.reach, highest) if taker.entered < order.entered else own.price for order in there}
+        prices = {own.price} if market.shares else prices
         if all(self._is_available(trade, Offer(price, order, 1, True)) for price in prices for order in there):
             require(trade.bid in prices, "price-priority", f"the older order's price is {prices}", taker, *there)
 

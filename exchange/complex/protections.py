@@ -1,8 +1,9 @@
 """5.34(b): drill-through, fat finger and reasonability for complex orders."""
 
+from exchange.complex import reasonability
 from exchange.complex.market import Market
 from exchange.model import rules
-from exchange.model.prices import BUY, MAX_PRICE, SIDES, dollars, round_down
+from exchange.model.prices import MAX_PRICE, dollars, round_down
 from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import ledger, timers
@@ -24,8 +25,8 @@ def check_price(national: Market, order: Order) -> None:
         return
     if national.offer_is_real:
         check_fat_finger(national.book, order, national.offer, "SNBBO", rules.COMPLEX_PROTECTIONS)
-    if national.book.underlying.settings.protections.reasonability and not national.stock_side:
-        _check_reasonable(national, limit_of(order.terms))
+    if not national.stock_side and (fault := reasonability.fault(national.book, order.side, limit_of(order.terms))):
+        raise Refusal.of(fault)
 
 
 def apply_drill_through(national: Market, order: Order) -> None:
@@ -45,22 +46,3 @@ def lift_drill_through(state: State, order: Order) -> None:
     """For an order that has left the book. It gets a new drill-through price if it comes back."""
     ledger.stop_timer(state, order, timers.DRILL_THROUGH_ENDS)
     order.limit = limit_of(order.terms)
-
-
-def _check_reasonable(market: Market, bid: int) -> None:
-    settings, legs = market.book.underlying.settings.protections, market.legs
-    if all(leg.side == BUY for leg in legs) and bid < sum([leg.step for leg in legs]):
-        raise _unreasonable("a strategy that only buys must pay at least a cent a contract")
-    for sign in SIDES:
-        low, high = market.book.worth[sign * market.side]
-        if low is None or low < 0:
-            continue
-        if sign * bid < -settings.debit_credit_buffer:
-            kind, priced = ("debit", "credit") if sign == 1 else ("credit", "debit")
-            raise _unreasonable(f"this can only be a {kind}, and is priced as a {priced}")
-        if high is not None and sign * bid > high + settings.max_value_buffer:
-            raise _unreasonable(f"this can be worth {dollars(high)} at most")
-
-
-def _unreasonable(text: str) -> Refusal:
-    return Refusal("Z", f"unreasonable price: {text}", rules.COMPLEX_PROTECTIONS)

@@ -8,10 +8,13 @@ from exchange.venue.books import Bounds, OptionLeg, StrategyBook
 
 
 def worth(book: StrategyBook, side: int) -> Bounds:
-    """Of the option legs, to the side that trades them."""
+    """To the side that trades the legs. With stock, which may pay dividends, only the sign is known."""
     expiries: dict[date, list[OptionLeg]] = {}
     for leg in book.options:
         expiries.setdefault(leg.book.series.expiry, []).append(leg)
+    if book.stock:
+        shares = side * book.stock.side * book.stock.ratio
+        return _sign([_at_one_expiry(book.options, side, shares)]) if len(expiries) == 1 else (None, None)
     if len(expiries) == 1:
         return _at_one_expiry(book.options, side)
     # Across expiries only the sign is known: if every expiry agrees on it, or for a calendar on a stock, where the
@@ -21,17 +24,22 @@ def worth(book: StrategyBook, side: int) -> Bounds:
         near, far = book.options
         if near.book.series.right == far.book.series.right and near.side != far.side:
             parts = [_at_one_expiry(book.options, side), _at_one_expiry([far], side)]
+    return _sign(parts)
+
+
+def _sign(parts: Sequence[Bounds]) -> Bounds:
     debit = all(least is not None and least >= 0 for least, _ in parts)
     credit = all(most is not None and most <= 0 for _, most in parts)
     return 0 if debit else None, 0 if credit else None
 
 
-def _at_one_expiry(legs: Sequence[OptionLeg], side: int) -> Bounds:
+def _at_one_expiry(legs: Sequence[OptionLeg], side: int, shares: int = 0) -> Bounds:
     """The payoff is straight between strikes, so its extremes are at a strike, at zero, or far above."""
     options = [
         (side * leg.side * leg.ratio * leg.book.multiplier, leg.book.series.right, leg.book.series.strike)
         for leg in legs
     ]
+    options.append((shares, "C", 0))  # A share pays as a call with a strike of zero does.
     payoffs = [
         sum([size * max(level - strike if right == "C" else strike - level, 0) for size, right, strike in options])
         // STANDARD_MULTIPLIER

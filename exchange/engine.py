@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, Final
 
 from exchange.auctions import ending
+from exchange.away_view import AwayView
 from exchange.complex import opening, strategies
 from exchange.floor import outcry
 from exchange.flow import (
     amendments,
+    away,
     cancels,
     configuration,
     crosses,
@@ -43,7 +45,8 @@ _HANDLERS: Final[dict[type, Callable[[State, Any], None]]] = {
     commands.MassCancel: cancels.mass_cancel,
     commands.MassQuote: quotes.enter,
     commands.DefineStrategy: strategies.define,
-    commands.AwayQuote: outside.away_quote,
+    commands.AwayQuote: away.away_quote,
+    commands.Move: away.move,
     commands.Halt: status.halt_or_resume,
     commands.Resume: status.halt_or_resume,
     commands.LimitUpLimitDown: outside.limit_up_limit_down,
@@ -64,6 +67,7 @@ class Engine:
     def __init__(self, state: State | None = None) -> None:
         self._state = state or State()
         self.view = View(self._state)
+        self.away_view = AwayView(self._state)
 
     def apply(self, command: Command, now_ns: int, recorded: Sequence[Event] = ()) -> list[Event]:
         """Fire the timers that are due, carry out the command, and bring the market to rest.
@@ -143,6 +147,10 @@ def _fire(state: State, kind: int, number: int, symbol: str) -> None:
             cancels.time_out(state, state.orders[number], kind)
         case timers.SESSION_TURNS:
             day.turn(state, state.underlyings[symbol])
+        case timers.SERIES_EXPIRE:
+            day.expire(state, state.underlyings[symbol])
+        case timers.HOUSE_RETURNS:
+            away.house_returns(state, state.series_book(symbol))
         case timers.STRATEGY_OPENS:
             status.opening_due(state, state.strategy_book(symbol))
         case timers.INDICATION_DUE:

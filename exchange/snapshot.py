@@ -9,11 +9,12 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from exchange.auctions import running
 from exchange.complex import strategies, watch
+from exchange.model.commands import Course
 from exchange.model.events import Filled, Session, Status
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL
@@ -22,7 +23,7 @@ from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, Underlying, VarianceBook
-from exchange.venue.order import Order, Whereabouts
+from exchange.venue.order import HOUSE_IDS, Order, Whereabouts
 from exchange.venue.records import Auction, Closing, StockTrade
 from exchange.venue.state import State
 from exchange.venue.timers import Timer, Timers
@@ -40,6 +41,7 @@ class SavedCounters(_Saved, frozen=True):
     last_auction_id: int
     last_strategy_id: int
     last_stamp: int
+    last_house_id: int = HOUSE_IDS
 
 
 class SavedOrder(_Saved, frozen=True, gc=False):
@@ -75,6 +77,9 @@ class SavedUnderlying(_Saved, frozen=True):
     lower_band: int
     upper_band: int
     short_sales_restricted: bool
+    expiry: Timer | None = None
+    course: Course | None = None
+    pinned: dict[str, None] = field(default_factory=dict)
 
 
 class SavedSeries(_Saved, frozen=True, tag="series"):
@@ -83,6 +88,9 @@ class SavedSeries(_Saved, frozen=True, tag="series"):
     halted: bool
     away_bid: int | None
     away_offer: int | None
+    away_sizes: tuple[int, int] = (0, 0)
+    house_traded: tuple[int, int] = (0, 0)
+    house_returns: Timer | None = None
 
 
 class SavedPortfolio(_Saved, frozen=True, tag="portfolio"):
@@ -131,9 +139,9 @@ def take_snapshot(state: State) -> Snapshot:
         counters=SavedCounters(*_attributes(state, SavedCounters)),
         settings=state.settings,
         timers=list(state.timers),
-        underlyings=[SavedUnderlying(*_attributes(each, SavedUnderlying)) for each in state.underlyings.values()],
+        underlyings=[_save_underlying(each) for each in state.underlyings.values()],
         books=[_save_book(book) for book in state.books.values()],
-        orders=_save_orders(state.orders.values()),
+        orders=_save_orders([*state.orders.values(), *_house_orders(state)]),
         finished=_save_orders([*state.finished.older.values(), *state.finished.newer.values()]),
         auctions=[_copy_auction(auction) for auction in state.auctions.values()],
         ended_auctions=(dict(state.ended_auctions.older), dict(state.ended_auctions.newer)),
@@ -154,6 +162,7 @@ def restore_state(saved: Snapshot) -> State:
     for settings, saved_underlying in zip(saved.settings.classes, saved.underlyings, strict=True):
         state.underlyings[settings.symbol] = underlying = Underlying(settings)
         _set_attributes(underlying, saved_underlying)
+        underlying.pinned = dict(underlying.pinned)
     for symbol in saved.listings:
         state.number_listing(symbol)
     for saved_book in saved.books:
@@ -184,9 +193,19 @@ def _copy_auction(auction: Auction) -> Auction:
     return replace(auction, responses=dict(auction.responses))
 
 
+def _save_underlying(underlying: Underlying) -> SavedUnderlying:
+    return replace(SavedUnderlying(*_attributes(underlying, SavedUnderlying)), pinned=dict(underlying.pinned))
+
+
+def _house_orders(state: State) -> list[Order]:
+    books = [book for book in state.books.values() if isinstance(book, SeriesBook)]
+    return [order for book in books for order in book.house.orders.values()]
+
+
 def _save_book(book: Book) -> SavedBook:
     if isinstance(book, SeriesBook):
-        return SavedSeries(book.series, book.status, book.halted, book.away[BUY], book.away[SELL])
+        house = book.house.sizes, book.house.traded, book.house.returns
+        return SavedSeries(book.series, book.status, book.halted, book.away[BUY], book.away[SELL], *house)
     if isinstance(book, VarianceBook):
         return SavedPortfolio(*_attributes(book, SavedPortfolio))
     return SavedStrategy(*_attributes(book, SavedStrategy))
@@ -197,6 +216,8 @@ def _restore_book(state: State, saved: SavedBook) -> None:
         series = SeriesBook(saved.series, state.underlyings[saved.series.underlying])
         series.status, series.halted = saved.status, saved.halted
         series.away = {BUY: saved.away_bid, SELL: saved.away_offer}
+        house = series.house
+        house.sizes, house.traded, house.returns = saved.away_sizes, saved.house_traded, saved.house_returns
         state.add_book(series)
     elif isinstance(saved, SavedPortfolio):
         variance = VarianceBook(saved.portfolio, state.underlyings[saved.portfolio.underlying], saved.increment)
@@ -222,7 +243,10 @@ def _restore_order(saved: SavedOrder) -> Order:
 def _restore_orders(state: State, saved: Snapshot) -> None:
     state.orders = {order.id: _restore_order(order) for order in saved.orders}
     for order in sorted(state.orders.values(), key=lambda order: order.stamp):
-        ledger.index(state, order)
+        if order.id > HOUSE_IDS:
+            state.series_book(order.symbol).house.orders[order.side] = state.orders.pop(order.id)
+        else:
+            ledger.index(state, order)
         if order.place == "book":
             state.books[order.symbol].sides[order.side].add(order)
         elif order.place == "queue":

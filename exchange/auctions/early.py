@@ -67,6 +67,22 @@ def by_leg_order(state: State, series: Book, order: Order, plan: Plan) -> list[E
     return by_price_then_time(ends)
 
 
+def by_leg_quotes(state: State, changes: Changes) -> list[End]:
+    """For a Market-Maker's quotes that set these best prices, all at once."""
+    auctions = {auction.id: auction for symbol, _ in changes for auction in state.books[symbol].auctions.values()}
+    ends = []
+    for auction in auctions.values():
+        book = state.strategy_book(auction.symbol)
+        for side in (auction.side,) if auction.is_coa else (auction.side, -auction.side):
+            same_side, after = side == auction.side, Market(book, side, changes).bid
+            through = after - (auction.bid if same_side else -auction.bid)
+            moved = through >= 0 and after > Market(book, side).bid
+            if moved and (end := _end_by_leg(auction, same_side, through, customer=False)):
+                ends.append(end)
+                break
+    return by_price_then_time(ends)
+
+
 def _tops_after(series: Book, order: Order, plan: Plan) -> Changes:
     """The best prices that the order would set, join as a Priority Customer, or leave behind by trading."""
     changes: Changes = {}

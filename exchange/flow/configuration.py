@@ -3,12 +3,12 @@
 from msgspec.structs import replace
 
 from exchange.complex import strategies, watch
-from exchange.flow import day, listing
+from exchange.flow import away, day, listing
 from exchange.model.commands import Configure
 from exchange.model.reasons import Refusal
 from exchange.model.settings import VenueSettings
 from exchange.venue import ledger
-from exchange.venue.books import Book, StrategyBook, Underlying
+from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
@@ -26,6 +26,7 @@ def configure(state: State, command: Configure) -> None:
             raise Refusal("A", f"the new configuration drops {loss}, which the live {owner} needs; cancel it first")
     if settings.risk_limits != state.settings.risk_limits:
         state.executions.clear()
+    house_changes = settings.house != state.settings.house
     state.adopt(settings)
     for symbol, books in leaving.items():
         listing.delist(state, state.underlyings[symbol], books)
@@ -36,11 +37,14 @@ def configure(state: State, command: Configure) -> None:
         state.underlyings[underlying.symbol] = underlying
     for underlying in before.values():
         state.timers.stop(underlying.turn)
+        state.timers.stop(underlying.expiry)
     for book in state.strategies.values():
         strategies.classify(book)
         watch.wake(state, book)
     for underlying in state.underlyings.values():
         day.turn(state, underlying)
+    if house_changes:
+        away.requote(state, [book for book in state.books.values() if isinstance(book, SeriesBook)])
 
 
 def _check_names(settings: VenueSettings) -> None:
@@ -57,7 +61,7 @@ def _leaving(state: State, underlying: Underlying, settings: VenueSettings) -> l
     for class_settings in settings.classes:
         if class_settings.symbol == underlying.symbol:
             today = listing.trading_day(class_settings, settings, state.now_ns)
-            series = listing.series_for(class_settings, settings, today)
+            series = listing.series_for(class_settings, settings, today, state.now_ns)
             series |= listing.outlasting(state, class_settings, settings, today)
             return listing.leaving(underlying, series, today)
     return list(underlying.books.values())

@@ -1,5 +1,6 @@
 """5.1: the trading day. One timer for each underlying marks the next open or close."""
 
+from collections.abc import Container
 from typing import Final
 
 from exchange.auctions import ending
@@ -33,12 +34,25 @@ def turn(state: State, underlying: Underlying) -> None:
     status.refresh(state, list(underlying.books.values()), rules.HOURS)
 
 
-def _close(state: State, underlying: Underlying, closing: Session, following: Session) -> None:
+def expire(state: State, underlying: Underlying) -> None:
+    """An expiry stops trading while later ones go on. Its auctions end as they would at the close."""
+    settings, venue = underlying.settings, state.settings
+    day = listing.trading_day(settings, venue, state.now_ns)
+    leaving = listing.leaving(underlying, listing.series_for(settings, venue, day, state.now_ns), day)
+    _end_auctions(state, {book.symbol for book in leaving}, "a leg expires")
+    listing.relist(state, underlying)
+
+
+def _end_auctions(state: State, symbols: Container[str], text: str) -> None:
     for auction in list(state.auctions.values()):
-        if auction.id in state.auctions and auction.symbol in underlying.books:
+        if auction.id in state.auctions and auction.symbol in symbols:
             rule = rules.HOURS if auction.is_coa else paragraph(auction.kind, rules.ENDED_BY_CLOSE)
-            ending.conclude(state, End(auction, "the market closes", rule))
+            ending.conclude(state, End(auction, text, rule))
             evaluation.settle(state)
+
+
+def _close(state: State, underlying: Underlying, closing: Session, following: Session) -> None:
+    _end_auctions(state, underlying.books, "the market closes")
     orders = cancels.orders_in(state, underlying)
     cancels.end_orders(state, [order for order in orders if _expires(order.terms, closing, following)], _DAY_IS_OVER)
     if state.settings.hours is not None or closing != "rth":

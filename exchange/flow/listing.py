@@ -1,6 +1,6 @@
 """Which series and variance portfolio an underlying lists, from one trading day to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import lru_cache
 from typing import Final
@@ -12,13 +12,13 @@ from exchange.model.events import Delisted, Listed
 from exchange.model.instruments import Right, Series, series_symbol
 from exchange.model.reasons import Reason
 from exchange.model.settings import ClassSettings, Root, VenueSettings
+from exchange.simple import house
 from exchange.variance.portfolio import portfolio_for
-from exchange.venue import holidays
+from exchange.venue import holidays, settlement, timers
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.calendar import expiries, next_window
 from exchange.venue.state import State
 
-_RIGHTS: Final[tuple[Right, ...]] = ("C", "P")
 _EXPIRED: Final = Reason("X", "the instrument has expired", rules.HOURS)
 
 
@@ -28,22 +28,41 @@ def trading_day(settings: ClassSettings, venue: VenueSettings, time_ns: int) -> 
     return next_window(settings, venue, window.closes_ns).day if window.session == "curb" else window.day
 
 
-def series_for(settings: ClassSettings, venue: VenueSettings, day: date) -> dict[str, Series]:
+def series_for(settings: ClassSettings, venue: VenueSettings, day: date, now_ns: int) -> dict[str, Series]:
     listed: dict[str, Series] = {}
-    for root in settings.roots:
-        for expiry in expiries(root, venue, day):
-            listed.update(_chain(settings.symbol, root, expiry))
+    for root, expiry, _ in _still_trading(settings, venue, day, now_ns):
+        listed.update(_chain(settings.symbol, root, expiry))
     return listed
 
 
-@lru_cache(maxsize=256)
+def _still_trading(
+    settings: ClassSettings, venue: VenueSettings, day: date, now_ns: int
+) -> Iterator[tuple[Root, date, int | None]]:
+    """Each expiry of each root, with the time at which it stops trading if it has one of its own."""
+    for root in settings.roots:
+        for expiry in expiries(root, venue, day):
+            stops_ns = settlement.stops_ns(settings, venue, root, expiry)
+            if stops_ns is None or stops_ns > now_ns:
+                yield root, expiry, stops_ns
+
+
 def _chain(underlying: str, root: Root, expiry: date) -> Mapping[str, Series]:
+    exact = next((listing for listing in root.listings if listing.expiry == expiry), None)
+    calls, puts = (exact.calls, exact.puts) if exact else (root.strikes, root.strikes)
+    return _series_at(underlying, root.symbol, root.multiplier, expiry, calls, puts)
+
+
+@lru_cache(maxsize=256)
+def _series_at(
+    underlying: str, root: str, multiplier: int, expiry: date, calls: tuple[int, ...], puts: tuple[int, ...]
+) -> Mapping[str, Series]:
     """Each turn of a session asks for the same chains again."""
+    options: list[tuple[int, Right]] = [(strike, "C") for strike in calls]
+    options += [(strike, "P") for strike in puts]
     chain = {}
-    for strike in sorted(root.strikes):
-        for right in _RIGHTS:
-            symbol = series_symbol(root.symbol, expiry, right, strike)
-            chain[symbol] = Series(symbol, underlying, root.symbol, expiry, right, strike, root.multiplier)
+    for strike, right in sorted(options):
+        symbol = series_symbol(root, expiry, right, strike)
+        chain[symbol] = Series(symbol, underlying, root, expiry, right, strike, multiplier)
     return chain
 
 
@@ -96,7 +115,10 @@ def delist(state: State, underlying: Underlying, books: list[Book]) -> None:
     for book in books:
         if isinstance(book, StrategyBook):
             strategies.unlink(state, book)
+        elif isinstance(book, SeriesBook):
+            house.withdraw(state, book)
         del state.books[book.symbol], underlying.books[book.symbol]
+        underlying.pinned.pop(book.symbol, None)
     state.events.append(Delisted(state.now_ns, tuple(symbols)))
 
 
@@ -104,7 +126,7 @@ def relist(state: State, underlying: Underlying) -> None:
     """Take off what has expired, and list what is new. 5.41(a): each day has a portfolio of its own."""
     settings, venue = underlying.settings, state.settings
     day = trading_day(settings, venue, state.now_ns)
-    series = series_for(settings, venue, day) | outlasting(state, settings, venue, day)
+    series = series_for(settings, venue, day, state.now_ns) | outlasting(state, settings, venue, day)
     delist(state, underlying, leaving(underlying, series, day))
     new = tuple([each for each in series.values() if each.symbol not in underlying.books])
     for each in new:
@@ -115,3 +137,6 @@ def relist(state: State, underlying: Underlying) -> None:
     if new or portfolio or underlying.listed_for is None:
         state.events.append(Listed(state.now_ns, underlying.symbol, new, portfolio))
     underlying.listed_for = day
+    state.timers.stop(underlying.expiry)
+    stops = [stops_ns for _, _, stops_ns in _still_trading(settings, venue, day, state.now_ns) if stops_ns is not None]
+    underlying.expiry = state.timers.start(min(stops), timers.SERIES_EXPIRE, symbol=settings.symbol) if stops else None

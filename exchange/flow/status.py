@@ -14,6 +14,7 @@ from exchange.model.commands import Halt, Resume
 from exchange.model.events import Status, StatusChanged
 from exchange.model.prices import MILLISECOND
 from exchange.model.reasons import Reason, Refusal
+from exchange.simple import house
 from exchange.simple.opening import OPENING_IS_OVER, open_book
 from exchange.venue import ledger, timers, uncross
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying
@@ -43,6 +44,8 @@ def refresh(state: State, books: Sequence[Book], rule: str) -> None:
         changing = [book for book, due in changes if due == status]
         _announce(state, changing, status, rule)
         for book in changing:
+            if isinstance(book, SeriesBook):
+                (house.post if status == "open" else house.withdraw)(state, book)
             if status != "open":
                 for order in _to_queue(book):
                     simple.enqueue(state, book, order)

@@ -116,6 +116,53 @@ class AwayQuote(_Command, frozen=True):
     offer: int
 
 
+Motion = Literal["still", "random", "replay"]
+
+
+class Course(Struct, frozen=True, gc=False, array_like=True):
+    """Where the model of an underlying's away market stands. The core keeps it for a restart, and never reads it."""
+
+    motion: Motion
+    seed: int
+    step_ns: int
+    origin_ns: int
+    """When its steps are counted from."""
+    since_ns: int
+    """When it had this price and volatility."""
+    price: int
+    level: int = 0
+    shift: int = 0
+    """How far its volatility has wandered, and has been shifted by hand, in millionths."""
+    chain: str = ""
+    """The name under which the data folder keeps its chain, if it has one."""
+    snapshot: int = 0
+    """Which of that chain's quote times it is priced from."""
+
+
+class StrikeQuote(Struct, frozen=True, gc=False, array_like=True):
+    """An away quote, kept short for the journal. Prices are in cents; a price or a size of 0 is none."""
+
+    strike: int
+    """In thousandths of a dollar, as in the series' symbol."""
+    bid: int
+    offer: int
+    bid_size: int
+    offer_size: int
+
+
+class Move(_Command, frozen=True):
+    """New away quotes for an underlying and any of its series, all at once."""
+
+    symbol: str
+    quote: tuple[int, int] | None
+    """The underlying's own bid and offer."""
+    series: tuple[tuple[str, tuple[StrikeQuote, ...]], ...] = ()
+    """Grouped under what their symbols have before the strike, such as XYZ270115C."""
+    course: Course | None = None
+    unpins: bool = False
+    """Whether it frees the quotes that `AwayQuote` has set."""
+
+
 class Halt(_Command, frozen=True):
     """Halts a series or an underlying."""
 
@@ -219,4 +266,5 @@ Command = (
     | FloorCancel
     | AmendTrade
     | RejectOrder
+    | Move
 )

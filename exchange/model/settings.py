@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from exchange.model.prices import CENT, DOLLAR, MAX_PRICE
+from exchange.model.prices import CENT, DOLLAR, MAX_PRICE, MAX_QUANTITY
 from exchange.model.terms import CAPACITIES, Capacity, TimeInForce
 
 Price = Annotated[int, Meta(title="price", ge=0, le=MAX_PRICE)]
@@ -20,10 +20,22 @@ Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
 Percent = Annotated[int, Meta(ge=0, le=100)]
 Name = Annotated[str, Meta(pattern=r"^[A-Z][A-Z0-9]{0,5}\Z")]
 Algorithm = Literal["price-time", "pro-rata"]
+Settlement = Literal["am", "pm"]
+Volatility = Annotated[float, Meta(ge=0.01, le=5.0)]
 
 
 class Section(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A table of the configuration."""
+
+
+class Listing(Section, frozen=True, kw_only=True):
+    """The very strikes of one expiry, as a real chain has them."""
+
+    expiry: date
+    calls: tuple[Strike, ...] = ()
+    puts: tuple[Strike, ...] = ()
+    stops_ns: int | None = None
+    """When it stops trading on a venue without hours. By default at the midnight that ends its day."""
 
 
 class Root(Section, frozen=True, kw_only=True):
@@ -34,12 +46,16 @@ class Root(Section, frozen=True, kw_only=True):
     """Standard, mini or micro."""
     group: str = ""
     """5.33(g)(6): strategies across groups do not leg."""
-    cycle: Literal["monthly", "weekly"] = "monthly"
-    """Third Fridays, or all Fridays. An expiry on a holiday moves to the trading day before."""
+    cycle: Literal["monthly", "weekly", "daily"] = "monthly"
+    """Third Fridays, all Fridays, or all trading days. An expiry on a holiday moves to the trading day before."""
     expiry_count: Annotated[int, Meta(ge=0, le=60)] = 3
     expiries: tuple[date, ...] = ()
     """Listed in addition to the cycle."""
     strikes: tuple[Strike, ...] = ()
+    settlement: Settlement | None = None
+    """At the open, with its last trade on the day before; or at the stock market's close, where trading stops."""
+    listings: tuple[Listing, ...] = ()
+    """In place of the cycle, `expiries` and `strikes`."""
 
 
 class CoaSettings(Section, frozen=True, kw_only=True):
@@ -185,6 +201,9 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     stock_option: StockOptionSettings = field(default_factory=StockOptionSettings)
     protections: ProtectionSettings = field(default_factory=ProtectionSettings)
     variance: VarianceSettings | None = None
+    volatility: Volatility | None = None
+    skew: Annotated[float, Meta(ge=-10.0, le=10.0)] = 0.0
+    """These two are for the away market's model. The core carries them and never reads them."""
 
 
 class Hours(Section, frozen=True, kw_only=True):
@@ -237,6 +256,15 @@ class Broker(Section, frozen=True, kw_only=True):
     timeout_ms: Annotated[int, Meta(ge=1, le=86_400_000)] = 5000
 
 
+class HouseSettings(Section, frozen=True, kw_only=True):
+    """The Market-Maker HOUSE, which quotes the away market's prices on this exchange."""
+
+    size: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] = 100
+    """For a side of the away market that has no size of its own."""
+    return_ms: Annotated[int, Meta(ge=1, le=86_400_000)] = 500
+    """How long after a trade it is back at full size."""
+
+
 class VenueSettings(Section, frozen=True, kw_only=True):
     classes: tuple[ClassSettings, ...]
     hours: Hours | None = None
@@ -253,3 +281,4 @@ class VenueSettings(Section, frozen=True, kw_only=True):
     max_strategies: Count = 100_000
     max_open_orders: Count = 200_000
     """For each session."""
+    house: HouseSettings | None = None

@@ -26,7 +26,8 @@ def portfolio_for(underlying: Underlying, day: date) -> Portfolio | None:
     level = (
         (underlying.bid + underlying.offer) // 2 if underlying.bid and underlying.offer else underlying.settings.price
     )
-    strikes = {series.strike for series in listed if series.expiry == expiry}
+    strikes = {series.strike for series in listed if series.expiry == expiry and series.right == "C"}
+    strikes &= {series.strike for series in listed if series.expiry == expiry and series.right == "P"}
     if settings.strikes:
         strikes &= set(settings.strikes)
     else:

@@ -8,6 +8,7 @@ from typing import Final
 
 from sortedcontainers import SortedList
 
+from exchange.model.commands import Course
 from exchange.model.events import Session, Status
 from exchange.model.instruments import Leg, Portfolio, Series, Strategy
 from exchange.model.prices import BUY, DOLLAR, SELL
@@ -47,6 +48,11 @@ class Underlying:
         self.upper_band = 0
         self.short_sales_restricted = False
         self.stock_strategies: dict[str, StrategyBook] = {}
+        self.expiry: Timer | None = None
+        """When its next expiry stops trading."""
+        self.course: Course | None = None
+        self.pinned: dict[str, None] = {}
+        """The symbols, its own among them, whose away quote a user has set."""
 
 
 def trades_in(terms: NewOrder, session: Session | None) -> bool:
@@ -100,6 +106,20 @@ class SimpleBook(Book):
         return best.bid if away is None else max(best.bid, away)
 
 
+class HouseQuote:
+    """The house's part in one series, by side."""
+
+    __slots__ = ("orders", "returns", "sizes", "traded")
+
+    def __init__(self) -> None:
+        self.orders: dict[int, Order] = {}
+        self.sizes = (0, 0)
+        """Of the away bid and offer. 0 is not known."""
+        self.traded = (0, 0)
+        """What it has bought and sold since it was last at full size."""
+        self.returns: Timer | None = None
+
+
 class SeriesBook(SimpleBook):
     def __init__(self, series: Series, underlying: Underlying) -> None:
         super().__init__(series.symbol, underlying)
@@ -108,6 +128,7 @@ class SeriesBook(SimpleBook):
         self.position = series.expiry.toordinal(), series.strike, series.right, series.root
         """Its place among the legs of a strategy."""
         self.strategies: dict[str, StrategyBook] = {}
+        self.house = HouseQuote()
         # What complex.watch keeps, to find the strategies that a change here concerns:
         self.last_top: object = None
         self.restless: dict[str, StrategyBook] = {}

@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 
 from exchange.model.events import Session
 from exchange.model.prices import DAY, HOUR, SECOND
-from exchange.model.settings import ClassSettings, Hours, Root, VenueSettings
+from exchange.model.settings import ClassSettings, Root, VenueSettings
 from exchange.venue import holidays
 
 _EPOCH: Final = date(1970, 1, 1)
@@ -44,7 +44,7 @@ def next_window(settings: ClassSettings, venue: VenueSettings, time_ns: int) -> 
     """The session of this class that is running at `time_ns`, or else the one to come."""
     day = eastern_date(time_ns)
     while True:
-        for window in _windows(settings, venue, day):
+        for window in windows(settings, venue, day):
             if window.closes_ns > time_ns:
                 return window
         day += _ONE_DAY
@@ -59,20 +59,22 @@ def is_trading_day(venue: VenueSettings, day: date) -> bool:
 
 def expiries(root: Root, venue: VenueSettings, today: date) -> list[date]:
     """The expiries that a root lists on this trading day."""
-    cycle: list[date] = []
-    friday = today + timedelta(days=(_FRIDAY - today.weekday()) % 7)
+    if root.listings:
+        return sorted({listing.expiry for listing in root.listings if listing.expiry >= today})
+    cycle: set[date] = set()
+    day = today if root.cycle == "daily" else today + timedelta(days=(_FRIDAY - today.weekday()) % 7)
     while len(cycle) < root.expiry_count:
-        if root.cycle == "weekly" or 15 <= friday.day <= 21:
-            expiry = friday
+        if root.cycle != "monthly" or 15 <= day.day <= 21:
+            expiry = day
             while not is_trading_day(venue, expiry):
                 expiry -= _ONE_DAY
             if expiry >= today:
-                cycle.append(expiry)
-        friday += timedelta(days=7)
+                cycle.add(expiry)
+        day += timedelta(days=1 if root.cycle == "daily" else 7)
     return sorted({*cycle, *(expiry for expiry in root.expiries if expiry >= today)})
 
 
-def _windows(settings: ClassSettings, venue: VenueSettings, day: date) -> Iterator[Window]:
+def windows(settings: ClassSettings, venue: VenueSettings, day: date) -> Iterator[Window]:
     def window(session: Session, opens_ns: int, closes_ns: int, indications_ns: int) -> Window:
         return Window(session, day, opens_ns, closes_ns, min(indications_ns, opens_ns))
 
@@ -91,7 +93,7 @@ def _windows(settings: ClassSettings, venue: VenueSettings, day: date) -> Iterat
         yield window("gth", opens_ns, eastern_ns(day, hours.gth_close), eastern_ns(evening, hours.gth_indications))
     close = hours.index_rth_close if settings.kind == "index" else hours.rth_close
     early_close = hours.index_early_close if settings.kind == "index" else hours.early_close
-    is_short = hours.rth_open < early_close < close and _closes_early(venue, hours, day)
+    is_short = hours.rth_open < early_close < close and closes_early(venue, day)
     close_ns = eastern_ns(day, early_close if is_short else close)
     yield window("rth", eastern_ns(day, hours.rth_open), close_ns, eastern_ns(day, indications))
     curb_close_ns = eastern_ns(day, hours.curb_close)
@@ -99,8 +101,10 @@ def _windows(settings: ClassSettings, venue: VenueSettings, day: date) -> Iterat
         yield window("curb", close_ns, curb_close_ns, close_ns)
 
 
-def _closes_early(venue: VenueSettings, hours: Hours, day: date) -> bool:
-    return day in hours.early_closes or (venue.calendar == "us" and holidays.closes_early(day))
+def closes_early(venue: VenueSettings, day: date) -> bool:
+    if venue.hours is not None and day in venue.hours.early_closes:
+        return True
+    return venue.calendar == "us" and holidays.closes_early(day)
 
 
 def _utc_date(time_ns: int) -> date:

@@ -15,13 +15,14 @@ from exchange.model.events import (
     Share,
     Venue,
 )
+from exchange.model.prices import BUY, MILLISECOND
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.model.views import Displayed, Removed
 from exchange.venue import risk, timers
 from exchange.venue.allocation import Allocation, describe, total, weights_of
 from exchange.venue.books import Book, StrategyBook
-from exchange.venue.order import Order
+from exchange.venue.order import HOUSE_IDS, Order
 from exchange.venue.records import Closing
 from exchange.venue.state import State
 
@@ -236,8 +237,20 @@ def report_fill(
     order.filled += quantity
     order.notional += price * quantity
     state.events.append(Filled(*standing(state, order), trade_id, quantity, price, added, venue, rule, legs))
+    if order.id > HOUSE_IDS:
+        _house_traded(state, order, quantity)
     if not order.leaves:
         finish(state, order)
+
+
+def _house_traded(state: State, order: Order, quantity: int) -> None:
+    """The house shows that much less, at whatever price, until its time to return."""
+    house, settings = state.series_book(order.symbol).house, state.settings.house
+    bought, sold = house.traded
+    house.traded = (bought + quantity, sold) if order.side == BUY else (bought, sold + quantity)
+    if house.returns is None and settings is not None:
+        returns_ns = state.now_ns + settings.return_ms * MILLISECOND
+        house.returns = state.timers.start(returns_ns, timers.HOUSE_RETURNS, symbol=order.symbol)
 
 
 def cancel(state: State, order: Order, reason: Reason, request_id: str = "") -> None:
@@ -265,6 +278,9 @@ def finish(state: State, order: Order) -> None:
         order.ending = closing.reason
         state.events.append(Cancelled(*standing(state, order), closing.reason, closing.quantity, closing.request_id))
     order.place = "done"
+    if order.id > HOUSE_IDS:
+        del state.series_book(order.symbol).house.orders[order.side]
+        return
     del state.orders[order.id]
     unindex(state, order)
     for timer in order.timers:

@@ -1,6 +1,6 @@
 """An order, a side of a quote or a response, as it changes."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from exchange.model.events import Place
 from exchange.model.prices import UNLIMITED
@@ -10,6 +10,9 @@ from exchange.venue.records import Closing
 from exchange.venue.timers import Timer
 
 Whereabouts = Place | Literal["nowhere", "broker", "done"]
+
+HOUSE_IDS: Final = 10**12
+"""The house's quotes have the ids above this, so that other orders' ids do not depend on how often it has quoted."""
 
 
 class Order:

@@ -9,8 +9,8 @@ from exchange.model.instruments import Leg
 from exchange.model.reasons import Refusal
 from exchange.model.settings import Member, RiskLimit, VenueSettings
 from exchange.model.views import BookChange
-from exchange.venue.books import Book, StrategyBook, Underlying
-from exchange.venue.order import Order
+from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
+from exchange.venue.order import HOUSE_IDS, Order
 from exchange.venue.records import Auction, StockTrade
 from exchange.venue.timers import Timers
 
@@ -50,6 +50,7 @@ class State:
         self.last_auction_id = 0
         self.last_strategy_id = 0
         self.last_stamp = 0
+        self.last_house_id = HOUSE_IDS
 
         self.settings = VenueSettings(classes=())
         self.members: dict[str, Member] = {}
@@ -111,6 +112,11 @@ class State:
     def strategy_book(self, symbol: str) -> StrategyBook:
         book = self.books[symbol]
         assert isinstance(book, StrategyBook)
+        return book
+
+    def series_book(self, symbol: str) -> SeriesBook:
+        book = self.books[symbol]
+        assert isinstance(book, SeriesBook)
         return book
 
     def add_book(self, book: Book) -> None:

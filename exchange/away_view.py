@@ -1,0 +1,99 @@
+"""What the away market's model asks: where it had got to, and which of its prices matter to anybody."""
+
+from typing import Final, NamedTuple
+
+from exchange.model.commands import Course
+from exchange.model.instruments import Series, series_symbol
+from exchange.model.prices import BUY, SELL, SIDES, UNLIMITED
+from exchange.simple.house import best_of_others
+from exchange.venue.books import Book, SeriesBook, StrategyBook, VarianceBook
+from exchange.venue.state import State
+
+
+class Quiet(NamedTuple):
+    """Nothing trades, moves or loses its place while the away quote stays within these."""
+
+    highest_bid: int
+    lowest_offer: int
+
+
+_ANY_PRICE: Final = Quiet(UNLIMITED, 0)
+
+
+class AwayView:
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    def course(self, underlying: str) -> Course | None:
+        found = self._state.underlyings.get(underlying)
+        return None if found is None else found.course
+
+    def pinned(self, underlying: str) -> dict[str, None]:
+        """The symbols whose away quote a user has set. It is the state's own, and must not be changed."""
+        return self._state.underlyings[underlying].pinned
+
+    def next_turn_ns(self, underlying: str) -> int:
+        """When its session next opens or closes."""
+        turn = self._state.underlyings[underlying].turn
+        assert turn is not None
+        return turn[0]
+
+    def series_on(self, underlying: str) -> list[Series]:
+        books = self._state.underlyings[underlying].books.values()
+        return [book.series for book in books if isinstance(book, SeriesBook)]
+
+    def series_behind(self, symbol: str) -> list[Series]:
+        """Those that an instrument is priced from: itself, its legs, or its constituents with their opposites."""
+        book = self._state.books.get(symbol)
+        if isinstance(book, SeriesBook):
+            return [book.series]
+        if isinstance(book, StrategyBook):
+            return [leg.book.series for leg in book.options]
+        if not isinstance(book, VarianceBook):
+            return []
+        held = book.portfolio
+        symbols = [series_symbol(held.root, held.expiry, right, strike) for strike in held.strikes for right in "CP"]
+        return [series for each in symbols for series in self.series_behind(each)]
+
+    def has_interest(self, symbol: str) -> bool:
+        """Whether an auction runs in an instrument, or it holds an order of anybody but the house."""
+        book = self._state.books.get(symbol)
+        return book is not None and _has_interest(book)
+
+    def quiet_prices(self, symbol: str) -> Quiet | None:
+        """For a series or an underlying, until the next command or timer. None if any new quote may matter."""
+        if underlying := self._state.underlyings.get(symbol):
+            strategies = underlying.stock_strategies.values()
+            matters = any(book.waiting or (book.status == "open" and _has_interest(book)) for book in strategies)
+            return None if matters else _ANY_PRICE
+        book = self._state.books.get(symbol)
+        if not isinstance(book, SeriesBook) or book.status != "open":
+            return _ANY_PRICE
+        if book.auctions or book.restless or book.sides[BUY].short or book.sides[SELL].short or _house_is_ahead(book):
+            return None
+        return Quiet(_highest_quiet_bid(book, BUY), max(-_highest_quiet_bid(book, SELL), 0))
+
+
+def _has_interest(book: Book) -> bool:
+    if book.auctions or book.queue:
+        return True
+    if isinstance(book, SeriesBook):
+        return best_of_others(book, BUY) is not None or best_of_others(book, SELL) is not None
+    return any(book.sides[side].best is not None for side in SIDES)
+
+
+def _house_is_ahead(book: SeriesBook) -> bool:
+    """Whether the house has time priority over an order, which it would lose by moving."""
+    for side, own in book.house.orders.items():
+        level = next(level for level in book.sides[side].levels() if level.bid == own.bid)
+        if next(reversed(level.orders)) != own.id:
+            return True
+    return False
+
+
+def _highest_quiet_bid(book: SeriesBook, side: int) -> int:
+    """Short of the orders on the other side, and of the first alarm that a strategy has set."""
+    contra = best_of_others(book, -side)
+    highest = UNLIMITED if contra is None else -contra.bid - 1
+    alarms = book.alarms.get(side)
+    return min(highest, alarms[0][0]) if alarms else highest

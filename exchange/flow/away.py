@@ -1,0 +1,148 @@
+"""The away market changes, and the house's quotes with it. However many series move, it is one event."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from exchange.auctions import early, ending
+from exchange.complex.market import Changes
+from exchange.flow import cancels, outside, simple
+from exchange.model import rules
+from exchange.model.commands import AwayQuote, Move
+from exchange.model.prices import BUY, CENT, MAX_QUANTITY, SELL, SIDES
+from exchange.model.reasons import Refusal
+from exchange.simple import house, matching
+from exchange.venue.books import SeriesBook, Underlying
+from exchange.venue.levels import Top
+from exchange.venue.order import Order
+from exchange.venue.state import State
+
+
+class _Change(NamedTuple):
+    book: SeriesBook
+    away: house.Sides
+    sizes: tuple[int, int]
+
+
+def away_quote(state: State, command: AwayQuote) -> None:
+    target = state.underlyings.get(command.symbol) or state.books.get(command.symbol)
+    if not isinstance(target, Underlying | SeriesBook):
+        raise Refusal("Y", f"{command.symbol} is not a listed underlying or series")
+    outside.check_pair(command.bid, command.offer, "bid", "offer")
+    if isinstance(target, Underlying):
+        target.pinned[target.symbol] = None
+        _quote_underlying(state, target, command.bid, command.offer)
+        return
+    if command.bid % CENT or command.offer % CENT:
+        raise Refusal("Z", "an option is quoted in whole cents", rules.INCREMENTS)
+    target.underlying.pinned[target.symbol] = None
+    changes = [_Change(target, {BUY: command.bid or None, SELL: -command.offer or None}, target.house.sizes)]
+    _make_way(state, changes)
+    _take_effect(state, changes)
+
+
+def move(state: State, command: Move) -> None:
+    """Nothing trades until every series has its new price, so no order meets one leg old and another new."""
+    underlying = state.underlying(command.symbol)
+    if command.quote is not None:
+        outside.check_pair(*command.quote, "bid", "offer")
+    changes = _changes(underlying, command)
+    underlying.course = command.course or underlying.course
+    if command.unpins:
+        underlying.pinned.clear()
+    _make_way(state, changes)
+    if command.quote is not None:
+        _quote_underlying(state, underlying, *command.quote)
+    _take_effect(state, changes)
+
+
+def house_returns(state: State, book: SeriesBook) -> None:
+    book.house.traded, book.house.returns = (0, 0), None
+    requote(state, [book])
+
+
+def requote(state: State, books: Sequence[SeriesBook]) -> None:
+    """Bring the house's quotes into line with an away market that has not changed."""
+    changes = [_Change(book, book.away, book.house.sizes) for book in books]
+    _make_way(state, changes)
+    _take_effect(state, changes)
+
+
+def _changes(underlying: Underlying, command: Move) -> list[_Change]:
+    """A series that has just expired is passed over."""
+    changes = []
+    for prefix, quotes in command.series:
+        for quote in quotes:
+            bid, offer, sizes = quote.bid * CENT, quote.offer * CENT, (quote.bid_size, quote.offer_size)
+            outside.check_pair(bid, offer, "bid", "offer")
+            if not (0 <= quote.bid_size <= MAX_QUANTITY and 0 <= quote.offer_size <= MAX_QUANTITY):
+                raise Refusal("M", f"the size must be 0 to {MAX_QUANTITY:,}")
+            book = underlying.books.get(f"{prefix}{quote.strike:08d}")
+            if isinstance(book, SeriesBook):
+                changes.append(_Change(book, {BUY: bid or None, SELL: -offer or None}, sizes))
+    return changes
+
+
+def _quote_underlying(state: State, underlying: Underlying, bid: int, offer: int) -> None:
+    underlying.bid, underlying.offer = bid, offer
+    outside.stock_changed(state, underlying)
+
+
+def _make_way(state: State, changes: list[_Change]) -> None:
+    """The house's old quotes leave first, so an auction that its new ones end cannot leg into them."""
+    ends = early.by_leg_quotes(state, _tops_after(state, changes)) if state.auctions and state.settings.house else []
+    for book, away, sizes in changes:
+        if book.house.orders:
+            house.withdraw_outdated(state, book, away, sizes)
+    for end in ends:
+        if end.auction.id in state.auctions:
+            ending.conclude(state, end)
+
+
+def _tops_after(state: State, changes: list[_Change]) -> Changes:
+    """For the legs of running auctions: the better of the house's new quote and what others have on the book."""
+    tops: Changes = {}
+    for book, away, sizes in changes:
+        for side in SIDES if book.auctions else ():
+            top, new = house.best_of_others(book, side), house.wanted(state, book, away, sizes, side)
+            tops[book.symbol, side] = Top(*new, 0) if new and (top is None or new[0] > top.bid) else top
+    return tops
+
+
+def _take_effect(state: State, changes: list[_Change]) -> None:
+    """5.32: orders that the away market now crosses step back or trade, and those that it held short move up."""
+    quoting = state.settings.house is not None
+    for book, away, sizes in changes:
+        book.away, book.house.sizes = away, sizes
+        state.touch(book)
+        if quoting:
+            house.withdraw_outdated(state, book, away, sizes)
+            house.post(state, book)
+    for book, _, _ in changes:
+        _uncross(state, book)
+    for book, _, _ in changes:
+        if book.sides[BUY].short or book.sides[SELL].short:
+            _move_up(state, book)
+
+
+def _uncross(state: State, book: SeriesBook) -> None:
+    for side in SIDES:
+        away = book.away[-side]
+        while away is not None and (level := book.sides[side].best) is not None and level.bid + away > 0:
+            order = next(iter(level.orders.values()))
+            matching.execute(state, book, order, matching.plan(state, book, order))
+    if book.house.orders:
+        house.trade_with_locking_orders(state, book)
+
+
+def _move_up(state: State, book: SeriesBook) -> None:
+    for order in sorted([*book.sides[BUY].short.values(), *book.sides[SELL].short.values()], key=lambda o: o.stamp):
+        cancels.pull_tripped(state)
+        if order.place == "book" and _gains(matching.plan(state, book, order), order):
+            simple.arrive(state, book, order)
+
+
+def _gains(plan: matching.Plan, order: Order) -> bool:
+    """An order that the away market only locks stays where it is."""
+    if plan.levels or plan.cancelled:
+        return True
+    return plan.bid > order.bid if plan.ending is None else plan.ending is not matching.WOULD_LOCK

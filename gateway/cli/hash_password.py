@@ -10,7 +10,7 @@ from gateway.errors import UserError
 @click.command("hash-password")
 def hash_password() -> None:
     """Read a password from the terminal or standard input, and print a session's `password_hash`."""
-    from gateway.fix.transport import passwords
+    from gateway import passwords
 
     if sys.stdin.isatty():
         password = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True).encode()

@@ -7,11 +7,11 @@ from tempfile import TemporaryDirectory
 from typing import Final, Self
 
 from gateway.fix.transport.listener import Listener
-from gateway.fix.transport.passwords import Passwords
 from gateway.fix.transport.sessions import FixSessions
 from gateway.logs import log
 from gateway.market.away import AwayQuoter
 from gateway.network import bind, listen, tls_context
+from gateway.passwords import Passwords
 from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.recovery import recover
@@ -55,7 +55,7 @@ class Server:
     async def _start(self, stack: AsyncExitStack) -> None:
         options, config = self.options, self.config
         check_exposure(options)
-        tls, passwords = tls_context(config), Passwords(config.sessions)
+        tls, passwords = tls_context(config), Passwords("sessions", {each.comp_id: each for each in config.sessions})
         fix_socket = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
         http_socket = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
         self.fix_port, self.http_port = fix_socket.getsockname()[1], http_socket.getsockname()[1]

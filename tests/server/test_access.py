@@ -8,7 +8,7 @@ import aiohttp
 import pytest
 
 from gateway.errors import UserError
-from gateway.fix.transport.passwords import hash_password
+from gateway.passwords import hash_password
 from gateway.server.options import ServerOptions, check_exposure
 from gateway.settings import load_config
 from tests.support.orders import BUY, cancel, simple

@@ -8,9 +8,9 @@ from typing import Final, cast
 from exchange.model.prices import MILLISECOND
 from gateway.fix.protocol import Connection, Message, masked
 from gateway.fix.transport.managed_session import ManagedSession
-from gateway.fix.transport.passwords import Unverified
 from gateway.fix.transport.sessions import FixSessions
 from gateway.logs import log
+from gateway.passwords import Unverified
 from gateway.sequencer.journal import Damage
 from gateway.sequencer.sequencer import Stopped
 

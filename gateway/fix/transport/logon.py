@@ -8,8 +8,8 @@ from gateway.fix.dialects.versions import convert
 from gateway.fix.protocol import Application, LogonRefused, Message, Session
 from gateway.fix.roles.dispatch import Dispatch
 from gateway.fix.transport.managed_session import ManagedSession
-from gateway.fix.transport.passwords import Passwords, Unverified
 from gateway.logs import log
+from gateway.passwords import Passwords, Unverified
 from gateway.sequencer.stats import Stats
 
 

@@ -11,8 +11,8 @@ from gateway.fix.protocol import Acceptor, Dictionary, Limits, Session, load_dic
 from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
 from gateway.fix.transport.logon import Logons
 from gateway.fix.transport.managed_session import Delayed, ManagedSession
-from gateway.fix.transport.passwords import Passwords
 from gateway.fix.transport.resend_store import STANDINGS, Traffic
+from gateway.passwords import Passwords
 from gateway.sequencer.journal import Entry
 from gateway.sequencer.participant import NEVER, Participant
 from gateway.sequencer.sequencer import Sequencer

@@ -23,7 +23,7 @@ from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, Underlying, VarianceBook
-from exchange.venue.order import HOUSE_IDS, Order, Whereabouts
+from exchange.venue.order import HOUSE_IDS, Order, Steps, Whereabouts
 from exchange.venue.records import Auction, Closing, StockTrade
 from exchange.venue.state import State
 from exchange.venue.timers import Timer, Timers
@@ -63,6 +63,7 @@ class SavedOrder(_Saved, frozen=True, gc=False):
     held: int
     closing: Closing | None
     ending: Reason | None = None
+    steps: Steps | None = None
 
 
 class SavedUnderlying(_Saved, frozen=True):

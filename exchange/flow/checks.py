@@ -1,6 +1,7 @@
 """What an order must satisfy before it is acknowledged. Each check raises `Refusal`, and changes nothing."""
 
 from exchange.complex import strategies
+from exchange.flow import admission
 from exchange.model import rules
 from exchange.model.prices import BUY, MAX_PRICE, MAX_QUANTITY, SIDES, dollars
 from exchange.model.reasons import Refusal
@@ -47,6 +48,8 @@ def check_changeable(state: State, book: Book, terms: NewOrder) -> None:
         raise Refusal("D", "a live order of this session has the same ClOrdID")
     if state.tripped:
         risk.check_not_tripped(state, terms.efid, book.underlying.symbol)
+    if state.limits_admission:
+        admission.check(state, book, terms)
 
 
 def _check_time_in_force(state: State, book: Book, terms: NewOrder) -> None:
@@ -66,7 +69,7 @@ def check_simple(terms: NewOrder) -> None:
 def check_complex(state: State, book: StrategyBook, terms: NewOrder, broker_rule: str = rules.BROKER) -> None:
     """5.33(b), for orders, responses and crosses alike."""
     if terms.session in state.settings.bulk_sessions:
-        raise Refusal("Z", "a bulk port takes no complex orders", rules.BULK_PORTS)
+        admission.check_complex_on_bulk_port(state, terms)
     strategies.check_class(book)
     if terms.time_in_force == "fok":
         raise Refusal("Z", "a complex order may not be FOK", rules.COMPLEX_TIMES_IN_FORCE)

@@ -10,7 +10,7 @@ from exchange.model.commands import Replace
 from exchange.model.events import Replaced
 from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
-from exchange.venue import ledger, timers
+from exchange.venue import ledger, stepping
 from exchange.venue.books import SimpleBook, StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -80,6 +80,8 @@ def _move_simple(state: State, book: SimpleBook, order: Order, probe: Order) -> 
         simple.make_way(state, book, probe)
         cancels.check_open(state, order)
     ledger.withdraw(state, order)
+    if order.steps is not None:
+        stepping.stop(state, order)
     _become(state, order, probe)
     simple.arrive(state, book, order, way_is_made=True)
 
@@ -92,13 +94,13 @@ def _move_complex(state: State, book: StrategyBook, order: Order, probe: Order) 
             ending.make_way(state, book, probe, ends_coas=True)
             cancels.check_open(state, order)
     ledger.withdraw(state, order)
-    ledger.stop_timer(state, order, timers.DRILL_THROUGH_ENDS)
+    stepping.stop(state, order)
     _become(state, order, probe)
     complex.arrive(state, national, order, obstacle)
 
 
 def _become(state: State, order: Order, probe: Order) -> None:
-    order.limit, order.bid, order.leaves = probe.limit, probe.bid, probe.leaves
+    order.limit, order.steps, order.bid, order.leaves = probe.limit, probe.steps, probe.bid, probe.leaves
     order.entered = order.stamp = state.next_stamp()
     _rename(state, order, probe.terms)
 

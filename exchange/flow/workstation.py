@@ -35,5 +35,5 @@ def send_to_book(state: State, command: FloorToBook) -> None:
 
 def _leave_floor(state: State, order: Order, probe: Order) -> None:
     ledger.withdraw(state, order, "sent to the book")
-    order.limit = probe.limit
+    order.limit, order.steps = probe.limit, probe.steps
     order.entered = order.stamp = state.next_stamp()

@@ -12,7 +12,7 @@ from exchange.model.events import Filled
 from exchange.model.instruments import Leg
 from exchange.model.reasons import Code
 from exchange.model.settings import VenueSettings
-from exchange.model.terms import Capacity, Handling, Mtp, NewOrder, Sessions
+from exchange.model.terms import Capacity, Handling, Mtp, NewOrder, PriceAdjust, Sessions
 
 
 class _Command(Struct, frozen=True, gc=False, array_like=True, tag=True):
@@ -99,6 +99,7 @@ class MassQuote(_Command, frozen=True):
     sessions: Sessions = "rth"
     cancel_on_halt: bool = False
     echo: bytes = b""
+    price_adjust: PriceAdjust | None = None
 
 
 class DefineStrategy(_Command, frozen=True):

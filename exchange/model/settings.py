@@ -10,13 +10,15 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from exchange.model.prices import CENT, DOLLAR, MAX_PRICE, MAX_QUANTITY
-from exchange.model.terms import CAPACITIES, Capacity, TimeInForce
+from exchange.model.terms import CAPACITIES, Capacity, PriceAdjust, TimeInForce
 
 Price = Annotated[int, Meta(title="price", ge=0, le=MAX_PRICE)]
 Increment = Annotated[int, Meta(title="price", ge=CENT, le=DOLLAR, multiple_of=CENT, description="5.33(f)(1)")]
 Strike = Annotated[int, Meta(title="price", ge=10, le=99_999 * DOLLAR, multiple_of=10)]
 Count = Annotated[int, Meta(ge=1, le=100_000_000)]
 Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
+OrderSize = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
+StepMilliseconds = Annotated[int, Meta(ge=10, le=60_000)]
 Percent = Annotated[int, Meta(ge=0, le=100)]
 Name = Annotated[str, Meta(pattern=r"^[A-Z][A-Z0-9]{0,5}\Z")]
 Algorithm = Literal["price-time", "pro-rata"]
@@ -109,8 +111,38 @@ class ComplexSettings(Section, frozen=True, kw_only=True):
 
 
 class FatFingerBand(Section, frozen=True, kw_only=True):
+    """A row of any table of amounts by price. The stored layout knows it by this name."""
+
     up_to: Price
     amount: Price
+
+
+Bands = tuple[FatFingerBand, ...]
+
+
+def amount_at(bands: Bands, price: int) -> int | None:
+    """None above the last band."""
+    for band in bands:
+        if price <= band.up_to:
+            return band.amount
+    return None
+
+
+class Margin(Section, frozen=True, kw_only=True):
+    """A share of a price, held between two amounts."""
+
+    percent: Percent
+    min: Price
+    max: Price
+
+    def of(self, price: int) -> int:
+        return min(max(price * self.percent // 100, self.min), self.max)
+
+
+class WideMarket(Section, frozen=True, kw_only=True):
+    widths: Bands
+    """By the national best bid: a wider NBBO is wide."""
+    step_ms: StepMilliseconds = 200
 
 
 _FAT_FINGER_BANDS = tuple(
@@ -140,6 +172,19 @@ class ProtectionSettings(Section, frozen=True, kw_only=True):
     reasonability: bool = True
     debit_credit_buffer: Price = 10 * CENT
     max_value_buffer: Price = 10 * CENT
+    fat_finger_off_hours_bands: Bands = ()
+    """Outside open trading in RTH, these take the place of the other bands and of the factors."""
+    simple_drill_through: Bands = ()
+    """By the other side of the NBBO."""
+    complex_drill_through_steps: bool = False
+    drill_through_step_ms: StepMilliseconds = 1000
+    day_market_orders: bool = False
+    market_width: Margin | None = None
+    """Of the NBBO's midpoint: in a wider market a simple market order is refused."""
+    quote_cross: Margin | None = None
+    """Of the other side of the NBBO: a quote that is further through it is refused."""
+    price_adjust: PriceAdjust = "multiple"
+    wide_market: WideMarket | None = None
 
 
 class StockOptionSettings(Section, frozen=True, kw_only=True):
@@ -224,6 +269,8 @@ class Hours(Section, frozen=True, kw_only=True):
     """5.33(c)(1): when indicative opening prices start for GTH; below, for RTH."""
     rth_indications: time = time(8, 30)
     all_sessions_rth_indications: time = time(9, 15)
+    cancels_only_until: time | None = None
+    """From the close until then, no order is taken."""
 
 
 class RiskLimit(Section, frozen=True, kw_only=True):
@@ -265,6 +312,21 @@ class HouseSettings(Section, frozen=True, kw_only=True):
     """How long after a trade it is back at full size."""
 
 
+class BulkPorts(Section, frozen=True, kw_only=True):
+    """What the sessions of the quotes role may do."""
+
+    complex_orders: bool = False
+    """Post Only complex orders and COA responses."""
+    day_only: bool = False
+    limit_taking: bool = False
+    """Only an appointed Market-Maker takes liquidity, and never a Market-Maker's."""
+
+
+class SessionSize(Section, frozen=True, kw_only=True):
+    session: str
+    max_order_size: OrderSize
+
+
 class VenueSettings(Section, frozen=True, kw_only=True):
     classes: tuple[ClassSettings, ...]
     hours: Hours | None = None
@@ -278,6 +340,10 @@ class VenueSettings(Section, frozen=True, kw_only=True):
     workstations: tuple[str, ...] = ("PAR1",)
     """The first is for orders that name none."""
     bulk_sessions: tuple[str, ...] = ()
+    bulk_ports: BulkPorts = field(default_factory=BulkPorts)
+    max_order_size: OrderSize | None = None
+    session_sizes: tuple[SessionSize, ...] = ()
+    """Of the sessions that have a `max_order_size` of their own."""
     max_strategies: Count = 100_000
     max_open_orders: Count = 200_000
     """For each session."""

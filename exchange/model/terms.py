@@ -12,6 +12,7 @@ TimeInForce = Literal["day", "gtc", "gtd", "ioc", "fok", "opg"]
 Handling = Literal["book-only", "post-only", "complex-only"]
 Sessions = Literal["rth", "all", "rth-curb"]
 Routing = Literal["electronic", "floor-if-needed", "floor"]
+PriceAdjust = Literal["once", "multiple", "reject"]
 Marking = Literal["long", "short", "exempt"]
 
 
@@ -65,3 +66,5 @@ class NewOrder(Struct, frozen=True, gc=False, array_like=True, tag=True):
     cancel_on_halt: bool = False
     quote: bool = False
     """One side of a MassQuote entry, made by the core. Its `client_id` is the quote's."""
+    price_adjust: PriceAdjust | None = None
+    """For a simple order that would lock the away market; None leaves it to the class."""

@@ -105,6 +105,11 @@ class SimpleBook(Book):
             return away
         return best.bid if away is None else max(best.bid, away)
 
+    def national_prices(self) -> tuple[int, int] | None:
+        """The NBBO, with zero for no bid; None if there is no offer."""
+        offer = self.national_bid(SELL)
+        return None if offer is None else (self.national_bid(BUY) or 0, -offer)
+
 
 class HouseQuote:
     """The house's part in one series, by side."""

@@ -2,6 +2,8 @@
 
 from typing import Final, Literal
 
+from msgspec import Struct
+
 from exchange.model.events import Place
 from exchange.model.prices import UNLIMITED
 from exchange.model.reasons import Reason
@@ -15,12 +17,22 @@ HOUSE_IDS: Final = 10**12
 """The house's quotes have the ids above this, so that other orders' ids do not depend on how often it has quoted."""
 
 
+class Steps(Struct, frozen=True, gc=False, array_like=True):
+    """5.34: how an order goes on from its drill-through price."""
+
+    amount: int
+    limit: int
+    """Where it stops, in the frame in which it buys."""
+    period_ms: int
+    wide_market: bool = False
+
+
 class Order:
     """`limit` and `bid` are in the frame in which it buys. Until it is accepted its id is 0."""
 
     __slots__ = (
         "auction_id", "bid", "closing", "customer", "ending", "entered", "filled", "held", "id", "leaves", "limit",
-        "notional", "place", "side", "stamp", "symbol", "terms", "timers",
+        "notional", "place", "side", "stamp", "steps", "symbol", "terms", "timers",
     )  # fmt: skip
 
     def __init__(self, terms: NewOrder, symbol: str, orientation: int, stamp: int) -> None:
@@ -30,7 +42,8 @@ class Order:
         self.side = terms.side * orientation
         """On its book: for a strategy, in canonical terms."""
         self.limit = limit_of(terms)
-        """Its own, or the drill-through price where that is lower."""
+        """Its own; or the drill-through price, or the one that Price Adjust cut it to, where that is lower."""
+        self.steps: Steps | None = None
         self.bid = self.limit
         """Where it rests, or last rested."""
         self.leaves = terms.quantity
@@ -53,7 +66,7 @@ class Order:
 
     @property
     def drilled(self) -> bool:
-        """Whether drill-through protection holds it short of its own limit."""
+        """Whether a protection holds it short of its own limit."""
         return self.limit < limit_of(self.terms)
 
     @property

@@ -7,7 +7,8 @@ from typing import Final, Generic, TypeVar
 from exchange.model.events import Event, Filled, ModelResult, Note
 from exchange.model.instruments import Leg
 from exchange.model.reasons import Refusal
-from exchange.model.settings import Member, RiskLimit, VenueSettings
+from exchange.model.settings import Member, ProtectionSettings, RiskLimit, VenueSettings
+from exchange.model.terms import NewOrder
 from exchange.model.views import BookChange
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
 from exchange.venue.order import HOUSE_IDS, Order
@@ -40,6 +41,11 @@ class Recent(Generic[K, V]):
         return self.newer.get(key) or self.older.get(key)
 
 
+def _guards_simple_book(settings: ProtectionSettings) -> bool:
+    has_margin = settings.market_width is not None or settings.quote_cross is not None
+    return has_margin or bool(settings.simple_drill_through) or settings.price_adjust == "reject"
+
+
 class State:
     def __init__(self) -> None:
         self.now_ns = 0
@@ -55,6 +61,10 @@ class State:
         self.settings = VenueSettings(classes=())
         self.members: dict[str, Member] = {}
         self.risk_limits: dict[str, list[RiskLimit]] = {}
+        self.order_sizes: dict[str, int] = {}
+        self.limits_admission = False
+        self.guards_simple_books = False
+        """Whether any optional check is on, of those on every order and of those on one that reaches the NBBO."""
 
         self.underlyings: dict[str, Underlying] = {}
         self.books: dict[str, Book] = {}
@@ -98,6 +108,17 @@ class State:
         self.risk_limits = {}
         for limit in settings.risk_limits:
             self.risk_limits.setdefault(limit.firm, []).append(limit)
+        self.order_sizes = {each.session: each.max_order_size for each in settings.session_sizes}
+        closes = settings.hours is not None and settings.hours.cancels_only_until is not None
+        sized = bool(self.order_sizes) or settings.max_order_size is not None
+        self.limits_admission = closes or sized or settings.bulk_ports.day_only
+        guards = [_guards_simple_book(each.protections) for each in settings.classes]
+        self.guards_simple_books = settings.bulk_ports.limit_taking or any(guards)
+
+    def is_appointed(self, terms: NewOrder, underlying: str) -> bool:
+        """Whether this comes from a Market-Maker of that class, acting as one."""
+        member = self.members.get(terms.efid)
+        return member is not None and terms.capacity == "M" and not {"*", underlying}.isdisjoint(member.appointments)
 
     def firm_of(self, efid: str) -> str:
         member = self.members.get(efid)

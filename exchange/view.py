@@ -134,7 +134,7 @@ class View:
         return len(self._state.orders)
 
     def pending_stock(self) -> list[StockOrdered]:
-        return [trade.ordered for trade in self._state.stock_trades.values()]
+        return [trade.ordered for trade in self._state.stock_trades.values() if not trade.filled]
 
     def why_waiting(self, order_id: int) -> Note | None:
         """Why a live order is not trading now."""

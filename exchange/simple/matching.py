@@ -1,12 +1,13 @@
 """5.32: an order against the Simple Book. `plan` touches nothing; `execute` carries a plan out."""
 
+from collections.abc import Container
 from typing import Final
 
 from exchange.model import rules
 from exchange.model.events import LegFill, Traded, Venue
 from exchange.model.prices import UNLIMITED, dollars, round_down
 from exchange.model.reasons import Reason, Refusal
-from exchange.variance.portfolio import deconstruct
+from exchange.variance.portfolio import deconstruct, mid_quotes
 from exchange.venue import ledger, mtp
 from exchange.venue.allocation import Allocation, Shares, claims_of
 from exchange.venue.books import SimpleBook, VarianceBook
@@ -41,15 +42,21 @@ class Plan:
         return self.left > 0 and self.ending is None
 
 
-def plan(state: State, book: SimpleBook, order: Order, leaving: Order | None = None) -> Plan:
-    """`leaving` is a resting order to leave out of account: the other side of a quote that is being replaced."""
+def plan(
+    state: State, book: SimpleBook, order: Order, leaving: Order | None = None, unpriced: Container[Level] = ()
+) -> Plan:
+    """`leaving` is a resting order to leave out of account: the other side of a quote that is being replaced.
+
+    The `unpriced` levels, of a variance book, are passed over.
+    """
     result = Plan(order.leaves)
     away = book.away[-order.side]
     reach = order.limit if away is None else min(order.limit, -away)
     contra = book.sides[-order.side]
     level = contra.best
     while level is not None and level.bid + reach >= 0:
-        _take(state, book, order, level, result, leaving)
+        if level not in unpriced:
+            _take(state, book, order, level, result, leaving)
         if result.left == 0 or result.ending is not None:
             break
         level = contra.below(level.bid)
@@ -104,8 +111,7 @@ def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Pl
 
 def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None:
     if isinstance(book, VarianceBook):
-        if not _trade_variance(state, book, order, planned):
-            return
+        planned = _trade_variance(state, book, order, planned)
     else:
         for level, size, shares in planned.levels:
             bid = -level.bid
@@ -152,19 +158,46 @@ def trade(
     state.events.append(Traded(state.now_ns, trade_id, taker.symbol, quantity, taker.side * bid, venue, legs))
 
 
-def _trade_variance(state: State, book: VarianceBook, order: Order, planned: Plan) -> bool:
-    """5.41(c): take every match apart before any is reported. If one cannot be, the order is cancelled untraded."""
-    matches = [(resting, quantity, -level.bid) for level, _, shares in planned.levels for resting, quantity in shares]
+def _trade_variance(state: State, book: VarianceBook, order: Order, planned: Plan) -> Plan:
+    """5.41(c): take every match apart before any is reported, and pass over a price that the model cannot give.
+
+    Returns the plan that was carried out.
+    """
     try:
-        parts = [deconstruct(state, book, quantity, abs(bid)) for _, quantity, bid in matches]
+        if planned.levels:
+            mid_quotes(state, book)
     except Refusal as refusal:
-        ledger.cancel(state, order, refusal.reason)
-        return False
+        return _nothing(order, refusal.reason)
+    parts: dict[Level, list[tuple[LegFill, ...]]] = {}
+    unpriced: dict[Level, Reason] = {}
+    while pending := [entry for entry in planned.levels if entry[0] not in parts]:
+        level, _, shares = pending[0]
+        try:
+            parts[level] = [deconstruct(state, book, quantity, abs(level.bid)) for _, quantity in shares]
+        except Refusal as refusal:
+            unpriced[level] = refusal.reason
+            state.note(order, f"It passes over {dollars(abs(level.bid))}: {refusal.reason.text}", refusal.reason.rule)
+            planned = plan(state, book, order, unpriced=unpriced)
     for level, size, shares in planned.levels:
         _show_allocation(state, book, order, level, size, shares)
-    for (resting, quantity, bid), legs in zip(matches, parts, strict=True):
-        trade_variance(state, book, order, resting, quantity, bid, legs)
-    return True
+    for level, _, shares in planned.levels:
+        for (resting, quantity), legs in zip(shares, parts[level], strict=True):
+            trade_variance(state, book, order, resting, quantity, -level.bid, legs)
+    if unpriced and planned.posts:
+        planned.ending = _uncross_variance(state, book, planned, unpriced)
+    return planned
+
+
+def _uncross_variance(state: State, book: VarianceBook, planned: Plan, unpriced: dict[Level, Reason]) -> Reason | None:
+    """What is left may not cross the orders that it passed over, so they go. If it has no price either, it goes."""
+    try:
+        deconstruct(state, book, planned.left, abs(planned.bid))
+    except Refusal as refusal:
+        return refusal.reason
+    for level, reason in unpriced.items():
+        for resting in list(level.orders.values()):
+            ledger.cancel(state, resting, reason)
+    return None
 
 
 def trade_variance(

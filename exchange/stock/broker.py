@@ -1,5 +1,7 @@
 """5.33(l): the options trade first, and their reports wait until the designated broker has traded the stock."""
 
+from msgspec.structs import replace as with_fields
+
 from exchange.model import rules
 from exchange.model.commands import StockReport
 from exchange.model.events import LegFill, Nullified, StockOrdered, Traded, Venue
@@ -74,7 +76,7 @@ def hold(
 
 def report(state: State, command: StockReport) -> None:
     trade = state.stock_trades.get(command.trade_id)
-    if trade is None or trade.ordered.broker != command.broker:
+    if trade is None or trade.filled or trade.ordered.broker != command.broker:
         raise Refusal("O", f"{command.broker} has no open stock order {command.trade_id}", rules.STOCK_COMPONENT)
     if command.filled:
         release(state, command.trade_id)
@@ -83,7 +85,28 @@ def report(state: State, command: StockReport) -> None:
 
 
 def release(state: State, trade_id: int) -> None:
-    """5.33(l)(2)(B): the stock has traded, so report it with the options."""
+    """5.33(l)(2)(B): the stock has traded, so report it with the options, once all that goes with it has."""
+    trade = state.stock_trades[trade_id] = with_fields(state.stock_trades[trade_id], filled=True)
+    together = _together(state, trade)
+    if all(each.filled for each in together):
+        for each in together:
+            _report_fills(state, each.ordered.trade_id)
+        return
+    state.timers.stop(trade.timer)
+    for order_id in (trade.ordered.order_id, trade.ordered.contra_order_id):
+        text = f"Trade {trade_id} has its stock, but is part of an all-or-none execution, and waits for the rest"
+        state.note(state.orders[order_id], text, _stock_rule(trade))
+
+
+def _together(state: State, trade: StockTrade) -> list[StockTrade]:
+    """The trades that stand or fall with this one, itself included: those of an AON order, a C-SAM or a QCC."""
+    order = state.orders[trade.ordered.order_id]
+    if not order.terms.all_or_none and trade.venue not in ("csam", "qcc"):
+        return [trade]
+    return [each for each in state.stock_trades.values() if each.ordered.order_id == order.id]
+
+
+def _report_fills(state: State, trade_id: int) -> None:
     trade, parties = _close(state, trade_id)
     quantity = trade.ordered.quantity
     for party, direction, rule in zip(parties, (1, -1), (trade.rule, trade.contra_rule), strict=True):
@@ -98,7 +121,13 @@ def release(state: State, trade_id: int) -> None:
 
 
 def nullify(state: State, trade_id: int, failure: str) -> None:
-    """5.33(l)(2)(B): the stock has not traded, so undo the options and say why."""
+    """5.33(l)(2)(B): the stock has not traded, so undo the options and all that goes with them, and say why."""
+    for each in _together(state, state.stock_trades[trade_id]):
+        other = each.ordered.trade_id
+        _undo(state, other, failure if other == trade_id else f"{failure} (trade {trade_id}, all or none with this)")
+
+
+def _undo(state: State, trade_id: int, failure: str) -> None:
     trade, parties = _close(state, trade_id)
     quantity = trade.ordered.quantity
     reason = Reason("A", f"the option trade is nullified, as {trade.ordered.broker} {failure}", _stock_rule(trade))

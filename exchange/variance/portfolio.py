@@ -56,38 +56,48 @@ def check_terms(terms: NewOrder) -> None:
 
 def deconstruct(state: State, book: VarianceBook, quantity: int, price: int) -> tuple[LegFill, ...]:
     """5.41(c)(2): what the buyer of a match gets of each series, and at what price."""
-    mids = mid_quotes(state, book)
+    strikes, mids = mid_quotes(state, book)
     if state.recorded_models:
         result = state.recorded_models.pop(0)
     else:
-        result = _run_model(state.now_ns, book.portfolio, mids, quantity, price)
+        result = _run_model(state.now_ns, book.portfolio, strikes, mids, quantity, price)
     state.events.append(result)
     if result.failure:
         raise Refusal("N", result.failure, rules.VARIANCE_SHIFT)
     return result.legs
 
 
-def mid_quotes(state: State, book: VarianceBook) -> dict[Option, float]:
-    """5.41(c)(2)(B): the middle of each NBBO. Every constituent needs one; their opposites give the forward."""
+def mid_quotes(state: State, book: VarianceBook) -> tuple[list[float], dict[Option, float]]:
+    """5.41(c)(2)(B): the strikes that take part, and the middle of each NBBO. The opposite options give the forward.
+
+    Every constituent needs an offer. With no bid it counts at half of that, or at the portfolio's edge is left out.
+    """
     portfolio = book.portfolio
-    mids = {}
+    mids, bid_for = {}, [portfolio.centre_strike]
     for strike in portfolio.strikes:
         for right, direction in (("P", -1), ("C", 1)):
             symbol = series_symbol(portfolio.root, portfolio.expiry, right, strike)
             series = state.books[symbol]
             assert isinstance(series, SeriesBook)
             bid, offer = series.national_bid(BUY), series.national_bid(SELL)
-            if bid is not None and offer is not None and series.status == "open":
-                mids[strike / DOLLAR, right] = (bid - offer) / 2 / DOLLAR
-            elif direction * (strike - portfolio.centre_strike) >= 0:
+            constituent = direction * (strike - portfolio.centre_strike) >= 0
+            if offer is not None and series.status == "open" and (constituent or bid is not None):
+                mids[strike / DOLLAR, right] = ((bid or 0) - offer) / 2 / DOLLAR
+                bid_for += [strike] if constituent and bid is not None else []
+            elif constituent:
                 fault = "has no two-sided quote" if series.status == "open" else "is not open"
                 raise Refusal("N", f"the constituent {symbol} {fault}", rules.VARIANCE_BASELINE)
-    return mids
+    low, high = min(bid_for), max(bid_for)
+    if low == high:
+        raise Refusal("N", "no constituent beside the centre strike has a bid", rules.VARIANCE_BASELINE)
+    strikes = [strike / DOLLAR for strike in portfolio.strikes if low <= strike <= high]
+    return strikes, {option: mid for option, mid in mids.items() if strikes[0] <= option[0] <= strikes[-1]}
 
 
-def _run_model(now_ns: int, portfolio: Portfolio, mids: dict[Option, float], quantity: int, price: int) -> ModelResult:
+def _run_model(
+    now_ns: int, portfolio: Portfolio, strikes: list[float], mids: dict[Option, float], quantity: int, price: int
+) -> ModelResult:
     years = (portfolio.settles_ns - now_ns) / (365 * DAY)
-    strikes = [strike / DOLLAR for strike in portfolio.strikes]
     strip = Strip(strikes, portfolio.centre_strike / DOLLAR, years, portfolio.rate_ppm / 1_000_000)
     cents = None
     if years > 0 and replication.forward_level(mids, years, strip.rate) > 0:

@@ -50,3 +50,5 @@ class StockTrade(Struct, frozen=True, array_like=True):
     contra_rule: str
     added: bool
     timer: Timer
+    filled: bool = False
+    """The broker has traded the stock, and the reports wait for the rest of an all-or-none order's."""

@@ -98,6 +98,11 @@ class Trades:
         if isinstance(command, commands.StockReport) and command.trade_id == trade.id:
             require(command.broker == trade.ordered.broker, "broker", "another broker answered", command)
             filled = command.filled
+        elif trade.taker.terms.all_or_none or trade.venue in ("csam", "qcc"):
+            filled = bool(self._fills[trade.id])
+            together = [other.id for other in self.mirror.held.values() if other.taker is trade.taker]
+            alike = all((self._fills if filled else self._nullified)[other] for other in together)
+            require(alike, "all-or-none", "its trades do not stand or fall together", trade.ordered)
         else:
             require(time_ns == due_ns, "broker", "it is settled without an answer", trade.ordered)
         fills, nullified = self._fills[trade.id], self._nullified[trade.id]

@@ -31,12 +31,18 @@ def points(weighted: Mapping[Option, float], prices: Mapping[Option, float], for
 def check_trade(mirror: Mirror, portfolio: Portfolio, fill: Filled) -> None:
     years, rate = (portfolio.settles_ns - fill.time_ns) / YEAR_NS, portfolio.rate_ppm / 1e6
     strikes, centre = [strike / 1e4 for strike in portfolio.strikes], portfolio.centre_strike / 1e4
-    weighted = weights(strikes, centre, years, rate)
     options = {
         series.symbol: (series.strike / 1e4, series.right)
         for series in mirror.instruments.values()
         if isinstance(series, Series) and (series.root, series.expiry) == (portfolio.root, portfolio.expiry)
     }
+    bid_for = [centre] + [
+        strike
+        for symbol, (strike, right) in options.items()
+        if strike in strikes and (right == "C") == (strike > centre) and mirror.national(symbol, 1)
+    ]
+    strikes = [strike for strike in strikes if min(bid_for) <= strike <= max(bid_for)]
+    weighted = weights(strikes, centre, years, rate)
     legs = {options.get(leg.symbol): leg for leg in fill.legs if leg.side == fill.terms.side and leg.price > 0}
     require(legs.keys() == weighted.keys(), "variance", "these are not the portfolio's series", fill)
     for option, leg in legs.items():
@@ -46,8 +52,8 @@ def check_trade(mirror: Mirror, portfolio: Portfolio, fill: Filled) -> None:
     mids = {}
     for symbol, option in options.items():
         bid, offer = mirror.national(symbol, 1), mirror.national(symbol, -1)
-        if bid and offer and mirror.status[symbol] == "open":
-            mids[option] = (bid.price + offer.price) / 2e4
+        if (bid or option in legs) and offer and mirror.status[symbol] == "open":
+            mids[option] = ((bid.price if bid else 0) + offer.price) / 2e4
     require(mids.keys() >= legs.keys(), "variance", "a constituent has no quote", fill)
     gaps = [(k, mids[k, "C"] - mids[k, "P"]) for k in strikes if (k, "C") in mids and (k, "P") in mids]
     least = min(abs(gap) for _, gap in gaps)

@@ -2,6 +2,8 @@
 
 import click
 
+from gateway.network import tls_context
+from gateway.passwords import Passwords
 from gateway.settings import load_config
 
 
@@ -10,6 +12,8 @@ from gateway.settings import load_config
 def check_config(file: str) -> None:
     """Check a configuration FILE, and sum up what it holds."""
     config = load_config(file)
+    tls_context(config)  # As at a start, the files and variables that it names must be there.
+    Passwords("sessions", {each.comp_id: each for each in config.sessions})
     venue = config.venue
     click.echo(f"{file} is valid")
     click.echo(f"exchange  {config.comp_id}, {'with trading hours' if venue.hours else 'always open'}")

@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from msgspec import structs
 
-from exchange.model.settings import VenueSettings
+from exchange.model.settings import ProtectionSettings, VenueSettings
 from gateway.errors import UserError
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting, convert, suggest
@@ -24,7 +24,8 @@ SHIPPED: Final = {"default": SHIPPED_DIR / "exchange.toml", "cboe-hours": SHIPPE
 
 _GATEWAY_KEYS: Final = GatewaySettings.__struct_fields__
 _FROM_ROLES: Final = {"workstations": "floor", "bulk_sessions": "quotes"}
-_VENUE_KEYS: Final = tuple(key for key in VenueSettings.__struct_fields__ if key not in _FROM_ROLES)
+_VENUE_KEYS: Final = tuple(key for key in VenueSettings.__struct_fields__ if key not in (*_FROM_ROLES, "session_sizes"))
+_KEYS: Final = (*_GATEWAY_KEYS, *_VENUE_KEYS, "protections")
 
 
 def load_config(source: Path | str | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
@@ -87,17 +88,30 @@ def _merge(base: Table, changes: Mapping[str, Any]) -> Table:
 def _build(table: Table, name: str) -> Config:
     try:
         for key in table:
-            if key not in _GATEWAY_KEYS and key not in _VENUE_KEYS:
-                raise BadSetting(key, f"unknown key; {suggest(key, ('extends', *_GATEWAY_KEYS, *_VENUE_KEYS))}")
+            if key not in _KEYS:
+                raise BadSetting(key, f"unknown key; {suggest(key, ('extends', *_KEYS))}")
         if "classes" not in table:
             raise BadSetting("classes", 'is required; add a class, or start the file with extends = "default"')
         gateway = convert({key: table[key] for key in _GATEWAY_KEYS if key in table}, GatewaySettings)
-        venue = convert({key: table[key] for key in _VENUE_KEYS if key in table}, VenueSettings)
+        venue = convert(_venue_table(table), VenueSettings)
         config = _join(gateway, venue)
         check(config)
     except BadSetting as error:
         raise UserError(f"{name}: {error}") from error
     return config
+
+
+def _venue_table(table: Table) -> Table:
+    """With the file's own defaults: the calendar, and the `[protections]` that every class starts from."""
+    venue = {key: table[key] for key in _VENUE_KEYS if key in table}
+    hours = venue.get("hours")
+    venue.setdefault("calendar", "weekdays" if isinstance(hours, dict) and hours.get("holidays") == [] else "us")
+    if "protections" in table and isinstance(venue["classes"], dict):
+        shared = {"protections": table["protections"]}
+        convert(shared["protections"], ProtectionSettings, "protections")
+        classes = venue["classes"].items()
+        venue["classes"] = {name: _merge(shared, own) if isinstance(own, dict) else own for name, own in classes}
+    return venue
 
 
 def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:

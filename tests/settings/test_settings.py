@@ -133,7 +133,7 @@ def keys(kind):
 
 def test_the_manual_has_every_key_and_its_examples_load(load):
     manual = "".join((ROOT / "docs" / name).read_text() for name in ("configuration.md", "operations.md"))
-    never_written = {"venue", "symbol", "efid", "name", "workstations", "bulk_sessions"}
+    never_written = {"venue", "symbol", "efid", "name", "workstations", "bulk_sessions", "session_sizes", "session"}
     never_written |= {"listings", "expiry", "calls", "puts", "stops_ns", "house", "size", "return_ms"}
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
     assert keys(inspect.type_info(Config)) - never_written - documented == set()

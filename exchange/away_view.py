@@ -38,6 +38,23 @@ class AwayView:
         assert turn is not None
         return turn[0]
 
+    def book_count(self, underlying: str) -> int:
+        return len(self._state.underlyings[underlying].books)
+
+    def with_interest(self) -> list[str]:
+        """The instruments in which somebody has a live order."""
+        return list({order.symbol: None for order in self._state.orders.values()})
+
+    def national(self, symbol: str) -> tuple[int | None, int | None] | None:
+        """The best bid and offer in a series, here or away, or those of an underlying."""
+        if underlying := self._state.underlyings.get(symbol):
+            return underlying.bid or None, underlying.offer or None
+        book = self._state.books.get(symbol)
+        if not isinstance(book, SeriesBook):
+            return None
+        offer = book.national_bid(SELL)
+        return book.national_bid(BUY), None if offer is None else -offer
+
     def series_on(self, underlying: str) -> list[Series]:
         books = self._state.underlyings[underlying].books.values()
         return [book.series for book in books if isinstance(book, SeriesBook)]

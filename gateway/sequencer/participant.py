@@ -26,6 +26,9 @@ class Participant:
     def begin(self, now_ns: int, wall_ns: int) -> None:
         """A batch opens, and the core's timers have yet to fire."""
 
+    def prepare(self, command: Command) -> None:
+        """A command is about to be applied. Others may be executed before it."""
+
     def publish(self, events: list[Event]) -> None:
         """The events of one command. Output may be made ready, but must not leave."""
 
@@ -39,5 +42,8 @@ class Participant:
         """The batch is in the journal, at its `last_offset`, so output may leave."""
 
     def wake_ns(self) -> int:
-        """The exchange time at which it next needs a batch. That batch's `begin` must move it on."""
+        """The exchange time at which it next needs a batch. That batch's `begin` must move it on.
+
+        The manual clock asks only as it jumps, and no later time matters than the sequencer's `advancing_to_ns`.
+        """
         return NEVER

@@ -42,6 +42,8 @@ class Sequencer:
         self.stats = Stats()
         self.wall_ns = 0
         """The wall-clock time of the open batch."""
+        self.advancing_to_ns = 0
+        """Where the manual clock is on its way to."""
         self.stopped: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         """Done, with the reason, once no batch will be committed any more."""
         self._entries: list[Entry] = []
@@ -105,6 +107,7 @@ class Sequencer:
             raise UserError("the clock is real; start the server with --clock manual")
         if now_ns < self.clock.now_ns:
             raise UserError("the clock cannot go back")
+        self.advancing_to_ns = now_ns
         while (wake_ns := self._wake_ns(now_ns)) < now_ns:
             self._step_to(max(wake_ns, self.clock.now_ns))
         self._step_to(now_ns)
@@ -119,9 +122,12 @@ class Sequencer:
         if now_ns >= self.engine.next_timer_ns:
             self._fire_timers()
 
-    def execute(self, command: Command) -> list[Event]:
+    def execute(self, command: Command, due_ns: int | None = None) -> list[Event]:
+        """As a batch begins, what fell due since the last command may be applied at its own time, `due_ns`."""
         _encode(command)  # Raises OverflowError, before anything changes, for a number that the journal cannot hold.
-        events = self._apply(command)
+        for each in self._preparing:
+            each.prepare(command)
+        events = self._apply(command, self.clock.now_ns if due_ns is None else due_ns)
         for each in self._publishing:
             try:
                 each.publish(events)
@@ -163,6 +169,7 @@ class Sequencer:
 
     def _enlist(self, participants: list[Participant]) -> None:
         self._participants = participants
+        self._preparing = self._overriding("prepare")
         self._beginning, self._publishing, self._following, self._recording, self._flushing, self._waking = map(
             self._overriding, ("begin", "publish", "follow", "record", "flush", "wake_ns")
         )
@@ -170,9 +177,8 @@ class Sequencer:
     def _overriding(self, method: str) -> list[Participant]:
         return [each for each in self._participants if getattr(type(each), method) is not getattr(Participant, method)]
 
-    def _apply(self, command: Command) -> list[Event]:
+    def _apply(self, command: Command, now_ns: int) -> list[Event]:
         self.check_running()
-        now_ns = self.clock.now_ns
         try:
             events = self.engine.apply(command, now_ns)
         except Exception as error:

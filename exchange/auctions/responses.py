@@ -49,6 +49,8 @@ def check(state: State, auction: Auction, book: Book, response: Order) -> None:
         raise refusal("a response may not be AON, FOK, OPG or Post Only", rules.COA_RESPONSES, rules.RESPONSES)
     if terms.routing == "floor":
         raise refusal("a response may not go to PAR", rules.COA_RESPONSES, rules.RESPONSES)
+    if (terms.rth_only or terms.sessions != "rth") and not book.admits(terms):
+        raise Refusal("Z", "the response is marked for other sessions than this one", rules.COMPLEX_INSTRUCTIONS)
     if auction.is_coa:
         _check_coa_responder(state, book, response)
     else:

@@ -68,3 +68,5 @@ class NewOrder(Struct, frozen=True, gc=False, array_like=True, tag=True):
     """One side of a MassQuote entry, made by the core. Its `client_id` is the quote's."""
     price_adjust: PriceAdjust | None = None
     """For a simple order that would lock the away market; None leaves it to the class."""
+    rth_only: bool = False
+    """A response that is marked RTH Only. Without this, one whose `sessions` is "rth" has no mark."""

@@ -102,6 +102,7 @@ def with_instructions(order: NewOrder, fields: Fields, profile: SessionSettings)
         attributable=read.choice(fields, tags.AttributedQuote, {"Y": True, "N": False}, "N"),
         mtp=_mtp(fields),
         sessions=read.choice(fields, tags.SessionEligibility, _SESSIONS, "R"),
+        rth_only=tags.AuctionID in fields and fields.get(tags.SessionEligibility) == "R",
         routing=read.choice(fields, tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
         workstation=read.text(fields, tags.FloorDestination, ""),
         drill_through=read.optional_price(fields, tags.DrillThruProtection),

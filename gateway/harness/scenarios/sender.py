@@ -123,6 +123,7 @@ class Sender:
             terms["expire_ns"] = moment_ns(terms["expire_ns"], self._driver.now_ns)
         if order.responds_to:
             terms["auction_id"] = self.auction_id(order.responds_to)
+            terms["rth_only"] = terms.get("sessions") == "rth"
         if not entry.symbol:
             terms["legs"] = entry.legs if entry.sign > 0 else reverse(entry.legs)
         self._named.add(entry)

@@ -84,6 +84,8 @@ class Writer:
         )
         if order.auction_id is not None:
             terms["auction_id"] = str(order.auction_id)
+        if order.rth_only:
+            terms["sessions"] = "rth"
         return requests.order(
             self._version, side_name(order.side), _tradable(order), order.quantity, _price(order.price), **terms
         )

@@ -18,6 +18,7 @@ from exchange.venue.records import Auction
 from exchange.venue.state import State
 
 REQUESTED: Final = Reason("U", "cancelled on request")
+_OVER_RATE: Final = Reason("K", "a replace over the rate limit acts as a cancel")
 _DISCONNECTED: Final = Reason("U", "the session disconnected")
 _TIME_IS_UP: Final = {
     timers.ORDER_EXPIRES: Reason("X", "its expiry time has come", rules.TIME_IN_FORCE),
@@ -35,7 +36,7 @@ def cancel(state: State, command: Cancel) -> None:
         return
     if order.place == "auction" and order.terms.auction_id is not None:
         state.note(order, "A response may be withdrawn", responses.rule_on_changes(state.auctions[order.auction_id]))
-    end_order(state, order, REQUESTED, command.client_id)
+    end_order(state, order, _OVER_RATE if command.over_rate else REQUESTED, command.client_id)
 
 
 def find(state: State, command: Cancel | Replace) -> Order | None:

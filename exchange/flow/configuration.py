@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from exchange.complex import strategies, watch
 from exchange.flow import away, day, listing
 from exchange.model.commands import Configure
+from exchange.model.instruments import LAST_EXPIRY, is_strategy_symbol
 from exchange.model.reasons import Refusal
 from exchange.model.settings import VenueSettings
 from exchange.venue import ledger
@@ -17,13 +18,15 @@ def configure(state: State, command: Configure) -> None:
     settings = command.settings
     _check_names(settings)
     leaving = {symbol: _leaving(state, underlying, settings) for symbol, underlying in state.underlyings.items()}
-    unlisted = {book.symbol for books in leaving.values() for book in books}
+    unlisted = {book.symbol for books in leaving.values() for book in books if not _is_too_late(book)}
     if state.settings.calendar == "weekdays" and settings.calendar == "us":
         unlisted &= _unlisted_on_the_old_calendar(state, settings)
     for order in state.orders.values():
         if loss := _loss(state, order, settings, unlisted):
             owner = f"order {order.id} ({order.terms.session}, {order.terms.client_id})"
-            raise Refusal("A", f"the new configuration drops {loss}, which the live {owner} needs; cancel it first")
+            key, what = loss
+            text = f"{key}: the new configuration drops {what}, which the live {owner} needs; cancel it first"
+            raise Refusal("A", text)
     if settings.risk_limits != state.settings.risk_limits:
         state.executions.clear()
     house_changes = settings.house != state.settings.house
@@ -53,7 +56,7 @@ def _check_names(settings: VenueSettings) -> None:
     for names in (classes, roots):
         if repeated := [name for name in names if names.count(name) > 1]:
             raise Refusal("D", f"{repeated[0]} is configured twice")
-    if clashes := [name for name in classes if name[0] == "S" and name[1:].isdigit()]:
+    if clashes := [name for name in classes if is_strategy_symbol(name)]:
         raise Refusal("D", f"{clashes[0]} is the symbol of a strategy, and cannot name a class")
 
 
@@ -73,16 +76,27 @@ def _unlisted_on_the_old_calendar(state: State, settings: VenueSettings) -> set[
     return {book.symbol for each in state.underlyings.values() for book in _leaving(state, each, settings)}
 
 
-def _loss(state: State, order: Order, settings: VenueSettings, unlisted: set[str]) -> str | None:
-    """What this live order needs that the new settings lack."""
+def _loss(state: State, order: Order, settings: VenueSettings, unlisted: set[str]) -> tuple[str, str] | None:
+    """What this live order needs that the new settings lack, after the key that gave it."""
     if order.symbol in unlisted:
-        return order.symbol
+        return _key_of(state.books[order.symbol], unlisted), order.symbol
     if order.place == "floor":
         workstation = ledger.workstation_of(state, order.terms)
         if workstation not in (settings.workstations if order.terms.workstation else settings.workstations[:1]):
-            return f"the workstation {workstation}"
+            return f"sessions.{workstation}", f"the workstation {workstation}"
     book = state.books.get(order.symbol)
     has_broker = any(order.terms.broker in ("", broker.name) for broker in settings.brokers)
     if isinstance(book, StrategyBook) and book.stock and not has_broker:
-        return f"the broker {order.terms.broker}".rstrip()
+        return f"brokers.{order.terms.broker}".rstrip("."), f"the broker {order.terms.broker}".rstrip()
     return None
+
+
+def _key_of(book: Book, unlisted: set[str]) -> str:
+    if isinstance(book, StrategyBook):
+        book = next((leg.book for leg in book.options if leg.book.symbol in unlisted), book.options[0].book)
+    return f"classes.{book.underlying.symbol}.roots.{listing.dates_in(book)[0][0]}"
+
+
+def _is_too_late(book: Book) -> bool:
+    """Stored settings may list what no configuration may keep. Its orders expire, or the folder could not open."""
+    return any(expiry > LAST_EXPIRY for _, expiry in listing.dates_in(book))

@@ -77,12 +77,12 @@ def outlasting(state: State, settings: ClassSettings, venue: VenueSettings, day:
     kept: dict[str, Series] = {}
     if dates and venue.calendar == "us":
         in_use = {order.symbol for order in cancels.orders_in(state, underlying)}
-        for root, expiry in sorted(dates & {each for symbol in in_use for each in _dates_in(state.books[symbol])}):
+        for root, expiry in sorted(dates & {each for symbol in in_use for each in dates_in(state.books[symbol])}):
             kept.update(_chain(settings.symbol, roots[root], expiry))
     return {symbol: series for symbol, series in kept.items() if symbol in underlying.books}
 
 
-def _dates_in(book: Book) -> list[tuple[str, date]]:
+def dates_in(book: Book) -> list[tuple[str, date]]:
     """The root and expiry of each series that it trades."""
     if isinstance(book, StrategyBook):
         return [(leg.book.series.root, leg.book.series.expiry) for leg in book.options]

@@ -51,6 +51,8 @@ class Cancel(_Command, frozen=True):
     client_id: str
     original_client_id: str
     order_id: int = 0
+    over_rate: bool = False
+    """It stands for a replace that came over the session's rate."""
 
 
 class Replace(_Command, frozen=True):

@@ -1,11 +1,14 @@
 """What can be traded. Each instrument is known everywhere by its `symbol`."""
 
 from datetime import date
-from typing import Literal
+from typing import Final, Literal
 
 from msgspec import Struct
 
 Right = Literal["C", "P"]
+
+LAST_EXPIRY: Final = date(2099, 12, 31)
+"""A series' symbol has two digits for its year."""
 
 
 class Series(Struct, frozen=True, gc=False, array_like=True):
@@ -60,3 +63,7 @@ class Portfolio(Struct, frozen=True, gc=False, array_like=True):
     """Dollars for each contract and volatility point."""
     settles_ns: int
     rate_ppm: int
+
+
+def is_strategy_symbol(symbol: str) -> bool:
+    return symbol[0] == "S" and symbol[1:].isdigit()

@@ -1,6 +1,7 @@
 """5.41: the day's portfolio, and a match in it as trades in its series."""
 
 from datetime import date, timedelta
+from typing import Final
 
 from exchange.model import rules
 from exchange.model.events import LegFill, ModelResult
@@ -13,6 +14,9 @@ from exchange.variance.replication import Option, Strip
 from exchange.venue.books import SeriesBook, Underlying, VarianceBook
 from exchange.venue.calendar import eastern_ns
 from exchange.venue.state import State
+
+_LAST_YEAR: Final = 2553
+"""Whose times fit in 64 bits. Stored settings may have later expiries."""
 
 
 def portfolio_for(underlying: Underlying, day: date) -> Portfolio | None:
@@ -32,7 +36,7 @@ def portfolio_for(underlying: Underlying, day: date) -> Portfolio | None:
         strikes &= set(settings.strikes)
     else:
         strikes = {strike for strike in strikes if abs(strike - level) * 100 <= level * settings.width_percent}
-    if len(strikes) < 2:
+    if len(strikes) < 2 or expiry.year > _LAST_YEAR:
         return None
     return Portfolio(
         symbol=f"{underlying.symbol}VAR{day:%y%m%d}",

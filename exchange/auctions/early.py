@@ -1,11 +1,13 @@
 """5.33(d)(3), 5.38(d)(1) and 5.40(d)(1): which auctions an order ends early. Nothing here changes anything."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
 from exchange.complex.market import Changes, Market, sells_short
 from exchange.model import rules
+from exchange.model.prices import SIDES
 from exchange.simple.matching import Plan
 from exchange.stock.prices import national_range
 from exchange.venue.books import Book, StrategyBook
@@ -19,6 +21,16 @@ class End(NamedTuple):
     auction: Auction
     text: str
     rule: str
+    cause: Order | None = None
+    """The order or quote that ends it early."""
+
+
+class Arrival(NamedTuple):
+    """A simple order or a side of a quote, with what it would do."""
+
+    series: Book
+    order: Order
+    plan: Plan
 
 
 def by_complex_order(book: StrategyBook, order: Order, reaches: int | None, posts_at: int | None) -> list[End]:
@@ -29,73 +41,89 @@ def by_complex_order(book: StrategyBook, order: Order, reaches: int | None, post
             continue
         if auction.is_coa:
             if reaches is not None and reaches > auction.bid:
-                ends.append(End(auction, "a better-priced complex order on its side", rules.COA_ENDED_BY_COMPLEX))
+                ends.append(
+                    End(auction, "a better-priced complex order on its side", rules.COA_ENDED_BY_COMPLEX, order)
+                )
         elif posts_at is not None and order.customer and posts_at >= auction.bid:
             text = "a Priority Customer's complex order on its side, at the stop price or better"
-            ends.append(End(auction, text, paragraph(auction.kind, rules.ENDED_BY_CUSTOMER_COMPLEX)))
+            ends.append(End(auction, text, paragraph(auction.kind, rules.ENDED_BY_CUSTOMER_COMPLEX), order))
         elif posts_at is not None and posts_at > auction.bid:
             text = "a complex order on its side, better than the stop price"
-            ends.append(End(auction, text, paragraph(auction.kind, rules.ENDED_BY_COMPLEX)))
+            ends.append(End(auction, text, paragraph(auction.kind, rules.ENDED_BY_COMPLEX), order))
     return ends
 
 
-def by_leg_order(state: State, series: Book, order: Order, plan: Plan) -> list[End]:
-    """For a simple order or quote with this plan, in the order in which they are settled.
+def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[Order] = ()) -> list[End]:
+    """For an order, or for all of a mass quote as it replaces the quotes that are `leaving`. In the order of settling.
 
-    On an auction's own side of the SBBO the order must post. On the other it may just as well sweep a leg, and leave
+    On an auction's own side of the SBBO an order must post. On the other it may just as well sweep a leg, and leave
     a better price to stand in for the one that it took (5.33(h)(3)).
     """
-    changes = _tops_after(series, order, plan)
-    posts = (series.symbol, order.side) in changes
-    moves: dict[tuple[str, int], tuple[int, int]] = {}
-    ends = []
-    for auction in series.auctions.values() if changes else ():
-        book = state.strategy_book(auction.symbol)
-        for side in (auction.side, -auction.side):
-            same_side = side == auction.side
-            joins = posts and side == book.sides_of_legs[series.symbol] * order.side
-            if not (joins if same_side else not auction.is_coa):
-                continue
-            if (book.symbol, side) not in moves:
-                moves[book.symbol, side] = Market(book, side).bid, Market(book, side, changes).bid
-            before, after = moves[book.symbol, side]
-            through = after - (auction.bid if same_side else -auction.bid)
-            moved = after > before or (after == before and joins and order.customer)
-            if moved and through >= 0 and (end := _end_by_leg(auction, same_side, through, order.customer)):
-                ends.append(end)
-                break
-    return by_price_then_time(ends)
+    changes = _tops_without(state, arrivals, leaving)
+    joining: dict[tuple[str, int], Order] = {}
+    sweeping: dict[str, Order] = {}
+    for series, order, plan in arrivals:
+        if (plan.levels or plan.cancelled) and (series.symbol, -order.side) in changes:
+            sweeping[series.symbol] = order
+        if plan.posts:
+            key, best = (series.symbol, order.side), series.sides[order.side].best
+            if best is None or plan.bid > best.bid or (plan.bid == best.bid and order.customer):
+                joining[key] = order
+            top = changes.get(key, best)
+            if top is None or plan.bid >= top.bid:
+                changes[key] = Top(plan.bid, 1, 0)
+    return _by_legs(state, changes, (joining, sweeping)) if joining or sweeping else []
 
 
 def by_leg_quotes(state: State, changes: Changes) -> list[End]:
-    """For a Market-Maker's quotes that set these best prices, all at once."""
+    """For the house's quotes, which set these best prices all at once."""
+    return _by_legs(state, changes, None)
+
+
+def _tops_without(state: State, arrivals: Sequence[Arrival], leaving: Sequence[Order]) -> Changes:
+    """The best prices that change once these orders have left, and the arrivals have traded."""
+    gone = list(leaving)
+    for _, _, plan in arrivals:
+        gone += plan.cancelled
+        gone += [resting for _, _, shares in plan.levels for resting, size in shares if size == resting.leaves]
+    changes: Changes = {}
+    gone_ids = {order.id for order in gone}
+    for symbol in {order.symbol: None for order in gone}:
+        for side in SIDES:
+            levels = state.books[symbol].sides[side]
+            level = levels.best
+            while level is not None and all(order_id in gone_ids for order_id in level.orders):
+                level = changes[symbol, side] = levels.below(level.bid)
+    return changes
+
+
+def _by_legs(
+    state: State, changes: Changes, causes: tuple[dict[tuple[str, int], Order], dict[str, Order]] | None
+) -> list[End]:
+    """`causes` are the orders that join the top of a leg, and those that sweep one. Without them, any change counts."""
     auctions = {auction.id: auction for symbol, _ in changes for auction in state.books[symbol].auctions.values()}
+    moves: dict[tuple[str, int], tuple[int, int]] = {}
     ends = []
     for auction in auctions.values():
         book = state.strategy_book(auction.symbol)
         for side in (auction.side,) if auction.is_coa else (auction.side, -auction.side):
-            same_side, after = side == auction.side, Market(book, side, changes).bid
+            same_side, cause, joins = side == auction.side, None, False
+            if causes is not None:
+                found = [causes[0].get((symbol, way * side)) for symbol, way in book.sides_of_legs.items()]
+                joins = any(found)
+                found += [] if same_side else [causes[1].get(symbol) for symbol in book.sides_of_legs]
+                if (cause := next(filter(None, found), None)) is None:
+                    continue
+            if (book.symbol, side) not in moves:
+                moves[book.symbol, side] = Market(book, side).bid, Market(book, side, changes).bid
+            before, after = moves[book.symbol, side]
+            customer = cause is not None and cause.customer
             through = after - (auction.bid if same_side else -auction.bid)
-            moved = through >= 0 and after > Market(book, side).bid
-            if moved and (end := _end_by_leg(auction, same_side, through, customer=False)):
+            moved = after > before or (after == before and joins and customer)
+            if moved and through >= 0 and (end := _end_by_leg(auction, same_side, through, cause)):
                 ends.append(end)
                 break
     return by_price_then_time(ends)
-
-
-def _tops_after(series: Book, order: Order, plan: Plan) -> Changes:
-    """The best prices that the order would set, join as a Priority Customer, or leave behind by trading."""
-    changes: Changes = {}
-    best = series.sides[order.side].best
-    if plan.posts and (best is None or plan.bid > best.bid or (plan.bid == best.bid and order.customer)):
-        changes[series.symbol, order.side] = Top(plan.bid, 1, 0)
-    gone = {resting.id for _, _, shares in plan.levels for resting, size in shares if size == resting.leaves}
-    gone.update([resting.id for resting in plan.cancelled])
-    other = series.sides[-order.side]
-    level = other.best
-    while level is not None and all(order_id in gone for order_id in level.orders):
-        level = changes[series.symbol, -order.side] = other.below(level.bid)
-    return changes
 
 
 def by_price_then_time(ends: list[End]) -> list[End]:
@@ -110,18 +138,19 @@ def by_price_then_time(ends: list[End]) -> list[End]:
     return [coas[end.auction.symbol].pop() if end.auction.is_coa else end for end in ranked]
 
 
-def _end_by_leg(auction: Auction, same_side: bool, through: int, customer: bool) -> End | None:
+def _end_by_leg(auction: Auction, same_side: bool, through: int, cause: Order | None) -> End | None:
     """The order takes its side of the SBBO to the auction's price, and `through` beyond it."""
+    customer = cause is not None and cause.customer
     who = "a Priority Customer's order in a leg" if customer else "an order or quote in a leg"
     if auction.is_coa:
         rule = rules.COA_ENDED_BY_CUSTOMER_LEG if customer else rules.COA_ENDED_BY_LEG
-        return End(auction, f"{who}, taking its side of the SBBO to the COA price", rule)
+        return End(auction, f"{who}, taking its side of the SBBO to the COA price", rule, cause)
     if through == 0 and not customer:
         return None
     suffix = rules.ENDED_BY_CUSTOMER_LEG if customer else rules.ENDED_BY_LEG
     which, how_far = "its" if same_side else "the other", "to" if customer else "past"
     text = f"{who}, taking {which} side of the SBBO {how_far} the stop price"
-    return End(auction, text, paragraph(auction.kind, suffix if same_side else rules.ENDED_BY_OPPOSITE_LEG))
+    return End(auction, text, paragraph(auction.kind, suffix if same_side else rules.ENDED_BY_OPPOSITE_LEG), cause)
 
 
 def by_stock_restriction(state: State, book: StrategyBook) -> list[End]:

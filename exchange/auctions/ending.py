@@ -9,6 +9,7 @@ from exchange.auctions.paired import Conclusion, contras_of
 from exchange.auctions.running import paragraph
 from exchange.complex import cob, execution, planning
 from exchange.complex.market import Market
+from exchange.complex.offers import Moves
 from exchange.complex.planning import Plan
 from exchange.floor import routing
 from exchange.model import rules
@@ -99,18 +100,18 @@ def _close(state: State, end: End, quantity: int, value: int) -> None:
     )
 
 
-def end_early(state: State, ends: Sequence[End], cause: Order) -> None:
+def end_early(state: State, ends: Sequence[End]) -> None:
     """Settle the auctions that an order ends, in the order given, and count them against its EFID."""
     pull_tripped(state)
     coas = [end.auction for end in ends if end.auction.is_coa]
     for end in ends:
-        auction = end.auction
+        auction, cause = end.auction, end.cause
         if auction.id not in state.auctions:
             continue
         if auction.is_coa and len(coas) > 1:
             text = "Several COAs end together, in the order they began"
             state.note(state.orders[auction.order_id], text, rules.COA_ENDED_TOGETHER)
-        if state.now_ns < auction.ends_ns:
+        if cause is not None and state.now_ns < auction.ends_ns:
             efid = cause.terms.efid
             count = state.early_ends[efid] = state.early_ends.get(efid, 0) + 1
             rule = rules.COA_SURVEILLANCE if auction.is_coa else rules.CAIM_SURVEILLANCE
@@ -118,11 +119,18 @@ def end_early(state: State, ends: Sequence[End], cause: Order) -> None:
         conclude(state, end)
 
 
-def make_way(state: State, book: StrategyBook, order: Order, ends_coas: bool, market: Market | None = None) -> Plan:
+def make_way(
+    state: State,
+    book: StrategyBook,
+    order: Order,
+    ends_coas: bool,
+    market: Market | None = None,
+    moves: Moves | None = None,
+) -> Plan:
     """Settle the auctions that a complex order ends, and plan it in the market that they leave."""
     while True:
         market = market or Market(book, order.side)
-        plan = planning.plan(state, market, order)
+        plan = planning.plan(state, market, order, moves)
         if not book.auctions or not order.leaves:
             return plan
         posts = plan.left > 0 and plan.ending is None and cob.obstacle(state, book, order, plan) is None
@@ -130,7 +138,7 @@ def make_way(state: State, book: StrategyBook, order: Order, ends_coas: bool, ma
         ends = early.by_complex_order(book, order, reaches if ends_coas else None, plan.bid if posts else None)
         if not ends:
             return plan
-        end_early(state, ends, order)
+        end_early(state, ends)
         market = None
 
 

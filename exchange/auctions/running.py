@@ -82,9 +82,15 @@ def show_market(state: State, market: Market, order: Order, rule: str) -> None:
     state.events.append(MarketSeen(state.now_ns, order.id, market.quoted(order.terms.side), market.leg_quotes(), rule))
 
 
-def _price_cap(market: Market, increment: int, short_sale: bool = False) -> int:
-    """5.38(c)(5)(B): the better of the SBB and the best bid on the COB; an increment more for a Priority Customer."""
+def _price_cap(market: Market, auction: Auction, short_sale: bool = False) -> int:
+    """5.38(c)(5)(B): the better of the SBB and the best bid on the COB; an increment more for a Priority Customer.
+
+    A COA has no such cap. Only 5.33(f)(2) limits its prices.
+    """
+    increment = increment_of(market.book, auction.kind)
     lowest = market.legal(increment, short_sale).low
+    if auction.is_coa:
+        return lowest
     if not market.lacks_stock_quote:
         lowest = max(lowest, market.bid + (increment if market.bid_customer else 0))
     if resting := market.book.sides[market.side].best:
@@ -94,16 +100,16 @@ def _price_cap(market: Market, increment: int, short_sale: bool = False) -> int:
 
 def priced_responses(state: State, market: Market, auction: Auction) -> list[tuple[int, Order]]:
     """Each response with the price at which it trades: its own, held to the cap."""
-    increment = increment_of(market.book, auction.kind)
+    limits = "the SBBO" if auction.is_coa else "the SBBO and the COB on the other side"
     rule = rules.COA_EXECUTION if auction.is_coa else paragraph(auction.kind, rules.RESPONSE_PRICE_CAP)
-    caps = {False: _price_cap(market, increment)}
+    caps = {False: _price_cap(market, auction)}
     priced = []
     for response in [state.orders[response_id] for response_id in auction.responses]:
         short_sale = sells_short(market.book, response)
         if short_sale not in caps:
-            caps[short_sale] = _price_cap(market, increment, short_sale)
+            caps[short_sale] = _price_cap(market, auction, short_sale)
         if -response.limit < caps[short_sale]:
             capped = dollars(response.own_price(-caps[short_sale]))
-            state.note(response, f"Its price is held to {capped} by the SBBO and the COB on the other side", rule)
+            state.note(response, f"Its price is held to {capped} by {limits}", rule)
         priced.append((max(-response.limit, caps[short_sale]), response))
     return priced

@@ -65,8 +65,7 @@ def _cross(state: State, book: StrategyBook, order: Order, step: Crossing, plan:
             )
     gate.explain(state, step.market, order, step.price, step.legs[0])
     for (contra, quantity), legs in zip(step.allocation.shares, step.legs, strict=True):
-        added = order.place == "book" and order.entered < contra.entered
-        trade(state, book, order, contra, quantity, step.price, legs, plan.tiers.venue, (rule, rule), added)
+        trade(state, book, order, contra, quantity, step.price, legs, plan.tiers.venue, (rule, rule), step.added)
 
 
 def _leg(state: State, order: Order, step: Legging, plan: Plan) -> None:

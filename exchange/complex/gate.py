@@ -1,13 +1,13 @@
 """5.33(f)(2): the one gate for complex prices. A trade that gets no leg prices here does not happen."""
 
-from math import gcd, lcm
+from math import gcd
 
 from exchange.complex.market import Market, sells_short
-from exchange.complex.search import Span, place
+from exchange.complex.search import Span, first_placed, place
 from exchange.model import rules
 from exchange.model.events import LegFill
 from exchange.model.prices import CENT, dollars, round_up
-from exchange.stock.net import Parts, steps_into
+from exchange.stock.net import Parts
 from exchange.stock.prices import Range
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -54,16 +54,13 @@ class Gate:
         if self.market.stock_side:
             parts = self._parts(*self._stock_terms(contra, quantity))
             return None if parts is None else parts.lowest(prices, increment, self._option_legs)
-        # Of the prices that whole cents add up to, only some near the ends of the market have no legs.
-        step = gcd(*[span.multiplier for span in self._spans if span.width]) or 1
-        low, high = self._option_range()
-        start = round_up(max(prices.low, low), increment)
-        steps = steps_into(start - self._lowest, increment, step, 0)
-        if steps is not None:
-            for price in range(start + steps * increment, min(prices.high, high) + 1, lcm(increment, step)):
-                if self._option_legs(price):
-                    return price
-        return None
+        low, high = round_up(prices.low, increment) - self._lowest, prices.high - self._lowest
+        lift, lower = self._must_improve()
+        found = first_placed(low, high, increment, self._spans, lift, lower, True)
+        return None if found is None else self._lowest + found
+
+    def _must_improve(self) -> tuple[bool, bool]:
+        return (False, False) if self.strict else self.customer_sides
 
     def _option_legs(self, price: int) -> Legs | None:
         """5.33(f)(2)(B): beside stock, each option leg has one price."""
@@ -77,7 +74,7 @@ class Gate:
     def _options(self, price: int, may_split: bool) -> Legs | None:
         """5.33(f)(2)(A)."""
         market = self.market
-        lift, lower = (False, False) if self.strict else self.customer_sides
+        lift, lower = self._must_improve()
         totals = place(price - self._lowest, self._spans, lift, lower, may_split)
         if totals is None:
             return None

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Final, NamedTuple
 
-from exchange.complex import legging
+from exchange.complex import legging, reasonability
 from exchange.complex.gate import Gate, Legs
 from exchange.complex.market import Market
-from exchange.complex.offers import Offers, capped_claims
+from exchange.complex.offers import Moves, Offers, capped_claims
 from exchange.complex.reach import Reach
 from exchange.model import rules
 from exchange.model.events import Venue
@@ -33,6 +33,9 @@ class Tiers(NamedTuple):
 
 ON_THE_COB: Final = Tiers("book", rules.CUSTOMER_LEGS, rules.COMPLEX_INTEREST, rules.OTHER_LEGS)
 IN_A_COA: Final = Tiers("coa", rules.COA_CUSTOMER_LEGS, rules.COA_COMPLEX_INTEREST, rules.COA_OTHER_LEGS)
+_NO_STOCK_QUOTE: Final = Reason(
+    "N", "a market order has no reasonable price while the stock has no two-sided quote", rules.COMPLEX_PROTECTIONS
+)
 
 
 class Legging(NamedTuple):
@@ -51,6 +54,8 @@ class Crossing(NamedTuple):
     price: int
     allocation: Allocation
     legs: list[Legs]
+    added: bool
+    """Whether the price is the order's own, so that the contras are the takers."""
 
 
 class Plan:
@@ -69,14 +74,10 @@ class Plan:
         self.blocked = False
         """Whether it stays short of a COB price that it reaches but cannot trade at."""
 
-    @property
-    def trades_or_cancels(self) -> bool:
-        return bool(self.steps or self.cancelled or self.ending)
 
-
-def plan(state: State, market: Market, order: Order) -> Plan:
-    """5.33(e), for an order that arrives or one that rests."""
-    return _Planner(state, market, order, None, (), -UNLIMITED).run()
+def plan(state: State, market: Market, order: Order, moves: Moves | None = None) -> Plan:
+    """5.33(e), for an order that arrives, or for one that rests when a change in the market makes these `moves`."""
+    return _Planner(state, market, order, None, (), -UNLIMITED, moves).run()
 
 
 def plan_coa(
@@ -100,24 +101,37 @@ class _Planner:
         auction: Auction | None,
         responses: Iterable[tuple[int, Order]],
         floor: int,
+        moves: Moves | None = None,
     ) -> None:
-        self.state, self.book, self.order, self.floor = state, market.book, order, floor
+        if order.terms.price is None:
+            floor = max(floor, round_up(reasonability.reasonable(market.book, order.side).low, market.book.increment()))
+        self.state, self.book, self.order, self.floor, self.moves = state, market.book, order, floor, moves
         self.plan = Plan(order, market, auction)
-        self.offers = Offers(market.book, order.side, responses)
+        self.offers = Offers(market.book, order.side, responses, moves)
         self.depth = legging.Depth()
         all_or_none = order.terms.all_or_none
         self.algorithm: Algorithm = "price-time" if all_or_none else market.book.algorithm()
         self.overlay = market.book.underlying.settings.customer_overlay and not all_or_none
 
     def run(self) -> Plan:
+        plan, terms = self.plan, self.order.terms
+        if plan.market.stock_side and terms.handling != "post-only":
+            self._cross_with_stock(plan.market)
+        else:
+            self._take_in_tiers()
+        if plan.left and plan.ending is None and plan.auction is None:
+            if plan.blocked:
+                self._stay_short()
+            if terms.price is None and terms.time_in_force != "ioc":
+                plan.ending = _NO_STOCK_QUOTE if plan.market.lacks_stock_quote else self._fault(plan.bid)
+        return plan
+
+    def _take_in_tiers(self) -> None:
         """Complex interest goes first wherever it may legally trade, which is never at a Priority Customer's SBO.
 
         So at one price the tiers come in the rule's order: legs with customers, complex interest, other legs.
         """
         plan, order = self.plan, self.order
-        if plan.market.stock_side and order.terms.handling != "post-only":
-            self._cross_with_stock(plan.market)
-            return plan
         while plan.left and plan.ending is None:
             market, price = plan.market, self.offers.price()
             plan.bid = self._highest(market)
@@ -127,9 +141,22 @@ class _Planner:
                 self._leg(market, price)
             else:
                 break
-        if plan.blocked and self.offers.next_level is not None:
-            plan.bid = min(plan.bid, -self.offers.next_level.bid - self.book.increment())
-        return plan
+
+    def _stay_short(self) -> None:
+        """The COB is never left crossed: the rest is booked below any order there that it has not taken."""
+        plan = self.plan
+        gone = {contra.id for contra in plan.cancelled}
+        for step in plan.steps:
+            if isinstance(step, Crossing):
+                gone.update([contra.id for contra, quantity in step.allocation.shares if quantity == contra.leaves])
+        price = self.offers.lowest_displayed(plan.bid, gone)
+        plan.blocked = price is not None
+        if price is not None:
+            plan.bid = price - self.book.increment()
+
+    def _fault(self, price: int) -> Reason | None:
+        """5.34(b): a market order is checked at each price at which it would trade or rest."""
+        return reasonability.fault(self.book, self.order.side, price) if self.order.terms.price is None else None
 
     def _highest(self, market: Market) -> int:
         highest = min(self.order.limit, market.ceiling(self.order))
@@ -137,6 +164,9 @@ class _Planner:
 
     def _leg(self, market: Market, complex_price: int | None) -> None:
         plan = self.plan
+        plan.ending = self._fault(market.offer)
+        if plan.ending is not None:
+            return
         units = min(plan.left, market.units_offered())
         if market.offer_customer:
             units = min(units, legging.units_for_customers(market))
@@ -151,42 +181,29 @@ class _Planner:
             plan.market = Market(self.book, self.order.side, self.depth.changes)
             plan.blocked = False
 
-    def _cross(self, market: Market, price: int) -> None:
-        plan, offers = self.plan, self.offers
-        level = offers.level_at(price)
+    def _cross(self, market: Market, asked: int) -> None:
+        """Without stock, the nearest legal price is the same for every contra. If there is none, none further on is."""
+        plan, offers, increment = self.plan, self.offers, self.book.increment()
         if self.order.terms.handling == "post-only":
             plan.blocked = True
             return
-        quick = None
-        if level is not None and not offers.has_responses_at(price) and not plan.auction:
-            quick = level.shares(plan.left, self.algorithm, self.overlay)
-            if mtp.meets_itself(self.state, self.order, quick):
-                quick = None
-        contras = [contra for contra, _ in quick] if quick else offers.orders_at(price)
-        found = self._first_price(market, price, contras)
-        if found is not None:
-            traded_at, legs = found
+        level = None if plan.auction else offers.plain_level_at(asked)
+        quick = level.shares(plan.left, self.algorithm, self.overlay) if level else []
+        if mtp.meets_itself(self.state, self.order, quick):
+            quick = []
+        contras = [contra for contra, _ in quick] or offers.orders_at(asked)
+        if contras:
+            gate, lowest = Gate(market, self.order), max(asked, self.floor, market.legal(increment).low)
+            price = gate.lowest_price(contras[0], 1, Range(lowest, plan.bid), increment)
+            if price is None:
+                plan.blocked = True
+                return
             if quick and level:
-                self._add(market, traded_at, claims_of(contras), level.quantity, quick, [legs] * len(quick))
+                self._take(gate, price, claims_of(contras), mtp.Outcome(quick, [], False), level.quantity)
             else:
                 claims, outcome = self._share(contras)
-                self._take(market, traded_at, claims, outcome, [legs] * len(outcome.shares))
-        plan.blocked = found is None and level is not None
-        if plan.blocked:
-            offers.pass_responses(price)
-        else:
-            offers.pass_price(price)
-
-    def _first_price(self, market: Market, price: int, contras: list[Order]) -> tuple[int, Legs] | None:
-        """At the contra's price; but two resting orders that come to cross trade at the older one's."""
-        order, highest, increment = self.order, self.plan.bid, self.book.increment()
-        gate = Gate(market, order)
-        older = order.place == "book" and order.entered < min([contra.entered for contra in contras])
-        if older and (legs := gate.legs(highest, contras[0], 1)):
-            return highest, legs
-        lowest = max(price, self.floor, market.legal(increment).low)
-        found = gate.lowest_price(contras[0], 1, Range(lowest, highest), increment)
-        return None if found is None else (found, gate.legs(found, contras[0], 1) or ())
+                self._take(gate, price, claims, outcome)
+        offers.pass_price(asked)
 
     def _cross_with_stock(self, market: Market) -> None:
         """5.33(f)(2)(B)(iii): each contra trades at its nearest price that is legal for the size that it gets.
@@ -203,9 +220,7 @@ class _Planner:
                 if plan.left and plan.ending is None:
                     done += self._share_with_stock(gate, reach, price, list(group))
             reach.leave(price, done)
-        passed_over = [own for contra, own in reach.own_prices.items() if contra.place == "book"]
-        if passed_over and plan.left:
-            plan.blocked, plan.bid = True, min(passed_over) - increment
+        plan.blocked = plan.left > 0 and bool(reach.own_prices)
 
     def _share_with_stock(self, gate: Gate, reach: Reach, price: int, contras: list[Order]) -> list[Order]:
         """Returns those that took part."""
@@ -213,8 +228,7 @@ class _Planner:
             claims, outcome = self._share(contras)
             refused = reach.refuse(price, outcome.shares)
             if not refused:
-                legs = [gate.legs(price, contra, quantity) or () for contra, quantity in outcome.shares]
-                self._take(gate.market, price, claims, outcome, legs)
+                self._take(gate, price, claims, outcome)
                 break
             contras = [contra for contra in contras if contra not in refused]
         return contras
@@ -229,15 +243,37 @@ class _Planner:
         outcome = mtp.prevent(self.state, self.order, plan.left, claims, self.algorithm, self.overlay)
         return mtp.strangers(self.state, self.order, claims), outcome
 
-    def _take(self, market: Market, price: int, claims: list[Claim], outcome: mtp.Outcome, legs: list[Legs]) -> None:
-        self.plan.cancelled += outcome.cancelled
-        self.plan.ending = mtp.COMPLEX_SELF_MATCH if outcome.taker_cancelled else None
-        if outcome.shares:
-            self._add(market, price, claims, sum([claim.size for claim in claims]), outcome.shares, legs)
-
-    def _add(
-        self, market: Market, price: int, claims: list[Claim], size: int, shares: Shares, legs: list[Legs]
-    ) -> None:
+    def _take(self, gate: Gate, price: int, claims: list[Claim], outcome: mtp.Outcome, size: int = 0) -> None:
+        """Plan an outcome that is legal at the contras' price. `size` is the level's, if `claims` are only a part."""
+        plan, shares = self.plan, outcome.shares
+        plan.ending = self._fault(price)
+        if plan.ending is not None:
+            return
+        plan.cancelled += outcome.cancelled
+        plan.ending = mtp.COMPLEX_SELF_MATCH if outcome.taker_cancelled else None
+        if not shares:
+            return
+        own = self._standing_price(gate, shares)
+        price = price if own is None else own
+        legs = [gate.legs(price, contra, quantity) or () for contra, quantity in shares]
+        size = size or sum([claim.size for claim in claims])
         made = Allocation(size, claims, shares, self.algorithm, self.overlay)
-        self.plan.steps.append(Crossing(market, price, made, legs))
-        self.plan.left -= total(shares)
+        plan.steps.append(Crossing(gate.market, price, made, legs, own is not None))
+        plan.left -= total(shares)
+
+    def _standing_price(self, gate: Gate, shares: Shares) -> int | None:
+        """5.33(h)(1): the order's own price, if it is the contras' repricing that makes them the takers.
+
+        Where both sides are repriced at once, the older one's price stands. A Post Only order is never the taker.
+        """
+        order, moves = self.order, self.moves
+        if not moves:
+            return None
+        price = min(self.plan.bid, moves.get(order, order.bid))
+        for contra, quantity in shares:
+            takes = contra in moves and contra.terms.handling != "post-only"
+            if not takes or (order in moves and contra.entered < order.entered):
+                return None
+            if price + moves[contra] < 0 or not gate.legs(price, contra, quantity):
+                return None
+        return None if self._fault(price) else price

@@ -2,6 +2,8 @@
 
 from msgspec.structs import replace as with_fields
 
+from exchange.auctions import early, ending
+from exchange.auctions.early import Arrival
 from exchange.flow import replaces, simple
 from exchange.model import rules
 from exchange.model.commands import MassQuote, QuoteEntry
@@ -9,15 +11,17 @@ from exchange.model.events import QuotesAcknowledged
 from exchange.model.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL, SIDES
 from exchange.model.reasons import SUPERSEDED, Refusal
 from exchange.model.terms import NewOrder
-from exchange.simple import protections
+from exchange.simple import matching, protections
 from exchange.venue import ledger, risk
 from exchange.venue.books import SeriesBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
+Sides = dict[int, Order]
+
 
 def enter(state: State, command: MassQuote) -> None:
-    """Complex orders are evaluated only after the last entry, so none legs against a half-updated set of quotes."""
+    """A mass quote is one event: auctions end before its first entry, and the COB is evaluated after its last."""
     taken, refused = [], []
     for position, entry in enumerate(command.entries):
         try:
@@ -28,11 +32,13 @@ def enter(state: State, command: MassQuote) -> None:
     state.events.append(
         QuotesAcknowledged(state.now_ns, command.session, command.client_id, tuple(refused), count, command.echo)
     )
-    for book, sides in taken:
-        _quote(state, book, command.efid, sides)
+    standing = _make_way(state, command.efid, taken) if state.auctions else {}
+    for book, fresh in taken:
+        old = standing.pop(book.symbol) if book.symbol in standing else _standing(state, command.efid, book)
+        _quote(state, book, old, fresh)
 
 
-def _draft(state: State, command: MassQuote, entry: QuoteEntry) -> tuple[SeriesBook, dict[int, Order]]:
+def _draft(state: State, command: MassQuote, entry: QuoteEntry) -> tuple[SeriesBook, Sides]:
     book = state.books.get(entry.symbol)
     if not isinstance(book, SeriesBook):
         raise Refusal("Y", f"{entry.symbol} is not a listed series")
@@ -72,13 +78,43 @@ def _terms(command: MassQuote, symbol: str, side: int, size: int, price: int) ->
     )
 
 
-def _quote(state: State, book: SeriesBook, efid: str, fresh: dict[int, Order]) -> None:
-    """Auctions that the new quote ends go first. Then the old quote leaves, so that the new one cannot meet it."""
-    old = {side: quote for side in SIDES if (quote := state.quotes.get((efid, book.symbol, side)))}
-    for side, quote in fresh.items() if book.auctions else ():
-        if book.admits(quote.terms) and not _keeps_priority(old.get(side), quote):
-            ledger.accept(state, quote, book)
-            simple.make_way(state, book, quote, leaving=old.get(-side))
+def _standing(state: State, efid: str, book: SeriesBook) -> Sides:
+    return {side: quote for side in SIDES if (quote := state.quotes.get((efid, book.symbol, side)))}
+
+
+def _make_way(state: State, efid: str, entries: list[tuple[SeriesBook, Sides]]) -> dict[str, Sides]:
+    """5.33(d)(3): settle the auctions that the whole quote ends, on the market as it stood.
+
+    A side that ends one is accepted first, and so takes its predecessor's name. Returns the predecessors, by series.
+    """
+    last = {book.symbol: (book, fresh) for book, fresh in entries if book.auctions}
+    standing = {symbol: _standing(state, efid, book) for symbol, (book, _) in last.items()}
+    while True:
+        arrivals, leaving = [], []
+        for symbol, (book, fresh) in last.items():
+            old = _live(standing[symbol])
+            for side in SIDES:
+                quote = fresh.get(side)
+                if quote is not None and not quote.id and _keeps_priority(old.get(side), quote):
+                    continue
+                leaving += [old[side]] if side in old else []
+                if quote is not None and quote.leaves and book.admits(quote.terms):
+                    arrivals.append(Arrival(book, quote, matching.plan(state, book, quote, old.get(-side))))
+        ends = early.by_leg_orders(state, arrivals, leaving)
+        if not ends or (state.tripped and risk.has_stopped(state, arrivals[0].order)):
+            return standing
+        for end in ends:
+            if end.cause is not None and not end.cause.id:
+                ledger.accept(state, end.cause, state.books[end.cause.symbol])
+        ending.end_early(state, ends)
+
+
+def _live(sides: Sides) -> Sides:
+    return {side: quote for side, quote in sides.items() if quote.leaves}
+
+
+def _quote(state: State, book: SeriesBook, old: Sides, fresh: Sides) -> None:
+    """The old quote leaves first, so that the new one cannot meet it."""
     for side, resting in old.items():
         if side in fresh and not fresh[side].id and _keeps_priority(resting, fresh[side]):
             quote = fresh.pop(side)
@@ -89,7 +125,10 @@ def _quote(state: State, book: SeriesBook, efid: str, fresh: dict[int, Order]) -
     for quote in fresh.values():
         if not quote.id:
             ledger.accept(state, quote, book)
-        simple.arrive(state, book, quote, way_is_made=True)
+        elif quote.leaves:
+            ledger.index(state, quote)  # An earlier entry for this series may have taken the name since.
+        if quote.leaves:
+            simple.arrive(state, book, quote, way_is_made=True)
 
 
 def _keeps_priority(old: Order | None, new: Order) -> bool:

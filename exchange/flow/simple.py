@@ -1,6 +1,7 @@
 """A simple order, a side of a quote or a variance order, from its checks to its place on the book."""
 
 from exchange.auctions import early, ending
+from exchange.auctions.early import Arrival
 from exchange.floor import routing
 from exchange.model import rules
 from exchange.model.reasons import Refusal
@@ -46,14 +47,14 @@ def enqueue(state: State, book: SimpleBook, order: Order) -> None:
     ledger.enqueue(state, order, book, rules.HALT if book.status == "halted" else rules.SIMPLE_OPENING)
 
 
-def make_way(state: State, book: SimpleBook, order: Order, leaving: Order | None = None) -> Plan:
+def make_way(state: State, book: SimpleBook, order: Order) -> Plan:
     """Settle the auctions that an order in a leg ends, and plan it in the market that they leave.
 
     What the order replaces must still be on the book, for the auctions are settled on the market as it stood.
     """
     while True:
-        plan = matching.plan(state, book, order, leaving)
-        ends = early.by_leg_order(state, book, order, plan)
+        plan = matching.plan(state, book, order)
+        ends = early.by_leg_orders(state, [Arrival(book, order, plan)])
         if not ends:
             return plan
-        ending.end_early(state, ends, order)
+        ending.end_early(state, ends)

@@ -6,17 +6,16 @@ from typing import Final
 from exchange.auctions import ending
 from exchange.auctions.early import End
 from exchange.auctions.running import paragraph
-from exchange.complex import cob, opening, protections, strategies, watch
-from exchange.complex.market import Market
-from exchange.flow import cancels, complex, simple
+from exchange.complex import opening, strategies, watch
+from exchange.flow import cancels, complex, simple, transition
 from exchange.model import rules
 from exchange.model.commands import Halt, Resume
 from exchange.model.events import Status, StatusChanged
 from exchange.model.prices import MILLISECOND
 from exchange.model.reasons import Reason, Refusal
 from exchange.simple import house
-from exchange.simple.opening import OPENING_IS_OVER, open_book
-from exchange.venue import ledger, timers, uncross
+from exchange.simple.opening import open_book
+from exchange.venue import timers, uncross
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -129,7 +128,7 @@ def try_opening(state: State, book: StrategyBook) -> None:
     """5.33(c)(2): open at the opening price or without a trade; or wait, for a time, for a valid price."""
     cancels.pull_tripped(state)
     orders = uncross.queued_for_opening(book)
-    price, valid, why = opening.outlook(book, orders)
+    price, valid, why, able = opening.outlook(book, orders)
     give_up_ms = book.underlying.settings.complex.opening_give_up_ms
     if not valid and not book.waiting and give_up_ms:
         _announce(state, [book] if book.status == "halted" else [], "queuing", rules.RESUMED)
@@ -148,24 +147,8 @@ def try_opening(state: State, book: StrategyBook) -> None:
         if price is None or not valid:
             state.note(order, f"There is no opening trade: {why}", rules.OPENING_WITHOUT_TRADE)
     if price is not None and valid:
-        opening.trade(state, book, orders, price, why)
-    for order in orders:
-        cancels.pull_tripped(state)
-        if order.leaves:
-            _enter_cob(state, book, order, rules.EVALUATED_AFTER_HALT if after_halt else rules.EVALUATED_AT_OPEN)
+        opening.trade(state, book, able, price, why)
+    transition.enter_together(
+        state, book, orders, rules.EVALUATED_AFTER_HALT if after_halt else rules.EVALUATED_AT_OPEN
+    )
     opening.schedule_indication(state, book, state.now_ns + 1)
-
-
-def _enter_cob(state: State, book: StrategyBook, order: Order, rule: str) -> None:
-    """5.33(c)(2)(B) and (C): in time order, legging where it can, and without a COA."""
-    if order.terms.time_in_force == "opg":
-        ledger.cancel(state, order, OPENING_IS_OVER)
-        return
-    ledger.withdraw(state, order)
-    state.note(order, "It is evaluated for the COB", rule)
-    protections.apply_drill_through(Market(book, order.side, national=True), order)
-    market = Market(book, order.side)
-    if order.terms.handling == "post-only" and (fault := cob.post_only_fault(market, order)):
-        ledger.cancel(state, order, fault)
-    else:
-        ending.place(state, book, order, ending.make_way(state, book, order, True, market), rule)

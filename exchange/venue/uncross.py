@@ -42,7 +42,7 @@ def opening_price(orders: Sequence[Order], twice_midpoint: int | None, increment
     Without a midpoint, that of the highest and lowest such prices serves. None if nothing matches or no order has a
     price.
     """
-    stretches = [(low, high, interest) for low, high, interest in _stretches(orders, increment) if interest.matched]
+    stretches = matching_stretches(orders, increment)
     limits = [order.side * order.limit for order in orders if order.limit != UNLIMITED]
     if not stretches or not limits:
         return None
@@ -55,8 +55,8 @@ def opening_price(orders: Sequence[Order], twice_midpoint: int | None, increment
     return max(low, min(high, round_up(twice_midpoint, 2 * increment) // 2))
 
 
-def _stretches(orders: Sequence[Order], increment: int) -> list[tuple[int, int, Interest]]:
-    """The runs of prices, from lowest to highest, over which the interest stays the same."""
+def matching_stretches(orders: Sequence[Order], increment: int) -> list[tuple[int, int, Interest]]:
+    """The runs of prices, from lowest to highest, over which orders match and the interest stays the same."""
     lowest, highest = round_up(-UNLIMITED, increment), round_down(UNLIMITED, increment)
     changes: dict[int, list[int]] = {lowest: [0, 0], highest + increment: [0, 0]}
     for order in orders:
@@ -70,7 +70,8 @@ def _stretches(orders: Sequence[Order], increment: int) -> list[tuple[int, int, 
     prices = sorted(changes)
     for price, following in pairwise(prices):
         buying, selling = buying + changes[price][0], selling + changes[price][1]
-        stretches.append((price, following - increment, Interest(buying, selling)))
+        if buying and selling:
+            stretches.append((price, following - increment, Interest(buying, selling)))
     return stretches
 
 

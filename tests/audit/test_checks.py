@@ -309,9 +309,9 @@ def an_agency_order_is_not_filled(desk):
 
 
 @fails("response-cap")
-def a_response_trades_through_the_cob(desk):
-    desk.send(order("y", 5, 1.90, coa=False), order("x", 5, 2.00), order("r", -5, 1.85, auction_id=1))
-    desk.tell_only_the_engine(cancel("y"))
+def a_coa_response_is_held_to_a_bid_on_the_cob(desk):
+    desk.send(order("y", 5, 1.90, coa=False), order("x", 5, 2.00))
+    desk.misreport(order("r", -5, 1.90, auction_id=1), price=18_500)
     desk.wait()
 
 

@@ -12,7 +12,7 @@ from tests.audit import episode
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_changes_add_up_to_the_books(seed):
-    engine, books = Engine(), {}
+    engine, books, deepest = Engine(), {}, 0
     engine.take_book_changes()
     for _ in episode.steps(seed, engine, count=400):
         for change in engine.take_book_changes():
@@ -27,7 +27,8 @@ def test_the_changes_add_up_to_the_books(seed):
         for symbol in filter(engine.view.instrument, engine.take_changed()):
             told = sorted(books.get(symbol, {}).items(), key=lambda item: (-item[1][0], -item[1][0] * item[1][1]))
             assert told == [(o.order_id, [o.side, o.price, o.quantity]) for o in engine.view.displayed(symbol)]
-    assert any(books.values())
+            deepest = max(deepest, len(told))
+    assert deepest > 1
 
 
 def test_a_series_keeps_its_number_through_its_expiry_and_a_snapshot():

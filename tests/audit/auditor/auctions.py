@@ -97,11 +97,14 @@ class Auctions:
         auction.offers.sort(key=lambda offer: offer.order.stamp)
 
     def _lowest_price(self, auction: Auction, step: int, short_sale: bool = False) -> float:
-        """The Agency Order's side of the SBBO and of the COB; a step inside for a Priority Customer, or for AON."""
+        """The Agency Order's side of the SBBO and of the COB, a step inside a Priority Customer. A COA has no cap."""
         agency, market = auction.order, auction.market
         if market.blind:
             return -inf
-        inside = step if market.bid_customer else agency.terms.all_or_none and not auction.paired
+        if not auction.paired:
+            lowest = max(market.legal(step, short_sale)[0], market.bid + 1 if agency.terms.all_or_none else -inf)
+            return lowest + -lowest % step
+        inside = step * market.bid_customer
         lowest = max(market.legal(step, short_sale)[0], market.bid + inside)
         if ours := self.mirror.top(agency.symbol, agency.side):
             lowest = max(lowest, agency.side * ours.price + step * ours.customer)

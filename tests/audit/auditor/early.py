@@ -22,12 +22,20 @@ def is_ended_by(mirror: Mirror, auction: Auction, order: Order, bid: float) -> b
     return False
 
 
+def _quotes_several_legs(mirror: Mirror, auction: Auction) -> bool:
+    """A mass quote is one event, so no one side of it says whether the auction ends."""
+    entries = mirror.command.entries if isinstance(mirror.command, commands.MassQuote) else ()
+    return sum(entry.symbol in mirror.parts(auction.order.symbol) for entry in entries) > 1
+
+
 def check_posting(mirror: Mirror, order: Order, placed: events.Placed, tops: dict[tuple[str, int], Top | None]) -> None:
     """`tops` are the legs' as the command found them: a quote that only takes its predecessor's place ends nothing."""
     bid, top = order.side * placed.price, tops.get((order.symbol, order.side))
     if top is not None and bid <= order.side * top.price:
         return
     for auction in mirror.auctions.values():
+        if order.terms.quote and _quotes_several_legs(mirror, auction):
+            continue
         from_a_coa = placed.rule == "5.33(d)(5)(B)" and not auction.paired
         if order.symbol in mirror.parts(auction.order.symbol) and not from_a_coa:
             require(not is_ended_by(mirror, auction, order, bid), "early-end", "it runs on", auction.notice, placed)
@@ -41,7 +49,7 @@ def check_cause(mirror: Mirror, auction: Auction, cause: Order) -> None:
     lasting = cause.terms.time_in_force not in ("ioc", "fok") or (
         mirror.is_complex(cause.symbol) and not auction.paired
     )
-    holds = lasting and is_ended_by(mirror, auction, cause, limit)
+    holds = lasting and (is_ended_by(mirror, auction, cause, limit) or _quotes_several_legs(mirror, auction))
     require(holds, "auction-time", "this order does not end it", auction.notice, cause)
 
 

@@ -112,10 +112,10 @@ class Priority:
         level.given[maker.id] += quantity
 
     def _check_crossing(self, trade: Trade, own: Offer, there: list[Order]) -> None:
-        """Resting orders that come to cross trade at the older one's price, which then holds for the whole level."""
+        """Resting orders that come to cross trade at the displayed price, or at the older one's if both have moved."""
         taker, market = trade.taker, trade.market
         highest = market.legal(self.mirror.increment(taker.symbol), market.is_short_sale((taker, 1)))[1]
-        prices = {min(taker.reach, highest) if taker.entered < order.entered else own.price for order in there}
+        prices = {own.price, *[min(taker.reach, highest) for order in there if taker.entered < order.entered]}
         prices = {own.price} if market.shares else prices
         if all(self._is_available(trade, Offer(price, order, 1, True)) for price in prices for order in there):
             require(trade.bid in prices, "price-priority", f"the older order's price is {prices}", taker, *there)

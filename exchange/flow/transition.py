@@ -1,0 +1,67 @@
+"""5.33(c)(2)(B) and (C): what is left after an opening enters the COB, legging where it can and without a COA."""
+
+from collections.abc import Sequence
+
+from exchange.auctions import ending
+from exchange.complex import cob, execution, legging, protections
+from exchange.complex.market import Market
+from exchange.model.prices import SIDES, UNLIMITED
+from exchange.simple.opening import OPENING_IS_OVER
+from exchange.venue import ledger
+from exchange.venue.books import StrategyBook
+from exchange.venue.order import Order
+from exchange.venue.state import State
+
+
+def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], rule: str) -> None:
+    """In time order. But the COB comes before the legs, so an order that would leg waits for the contras it reaches.
+
+    An OPG order takes part in all of this, and is then cancelled.
+    """
+    left = [order for order in orders if order.leaves]
+    best_first = {side: sorted([o for o in left if o.side == side], key=lambda o: -o.limit) for side in SIDES}
+    for order in left:
+        if order.place == "queue" and _would_leg(book, order):
+            reached = _reached(order, best_first[-order.side])
+            for contra in sorted(reached, key=lambda contra: contra.stamp):
+                if not _would_leg(book, contra):
+                    _enter(state, book, contra, best_first[order.side], rule)
+        _enter(state, book, order, best_first[-order.side], rule)
+    for order in left:
+        if order.terms.time_in_force == "opg":
+            ledger.cancel(state, order, OPENING_IS_OVER)
+
+
+def _would_leg(book: StrategyBook, order: Order) -> bool:
+    market = Market(book, order.side)
+    return market.offer <= order.limit and legging.restriction(market, order) is None
+
+
+def _reached(order: Order, best_first: Sequence[Order], most: int = UNLIMITED) -> list[Order]:
+    """The contras within its limit that have yet to enter."""
+    reached: list[Order] = []
+    for contra in best_first:
+        if order.limit + contra.limit < 0 or len(reached) == most:
+            break
+        if contra.place == "queue":
+            reached.append(contra)
+    return reached
+
+
+def _enter(state: State, book: StrategyBook, order: Order, contras: Sequence[Order], rule: str) -> None:
+    ending.pull_tripped(state)
+    if order.place != "queue":
+        return
+    ledger.withdraw(state, order)
+    state.note(order, "It is evaluated for the COB", rule)
+    protections.apply_drill_through(Market(book, order.side, national=True), order)
+    market = Market(book, order.side)
+    if order.terms.handling == "post-only" and (fault := cob.post_only_fault(market, order)):
+        ledger.cancel(state, order, fault)
+        return
+    plan = ending.make_way(state, book, order, True, market)
+    if order.terms.time_in_force == "opg" and not _reached(order, contras, most=1):
+        execution.execute(state, book, order, plan)
+        ledger.cancel(state, order, OPENING_IS_OVER)
+    else:
+        ending.place(state, book, order, plan, rule)

@@ -19,6 +19,8 @@ class Reach:
     def __init__(self, gate: Gate, offers: Offers, prices: Range, increment: int) -> None:
         self._gate, self._offers, self._increment = gate, offers, increment
         self._low, self._high = prices
+        self._lowest_step = prices.low
+        """Where interest goes that asks less than `_low`. A COB order's own price may be off an auction's increment."""
         self.own_prices: dict[Order, int] = {}
         """The interest that has been reached and is still there, best first, with the price that it asks."""
         self._next: dict[Order, int | None] = {}
@@ -54,10 +56,11 @@ class Reach:
         for order in done:
             del self.own_prices[order], self._next[order]
             sizes = {}
-        self._low = round_up(price + 1, self._increment)
+        self._low, self._lowest_step = price + 1, round_up(price + 1, self._increment)
         for order in self._next:
             self._next[order] = self._first_price(order, sizes.get(order, 1))
 
     def _first_price(self, order: Order, quantity: int) -> int | None:
-        prices = Range(max(self.own_prices[order], self._low), self._high)
+        own = self.own_prices[order]
+        prices = Range(own if own >= self._low else self._lowest_step, self._high)
         return self._gate.lowest_price(order, quantity, prices, self._increment)

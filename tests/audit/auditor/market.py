@@ -65,7 +65,8 @@ class Market:
         weights = [leg.weight for leg in self.legs]
         if self.shares:
             hedged = any((leg.side == self.stock_side) == (leg.series.right == "P") for leg in self.legs)
-            return hedged and sum(weights) <= 8 * self.shares
+            if not hedged or sum(weights) > 8 * self.shares:
+                return False
         if max(weights) <= 3 * min(weights):
             return True
         combos = sum(call.weight for call, put in product(self.legs, self.legs) if _is_combo(call, put))

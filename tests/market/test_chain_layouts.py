@@ -181,7 +181,7 @@ xyz,2024-01-19,puts,{PUT},100.0,1.05,1.15,REGULAR,2024-01-11 14:31:00""",
         TIME,
     ),
     "a saved page": (
-        "<html><script>let bid;</script><h1>Xyz Inc. (XYZ) Options</h1>"
+        "<html><script>let bid;</script><![x]><h1>Xyz Inc. (XYZ) Options</h1>"
         + "".join(
             each_side(
                 lambda _, side, bid, ask: (
@@ -386,6 +386,21 @@ def test_sizes(tmp_path, layout):
         (0, ChainQuote(21_000, 22_000, 7, 8)),
         (1, ChainQuote(10_500, 11_500, 9, 10)),
     ]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "16 de enero de 2024, 2:30 p. m. GMT-5",
+        "16. Januar 2024 um 20:30 MEZ",
+        "2024年1月16日 GMT-5 下午2:30",
+        "2024년 1월 16일 오후 2:30 GMT-5",
+        "2024年1月17日 4:30 JST",
+    ],
+)
+def test_a_title_in_the_language_of_the_browser(tmp_path, written):
+    text = f'Xyz Inc,Last: 101.25\n"Date: {written}",Bid: 101\nCalls,Bid,Ask,Puts,Bid,Ask\n'
+    holds_the_sample(read_one(tmp_path, f"{text}{CALL},2.1,2.2,{PUT},1.05,1.15"), TIME)
 
 
 def test_puts_alone(tmp_path):

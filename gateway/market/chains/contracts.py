@@ -50,7 +50,7 @@ class Contract(NamedTuple):
 class Described:
     """What a row's cells say of its series, with the dates and numbers not yet read."""
 
-    __slots__ = ("cells", "heading", "named", "named_right", "names", "right", "side")
+    __slots__ = ("cells", "expiry_text", "heading", "named", "named_right", "names", "right", "side", "strike_text")
 
     def __init__(self, written: Written, heading: Heading) -> None:
         self.side = side = written.side
@@ -67,6 +67,8 @@ class Described:
                 self._take_name(role, text, own=at not in side.shared)
             elif role != "underlying" or not is_number(text):
                 self.cells.setdefault(role, text)
+        self.strike_text = self.cells.get("strike", heading.strike).strip().rstrip("CP")
+        self.expiry_text = self.cells.get("expiry", "" if self.named else heading.expiry)
 
     def _take_name(self, role: str, text: str, *, own: bool) -> None:
         if named := read_option(text):
@@ -80,14 +82,6 @@ class Described:
             self.cells.setdefault("expiry", text)
         elif not is_blank(text):
             self.names.append(text)
-
-    @property
-    def strike_text(self) -> str:
-        return self.cells.get("strike", self.heading.strike).strip().rstrip("CP")
-
-    @property
-    def expiry_text(self) -> str:
-        return self.cells.get("expiry", "" if self.named else self.heading.expiry)
 
 
 class ContractReader:

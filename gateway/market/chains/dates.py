@@ -50,7 +50,8 @@ _DATES: Final = tuple(
 _WITHOUT_YEAR: Final = tuple(re.compile(each) for each in (rf"{_MONTH}[- ]?{_DAY}", rf"{_DAY}[- ]?{_MONTH}"))
 _CLOCK: Final = re.compile(
     r"(?<![\d:])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?(?!\d)"
-    r" ?(?:(?P<half>[ap])\.?m\b\.?)? ?\(?(?P<zone>[a-z]+/[a-z_]+|[a-z]{1,8}\b)? ?(?P<offset>[+-]\d\d?(?::?\d\d)?)?",
+    r" ?(?:(?P<half>[ap])(?:\. ?)?m\b\.?)? ?"
+    r"\(?(?P<zone>[a-z]+/[a-z_]+|[a-z]{1,8}\b)? ?(?P<offset>[+-]\d\d?(?::?\d\d)?)?",
     re.ASCII,
 )
 _BARE_CLOCK: Final = re.compile(r"^[ t_-](\d\d)[.h]?(\d\d)$")
@@ -59,6 +60,11 @@ _US_OFFSETS: Final = {"edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "ms
 _EUROPE_OFFSETS: Final = {"wet": 0, "bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 _PACIFIC_OFFSETS: Final = {"hkt": 8, "sgt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "hst": -10}
 _OFFSETS: Final = {"z": 0, "utc": 0, "gmt": 0} | _US_OFFSETS | _EUROPE_OFFSETS | _PACIFIC_OFFSETS
+_EAST_ASIAN: Final = re.compile(
+    r"(?P<year>\d{4}) ?[年년] ?(?P<month>\d\d?) ?[月월] ?(?P<day>\d\d?) ?[日일]"
+    r"(?: ?(?P<zone>(?:gmt|utc)[+-][\d:]+|[a-z]{3})? ?"
+    r"(?:(?P<am>上午|午前|오전)|(?P<pm>下午|午後|오후))? ?(?P<clock>\d\d?:[\d:]+))?"
+)
 _NUMERIC: Final = re.compile(r"([0-9]{5,19})(?:[.,]([0-9]+))?")
 
 
@@ -75,6 +81,7 @@ def plain(text: str) -> str:
     text = " ".join(tidy(text[:400]).lower().replace("\u2019", "'").split())
     if text.isascii():
         return text
+    text = _EAST_ASIAN.sub(_in_western_order, text)
     return "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
 
 
@@ -127,6 +134,13 @@ def format_eastern(time_ns: int) -> str:
     hours = (eastern_ns(eastern_date(time_ns), time(12)) % DAY) // HOUR - 12
     local = datetime(1970, 1, 1) + timedelta(seconds=time_ns // SECOND, hours=-hours)
     return f"{local.isoformat()}-{hours:02d}:00"
+
+
+def _in_western_order(found: re.Match[str]) -> str:
+    """Cboe dates a download in the language of the browser."""
+    parts = found.groupdict("")
+    half = "am" if parts["am"] else "pm" if parts["pm"] else ""
+    return " ".join(filter(None, ("{year}-{month}-{day}".format_map(parts), parts["clock"], half, parts["zone"])))
 
 
 def _read(text: str, words: str, order: Order, zone: str | None) -> Stamp:

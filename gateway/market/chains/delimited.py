@@ -118,7 +118,7 @@ def _is_row(table: Table, cells: list[str]) -> bool:
     for side in table.sides:
         if "strike" in side.columns:
             at = side.columns["strike"][0]
-            if at < len(cells) and _is_strike(cells[at]):
+            if at < len(cells) and is_number(cells[at].rstrip("CP")):
                 return True
         elif any(at < len(cells) and _is_option(cells[at]) for _, at in side.contract_places):
             return True
@@ -127,11 +127,6 @@ def _is_row(table: Table, cells: list[str]) -> bool:
 
 def _is_broken_row(table: Table, cells: list[str]) -> bool:
     return any(map(read_option, cells)) or 2 * sum(1 for cell in cells if cell.strip()) > len(table.header) > 4
-
-
-@lru_cache(maxsize=16_384)
-def _is_strike(text: str) -> bool:
-    return is_number(text.rstrip("CP"))
 
 
 @lru_cache(maxsize=65_536)

@@ -121,7 +121,9 @@ def _paired(pairs: Iterable[tuple[str, str]], *, symbols: bool = True) -> dict[s
         role = found and found.role
         if is_number(value) and (role in ("price", "underlying") or squash(label) in PRICE_WORDS):
             facts.setdefault("price", value)
-        elif symbols and role in ("underlying", "symbol") and value.isupper() and not meaning(value):
+        elif (
+            symbols and role in ("underlying", "symbol") and value.isupper() and (len(value) < 3 or not meaning(value))
+        ):
             if ticker := read_ticker(value):
                 facts.setdefault("underlying", ticker)
         elif role in ("stamp", "date", "clock", "expiry") and find_date(plain(value)):
@@ -136,7 +138,7 @@ def _dated(line: str) -> dict[str, Any]:
         before, line = line[: found.start()], line[found.end() :]
         following = find_date(line)
         after = line[: following.start()] if following else line
-        clock = after[:40] if has_clock(after[:16]) else before[-16:] if has_clock(before[-16:]) else ""
+        clock = after[:40] if has_clock(after[:20]) else before[-16:] if has_clock(before[-16:]) else ""
         labelled = bool(_EXPIRY_LABEL.search(before) or re.match(r" (?:expir[a-z]*\W*$|\(-?\d+ ?d?[a-z]*\))", after))
         if labelled or (not clock and _BEFORE_HEADING.fullmatch(before)):
             deliverable = _DELIVERABLE.match(after)

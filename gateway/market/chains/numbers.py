@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import Final
 
 from exchange.model.prices import CENT, DOLLAR, MAX_QUANTITY
@@ -14,6 +15,7 @@ _BLANKS: Final = frozenset(
     | {"<empty>", "<na>", "\\n"}
 )
 _CURRENCY: Final = re.compile(r"^(?:US\$|\$|USD) ?| ?(?:\$|USD)$")
+_USUAL: Final = re.compile(r"[0-9]{1,20}\.[0-9]{1,2}")
 _EITHER: Final = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SPELLINGS: Final = {
     mark: re.compile(
@@ -43,22 +45,26 @@ def shown(text: str) -> str:
     return repr(text.strip()[:40])
 
 
+@lru_cache(maxsize=4096)
 def is_blank(text: str) -> bool:
     return tidy(text).lower() in _BLANKS
 
 
+@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
     return bool(_marks_that_fit(_bare(text)))
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The mark that most of these numbers must be using, if any of them shows it."""
-    votes = Counter(marks for text in texts if len(marks := _marks_that_fit(_bare(text))) == 1)
+    votes = Counter("." if _USUAL.fullmatch(text) else _marks_that_fit(_bare(text)) for text in texts)
     return None if votes["."] == votes[","] else max(".,", key=votes.__getitem__)
 
 
 def read_number(text: str, mark: str | None) -> Decimal | None:
     """None for a blank. Without a `mark`, the text itself must show it. Raises ValueError."""
+    if mark == "." and _USUAL.fullmatch(text):
+        return Decimal(text)
     bare = _bare(text)
     if bare.lower() in _BLANKS:
         return None
@@ -74,8 +80,10 @@ def read_number(text: str, mark: str | None) -> Decimal | None:
 def to_price(dollars: Decimal) -> int:
     """The nearest $0.0001, or the nearest cent where the difference is a float's noise."""
     exact = dollars * DOLLAR
+    if exact == int(exact):
+        return int(exact)
     cents = round(exact / CENT) * CENT
-    if exact != int(exact) and abs(exact - cents) <= abs(exact) * _SINGLE_PRECISION:
+    if abs(exact - cents) <= abs(exact) * _SINGLE_PRECISION:
         return cents
     return int(exact.to_integral_value(ROUND_HALF_UP))
 

@@ -15,7 +15,7 @@ def is_page(start: str) -> bool:
 def tables_as_text(page: str) -> str:
     """Each row and each heading is a line."""
     parser = _Tables()
-    parser.feed(page)
+    parser.feed(page.replace("<![", "<!"))  # The parser raises on a marked section that it does not know.
     return "\n".join("\t".join(" ".join(cell.replace('"', " ").split()) for cell in cells) for cells in parser.lines)
 
 

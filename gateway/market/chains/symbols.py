@@ -82,6 +82,7 @@ def read_ticker(text: str) -> str | None:
     return None if found is None else _OTHER_NAMES.get(found[1], re.sub("[-/ ]", ".", found[1]))
 
 
+@lru_cache(maxsize=4096)
 def underlying_of(root: str) -> str:
     stem = re.sub("(?<=[A-Z])[0-9]$", "", root)
     return INDEX_ROOTS.get(stem, stem)

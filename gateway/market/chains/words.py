@@ -37,10 +37,11 @@ SYNONYMS: Final = {  # Where a file has several words of one meaning, the earlie
     "underlying_bid": "underlyingbid underlyingbidprice",
     "underlying_ask": "underlyingask underlyingaskprice",
     "stamp": "quotedatetime quotereadtime quotetimestamp quoteunixtime quotetimeinlong snapshottime snapshotesttime "
-    "asoftime asof datetime tsrecv tsevent timestamp capturedat fetchedat observedat lastquotelastupdated bidasktime "
-    "lastupdated updatedat updated underlyingquotetime regularmarkettime biddate ts t",
+    "snapshottimestamp asoftime asof datetime tsrecv tsevent timestamp capturedat fetchedat fetchtime "
+    "retrievedat downloadedat observedat lastquotelastupdated bidasktime lastupdated updatedat updated "
+    "underlyingquotetime regularmarkettime biddate ts t",
     "date": "quotedate datadate asofdate snapshotdate downloaddate datedownloaded fetchdate tradedate pricedate "
-    "tdate date",
+    "effectivedate valuationdate observationdate obsdate businessdate tradingdate tdate date",
     "clock": "quotetime msofday",
     "time": "time",
 }

@@ -14,6 +14,7 @@ from exchange.flow import (
     configuration,
     crosses,
     day,
+    drill_through,
     evaluation,
     orders,
     outside,
@@ -143,7 +144,9 @@ def _fire(state: State, kind: int, number: int, symbol: str) -> None:
             broker.nullify(state, number, "refused the stock")
         case timers.BROKER_TIMES_OUT:
             broker.nullify(state, number, "did not answer in time")
-        case timers.ORDER_EXPIRES | timers.DRILL_THROUGH_ENDS | timers.MARKET_MAKER_LEAVES:
+        case timers.DRILL_THROUGH_ENDS:
+            drill_through.time_is_up(state, state.orders[number])
+        case timers.ORDER_EXPIRES | timers.MARKET_MAKER_LEAVES:
             cancels.time_out(state, state.orders[number], kind)
         case timers.SESSION_TURNS:
             day.turn(state, state.underlyings[symbol])

@@ -197,6 +197,9 @@ def _why_waiting(state: State, order: Order) -> tuple[str, str]:
     if isinstance(book, StrategyBook):
         return _why_on_the_cob(state, book, order)
     assert isinstance(book, SimpleBook)
+    if order.steps is not None and order.bid == order.limit:
+        text = f"Drill-through protection holds it at this price, and {_other_side(book, order, 'the book')}"
+        return text, rules.SIMPLE_PROTECTIONS
     return _why_on_the_simple_book(book, order), rules.SIMPLE_BOOK
 
 
@@ -214,6 +217,8 @@ def _why_on_the_simple_book(book: SimpleBook, order: Order) -> str:
     away = book.away[-order.side]
     if away is not None and order.bid < order.limit:
         return f"It rests short of the away market at {dollars(abs(away))}, and {_other_side(book, order, 'the book')}"
+    if order.drilled:
+        return f"Price Adjust has cut its limit to this price, and {_other_side(book, order, 'the book')}"
     return f"It rests at its limit, and {_other_side(book, order, 'the book')}"
 
 

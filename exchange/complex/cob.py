@@ -10,7 +10,7 @@ from exchange.model.prices import MILLISECOND, SELL, dollars
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.stock.prices import national_range
-from exchange.venue import ledger, timers
+from exchange.venue import ledger, stepping, timers
 from exchange.venue.books import StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -56,8 +56,8 @@ def post(state: State, book: StrategyBook, order: Order, plan: Plan, rule: str) 
         repricing = restriction[1]
     elif plan.bid == order.limit and order.drilled:
         repricing = rules.COMPLEX_PROTECTIONS
-        ends_ns = state.now_ns + settings.protections.drill_through_rest_ms * MILLISECOND
-        ledger.start_timer(state, order, ends_ns, timers.DRILL_THROUGH_ENDS)
+        rest_ms = settings.protections.drill_through_rest_ms
+        stepping.schedule(state, order, rest_ms if order.steps is None else order.steps.period_ms)
     ledger.rest(state, order, book, plan.bid, rule, repricing)
 
 

@@ -6,9 +6,9 @@ from exchange.model import rules
 from exchange.model.prices import MAX_PRICE, dollars, round_down
 from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
-from exchange.venue import ledger, timers
+from exchange.venue import stepping
 from exchange.venue.books import StrategyBook
-from exchange.venue.order import Order, limit_of
+from exchange.venue.order import Order, Steps, limit_of
 from exchange.venue.state import State
 
 
@@ -40,9 +40,12 @@ def apply_drill_through(national: Market, order: Order) -> None:
         distance = min(max(distance, settings.drill_through_min), settings.drill_through_max)
     furthest = max(-MAX_PRICE, min(national.offer + distance, MAX_PRICE))
     order.limit = min(limit_of(terms), round_down(furthest, national.book.increment()))
+    if settings.complex_drill_through_steps and order.drilled and terms.drill_through is None:
+        steps = terms.price is not None or (settings.day_market_orders and terms.time_in_force == "day")
+        order.steps = Steps(distance, limit_of(terms), settings.drill_through_step_ms) if steps else None
 
 
 def lift_drill_through(state: State, order: Order) -> None:
     """For an order that has left the book. It gets a new drill-through price if it comes back."""
-    ledger.stop_timer(state, order, timers.DRILL_THROUGH_ENDS)
+    stepping.stop(state, order)
     order.limit = limit_of(order.terms)

@@ -13,7 +13,6 @@ from exchange.model.reasons import Refusal
 from exchange.simple import house, matching
 from exchange.venue.books import SeriesBook, Underlying
 from exchange.venue.levels import Top
-from exchange.venue.order import Order
 from exchange.venue.state import State
 
 
@@ -137,12 +136,5 @@ def _uncross(state: State, book: SeriesBook) -> None:
 def _move_up(state: State, book: SeriesBook) -> None:
     for order in sorted([*book.sides[BUY].short.values(), *book.sides[SELL].short.values()], key=lambda o: o.stamp):
         cancels.pull_tripped(state)
-        if order.place == "book" and _gains(matching.plan(state, book, order), order):
+        if order.place == "book" and matching.gains(matching.plan(state, book, order), order):
             simple.arrive(state, book, order)
-
-
-def _gains(plan: matching.Plan, order: Order) -> bool:
-    """An order that the away market only locks stays where it is."""
-    if plan.levels or plan.cancelled:
-        return True
-    return plan.bid > order.bid if plan.ending is None else plan.ending is not matching.WOULD_LOCK

@@ -4,7 +4,7 @@ from msgspec.structs import replace as with_fields
 
 from exchange.auctions import early, ending
 from exchange.auctions.early import Arrival
-from exchange.flow import replaces, simple
+from exchange.flow import admission, replaces, simple
 from exchange.model import rules
 from exchange.model.commands import MassQuote, QuoteEntry
 from exchange.model.events import QuotesAcknowledged
@@ -55,7 +55,9 @@ def _draft(state: State, command: MassQuote, entry: QuoteEntry) -> tuple[SeriesB
         if state.tripped:
             risk.check_not_tripped(state, command.efid, book.underlying.symbol)
         sides[side] = ledger.draft(state, _terms(command, entry.symbol, side, size, price), book)
-        protections.check_price(book, sides[side], state.quotes.get((command.efid, book.symbol, -side)))
+        if state.limits_admission:
+            admission.check(state, book, sides[side].terms)
+        protections.check_price(state, book, sides[side], state.quotes.get((command.efid, book.symbol, -side)))
     return book, sides
 
 
@@ -75,6 +77,7 @@ def _terms(command: MassQuote, symbol: str, side: int, size: int, price: int) ->
         sessions=command.sessions,
         cancel_on_halt=command.cancel_on_halt,
         quote=True,
+        price_adjust=command.price_adjust,
     )
 
 
@@ -132,10 +135,18 @@ def _quote(state: State, book: SeriesBook, old: Sides, fresh: Sides) -> None:
 
 
 def _keeps_priority(old: Order | None, new: Order) -> bool:
-    if old is None or old.limit != new.limit or old.leaves < new.leaves:
+    if old is None or old.limit != new.limit or old.terms.price != new.terms.price or old.leaves < new.leaves:
         return False
     return _instructions(old.terms) == _instructions(new.terms)
 
 
 def _instructions(terms: NewOrder) -> object:
-    return terms.session, terms.capacity, terms.handling, terms.sessions, terms.mtp, terms.cancel_on_halt
+    return (
+        terms.session,
+        terms.capacity,
+        terms.handling,
+        terms.sessions,
+        terms.mtp,
+        terms.cancel_on_halt,
+        terms.price_adjust,
+    )

@@ -5,10 +5,10 @@ from exchange.auctions.early import Arrival
 from exchange.floor import routing
 from exchange.model import rules
 from exchange.model.reasons import Refusal
-from exchange.simple import matching, protections
+from exchange.simple import drill_through, matching, protections
 from exchange.simple.matching import Plan
 from exchange.variance import portfolio
-from exchange.venue import ledger, risk
+from exchange.venue import ledger, risk, stepping
 from exchange.venue.books import SimpleBook, VarianceBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -17,7 +17,7 @@ from exchange.venue.state import State
 def vet(state: State, book: SimpleBook, order: Order) -> None:
     """The checks that depend on the market."""
     terms = order.terms
-    protections.check_price(book, order)
+    protections.check_price(state, book, order)
     if isinstance(book, VarianceBook):
         portfolio.check_terms(terms)
         if book.admits(terms):
@@ -31,6 +31,8 @@ def vet(state: State, book: SimpleBook, order: Order) -> None:
 
 def arrive(state: State, book: SimpleBook, order: Order, way_is_made: bool = False) -> None:
     terms = order.terms
+    if order.limit < order.bid:
+        drill_through.explain(state, order)
     if state.tripped and risk.has_stopped(state, order):
         ledger.cancel(state, order, risk.PULLED)
     elif terms.price is None and book.underlying.limit_state != "normal":
@@ -45,6 +47,8 @@ def arrive(state: State, book: SimpleBook, order: Order, way_is_made: bool = Fal
 
 def enqueue(state: State, book: SimpleBook, order: Order) -> None:
     ledger.enqueue(state, order, book, rules.HALT if book.status == "halted" else rules.SIMPLE_OPENING)
+    if order.steps is not None:
+        stepping.lift(state, order)
 
 
 def make_way(state: State, book: SimpleBook, order: Order) -> Plan:

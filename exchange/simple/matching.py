@@ -5,11 +5,12 @@ from typing import Final
 
 from exchange.model import rules
 from exchange.model.events import LegFill, Traded, Venue
-from exchange.model.prices import UNLIMITED, dollars, round_down
+from exchange.model.prices import dollars, round_down
 from exchange.model.reasons import Reason, Refusal
+from exchange.simple import bulk_ports, price_adjust
 from exchange.variance.portfolio import deconstruct, mid_quotes
-from exchange.venue import ledger, mtp
-from exchange.venue.allocation import Allocation, Shares, claims_of
+from exchange.venue import ledger, mtp, stepping
+from exchange.venue.allocation import Allocation, Shares, claims_of, total
 from exchange.venue.books import SimpleBook, VarianceBook
 from exchange.venue.levels import Level
 from exchange.venue.order import Order
@@ -71,11 +72,20 @@ def plan(
         result.bid = booking_bid(book, order)
         if terms.time_in_force == "ioc":
             result.ending = _IMMEDIATE
-        elif order.limit == UNLIMITED:
+        elif terms.price is None and order.steps is None:
             result.ending = _NO_MARKET
         elif order.side * result.bid <= 0:
             result.ending = WOULD_LOCK
+        elif result.bid < order.limit and order.place != "book" and price_adjust.instruction(book, order) == "reject":
+            result.ending = price_adjust.REFUSED
     return result
+
+
+def gains(planned: Plan, order: Order) -> bool:
+    """Whether a resting order has cause to move. One that the away market only locks stays where it is."""
+    if planned.levels or planned.cancelled:
+        return True
+    return planned.bid > order.bid if planned.ending is None else planned.ending is not WOULD_LOCK
 
 
 def booking_bid(book: SimpleBook, order: Order) -> int:
@@ -96,13 +106,19 @@ def _nothing(order: Order, reason: Reason) -> Plan:
 def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Plan, leaving: Order | None) -> None:
     algorithm, overlay = book.algorithm(), book.underlying.settings.customer_overlay
     size, shares = level.quantity, level.shares(result.left, algorithm, overlay)
-    if (leaving is not None and leaving.id in level.orders) or mtp.meets_itself(state, order, shares):
-        claims = claims_of(resting for resting in level.orders.values() if resting is not leaving)
+    is_limited = state.guards_simple_books and bulk_ports.is_limited(state, order)
+    if is_limited or (leaving is not None and leaving.id in level.orders) or mtp.meets_itself(state, order, shares):
+        contras, barred = [resting for resting in level.orders.values() if resting is not leaving], None
+        if is_limited:
+            contras, barred = bulk_ports.open_to(state, book, order, contras)
+        claims = claims_of(contras)
         shares, cancelled, stopped = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
         size = sum([claim.size for claim in mtp.strangers(state, order, claims)])
         result.cancelled += tuple(cancelled)
         if stopped:
             result.ending = mtp.SIMPLE_SELF_MATCH
+        elif total(shares) < result.left:
+            result.ending = barred
     if shares:
         result.levels.append((level, size, shares))
         for _, quantity in shares:
@@ -124,7 +140,13 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
     if planned.ending is not None:
         ledger.cancel(state, order, planned.ending)
     elif planned.left:
-        ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
+        if planned.bid < order.limit and order.place != "book":
+            price_adjust.cut(state, book, order)
+        repricing = rules.SIMPLE_BOOK
+        if order.steps is not None and planned.bid == order.limit:
+            repricing = rules.SIMPLE_PROTECTIONS
+            stepping.schedule(state, order, order.steps.period_ms)
+        ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, repricing)
 
 
 def _has_overlay(book: SimpleBook, level: Level) -> bool:

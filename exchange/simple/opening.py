@@ -6,7 +6,7 @@ from exchange.model import rules
 from exchange.model.prices import BUY, CENT, SELL, SIDES, round_down, round_up
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.views import OpeningView
-from exchange.simple import matching
+from exchange.simple import matching, protections
 from exchange.variance.portfolio import deconstruct
 from exchange.venue import ledger, uncross
 from exchange.venue.books import SimpleBook, VarianceBook, trades_in
@@ -27,7 +27,9 @@ def open_book(state: State, book: SimpleBook) -> None:
     for order in orders:
         if order.terms.time_in_force == "opg":
             ledger.cancel(state, order, OPENING_IS_OVER)
-        elif order.leaves:
+        elif order.leaves and state.guards_simple_books:
+            protections.guard_after_opening(state, book, order)
+        if order.leaves:
             matching.execute(state, book, order, matching.plan(state, book, order))
 
 

@@ -20,7 +20,11 @@ from gateway.settings.text import read_text
 Table = dict[str, Any]
 
 SHIPPED_DIR: Final = Path(__file__).parents[2] / "config"
-SHIPPED: Final = {"default": SHIPPED_DIR / "exchange.toml", "cboe-hours": SHIPPED_DIR / "cboe-hours.toml"}
+SHIPPED: Final = {
+    "default": SHIPPED_DIR / "exchange.toml",
+    "cboe-hours": SHIPPED_DIR / "cboe-hours.toml",
+    "cboe": SHIPPED_DIR / "cboe.toml",
+}
 
 _GATEWAY_KEYS: Final = GatewaySettings.__struct_fields__
 _FROM_ROLES: Final = {"workstations": "floor", "bulk_sessions": "quotes"}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exchange.auctions import early, ending
 from exchange.complex.market import Changes
-from exchange.flow import cancels, outside, simple
+from exchange.flow import outside, simple
 from exchange.model import rules
 from exchange.model.commands import AwayQuote, Move
 from exchange.model.prices import BUY, CENT, MAX_QUANTITY, SELL, SIDES
@@ -135,6 +135,6 @@ def _uncross(state: State, book: SeriesBook) -> None:
 
 def _move_up(state: State, book: SeriesBook) -> None:
     for order in sorted([*book.sides[BUY].short.values(), *book.sides[SELL].short.values()], key=lambda o: o.stamp):
-        cancels.pull_tripped(state)
+        ending.pull_tripped(state)
         if order.place == "book" and matching.gains(matching.plan(state, book, order), order):
             simple.arrive(state, book, order)

@@ -5,7 +5,6 @@ from typing import Final
 
 from exchange.auctions import ending, responses
 from exchange.auctions.early import End
-from exchange.auctions.ending import pull_tripped as pull_tripped
 from exchange.auctions.running import paragraph
 from exchange.model import rules
 from exchange.model.commands import Cancel, MassCancel, Replace

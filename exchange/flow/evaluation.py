@@ -4,7 +4,7 @@ from exchange.auctions import ending
 from exchange.complex import cob, legging, planning, reasonability, watch
 from exchange.complex.market import Market
 from exchange.complex.offers import Moves
-from exchange.flow import cancels, status
+from exchange.flow import status
 from exchange.model import rules
 from exchange.model.prices import SIDES
 from exchange.venue import ledger
@@ -16,7 +16,7 @@ from exchange.venue.state import State
 def settle(state: State) -> None:
     """Bring the market to rest. What one strategy trades may give another something to do."""
     while state.to_pull or state.stirred:
-        cancels.pull_tripped(state)
+        ending.pull_tripped(state)
         for book in watch.restless_strategies(state):
             if book.waiting:
                 status.try_opening(state, book)
@@ -73,7 +73,7 @@ def _near_the_offer(market: Market) -> list[Order]:
 
 
 def _move(state: State, book: StrategyBook, order: Order, moves: Moves | None) -> None:
-    cancels.pull_tripped(state)
+    ending.pull_tripped(state)
     if order.place != "book":
         return
     plan = planning.plan(state, Market(book, order.side), order, moves)

@@ -34,6 +34,8 @@ def enter(state: State, command: MassQuote) -> None:
     )
     standing = _make_way(state, command.efid, taken) if state.auctions else {}
     for book, fresh in taken:
+        if state.to_pull:
+            ending.pull_tripped(state)
         old = standing.pop(book.symbol) if book.symbol in standing else _standing(state, command.efid, book)
         _quote(state, book, old, fresh)
 

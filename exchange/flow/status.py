@@ -7,7 +7,7 @@ from exchange.auctions import ending
 from exchange.auctions.early import End
 from exchange.auctions.running import paragraph
 from exchange.complex import opening, strategies, watch
-from exchange.flow import cancels, complex, simple, transition
+from exchange.flow import complex, simple, transition
 from exchange.model import rules
 from exchange.model.commands import Halt, Resume
 from exchange.model.events import Status, StatusChanged
@@ -50,7 +50,7 @@ def refresh(state: State, books: Sequence[Book], rule: str) -> None:
                     simple.enqueue(state, book, order)
             elif book.queue:
                 open_book(state, book)
-                cancels.pull_tripped(state)
+                ending.pull_tripped(state)
     _refresh_strategies(state, [book for book in books if isinstance(book, StrategyBook)])
 
 
@@ -126,7 +126,7 @@ def opening_due(state: State, book: StrategyBook) -> None:
 
 def try_opening(state: State, book: StrategyBook) -> None:
     """5.33(c)(2): open at the opening price or without a trade; or wait, for a time, for a valid price."""
-    cancels.pull_tripped(state)
+    ending.pull_tripped(state)
     orders = uncross.queued_for_opening(book)
     price, valid, why, able = opening.outlook(book, orders)
     give_up_ms = book.underlying.settings.complex.opening_give_up_ms

@@ -1,9 +1,10 @@
 """5.34(a) and (b): an order's time at its drill-through price is up, and it steps on or is cancelled."""
 
-from exchange.auctions import coa, ending
+from exchange.auctions import coa, ending, running
 from exchange.complex.market import Market
 from exchange.flow import cancels, simple
 from exchange.model import rules
+from exchange.model.events import Repriced
 from exchange.model.prices import MAX_PRICE, dollars, round_down
 from exchange.simple import drill_through, matching, price_adjust
 from exchange.venue import ledger, stepping, timers
@@ -60,6 +61,9 @@ def _move_complex(state: State, book: StrategyBook, order: Order) -> None:
     in_limit_state = order.terms.price is None and book.underlying.limit_state != "normal"
     if coa.obstacle(market, order) is None and not in_limit_state:
         ledger.withdraw(state, order)
+        order.bid, price = order.limit, order.own_price(order.limit)
+        state.events.append(Repriced(*ledger.standing(state, order), price, rules.COMPLEX_PROTECTIONS))
+        running.show_market(state, market, order, rules.EVALUATION)
         coa.start(state, market, order)
     else:
         ending.place(state, book, order, ending.make_way(state, book, order, True, market), rules.COMPLEX_PROTECTIONS)

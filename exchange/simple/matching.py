@@ -74,11 +74,17 @@ def plan(
             result.ending = _IMMEDIATE
         elif terms.price is None and order.steps is None:
             result.ending = _NO_MARKET
-        elif order.side * result.bid <= 0:
-            result.ending = WOULD_LOCK
-        elif result.bid < order.limit and order.place != "book" and price_adjust.instruction(book, order) == "reject":
-            result.ending = price_adjust.REFUSED
+        elif result.bid < order.limit:
+            result.ending = _why_not_short(book, order, result.bid)
     return result
+
+
+def _why_not_short(book: SimpleBook, order: Order, bid: int) -> Reason | None:
+    """Why it may not rest short of the away market, if it may not."""
+    if order.side * bid <= 0:
+        return WOULD_LOCK
+    is_refused = order.place != "book" and price_adjust.instruction(book, order) == "reject"
+    return price_adjust.REFUSED if is_refused else None
 
 
 def gains(planned: Plan, order: Order) -> bool:
@@ -140,13 +146,14 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
     if planned.ending is not None:
         ledger.cancel(state, order, planned.ending)
     elif planned.left:
-        if planned.bid < order.limit and order.place != "book":
-            price_adjust.cut(state, book, order)
-        repricing = rules.SIMPLE_BOOK
-        if order.steps is not None and planned.bid == order.limit:
-            repricing = rules.SIMPLE_PROTECTIONS
+        if planned.bid < order.limit:
+            if order.place != "book":
+                price_adjust.cut(state, book, order)
+        elif order.steps is not None:
             stepping.schedule(state, order, order.steps.period_ms)
-        ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, repricing)
+            ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_PROTECTIONS)
+            return
+        ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
 
 
 def _has_overlay(book: SimpleBook, level: Level) -> bool:

@@ -75,5 +75,5 @@ def record_of(notice: AuctionStarted, events: Sequence[Event]) -> AuctionRecord:
             terms = event.terms
         elif isinstance(event, MarketSeen) and event.order_id == order_id:
             sbbo = event.sbbo
-    assert terms is not None, "an auction begins as its order is accepted, is replaced or leaves the floor"
+    assert terms is not None, "an auction begins as its order is accepted, replaced or repriced, or leaves the floor"
     return AuctionRecord(notice, order_id, terms, sbbo)

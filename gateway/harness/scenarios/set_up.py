@@ -83,7 +83,7 @@ def _load(scenario: Scenario, base: Path | str | None, edits: Sequence[Step]) ->
     steps = [*scenario.settings, *edits]
     if not steps and not source:
         return _default(scenario.away_model, scenario.cboe_hours)
-    unedited = load_config(source) if source else _default(False, False)
+    unedited = load_config(source) if source and steps else _default(False, False)
     stages = [_overrides(scenario.away_model, scenario.cboe_hours)]
     for step in steps:
         assert isinstance(step.statement, Setting)

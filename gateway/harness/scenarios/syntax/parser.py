@@ -16,6 +16,7 @@ from gateway.harness.scenarios.syntax.expectations import expectation
 from gateway.harness.scenarios.syntax.instructions import INSTRUCTION_WORDS
 from gateway.harness.scenarios.syntax.names import Names, legs
 from gateway.harness.scenarios.syntax.tokens import BadLine, Words
+from gateway.settings import SHIPPED
 from gateway.settings.convert import suggest
 
 MAX_SCENARIOS: Final = 2000
@@ -139,7 +140,8 @@ class _Reader:
         name = words.quoted() if words.peek().startswith('"') else words.take("a file")
         if not name.isprintable():
             raise BadLine("that is not the name of a file")
-        self.scenario.config = self.scenario.path.parent / name
+        path = self.scenario.path.parent / name
+        self.scenario.config = path if path.is_file() else SHIPPED.get(name.lower(), path)
 
     def away_market(self, words: Words) -> None:
         self.scenario.away_model = words.choice("an away market", {"model": True, "none": False})

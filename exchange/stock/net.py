@@ -1,6 +1,8 @@
 """5.33(f)(2)(B)(iii): the arithmetic of a net price as an option part and a stock price, in the buyer's frame."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from heapq import merge
 from typing import Final, NamedTuple
 
 from exchange.model.prices import STANDARD_MULTIPLIER, divide_nearest, round_up
@@ -8,6 +10,8 @@ from exchange.stock.prices import Range
 
 _OPTION_GAPS: Final = 2_000
 """Room, in steps, for the option parts that no leg prices add up to."""
+_PARTS_TO_A_PRICE: Final = 50
+"""About how many option parts can be tried for the work of one net price."""
 
 
 class Split(NamedTuple):
@@ -34,25 +38,47 @@ class Parts:
     def splits(self, net: int) -> Iterator[Split]:
         """The ways to make a net price: smallest residual first, then nearest the middle of both markets."""
         ideal, first, last = self._indexes(Range(net, net), 1)
-        inexact = []
-        for distance in range(2 * max(ideal - first, last - ideal) + 1 if first <= last else 0):
-            index = ideal + (distance + 1) // 2 * (1 if distance % 2 else -1)
-            if not first <= index <= last:
-                continue
-            part = self._options.low + index * self._step
-            remainder = (net - part) * STANDARD_MULTIPLIER
-            price = max(self._stock.low, min(self._stock.high, divide_nearest(remainder, self._shares)))
-            split = Split(abs(remainder - self._shares * price), part, price)
-            if not split.residual:
-                yield split
-            elif split.residual <= self._tolerance:
-                inexact.append(split)
-        yield from sorted(inexact, key=lambda split: split.residual)
+        done, tolerance = -1, 0
+        while done < self._tolerance:
+            above = self._dividing(net, range(max(ideal + 1, first), last + 1), tolerance)
+            below = self._dividing(net, range(min(ideal, last), first - 1, -1), tolerance)
+            indexes = merge(above, below, key=lambda index: abs(index - ideal))
+            nearest = map(partial(self._split, net), indexes)
+            if tolerance:
+                found = [split for split in nearest if done < split.residual <= tolerance]
+                yield from sorted(found, key=lambda split: split.residual)
+            else:
+                yield from filter(lambda split: not split.residual, nearest)
+            done, tolerance = tolerance, min(8 * tolerance + 8, self._tolerance)
+
+    def _split(self, net: int, index: int) -> Split:
+        part = self._options.low + index * self._step
+        remainder = (net - part) * STANDARD_MULTIPLIER
+        price = max(self._stock.low, min(self._stock.high, divide_nearest(remainder, self._shares)))
+        return Split(abs(remainder - self._shares * price), part, price)
+
+    def _dividing(self, net: int, indexes: range, tolerance: int) -> Iterator[int]:
+        """Those whose option parts leave a value that the shares divide, to within `tolerance`. It skips the rest."""
+        position, stride = 0, -indexes.step * self._step * STANDARD_MULTIPLIER
+        start = (net - self._options.low - indexes.start * self._step) * STANDARD_MULTIPLIER + tolerance
+        while (skipped := steps_into(start + position * stride, stride, self._shares, 2 * tolerance)) is not None:
+            position += skipped
+            if position >= len(indexes):
+                return
+            yield indexes[position]
+            position += 1
 
     def lowest(self, prices: Range, increment: int, has_legs: Callable[[int], object]) -> int | None:
         """The lowest multiple of `increment` among `prices` that can be made from an option part that `has_legs`."""
         _, first, last = self._indexes(prices, increment)
         floor, best = round_up(prices.low, increment), prices.high + 1
+        # Where there are many parts, most prices can be made from some of them, and it is quicker to try prices.
+        for _ in range((last - first) // _PARTS_TO_A_PRICE):
+            if floor > prices.high:
+                return None
+            if any(has_legs(split.options) for split in self.splits(floor)):
+                return floor
+            floor += increment
         for index in range(first, last + 1):
             part = self._options.low + index * self._step
             start = round_up(max(floor, part + self._least), increment)

@@ -7,6 +7,10 @@ import pytest
 
 from exchange.complex import search, sums
 from exchange.complex.search import Span, first_placed, place
+from exchange.model.instruments import Leg
+from exchange.model.prices import DOLLAR
+from exchange.model.settings import ProtectionSettings, Root
+from tests.audit.desk import Desk, order, quote
 
 
 def every_placing(spans, may_split):
@@ -85,15 +89,14 @@ def test_the_first_price_may_be_any_distance_away():
 
 @pytest.fixture
 def work(monkeypatch):
-    """The size in bits of each set of sums that is built. A million bits take about a millisecond."""
-    sizes, spread = [], sums._spread
+    """The size in bits of each set of sums that is built."""
+    sizes = []
 
-    def counted(*arguments):
-        made = spread(*arguments)
-        sizes.append(made.bit_length())
-        return made
+    def counted(build):
+        return lambda *arguments: sizes.append((made := build(*arguments)).bit_length()) or made
 
-    monkeypatch.setattr(sums, "_spread", counted)
+    for name in ("_select", "_spread"):
+        monkeypatch.setattr(sums, name, counted(getattr(sums, name)))
     search.place.cache_clear()
     search.first_placed.cache_clear()
     return sizes
@@ -107,7 +110,7 @@ def test_a_market_without_leg_prices_is_ruled_out_by_arithmetic(work, ratios, wi
     spans = (*(Span(ratio, 100, width) for ratio in ratios), Span(1, 1, 30))
     question = 150, 10**13, 100, spans, True, True, True
     assert first_placed(*question) is None
-    assert len(work) <= 2 * len(spans) and sum(work) < 2_000
+    assert 0 < len(work) <= 6 * len(spans) and sum(work) < 2_000
     work.clear()
     assert (first_placed(*question), work) == (None, [])
 
@@ -125,7 +128,7 @@ def test_sixteen_legs_take_a_bounded_amount_of_work(work, largest_ratio, widest)
         lift, lower = random.random() < 0.5, random.random() < 0.5
         work.clear()
         found = place(100 * cents, spans, lift, lower, True)
-        assert len(work) < 2_000 and sum(work) < 2_000_000
+        assert len(work) < 4_000 and sum(work) < 4_000_000
         if found is None:
             nearest_edge = min(cents if lift else highest, highest - cents if lower else highest)
             assert nearest_edge < min(span.ratio for span in spans)
@@ -133,3 +136,29 @@ def test_sixteen_legs_take_a_bounded_amount_of_work(work, largest_ratio, widest)
             assert net(found, spans) == 100 * cents
             assert is_legal(found, spans, lift, lower)
             assert splits(found, spans) <= 1
+
+
+@pytest.mark.patches
+@pytest.mark.parametrize("ratios", [(10, -10), (2, -2), tuple((-1) ** leg * (985 + leg) for leg in range(15))])
+def test_crossed_orders_that_have_no_leg_prices_cost_little_at_each_quote(work, ratios):
+    """Every leg is 2.00 x 4.00 and the micro 2.10 x 2.30, so no net price is a whole cent."""
+    strikes = tuple(range(100 * DOLLAR, 115 * DOLLAR, DOLLAR))
+    roots = (
+        Root(symbol=symbol, multiplier=multiplier, expiry_count=1, strikes=strikes)
+        for symbol, multiplier in (("XYZ", 100), ("XYZ9", 1))
+    )
+    desk = Desk(roots=tuple(roots), protections=ProtectionSettings(reasonability=False))
+    legs = [
+        Leg(f"XYZ270115P{strike // 10:08d}", 1 if n > 0 else -1, abs(n))
+        for strike, n in zip(strikes, ratios, strict=False)
+    ]
+    legs = (*legs, Leg("XYZ9270115P00100000", 1, 1))
+    desk.send(*(quote(leg.symbol, 2.00, 4.00) for leg in legs[:-1]), quote(legs[-1].symbol, 2.10, 2.30))
+    middle = 3 * sum(ratios)
+    desk.send(order("x", -1, middle - 1, legs, coa=False), order("y", 1, middle + 1, legs, coa=False))
+    for step in range(1, 6):
+        work.clear()
+        desk.send(quote(legs[0].symbol, 2.00, 4.00 + step / 10))
+        assert 0 < len(work) <= 3 * len(legs) and sum(work) < 2_000
+    desk.send(quote(legs[-1].symbol, 2.00, 2.30))
+    assert desk.fills("y") == [(1, middle - 1)]

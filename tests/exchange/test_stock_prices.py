@@ -2,6 +2,8 @@
 
 from random import Random
 
+import pytest
+
 from exchange.stock.net import Parts, steps_into
 from exchange.stock.prices import Range
 
@@ -49,3 +51,28 @@ def test_the_lowest_price_and_its_splits_are_those_that_trying_everything_gives(
             assert [split.residual for split in splits] == sorted(split.residual for split in splits)
         found += due is not None
     assert 500 < found < 1900
+
+
+def test_among_many_option_parts_the_lowest_price_is_still_that_of_trying_everything():
+    dice = Random(3)
+    for _ in range(60):
+        shares, tolerance = dice.choice([200, 1009, 9973]), dice.choice([0, 0, 20])
+        options, stock = range(0, 40_001, 100), range(5_000, 5_000 + dice.choice([40, 120]))
+        with_legs = {part for part in options if dice.random() < 0.02} | {20_000}
+        residuals = residuals_by_net_and_part(with_legs, shares, stock, tolerance)
+        low = dice.choice(sorted(residuals)) - dice.randint(0, 30)
+        prices = Range(low, low + dice.choice([10, 20_000]))
+        parts = Parts(Range(0, options[-1]), 100, shares, Range(stock[0], stock[-1]), tolerance)
+        due = min((net for net in residuals if prices.low <= net <= prices.high), default=None)
+        assert parts.lowest(prices, 1, with_legs.__contains__) == due
+
+
+@pytest.mark.patches
+def test_an_odd_number_of_shares_is_solved_for_without_trying_each_option_part(monkeypatch):
+    """99,973 shares in a market that is $2 wide could go with any of 200,000 option parts."""
+    calls = []
+    monkeypatch.setattr("exchange.stock.net.steps_into", lambda *arguments: calls.append(1) or steps_into(*arguments))
+    parts = Parts(Range(0, 10**8), 100, 99_973, Range(990_000, 1_010_000), 0)
+    price = 1_050_000_001
+    assert parts.lowest(Range(price, price + 10**6), 1, lambda part: part % 700 == 0) < price + 10**4
+    assert len(calls) < 2_000

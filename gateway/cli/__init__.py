@@ -15,6 +15,7 @@ COMMANDS: Final = (
     "hash-password",
     "run",
     "bot",
+    "pitch",
     "explain",
     "export",
     "replay",

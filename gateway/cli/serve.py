@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any, Final, Literal
 
 import click
+from msgspec.structs import replace
 
 from gateway.errors import UserError
 from gateway.server.options import ServerOptions
-from gateway.settings import load_config
+from gateway.settings import Config, load_config
 from gateway.times import parse_time
 
 _PORT: Final = click.IntRange(0, 65535)
@@ -34,6 +35,8 @@ _OPTIONS: Final = (
         type=click.Choice(["model", "none"], case_sensitive=False),
         help="Quote every series around its Black-Scholes value, or none. [default: model]",
     ),
+    click.option("--pitch", is_flag=True, help="Publish both binary feeds, by default to loopback."),
+    click.option("--pitch-capture", type=Path, metavar="FILE", help="Write the binary feeds to a pcap file too."),
     click.option("--allow-no-passwords", is_flag=True, help="Listen off loopback though a session has no password."),
     click.option("--allow-host", metavar="NAME", multiple=True, help="A further name for the HTTP API. Repeatable."),
 )
@@ -52,13 +55,16 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
         clock: Literal["real", "manual"],
         start_time: str | None,
         away_market: str | None,
+        pitch: bool,
+        pitch_capture: Path | None,
         allow_no_passwords: bool,
         allow_host: tuple[str, ...],
         **others: Any,
     ) -> None:
         gc.disable()  # Until the server is ready: imports and recovery make many objects and little garbage.
+        overrides: dict[str, Any] = {"away_market": {"mode": away_market}} if away_market else {}
         options = ServerOptions(
-            config=load_config(config, {"away_market": {"mode": away_market}} if away_market else None),
+            config=_with_feeds(load_config(config, overrides), pitch, pitch_capture),
             data_dir=data_dir,
             host=host,
             fix_port=fix_port,
@@ -67,6 +73,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
             start_ns=_start_ns(start_time),
             allow_no_passwords=allow_no_passwords,
             allowed_hosts=allow_host,
+            pitch_capture=pitch_capture,
             logout_wait_s=_LOGOUT_WAIT_S,
         )
         command(options=options, **others)
@@ -75,6 +82,13 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated
+
+
+def _with_feeds(config: Config, pitch: bool, capture: Path | None) -> Config:
+    """A capture turns the feeds on too, unless the configuration has one on."""
+    if pitch or (capture and not config.pitch.feeds()):
+        return replace(config, pitch=config.pitch.with_both())
+    return config
 
 
 def _start_ns(text: str | None) -> int | None:

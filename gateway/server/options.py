@@ -21,6 +21,7 @@ class ServerOptions:
     start_ns: int | None = None
     allow_no_passwords: bool = False
     allowed_hosts: tuple[str, ...] = ()
+    pitch_capture: Path | None = None
     logout_wait_s: float = 0
     """How long a stop waits for clients to answer its Logout."""
 
@@ -35,6 +36,12 @@ def check_exposure(options: ServerOptions) -> None:
         raise UserError(
             f"--host {options.host} is not loopback, and {len(open_sessions)} sessions have no password, such as "
             f"{open_sessions[0]}; give each one, or pass --allow-no-passwords"
+        )
+    open_feeds = [name for name, feed in config.pitch.feeds().items() if not feed.has_password]
+    if open_feeds and not options.allow_no_passwords:
+        raise UserError(
+            f"--host {options.host} is not loopback, and pitch.{open_feeds[0]} has no password; "
+            "give it one, or pass --allow-no-passwords"
         )
     if not config.access.token:
         raise UserError(

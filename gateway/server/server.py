@@ -12,6 +12,7 @@ from gateway.logs import log
 from gateway.market.away import AwayQuoter
 from gateway.network import bind, listen, tls_context
 from gateway.passwords import Passwords
+from gateway.pitch.feeds import Feeds
 from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.recovery import recover
@@ -36,6 +37,7 @@ class Server:
     sequencer: Sequencer
     fix: FixSessions
     listener: Listener
+    feeds: Feeds
     web: Context
 
     def __init__(self, options: ServerOptions) -> None:
@@ -59,6 +61,7 @@ class Server:
         fix_socket = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
         http_socket = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
         self.fix_port, self.http_port = fix_socket.getsockname()[1], http_socket.getsockname()[1]
+        self.feeds = Feeds(config, options.host, stack)
 
         self.folder = options.data_dir or Path(stack.enter_context(TemporaryDirectory(prefix="spreadpit-")))
         activity = self._open(stack, passwords)
@@ -67,9 +70,10 @@ class Server:
 
         fix_server = await listen(self.listener.accept, fix_socket, tls, config.limits)
         stack.callback(fix_server.close)
+        await self.feeds.listen(tls)
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         stack.callback(lambda: self._ticker.cancel())
-        self.web = Context(config, self.sequencer, self.fix.by_name, activity)
+        self.web = Context(config, self.sequencer, self.fix.by_name, activity, self.feeds.by_name)
         guard = Guard(config.access, (options.host, *options.allowed_hosts))
         await stack.enter_async_context(
             serve_http(self.web, guard, http_socket, tls if config.access.http_tls else None)
@@ -84,6 +88,7 @@ class Server:
         clock = Clock(options.clock == "manual", options.start_ns, None if replay.is_empty else engine.now_ns)
         sequencer = self.sequencer = Sequencer(engine, journal, clock)
         self.fix = stack.enter_context(closing(FixSessions(config, sequencer, passwords)))
+        self.feeds.join(sequencer, options.pitch_capture)
         sequencer.join(self.fix, AwayQuoter(config, sequencer))
         sequencer.open(config.venue)
         activity = stack.enter_context(closing(Activity(journal, engine.view.auctions())))
@@ -102,6 +107,7 @@ class Server:
         if self._snapshots is not None:
             self._snapshots.poll()
         self.listener.tick()
+        self.feeds.tick()
 
     async def _stop(self) -> None:
         """Log the sessions out and leave a snapshot. After a failure, do neither: the state was never recorded."""
@@ -109,6 +115,8 @@ class Server:
         try:
             if not sequencer.stopped.done():
                 await self.listener.log_all_out(self.options.logout_wait_s)
+            if self.options.data_dir is None and not sequencer.stopped.done():
+                self.feeds.end_session()
             if snapshots is not None and not sequencer.stopped.done():
                 snapshots.take_last()
         finally:

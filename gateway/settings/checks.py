@@ -7,6 +7,7 @@ from typing import Final
 from exchange.model.settings import ClassSettings, Hours, VenueSettings
 from gateway.settings.convert import BadSetting, suggest
 from gateway.settings.model import Config, SessionSettings
+from gateway.settings.pitch import check_pitch
 
 MAX_SERIES: Final = 200_000
 
@@ -24,6 +25,7 @@ def check(config: Config) -> None:
         _check_session(session, config, f"sessions.{session.comp_id}")
     _check_members(config, classes)
     _check_brokers(config)
+    check_pitch(config.pitch)
     if config.away_market.min_width > config.away_market.max_width:
         raise BadSetting("away_market.min_width", "is above max_width; lower it")
     if (config.access.tls_key or config.access.http_tls) and not config.access.tls_certificate:

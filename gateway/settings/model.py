@@ -7,21 +7,12 @@ from msgspec import Meta, field
 
 from exchange.model.prices import CENT, DOLLAR
 from exchange.model.settings import Increment, Price, Section, VenueSettings
+from gateway.settings.pitch import PitchSettings
+from gateway.settings.secrets import PasswordHash, Variable
 
 Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "broker", "floor"]
 Identifier = Annotated[
     str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z", description="1 to 32 letters, digits, or any of _ . -")
-]
-PasswordHash = Annotated[
-    str,
-    Meta(
-        title="secret",
-        pattern=r"^scrypt:[0-9a-f]{32}:[0-9a-f]{64}\Z",
-        description="the line that `spreadpit hash-password` prints",
-    ),
-]
-Variable = Annotated[
-    str, Meta(title="secret", pattern=r"^[A-Za-z_][A-Za-z0-9_]*\Z", description="the name of an environment variable")
 ]
 Volatility = Annotated[float, Meta(ge=0.01, le=5.0)]
 
@@ -101,6 +92,7 @@ class GatewaySettings(Section, frozen=True, kw_only=True):
     access: Access = field(default_factory=Access)
     journal: JournalSettings = field(default_factory=JournalSettings)
     away_market: AwayMarket = field(default_factory=AwayMarket)
+    pitch: PitchSettings = field(default_factory=PitchSettings)
 
 
 class Config(GatewaySettings, frozen=True, kw_only=True):

@@ -1,4 +1,4 @@
-"""What the routes are given. The web knows the FIX sessions only through `FixSession`."""
+"""What the routes are given. The web knows the other protocols only through `FixSession` and `Feed`."""
 
 import asyncio
 from collections.abc import Iterator, Mapping
@@ -44,12 +44,20 @@ class FixSession(Protocol):
     def reject_next(self, count: int, text: str) -> None: ...
 
 
+class Feed(Protocol):
+    def describe(self) -> dict[str, Any]:
+        """The fields of a `FeedView`."""
+
+    def lose(self, count: int) -> None: ...
+
+
 @dataclass(frozen=True)
 class Context:
     config: Config
     sequencer: Sequencer
     sessions: Mapping[str, FixSession]
     activity: Activity
+    feeds: Mapping[str, Feed]
     explaining: asyncio.Semaphore = field(default_factory=lambda: asyncio.Semaphore(3))
     """Only a few explanations read the journal at once, so that their slices cannot add up to a stall."""
 

@@ -7,6 +7,7 @@ from openapi_spec_validator import validate
 
 from gateway.web.app import make_app
 from gateway.web.guard import Guard
+from tests.pitch.rig import FEEDS
 from tests.support.orders import BUY, CALL_100, SELL, caim, response, simple
 
 SYMBOL = {"symbol": "ABC"}
@@ -32,6 +33,7 @@ CALLS = [
     ),
     ("/api/sessions/MM2/drop", None),
     ("/api/sessions/MM2/reset", None),
+    ("/api/feeds/complex/drop", {"count": 2}),
 ]
 """A good request for each POST, in an order in which all succeed."""
 PARTS = {"id": "S1", "OrderID": "1", "AuctionID": "1", "file": "main.js"}
@@ -87,7 +89,8 @@ async def test_it_is_valid_and_lists_exactly_the_routes(venue):
     assert not [name for name in document["components"]["schemas"] if not name.isalpha()], "two types share a name"
 
 
-async def test_every_route_answers_as_described(venue, http):
+async def test_every_route_answers_as_described(start, http):
+    venue = await start({"pitch": FEEDS})
     api = Api(http, venue.http_port, await venue.controls.get("/api/openapi.json"))
     firm, maker = await venue.log_on("FIRM1"), await venue.log_on("MM2")
     await firm.ask("As", caim("agency", BUY, 20, "1.60"))

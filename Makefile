@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint compose-test install-test fuzz-bytes fuzz bench digest
+.PHONY: run test lint compose-test install-test fuzz-bytes fuzz pitch-fuzz bench digest
 .PHONY: crash limits format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape
@@ -45,6 +45,11 @@ FUZZ_COMMANDS ?= 1000000
 
 fuzz: .venv/.dev  ## Random commands under the auditor, and again under another PYTHONHASHSEED
 	$(BIN)/python -m tests.audit run --commands $(FUZZ_COMMANDS)
+
+PITCH_SEEDS ?= 400
+
+pitch-fuzz: .venv/.dev  ## Rebuild the books from the binary feeds under PITCH_SEEDS random flows
+	PITCH_SEEDS=$(PITCH_SEEDS) $(BIN)/pytest -q -n auto tests/pitch/test_rebuild.py
 
 bench: .venv/.dev build/bench/peer  ## The benchmarks; BENCH="--quick" or BENCH="simple mixed" runs less
 	@$(BIN)/python -m tests.bench $(BENCH)

@@ -59,6 +59,7 @@ class Books(dict[str, Book]):
         self.mappings: dict[str, on.SymbolMapping] = {}
         self.definitions: dict[str, on.ComplexInstrumentDefinitionExpanded] = {}
         self._feed = feed
+        self._symbols: dict[str, str] = {}
         self._orders: dict[str, Order] = {}
 
     def instrument(self, symbol: str) -> Series | Spread:
@@ -75,10 +76,7 @@ class Books(dict[str, Book]):
 
     def of(self, series: Series) -> Book:
         """The book of a series, on the simple feed. Raises KeyError."""
-        for symbol, mapping in reversed(self.mappings.items()):
-            if mapping.osi_symbol.replace(" ", "") == series.symbol:
-                return self[symbol]
-        raise KeyError(series.symbol)
+        return self[self._symbols[series.symbol]]
 
     def apply(self, message: Message, unit: int = 1) -> None:
         """A message about an order that it has not seen added changes nothing."""
@@ -105,6 +103,7 @@ class Books(dict[str, Book]):
                 book.status, book.gth_status = message.trading_status, message.gth_trading_status
             case on.SymbolMapping():
                 self.mappings[message.symbol] = message
+                self._symbols[message.osi_symbol.replace(" ", "")] = message.symbol
             case on.ComplexInstrumentDefinitionExpanded():
                 self.definitions[message.symbol] = message
             case on.UnitClear():

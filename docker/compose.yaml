@@ -41,6 +41,7 @@ services:
       - --fix-port=9878
       - --http-port=8078
       - --allow-host=exchange
+      - --pitch
       - --allow-no-passwords # which is why the ports are published on loopback only
     environment: *token
     ports:
@@ -68,6 +69,13 @@ services:
     <<: *bot
     command: [bot, flow]
     environment: *bot-environment
+
+  # It shares the exchange's network, so the feed never leaves that container's loopback.
+  pitch:
+    <<: *bot
+    network_mode: service:exchange
+    command: [pitch, complex, --http-port=8078]
+    environment: *token
 
   test:
     <<: *client

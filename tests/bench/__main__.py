@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from exchange import engine
-from tests.bench import lateness, mixed, namespace, scaling, simple
+from tests.bench import lateness, mixed, namespace, pitch, scaling, simple
 from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
 
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "simple": simple.throughput,
     "round-trip": simple.round_trip,
     "mixed": mixed.mixed,
+    "pitch": pitch.pitch,
     "lateness": lateness.lateness,
     "scaling": scaling.scaling,
     "memory": simple.memory,

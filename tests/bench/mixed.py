@@ -102,9 +102,9 @@ class Market:
             link.send(link.encode(responses))
 
 
-def peak(plan: Plan) -> tuple[Rate, float]:
+def peak(plan: Plan, *options: str) -> tuple[Rate, float]:
     """The rate of inbound messages, and the share of responses that were in time. Late ones are not counted."""
-    with venues.product() as venue, ExitStack() as stack:
+    with venues.product(None, *options) as venue, ExitStack() as stack:
         market, count = Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
         slices = [
             [(link, *link.encode_with_marker(messages)) for link, messages in market.next_slice(_SLICE).items()]

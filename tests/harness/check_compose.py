@@ -20,6 +20,10 @@ import yaml
 from tests.support.guides import CHECKOUT
 
 BOTS = ("quoter", "responder-1", "responder-2", "flow")
+FREE_FEED_PORTS = """extends = "default"
+pitch.complex = { destination = "127.0.0.1:0", gap_destination = "127.0.0.1:0" }
+pitch.simple = { destination = "127.0.0.1:0", gap_destination = "127.0.0.1:0" }
+"""
 DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")
 
 
@@ -37,12 +41,12 @@ def exec_form(instruction: str) -> list[str]:
 
 
 @contextmanager
-def started(service, swaps, **streams):
+def started(service, swaps, *more, **streams):
     def local(text):
         return re.sub("|".join(map(re.escape, swaps)), lambda found: swaps[found[0]], text)
 
     (entry_point,) = exec_form("ENTRYPOINT")
-    command = [Path(sys.executable).with_name(entry_point), *map(local, service["command"])]
+    command = [Path(sys.executable).with_name(entry_point), *map(local, service["command"]), *more]
     environ = {name: local(value) for name, value in service["environment"].items()}
     with subprocess.Popen(command, env=environ, stdout=subprocess.PIPE, text=True, **streams) as process:
         try:
@@ -66,25 +70,30 @@ def test_the_image_is_not_root_and_copies_only_what_exists():
 
 
 def test_the_services_trade_and_the_test_service_passes(services, tmp_path):
-    assert set(services) == {"exchange", "test", *BOTS}
+    assert set(services) == {"exchange", "test", "pitch", *BOTS}
     with ExitStack() as stack:
         swaps = {"0.0.0.0": "127.0.0.1", "9878": "0", "8078": "0", "/data": str(tmp_path)}
-        exchange = stack.enter_context(started(services["exchange"], swaps))
+        (tmp_path / "ports.toml").write_text(FREE_FEED_PORTS)
+        exchange = stack.enter_context(started(services["exchange"], swaps, "--config", tmp_path / "ports.toml"))
         fix_port, http_port = re.findall(r":(\d+)", exchange.stdout.readline())
 
         _, *health_check = exec_form("HEALTHCHECK")
         subprocess.run([sys.executable, *health_check], env={"SPREADPIT_HTTP_PORT": http_port}, check=True)
 
         swaps = {"exchange": "127.0.0.1", "9878": fix_port, "8078": http_port}
+        listener = stack.enter_context(started(services["pitch"], swaps))
         bots = [stack.enter_context(started(services[name], swaps)) for name in BOTS]
         assert all("logged on" in bot.stdout.readline() for bot in bots)
         wait_for_trading(http_port, services["flow"]["environment"])
+        assert any("AuctionNotification" in line for line in listener.stdout)
+        listener.terminate()
+        listener.stdout.read()
 
         with started(services["test"], swaps) as test:
             results = test.stdout.read()
             assert test.wait() == 0, results
         assert [bot.poll() for bot in bots] == [None] * len(BOTS)
-    assert [process.returncode for process in (exchange, *bots)] == [0] * (1 + len(BOTS))
+    assert [process.returncode for process in (exchange, listener, *bots)] == [0] * (2 + len(BOTS))
 
 
 def wait_for_trading(http_port, environment):

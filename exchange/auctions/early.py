@@ -56,15 +56,17 @@ def by_complex_order(book: StrategyBook, order: Order, reaches: int | None, post
 def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[Order] = ()) -> list[End]:
     """For an order, or for all of a mass quote as it replaces the quotes that are `leaving`. In the order of settling.
 
-    On an auction's own side of the SBBO an order must post. On the other it may just as well sweep a leg, and leave
-    a better price to stand in for the one that it took (5.33(h)(3)).
+    On an auction's own side of the SBBO an order must post. On the other it may just as well sweep a leg, or replace
+    the last order there, and leave a better price to stand in for the one that is gone (5.33(h)(3)).
     """
-    changes = _tops_without(state, arrivals, leaving)
+    replaced = [state.orders.get(order.id) for _, order, _ in arrivals]
+    changes = _tops_without(state, arrivals, [*leaving, *[old for old in replaced if old and old.place == "book"]])
+    emptied = set(changes)
     joining: dict[tuple[str, int], Order] = {}
-    sweeping: dict[str, Order] = {}
+    emptying: dict[str, Order] = {}
     for series, order, plan in arrivals:
-        if (plan.levels or plan.cancelled) and (series.symbol, -order.side) in changes:
-            sweeping[series.symbol] = order
+        if (series.symbol, order.side) in emptied or (series.symbol, -order.side) in emptied:
+            emptying[series.symbol] = order
         if plan.posts:
             key, best = (series.symbol, order.side), series.sides[order.side].best
             if best is None or plan.bid > best.bid or (plan.bid == best.bid and order.customer):
@@ -72,7 +74,7 @@ def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[O
             top = changes.get(key, best)
             if top is None or plan.bid >= top.bid:
                 changes[key] = Top(plan.bid, 1, 0)
-    return _by_legs(state, changes, (joining, sweeping)) if joining or sweeping else []
+    return _by_legs(state, changes, (joining, emptying)) if joining or emptying else []
 
 
 def by_leg_quotes(state: State, changes: Changes) -> list[End]:
@@ -100,7 +102,7 @@ def _tops_without(state: State, arrivals: Sequence[Arrival], leaving: Sequence[O
 def _by_legs(
     state: State, changes: Changes, causes: tuple[dict[tuple[str, int], Order], dict[str, Order]] | None
 ) -> list[End]:
-    """`causes` are the orders that join the top of a leg, and those that sweep one. Without them, any change counts."""
+    """`causes` are the orders that join the top of a leg, and those that empty one. Without them, any change counts."""
     auctions = {auction.id: auction for symbol, _ in changes for auction in state.books[symbol].auctions.values()}
     moves: dict[tuple[str, int], tuple[int, int]] = {}
     ends = []

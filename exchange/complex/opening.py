@@ -9,7 +9,7 @@ from exchange.complex.makeable import Makeable
 from exchange.complex.market import Market
 from exchange.model import rules
 from exchange.model.events import Indication, Session
-from exchange.model.prices import BUY, HOUR, SECOND, SELL, UNLIMITED, dollars, round_up
+from exchange.model.prices import BUY, HOUR, SECOND, SELL, UNLIMITED, dollars, round_down, round_up
 from exchange.stock.prices import Range
 from exchange.venue import timers, uncross
 from exchange.venue.books import StrategyBook, trades_in
@@ -43,6 +43,7 @@ def outlook(book: StrategyBook, orders: Sequence[Order]) -> Outlook:
         return Outlook(None, True, "no orders match")
     makeable, outside = Makeable(book, orders), not national.bid <= price <= national.offer
     low, high = makeable.market.legal(increment)
+    low, high = max(low, round_up(national.bid, increment)), min(high, round_down(national.offer, increment))
     adjusted, invalid = max(low, min(high, price)), f"the opening price of {dollars(price)} is outside the SNBBO"
     if national.lacks_stock_quote or (outside and not makeable.bars_a_short_sale(price)):
         return Outlook(price, False, invalid)
@@ -56,8 +57,7 @@ def outlook(book: StrategyBook, orders: Sequence[Order]) -> Outlook:
             if adjusted != price:
                 text = f"it is moved from {dollars(price)} to better a Priority Customer on a leg"
             return Outlook(adjusted, True, text, able)
-    prices = Range(max(low, national.bid), min(high, national.offer))
-    best = makeable.best_price(prices, 2 * price if twice_midpoint is None else twice_midpoint)
+    best = makeable.best_price(Range(low, high), 2 * price if twice_midpoint is None else twice_midpoint)
     if best is not None:
         return Outlook(
             best, True, "it is the best of the prices that are legal for the orders", makeable.orders_at(best)

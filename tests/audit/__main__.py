@@ -1,10 +1,15 @@
 """Random flow under the auditor: `python -m tests.audit run`, and `python -m tests.audit shrink SEED` for a failure."""
 
+import gc
 import os
+import shutil
+import subprocess
 import sys
 import traceback
 from collections import Counter, defaultdict
 from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 from msgspec import structs
@@ -14,6 +19,8 @@ from tests.audit import episode
 from tests.audit.shrink import show, shrink
 
 _HASH_SEEDS = ("1", "2")
+_ROOT = Path(__file__).parents[2]
+_FIRST_RELEASE = "1ededbb"
 
 
 @click.group()
@@ -25,7 +32,8 @@ def main():
 @click.option("--commands", default=1_000_000, help=f"In all; each seed gives {episode.COMMANDS}.")
 @click.option("--first-seed", default=0)
 @click.option("--jobs", default=os.cpu_count())
-def run(commands, first_seed, jobs):
+@click.option("--repeat-every", default=1, type=click.IntRange(1), help="Run only every nth seed a second time.")
+def run(commands, first_seed, jobs, repeat_every):
     """Audit the flow, run it again under another PYTHONHASHSEED, and compare the events."""
     seeds = range(first_seed, first_seed + -(-commands // episode.COMMANDS))
     failures, differing, digests, fired = defaultdict(list), [], {}, Counter()
@@ -36,7 +44,8 @@ def run(commands, first_seed, jobs):
         else:
             digests[seed] = result[0]
             fired += result[1]
-    for seed, digest in zip(digests, _map(episode.digest, digests, _HASH_SEEDS[1], jobs), strict=True):
+    cpu_seconds, repeated = sum(os.times()[:4]), list(digests)[::repeat_every]
+    for seed, digest in zip(repeated, _map(episode.digest, repeated, _HASH_SEEDS[1], jobs), strict=True):
         if digest != digests[seed]:
             differing.append(seed)
     _report(fired)
@@ -46,7 +55,28 @@ def run(commands, first_seed, jobs):
         click.echo(f"FAILED: the events differ between the hash seeds for --first-seed {differing}")
     if failures or differing:
         sys.exit(1)
-    click.echo(f"{len(seeds) * episode.COMMANDS:,} commands passed, with the same events under both hash seeds.")
+    count = len(seeds) * episode.COMMANDS
+    click.echo(f"Seeds {seeds[0]} to {seeds[-1]}: {count:,} commands passed, {count / cpu_seconds:,.0f} a CPU second.")
+    click.echo(f"{len(repeated):,} seeds were run again, with the same events under both hash seeds.")
+
+
+@main.command()
+@click.option("--seeds", default=600, help="0 runs the cases alone.")
+@click.option("--first-seed", default=0)
+@click.option("--jobs", default=os.cpu_count())
+@click.option("--commit", default=_FIRST_RELEASE)
+def released(seeds, first_seed, jobs, commit):
+    """Show that the auditor finds each kind of fault that the first release has, taking that core from git."""
+    with TemporaryDirectory() as folder:
+        archive = ["git", "archive", commit, "exchange", "gateway", "config"]
+        taken = subprocess.run(archive, cwd=_ROOT, capture_output=True)
+        if taken.returncode:
+            raise click.ClickException(f"git cannot give {commit}: {taken.stderr.decode().strip()}")
+        subprocess.run(["tar", "x"], cwd=folder, input=taken.stdout, check=True)
+        Path(folder, "config").rename(Path(folder, "spreadpit_config"))  # As that release installs it.
+        shutil.copytree(_ROOT / "tests" / "audit", Path(folder, "tests", "audit"))
+        survey = [sys.executable, "-m", "tests.audit.released.survey", *map(str, (first_seed, seeds, jobs))]
+        sys.exit(subprocess.run(survey, cwd=folder, env=os.environ | {"PYTHONPATH": folder}).returncode)
 
 
 @main.command("shrink")
@@ -68,7 +98,7 @@ def shrink_seed(seed):
 
 def _map(function, seeds, hash_seed, jobs):
     os.environ["PYTHONHASHSEED"] = hash_seed
-    with get_context("spawn").Pool(jobs) as pool:
+    with get_context("spawn").Pool(jobs, gc.set_threshold, (100_000,)) as pool:
         yield from pool.imap(function, seeds)
 
 

@@ -31,9 +31,11 @@ def order(name, quantity, dollars, what=SPREAD, **terms):
     return structs.replace(NewOrder(name, name, name, "F", side, abs(quantity), price(dollars), **where), **terms)
 
 
-def cross(kind, quantity, dollars, what=SPREAD, capacity="F", **election):
-    agency = order("agency", quantity, dollars, what, capacity="C")
-    return commands.NewCross(kind, agency, (order("contra", -quantity, dollars, what, capacity=capacity),), **election)
+def cross(kind, quantity, dollars, what=SPREAD, capacity="F", name="", **election):
+    agency = order("agency" + name, quantity, dollars, what, capacity="C")
+    return commands.NewCross(
+        kind, agency, (order("contra" + name, -quantity, dollars, what, capacity=capacity),), **election
+    )
 
 
 def quote(symbol, bid, offer, **terms):

@@ -45,8 +45,10 @@ def attempt(seed):
 
 def signature(error):
     """Failures with the same signature are taken to be one fault."""
-    frame = traceback.extract_tb(error.__traceback__)[-2 if isinstance(error, Violation) else -1]
-    return f"{getattr(error, 'check', type(error).__name__)} at {frame.filename.rpartition('/')[2]}:{frame.lineno}"
+    if isinstance(error, Violation):
+        return f"{error.check} at {error.where}"
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__} at {frame.filename.rpartition('/')[2]}:{frame.lineno}"
 
 
 def paragraphs():

@@ -12,12 +12,13 @@ class Liar(Desk):
 
     def __init__(self, honest):
         self._honest, self._edits, self._claims = honest, [], {}
-        self.hides_feed = False
+        self.hides_feed, self._reorder = False, list
         super().__init__()
 
     def check(self, command, now_ns, batch, feed):
         if not self._honest:
             command, feed = self._claims.get(command, command), {} if self.hides_feed else feed
+            batch = self._reorder(batch)
             for edit in (self._with_claimed_terms, *self._edits):
                 batch = [edited for event in batch if (edited := edit(event))]
         super().check(command, now_ns, batch, feed)
@@ -39,6 +40,16 @@ class Liar(Desk):
             return replace(event, legs=tuple(replace(leg, **change(leg)) for leg in event.legs))
 
         self._edits.append(edit)
+
+    def reorder(self, change):
+        self._reorder = change
+
+    def merge(self, first, second):
+        """The engine gets two mass quotes, and the auditor their events as those of one."""
+        if self._honest:
+            return self.send(first, second)
+        batch = self.engine.apply(first, self.now_ns) + self.engine.apply(second, self.now_ns)[1:]
+        return self.auditor.check(replace(first, entries=first.entries + second.entries), self.now_ns, batch, {})
 
     def drop(self, kind):
         self._edits.append(lambda event: None if isinstance(event, kind) else event)

@@ -8,7 +8,7 @@ import pytest
 from exchange.model import commands, events
 from exchange.model.instruments import Leg
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import Root, VarianceSettings
+from exchange.model.settings import ProtectionSettings, Root, VarianceSettings
 from exchange.model.terms import Mtp
 from tests.audit import auditor
 from tests.audit.auditor import CHECKS, Violation
@@ -46,7 +46,46 @@ def a_cancel_loses_a_contract(desk):
 @fails("ownership")
 def a_stranger_cancels(desk):
     desk.send(order("x", 5, 3.05, A))
-    desk.misreport(cancel("x"), session="y")
+    desk.misreport(commands.MassCancel("x", "all"), session="y")
+
+
+@fails("answer")
+def a_mass_cancel_misses_an_order(desk):
+    desk.send(order("x", 5, 3.05, A))
+    desk.misreport(commands.MassCancel("x", "some", symbol=B), symbol="")
+
+
+@fails("rejection")
+def a_good_order_is_rejected(desk):
+    desk.misreport(order("x", 5, 9.00, A), price=price(3.05))
+
+
+@fails("rejection")
+def a_cancel_is_refused_for_nothing(desk):
+    desk.send(order("x", 5, 3.05, A))
+    desk.misreport(commands.Cancel("x", "cancel", "other"), original_client_id="x")
+
+
+@fails("admission")
+def a_fat_finger_is_let_in(desk):
+    desk.misreport(order("x", 5, 3.20, A), price=price(9.00))
+
+
+@fails("cancel")
+def a_day_order_is_cancelled_at_once(desk):
+    desk.misreport(order("x", 5, 2.00, time_in_force="ioc", coa=False), time_in_force="day")
+
+
+@fails("cancel")
+def a_legal_qcc_is_cancelled(desk):
+    desk.tell_only_the_engine(away(A, 3.00, 3.05))
+    desk.send(cross("qcc", 1000, 3.10, A))
+
+
+@fails("reasonability")
+def a_market_order_sells_a_vertical_for_a_debit(desk):
+    desk.tell_only_the_engine(configure(protections=ProtectionSettings(reasonability=False)))
+    desk.send(quote(A, 1.00, 5.00), quote(B, 0.50, 4.00), order("x", -5, None, coa=False))
 
 
 @fails("limit")
@@ -63,7 +102,7 @@ def an_order_legs_through_its_drill_through_price(desk):
 @fails("increment")
 def a_penny_rests_in_a_nickel_class(desk):
     desk.tell_only_the_auditor(configure(increment_from_3=5 * CENT))
-    desk.send(order("x", 5, 3.01, A))
+    desk.send(away(A, 3.00, 3.10), order("x", 5, 3.10, A))
 
 
 @fails("lifetime")
@@ -97,6 +136,18 @@ def a_print_has_another_size(desk):
 
 
 @fails("venue")
+def a_trade_on_the_book_is_called_an_auction(desk):
+    desk.doctor(events.Filled, venue="coa")
+    desk.send(order("x", 5, 3.20, A))
+
+
+@fails("liquidity")
+def the_taker_is_said_to_have_added(desk):
+    desk.doctor(events.Filled, added=True)
+    desk.send(order("x", 5, 3.20, A))
+
+
+@fails("admission")
 def the_initiator_responds(desk):
     desk.send(cross("caim", 10, 2.10))
     desk.misreport(order("x", -5, 2.05, auction_id=1), efid="contra")
@@ -115,6 +166,12 @@ def a_firm_trades_with_itself(desk):
 
 
 @fails("post-only")
+def a_post_only_order_comes_to_lock_the_sbbo(desk):
+    desk.misreport(order("x", 5, 2.10, capacity="M", coa=False, handling="complex-only"), handling="post-only")
+    desk.send(away(A, 3.00, 3.10), commands.MassCancel("MM", "a", symbol=A))
+
+
+@fails("admission")
 def a_post_only_order_takes(desk):
     desk.misreport(order("x", 5, 3.20, A), handling="post-only")
 
@@ -281,7 +338,7 @@ def an_eligible_order_starts_no_coa(desk):
     desk.misreport(order("x", 5, 2.00, coa=False), coa=None)
 
 
-@fails("auction-start")
+@fails("admission")
 def a_stop_price_is_behind_the_cob(desk):
     desk.send(order("y", 5, 2.05, coa=False))
     desk.tell_only_the_engine(cancel("y"))
@@ -299,6 +356,33 @@ def a_coa_runs_on_behind_a_better_bid(desk):
     desk.send(order("x", 5, 1.90))
     desk.tell_only_the_engine(cancel("x"))
     desk.send(order("y", 5, 3.10, A))
+
+
+@fails("auction-sequence")
+def the_lower_stop_price_is_settled_first(desk):
+    desk.send(cross("caim", 50, 1.90), cross("caim", 50, 1.95, name="2"))
+    desk.reorder(lambda batch: sorted(batch, key=_auction_of(batch)))
+    desk.send(order("x", 1, 3.19, A))
+
+
+def _auction_of(batch):
+    """A key that puts all of the second auction to end before all of the first."""
+    ends = [index for index, event in enumerate(batch) if isinstance(event, events.AuctionEnded)]
+    first = next(index for index, event in enumerate(batch) if isinstance(event, events.EndedEarly))
+    return lambda event: (batch.index(event) >= first, batch.index(event) > ends[1], batch.index(event) <= ends[0])
+
+
+@fails("mass-quote")
+def a_complex_order_legs_against_half_a_quote(desk):
+    desk.send(order("x", 5, 2.10, coa=False))
+    desk.merge(quote(A, 3.00, 3.10), quote(B, 0.90, 1.20))
+
+
+@fails("executable")
+def an_ioc_order_leaves_an_offer_that_needs_a_split_leg(desk):
+    legs = (Leg(A, 1, 2), Leg(B, -1, 3))
+    desk.send(quote(A, 3.00, 3.01), quote(B, 1.00, 1.01), order("y", -5, 2.98, legs, coa=False))
+    desk.misreport(order("x", 5, 2.97, legs, time_in_force="ioc"), price=price(2.98))
 
 
 @fails("stop-price")

@@ -1,29 +1,26 @@
 """Each auction from its notice to its end."""
 
-from collections import Counter
 from collections.abc import Sequence
 from math import inf
 
 from exchange.model import commands, events
 from tests.audit.auditor import early, feeds, starts
-from tests.audit.auditor.market import Market
+from tests.audit.auditor.ladder import chance_of, ladder_of, resting_offers
+from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.paired import Outcome
-from tests.audit.auditor.priority import is_available, resting_offers
 from tests.audit.auditor.records import MILLISECOND, Auction, Offer, Order
 from tests.audit.auditor.violations import require
 
 
 class Auctions:
+    SEES = (events.MarketSeen, events.AuctionStarted, events.Placed, events.AuctionEnded)
+
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
 
     def begin(self, batch: Sequence[events.Event]) -> None:
-        mirror = self.mirror
         self._batch = batch
-        self._caused: set[int] = set()
-        legs = {leg.symbol for auction in mirror.auctions.values() for leg in auction.notice.strategy.legs}
-        self._tops = {(symbol, side): mirror.top(symbol, side) for symbol in legs for side in (1, -1)}
 
     def see(self, event: events.Event) -> None:
         mirror = self.mirror
@@ -36,11 +33,6 @@ class Auctions:
                 self._start(event)
             case events.Placed(place="auction") if mirror.orders[event.order_id].terms.auction_id is not None:
                 self._respond(mirror.orders[event.order_id])
-            case events.Placed(place="book") if mirror.auctions:
-                early.check_posting(mirror, mirror.orders[event.order_id], event, self._tops)
-            case events.EndedEarly():
-                early.check_cause(mirror, mirror.auctions[event.auction_id], mirror.orders[event.order_id])
-                self._caused.add(event.auction_id)
             case events.AuctionEnded():
                 self._finish(mirror.auctions.pop(event.auction_id), event)
 
@@ -63,15 +55,16 @@ class Auctions:
     def _start(self, notice: events.AuctionStarted) -> None:
         mirror, command = self.mirror, self.mirror.command
         order, *contras = [mirror.orders[placed.order_id] for placed in self._joining()]
-        market = Market(mirror, order.symbol, order.side)
+        market = market_of(mirror, order.symbol, order.side)
         bid = order.reach if order.terms.price is not None else min(order.reach, market.offer)
         auction = Auction(notice, order, contras, bid)
         if auction.paired:
-            starts.check_paired(mirror, auction)
             auction.last_priority = command.last_priority
             for contra in contras if command.auto_match else ():
                 limit = command.auto_match_limit
                 contra.matches_to = inf if limit is None else contras[0].terms.side * limit
+        else:
+            mirror.coas[order.symbol, order.side].append(notice.time_ns)
         period_ms = getattr(market.settings, notice.kind.removeprefix("aon-")).period_ms
         require(notice.ends_ns == notice.time_ns + period_ms * MILLISECOND, "auction-time", "a wrong period", notice)
         feeds.check_notice(mirror, auction)
@@ -80,32 +73,29 @@ class Auctions:
     def _respond(self, response: Order) -> None:
         auction = self.mirror.auctions.get(response.terms.auction_id)
         require(auction, "response-end", "its auction is over", response)
-        starts.check_response(self.mirror, auction, response)
         auction.responses.append(response)
 
     def _conclude(self, auction: Auction) -> None:
-        """5.38(c)(5)(B) and (c)(1)(C): the market and the interest at this moment decide."""
+        """5.38(c)(1)(C): the market and the interest at this moment decide."""
         mirror, agency = self.mirror, auction.order
-        auction.market = market = Market(mirror, agency.symbol, agency.side)
+        auction.market = market = market_of(mirror, agency.symbol, agency.side)
+        auction.floor = self._cap(auction, 1)
+        auction.room = {contra: contra.leaves for contra in auction.contras if contra.leaves}
+        auction.offers = resting_offers(mirror, agency.symbol, agency.side)
         step = mirror.increment(agency.symbol, auction=auction.notice.kind)
-        auction.floor = self._lowest_price(auction, 1)
-        for offer in resting_offers(mirror, agency.symbol, agency.side):  # A stock buffer lets it rest outside.
-            auction.offers.append(offer._replace(price=max(offer.price, market.bid)) if auction.paired else offer)
         for response in filter(lambda response: response.leaves, auction.responses):
-            price = max(-response.limit, self._lowest_price(auction, step, market.is_short_sale((response, -1))))
-            auction.offers.append(Offer(price, response, response.leaves, False))
+            lowest = market.legal(step, market.is_short_sale((response, -1)))[0]
+            if auction.paired:
+                lowest = max(lowest, self._cap(auction, step))
+            elif agency.terms.all_or_none:
+                lowest = max(lowest, market.bid + step - market.bid % step)
+            auction.offers.append(Offer(max(-response.limit, lowest), response, response.leaves, False))
         auction.offers.sort(key=lambda offer: offer.order.stamp)
 
-    def _lowest_price(self, auction: Auction, step: int, short_sale: bool = False) -> float:
-        """The Agency Order's side of the SBBO and of the COB, a step inside a Priority Customer. A COA has no cap."""
+    def _cap(self, auction: Auction, step: int) -> float:
+        """5.38(c)(5)(B): the Agency Order's side of the SBBO and of the COB; a step inside a Priority Customer."""
         agency, market = auction.order, auction.market
-        if market.blind:
-            return -inf
-        if not auction.paired:
-            lowest = max(market.legal(step, short_sale)[0], market.bid + 1 if agency.terms.all_or_none else -inf)
-            return lowest + -lowest % step
-        inside = step * market.bid_customer
-        lowest = max(market.legal(step, short_sale)[0], market.bid + inside)
+        lowest = market.bid + step * market.bid_customer
         if ours := self.mirror.top(agency.symbol, agency.side):
             lowest = max(lowest, agency.side * ours.price + step * ours.customer)
         return lowest + -lowest % step
@@ -130,22 +120,21 @@ class Auctions:
             require(cause, "auction-time", "it is given up without cause", notice, ended)
             return
         at_the_close = mirror.is_tick and ended.time_ns % (60_000 * MILLISECOND) == 0
-        cause = ended.time_ns == notice.ends_ns or ended.auction_id in self._caused or at_the_close
+        cause = ended.time_ns == notice.ends_ns or auction.ended_by or at_the_close
         require(cause and ended.time_ns <= notice.ends_ns, "auction-time", "not at its time", notice, ended)
 
     def _check_unfilled(self, auction: Auction) -> None:
         """5.33(d)(5)(A): a COA leaves none of its order while it leaves interest that could fill it."""
         mirror, order = self.mirror, auction.order
-        market = Market(mirror, order.symbol, order.side)
-        given = sum((Counter({maker.id: n for maker, n in trade.makers}) for trade in auction.trades), Counter())
-        unused = [
-            offer
-            for offer in auction.offers
-            if offer.price <= order.reach
-            and given[offer.order.id] < offer.size
-            and is_available(mirror, market, order, offer)
-        ]
-        if order.terms.all_or_none:
-            obstacles = any(offer.price <= order.reach and offer not in unused for offer in auction.offers)
-            unused = unused if sum(offer.size for offer in unused) >= order.leaves and not obstacles else []
-        require(not unused, "executable", "the COA left interest unused", order, *unused, market)
+        given = {maker for trade in auction.trades for maker, _ in trade.makers}
+        offers = [offer for offer in auction.offers if offer.order not in given or offer.displayed]
+        offers = [offer._replace(size=offer.order.leaves) if offer.displayed else offer for offer in offers]
+        offers = [offer for offer in offers if offer.size and offer.price <= order.reach]
+        if not order.terms.all_or_none:
+            chance = chance_of(mirror, order, offers)
+            return require(not chance, "executable", "the COA left interest unused", auction, chance, auction.market)
+        ladder = ladder_of(mirror, order)
+        usable = [offer for offer in offers if ladder.first(offer, min(offer.size, order.leaves)) < inf]
+        plain = not any(mirror.kept_apart(order, offer.order) for offer in offers) and order.terms.price is not None
+        enough = plain and sum(offer.size for offer in usable) >= order.leaves
+        return require(not enough, "executable", "the COA could fill its AON order", auction, *usable, auction.market)

@@ -1,14 +1,18 @@
 """One command at a time: each event is checked against the market as it stood, and then the market at rest."""
 
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
 from exchange.model import commands, events
 from exchange.model.views import BookView
-from tests.audit.auditor import books
+from tests.audit.auditor import answers, books
+from tests.audit.auditor.admission import PROPOSED
 from tests.audit.auditor.auctions import Auctions
+from tests.audit.auditor.cancels import Cancels
 from tests.audit.auditor.drill_through import DrillThrough
+from tests.audit.auditor.early import EarlyEnds
 from tests.audit.auditor.feeds import Feeds
-from tests.audit.auditor.mirror import Mirror
+from tests.audit.auditor.following import FollowingMirror
 from tests.audit.auditor.orders import Orders
 from tests.audit.auditor.risk import Risk
 from tests.audit.auditor.trades import Trades
@@ -16,8 +20,14 @@ from tests.audit.auditor.trades import Trades
 
 class Auditor:
     def __init__(self) -> None:
-        self.mirror = mirror = Mirror()
-        self._watchers = (Trades(mirror), Orders(mirror), DrillThrough(mirror), Auctions(mirror), Risk(mirror))
+        self.mirror = mirror = FollowingMirror()
+        self._watchers = [each(mirror) for each in (Trades, Orders, DrillThrough, Cancels, EarlyEnds, Auctions, Risk)]
+        self._readers = {
+            kind: [watcher.see for watcher in self._watchers if issubclass(kind, watcher.SEES)] + [mirror.follow]
+            for kind in get_args(events.AnyEvent)
+        }
+        for kind in events.OrderEvent.__subclasses__():
+            self._readers[kind].append(self._watchers[1].check_standing)
         self._feeds = Feeds(mirror)
 
     def check(
@@ -28,13 +38,14 @@ class Auditor:
         `feed` holds each book that the exchange says has changed.
         """
         mirror = self.mirror
-        mirror.begin(command, refused=any(isinstance(event, events.Refused) for event in batch))
+        mirror.begin(command, now_ns, batch)
+        answers.check(mirror, batch)
+        mirror.instruments.pop(PROPOSED, None)
         for watcher in self._watchers:
             watcher.begin(batch)
         for event in batch:
-            for watcher in self._watchers:
-                watcher.see(event)
-            mirror.follow(event)
+            for read in self._readers[type(event)]:
+                read(event)
         mirror.now_ns = now_ns
         for watcher in self._watchers:
             watcher.end()

@@ -1,9 +1,11 @@
 """The books at rest: none is crossed, nothing that rests could trade, and every order is at its proper price."""
 
 from exchange.model.instruments import Strategy
-from tests.audit.auditor.market import Market
+from tests.audit.auditor import opening
+from tests.audit.auditor.ladder import chance_of, due_price
+from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror
-from tests.audit.auditor.records import Order
+from tests.audit.auditor.records import Offer, Order
 from tests.audit.auditor.violations import require
 
 
@@ -11,18 +13,20 @@ def check(mirror: Mirror) -> None:
     for symbol in mirror.touched_books():
         bid, offer = mirror.top(symbol, 1), mirror.top(symbol, -1)
         require(not (bid and offer) or bid.price < offer.price, "crossed", symbol, bid, offer)
+        check_side = _check_complex if isinstance(mirror.instruments[symbol], Strategy) else _check_simple
+        if check_side is _check_complex and mirror.status[symbol] != "open":
+            opening.check_waiting(mirror, symbol)
         for side, top in ((1, bid), (-1, offer)):
-            if top and isinstance(mirror.instruments[symbol], Strategy):
-                _check_complex(mirror, symbol, side)
-            elif top:
-                _check_simple(mirror, symbol, side)
+            if top:
+                check_side(mirror, symbol, side)
 
 
 def _check_simple(mirror: Mirror, symbol: str, side: int) -> None:
     """An order may lock the away market, if that came to it, but not cross it."""
     away = mirror.away.get((symbol, -side))
     for order in mirror.book(symbol, side):
-        require(not away or order.bid <= side * away, "crossed", f"the away market is at {away}", order)
+        if away and order.bid > side * away:
+            require(False, "crossed", f"the away market is at {away}", order)
         if order.bid < order.limit:
             step = mirror.increment(symbol, abs(order.bid + 1))
             require(away and order.bid + step >= side * away, "booked-price", f"the away market is {away}", order)
@@ -30,26 +34,29 @@ def _check_simple(mirror: Mirror, symbol: str, side: int) -> None:
 
 def _check_complex(mirror: Mirror, symbol: str, side: int) -> None:
     """5.33(h) and (i)."""
-    market, increment = Market(mirror, symbol, side), mirror.increment(symbol)
+    market = market_of(mirror, symbol, side)
     if market.blind:
         return
-    ceilings = {short_sale: market.legal(increment, short_sale)[1] for short_sale in {False, bool(market.shares)}}
+    far_off = min(market.offer, market.legal(mirror.increment(symbol), short_sale=True)[1])
     for order in mirror.book(symbol, side):
+        if order.bid == order.reach < far_off:
+            continue
         if order.reach >= market.offer:
             require(order.terms.handling != "post-only", "post-only", "it locks the SBBO", order, market)
             require(not market.could_leg(order), "executable", "it could leg", order, market)
-        due = min(order.reach, ceilings[market.is_short_sale((order, 1))])
+        due = due_price(mirror, order)
         require(order.bid <= due, "booked-price", f"it may go no higher than {due}", order, market)
         if order.bid < due:
-            _check_held_back(mirror, market, order, due)
+            _check_held_back(mirror, order, due)
 
 
-def _check_held_back(mirror: Mirror, market: Market, order: Order, due: float) -> None:
-    """Only an order on the other side, with which it cannot trade, keeps an order from its price."""
+def _check_held_back(mirror: Mirror, order: Order, due: float) -> None:
+    """Only an order on the other side keeps an order from its price; and it can trade with none that it reaches."""
+    market = market_of(mirror, order.symbol, order.side)
     contras = [contra for contra in mirror.book(order.symbol, -order.side) if -contra.bid <= due]
     best = max((contra.bid for contra in contras), default=None)
     next_to_it = contras and order.bid + best + mirror.increment(order.symbol) == 0
     require(next_to_it, "booked-price", f"it should be at {due}", order, *contras, market)
     if order.terms.handling != "post-only":
-        short_sale = market.is_short_sale((order, 1), *((contra, -1) for contra in contras))
-        require(not market.surely_trades_at(-best, short_sale), "executable", "they meet", order, *contras, market)
+        chance = chance_of(mirror, order, [Offer(-contra.bid, contra, contra.leaves, True) for contra in contras])
+        require(not isinstance(chance, Offer), "executable", "they meet", order, chance, market)

@@ -1,10 +1,201 @@
 """5.33(d)(3), 5.38(d)(1) and 5.40(d)(1): an auction ends before its time when it must, and only then."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
+
 from exchange.model import commands, events
-from tests.audit.auditor.market import Market
-from tests.audit.auditor.mirror import Mirror, Top
+from tests.audit.auditor.market import Market, Tops, market_of
+from tests.audit.auditor.mirror import Mirror, top_of
 from tests.audit.auditor.records import Auction, Order
 from tests.audit.auditor.violations import require
+
+
+class EarlyEnds:
+    SEES = (events.Event,)
+
+    def __init__(self, mirror: Mirror) -> None:
+        self.mirror = mirror
+
+    def begin(self, batch: Sequence[events.Event]) -> None:
+        mirror = self.mirror
+        self._batch, self._own, self._before = batch, [], {}
+        if mirror.auctions:
+            legs = {leg.symbol for auction in mirror.auctions.values() for leg in auction.notice.strategy.legs}
+            self._tops = {(symbol, side): mirror.top(symbol, side) for symbol in legs for side in (1, -1)}
+        if mirror.auctions or isinstance(mirror.command, commands.MassQuote):
+            self._own = _own_events(mirror, batch)
+            self._arrived = {
+                e.symbol
+                for e in self._own
+                if isinstance(e, events.Filled | events.Placed) and getattr(e, "place", "book") == "book"
+            }
+        self._is_over = False
+
+    def see(self, event: events.Event) -> None:
+        mirror = self.mirror
+        if self._own or self._is_over:
+            self._follow_arrival(event)
+        if not mirror.auctions:
+            return
+        if isinstance(event, events.EndedEarly):
+            self._check_cause(mirror.auctions[event.auction_id], mirror.orders[event.order_id])
+        elif isinstance(event, events.Placed) and event.place == "book":
+            self._check_posting(mirror.orders[event.order_id], event)
+
+    def end(self) -> None:
+        if self._is_over:
+            self._check_arrival()
+
+    def _follow_arrival(self, event: events.Event) -> None:
+        """From the first change that a simple order or a mass quote makes to the books, to the last."""
+        mirror = self.mirror
+        if self._is_over:
+            self._check_arrival()
+        elif event is self._own[0]:
+            if not self._before:
+                markets = {a: market_of(mirror, a.order.symbol, a.order.side) for a in mirror.auctions.values()}
+                self._before = {None: None} | markets
+            del self._own[0]
+            self._is_over = not self._own
+        elif self._before and isinstance(mirror.command, commands.MassQuote):
+            is_complex = isinstance(event, events.EndedEarly) or (
+                isinstance(event, events.Placed | events.Traded) and mirror.is_complex(event.symbol)
+            )
+            require(not is_complex, "mass-quote", "this comes between its changes", event)
+
+    def _check_arrival(self) -> None:
+        """Paragraph (d)(1)(f) does not ask that the order post; and a mass quote is judged whole."""
+        mirror, self._is_over = self.mirror, False
+        quoting = isinstance(mirror.command, commands.MassQuote)
+        customer = getattr(mirror.command, "capacity", "") == "C"
+        for auction in mirror.auctions.values():
+            before = self._before.get(auction)
+            if before and self._arrived & mirror.parts(auction.order.symbol):  # To withdraw a quote ends nothing.
+                after = market_of(mirror, auction.order.symbol, auction.order.side)
+                opposite = auction.paired and _takes_the_offer_through(auction, before, after, customer)
+                require(not opposite, "early-end", "it runs on behind the other side of the SBBO", auction, after)
+                lifted = any(
+                    now.ours.size and now.low > was.low for was, now in zip(before.legs, after.legs, strict=True)
+                )
+                same_side = (
+                    quoting and lifted and before.bid < after.bid and _is_through(auction, after.bid - auction.bid)
+                )
+                require(not same_side, "early-end", "it runs on behind its own side of the SBBO", auction, after)
+
+    def _check_posting(self, order: Order, placed: events.Placed) -> None:
+        mirror, bid = self.mirror, order.side * placed.price
+        if order.terms.quote and isinstance(mirror.command, commands.MassQuote):
+            return
+        top = self._tops.get((order.symbol, order.side)) if isinstance(mirror.command, commands.Replace) else None
+        if top is not None and bid + order.customer <= order.side * top.price:  # It only takes its own place.
+            return
+        for auction in mirror.auctions.values():
+            from_a_coa = placed.rule == "5.33(d)(5)(B)" and not auction.paired
+            if order.symbol in mirror.parts(auction.order.symbol) and not from_a_coa:
+                require(not is_ended_by(mirror, auction, order, bid), "early-end", "it runs on", auction, placed)
+
+    def _check_cause(self, auction: Auction, cause: Order) -> None:
+        mirror = self.mirror
+        auction.ended_by = cause
+        require(self._could_end(auction, cause), "auction-time", "this order does not end it", auction, cause)
+        if cause.terms.quote and isinstance(mirror.command, commands.MassQuote):
+            require(not self._before, "mass-quote", "an auction that it ends is settled after it", auction)
+        ending = {e.auction_id for e in self._batch if isinstance(e, events.EndedEarly) and e.order_id == cause.id}
+        for other in mirror.auctions.values():
+            alike = (other.order.symbol, other.order.side) == (auction.order.symbol, auction.order.side)
+            with_coas = sum(not each.paired for each in mirror.auctions.values()) > 1
+            if with_coas and auction.paired != other.paired:  # The two orders of 5.33 and 5.38 may conflict.
+                continue
+            if alike and other.notice.auction_id in ending and self._could_end(other, cause):
+                by_price = not mirror.is_complex(cause.symbol) and (auction.paired or other.paired)
+                ranks = [(-each.bid * by_price, each.notice.auction_id) for each in (auction, other)]
+                require(ranks[0] <= ranks[1], "auction-sequence", "the second comes first", auction, other, cause)
+
+    def _could_end(self, auction: Auction, cause: Order) -> bool:
+        mirror, command = self.mirror, self.mirror.command
+        if isinstance(command, commands.Replace) and command.session == cause.terms.session:
+            changed = replace(cause, leaves=cause.leaves + command.quantity - cause.terms.quantity)
+            changed.limit = inf if command.price is None else cause.terms.side * command.price
+            if self._ends(auction, changed, [changed], [cause]):
+                return True
+        if cause.terms.quote and isinstance(command, commands.MassQuote):
+            [answer] = [event for event in self._batch if isinstance(event, events.QuotesAcknowledged)]
+            refused = {position for position, _, _ in answer.refused}
+            entries = {e.symbol: e for position, e in enumerate(command.entries) if position not in refused}
+            sides = [side for entry in entries.values() for side in mirror.quoted_sides(command, entry)]
+            old = [o for o in mirror.orders.values() if o.terms.quote and o.terms.efid == command.efid]
+            leaving = [order for order in old if order.symbol in entries]
+            return self._ends(auction, None, [side for side in sides if mirror.is_open_to(side)], leaving)
+        return self._ends(auction, cause, [cause], [cause])
+
+    def _ends(self, auction: Auction, cause: Order | None, arriving: list[Order], leaving: list[Order]) -> bool:
+        """A single order posts at its limit at best."""
+        mirror, agency = self.mirror, auction.order
+        if cause:
+            is_complex = mirror.is_complex(cause.symbol)
+            lasting = cause.terms.time_in_force not in ("ioc", "fok") or (is_complex and not auction.paired)
+            if lasting and is_ended_by(mirror, auction, cause, cause.limit):
+                return True
+            if is_complex:
+                return False
+        before = market_of(mirror, agency.symbol, agency.side)
+        after = Market(mirror, agency.symbol, agency.side, tops=_tops_after(mirror, arriving, leaving))
+        customer = any(order.customer for order in arriving)
+        if auction.paired and _is_through(auction, auction.bid - after.offer, customer):
+            return after.offer < before.offer + customer
+        return (
+            not cause and before.bid < after.bid + customer and _is_through(auction, after.bid - auction.bid, customer)
+        )
+
+
+def _own_events(mirror: Mirror, batch: Sequence[events.Event]) -> list[events.Event]:
+    """The changes to the Simple Book that a new order, a replace or a mass quote makes itself."""
+    if not isinstance(mirror.command, commands.NewOrder | commands.Replace | commands.MassQuote):
+        return []
+    own, arriving = [], set()
+    for event in batch:
+        match event:
+            case events.Accepted() | events.Replaced() if event.symbol in mirror.instruments:
+                if not mirror.is_complex(event.symbol):
+                    arriving.add(event.order_id)
+                    own += [event] if isinstance(event, events.Replaced) else []
+            case events.Placed() if event.order_id in arriving:
+                own.append(event)
+            case events.Filled(rule="5.32"):
+                own.append(event)
+            case events.Cancelled() if event.terms.quote and event.reason.code == "U":
+                own.append(event)
+    return own
+
+
+def _tops_after(mirror: Mirror, arriving: list[Order], leaving: list[Order]) -> Tops:
+    """The Simple Book once these orders have traded what they can and posted the rest."""
+    books = {
+        (order.symbol, side): [replace(each) for each in mirror.book(order.symbol, side) if each not in leaving]
+        for order in arriving + leaving
+        for side in (1, -1)
+    }
+    for order in arriving:
+        away, left = mirror.away.get((order.symbol, -order.side)), order.leaves
+        reach = min(order.limit, order.side * away if away else inf)
+        for contra in sorted(books[order.symbol, -order.side], key=lambda each: -each.bid):
+            traded = contra.leaves if mirror.kept_apart(order, contra) else min(left, contra.leaves)
+            if left and -contra.bid <= reach:
+                contra.leaves, left = contra.leaves - traded, left - traded * (not mirror.kept_apart(order, contra))
+        if left and order.terms.time_in_force not in ("ioc", "fok") and order.limit < inf:
+            if away and reach == order.side * away:
+                reach -= 1 + (reach - 1) % mirror.increment(order.symbol, abs(reach - 1))
+            books[order.symbol, order.side].append(replace(order, bid=reach, leaves=left))
+    return {key: top_of(key[1], [order for order in orders if order.leaves]) for key, orders in books.items()}
+
+
+def _is_through(auction: Auction, distance: float, customer: bool = False) -> bool:
+    return distance > 0 or (distance == 0 and (customer or not auction.paired))
+
+
+def _takes_the_offer_through(auction: Auction, before: Market, after: Market, customer: bool) -> bool:
+    return after.offer < before.offer and not after.blind and _is_through(auction, auction.bid - after.offer, customer)
 
 
 def is_ended_by(mirror: Mirror, auction: Auction, order: Order, bid: float) -> bool:
@@ -14,59 +205,30 @@ def is_ended_by(mirror: Mirror, auction: Auction, order: Order, bid: float) -> b
         at_the_stop = auction.paired and order.customer and bid == auction.bid
         return order.side == agency.side and (bid > auction.bid or at_the_stop)
     for way in (1, -1) if auction.paired else (1,):
-        market = Market(mirror, agency.symbol, way * agency.side)
+        market = market_of(mirror, agency.symbol, way * agency.side)
         for leg in market.legs:
             if (leg.series.symbol, leg.side) == (order.symbol, order.side) and bid + order.customer > leg.low:
                 through = market.bid + leg.weight * (bid - leg.low) / 100 - way * auction.bid
-                return through > 0 or (through == 0 and (order.customer or not auction.paired))
+                return _is_through(auction, through, order.customer)
     return False
-
-
-def _quotes_several_legs(mirror: Mirror, auction: Auction) -> bool:
-    """A mass quote is one event, so no one side of it says whether the auction ends."""
-    entries = mirror.command.entries if isinstance(mirror.command, commands.MassQuote) else ()
-    return sum(entry.symbol in mirror.parts(auction.order.symbol) for entry in entries) > 1
-
-
-def check_posting(mirror: Mirror, order: Order, placed: events.Placed, tops: dict[tuple[str, int], Top | None]) -> None:
-    """`tops` are the legs' as the command found them: a quote that only takes its predecessor's place ends nothing."""
-    bid, top = order.side * placed.price, tops.get((order.symbol, order.side))
-    if top is not None and bid <= order.side * top.price:
-        return
-    for auction in mirror.auctions.values():
-        if order.terms.quote and _quotes_several_legs(mirror, auction):
-            continue
-        from_a_coa = placed.rule == "5.33(d)(5)(B)" and not auction.paired
-        if order.symbol in mirror.parts(auction.order.symbol) and not from_a_coa:
-            require(not is_ended_by(mirror, auction, order, bid), "early-end", "it runs on", auction.notice, placed)
-
-
-def check_cause(mirror: Mirror, auction: Auction, cause: Order) -> None:
-    """An order posts at its limit at best."""
-    command, limit = mirror.command, cause.limit
-    if isinstance(command, commands.Replace) and command.session == cause.terms.session:
-        limit = max(limit, float("inf") if command.price is None else cause.terms.side * command.price)
-    lasting = cause.terms.time_in_force not in ("ioc", "fok") or (
-        mirror.is_complex(cause.symbol) and not auction.paired
-    )
-    holds = lasting and (is_ended_by(mirror, auction, cause, limit) or _quotes_several_legs(mirror, auction))
-    require(holds, "auction-time", "this order does not end it", auction.notice, cause)
 
 
 def must_be_abandoned(mirror: Mirror, auction: Auction) -> bool:
     """5.33(j)(2) and (k)(2), and paragraph (d)(1)(i)."""
     order = auction.order
     in_a_limit_state = mirror.stocks[auction.notice.strategy.underlying].state != "normal"
-    return bool(mirror.parts(order.symbol) & mirror.halted) or (in_a_limit_state and order.terms.price is None)
+    halted = mirror.halted and mirror.parts(order.symbol) & mirror.halted
+    return bool(halted) or (in_a_limit_state and order.terms.price is None)
 
 
 def may_be_abandoned(mirror: Mirror, auction: Auction) -> bool:
     """Also for paragraph (d)(1)(g)."""
     if must_be_abandoned(mirror, auction):
         return True
-    market = Market(mirror, auction.order.symbol, auction.order.side)
+    market = market_of(mirror, auction.order.symbol, auction.order.side)
+    if not auction.paired or not market.shares or market.blind:
+        return False
     short_sale = market.is_short_sale((auction.order, 1), *((contra, -1) for contra in auction.contras))
-    restricted = market.stock.lower_band or market.stock.upper_band or market.stock.short_sales_restricted
-    return bool(
-        auction.paired and market.shares and restricted and not market.surely_trades_at(auction.bid, short_sale)
-    )
+    low, high = market.legal(1, short_sale)
+    restricted = market.stock.lower_band or market.stock.upper_band or short_sale
+    return bool(restricted) and not (low <= auction.bid <= high and market.has_leg_prices(short_sale))

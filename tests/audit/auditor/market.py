@@ -1,13 +1,18 @@
 """A strategy's market at one moment, as one side of it sees it: a leg that this side sells has negative prices."""
 
-from copy import copy
+from collections.abc import Mapping
+from functools import cached_property
 from itertools import product
 from math import inf
 from typing import NamedTuple
 
 from exchange.model.instruments import Series
+from tests.audit.auditor import leg_prices
 from tests.audit.auditor.mirror import Mirror, Top
 from tests.audit.auditor.records import CENT, Order
+
+Tops = Mapping[tuple[str, int], Top | None]
+"""By series and side, in place of the Simple Book's."""
 
 
 class Leg(NamedTuple):
@@ -18,55 +23,57 @@ class Leg(NamedTuple):
     theirs: Top
     no_bid: bool
     no_offer: bool
+    low: int
+    high: int
+    weight: int
+    """What a cent on this leg adds to the net price."""
 
-    @property
-    def low(self) -> int:
-        return self.side * self.ours.price
 
-    @property
-    def high(self) -> int:
-        return self.side * self.theirs.price
-
-    @property
-    def weight(self) -> int:
-        """What a cent on this leg adds to the net price."""
-        return self.ratio * self.series.multiplier
+def market_of(mirror: Mirror, symbol: str, side: int, national: bool = False) -> "Market":
+    known = mirror.markets[symbol]
+    if (side, national) not in known:
+        known[side, national] = Market(mirror, symbol, side, national)
+    return known[side, national]
 
 
 class Market:
-    """5.33(a) and (h)(3): the SBBO or, if `national`, the SNBBO."""
+    """5.33(a) and (h)(3): the SBBO or, if `national`, the SNBBO. It never changes."""
 
-    def __init__(self, mirror: Mirror, symbol: str, side: int, national: bool = False) -> None:
+    def __init__(self, mirror: Mirror, symbol: str, side: int, national: bool = False, tops: Tops | None = None):
         strategy = mirror.instruments[symbol]
-        self.settings = mirror.classes[strategy.underlying]
-        self.stock = copy(mirror.stocks[strategy.underlying])
-        self.stock_side = self.shares = 0
+        self.settings = settings = mirror.classes[strategy.underlying]
+        self.stock = mirror.stocks[strategy.underlying]
+        self.stock_side = self.shares = low = high = 0
+        self.bid_customer = self.offer_customer = False
         self.legs: list[Leg] = []
-        for leg in strategy.legs:
-            if leg.symbol == strategy.underlying:
-                self.stock_side, self.shares = leg.side * side, leg.ratio
-            else:
-                self.legs.append(_leg(mirror, leg.symbol, leg.side * side, leg.ratio, national))
-        self.bid_customer = any(leg.ours.customer for leg in self.legs)
-        self.offer_customer = any(leg.theirs.customer for leg in self.legs)
-        self._low = sum(leg.weight * leg.low for leg in self.legs) // CENT
-        self._high = sum(leg.weight * leg.high for leg in self.legs) // CENT
+        for each in strategy.legs:
+            if each.symbol == strategy.underlying:
+                self.stock_side, self.shares = each.side * side, each.ratio
+                continue
+            leg = _leg(mirror, each.symbol, each.side * side, each.ratio, settings.complex.increment, national, tops)
+            self.legs.append(leg)
+            low, high = low + leg.weight * leg.low, high + leg.weight * leg.high
+            self.bid_customer |= leg.ours.customer
+            self.offer_customer |= leg.theirs.customer
+        self.bid, self.offer = self._low, self._high = low // CENT, high // CENT
         self.blind = bool(self.shares) and not (self.stock.bid and self.stock.offer)
         """A stock leg without a two-sided quote."""
-        self.bid, self.offer = self._plus_stock(self._low, self._high, self._banded(self.stock.bid, self.stock.offer))
+        if self.shares:
+            quoted = self._banded(self.stock.bid, self.stock.offer)
+            self.bid, self.offer = self._plus_stock(self._low, self._high, quoted)
+        self._residuals: dict[tuple[int, bool], float] = {}
 
     @property
     def offer_is_real(self) -> bool:
         return not self.blind and not any(leg.no_offer and (leg.side == 1 or leg.no_bid) for leg in self.legs)
 
-    @property
+    @cached_property
     def conforming(self) -> bool:
-        """1.1 and 5.33(b)(5): at most 3:1, an Index Combo, or options against stock at most 8:1."""
+        """1.1 and 5.33(b)(5): options at most 3:1 or an Index Combo; and any stock against them, at most 8:1."""
         weights = [leg.weight for leg in self.legs]
         if self.shares:
             hedged = any((leg.side == self.stock_side) == (leg.series.right == "P") for leg in self.legs)
-            if not hedged or sum(weights) > 8 * self.shares:
-                return False
+            return hedged and sum(weights) <= 8 * self.shares and max(weights) <= 3 * min(weights)
         if max(weights) <= 3 * min(weights):
             return True
         combos = sum(call.weight for call, put in product(self.legs, self.legs) if _is_combo(call, put))
@@ -77,44 +84,82 @@ class Market:
         """5.33(f)(2)(A)(iv)(b) and (B)(i): whether no leg may trade at a Priority Customer's price."""
         return len(self.legs) == 1 or not self.conforming
 
+    # Legal prices
+
     def is_short_sale(self, *orders: tuple[Order, int]) -> bool:
         """Each order comes with 1 if it is on this side, and -1 if it is on the other."""
+        if not self.shares or not self.stock.short_sales_restricted:
+            return False
         return any(order.terms.marking == "short" and way * self.stock_side < 0 for order, way in orders)
 
     def stock_prices(self, short_sale: bool, anywhere: bool = False) -> tuple[float, float]:
         """5.33(f)(2)(B)(iv), (j)(3) and (l)(4)(B)."""
-        buffer = inf if anywhere else self.settings.stock_option.buffer
+        buffer = 10**10 if anywhere else self.settings.stock_option.buffer
         low, high = self._banded(max(1, self.stock.bid - buffer), self.stock.offer + buffer)
         return max(low, self.stock.bid + 1) if short_sale and self.stock.short_sales_restricted else low, high
 
     def legal(self, increment: int, short_sale: bool = False) -> tuple[float, float]:
-        """The lowest and highest net price that 5.33(f)(2) does not rule out."""
+        """The lowest and highest net price that 5.33(f)(2) does not rule out. Some between may have no leg prices."""
         if self.blind:
             return -inf, inf
-        low = self._low + self._least_improvement([leg for leg in self.legs if leg.ours.customer])
-        high = self._high - self._least_improvement([leg for leg in self.legs if leg.theirs.customer])
-        low, high = self._plus_stock(low, high, self.stock_prices(short_sale))
+        low, high = self._low, self._high
+        if self.bid_customer:
+            low += self._least_improvement([leg for leg in self.legs if leg.ours.customer])
+        if self.offer_customer:
+            high -= self._least_improvement([leg for leg in self.legs if leg.theirs.customer])
+        if self.shares:
+            low, high = self._plus_stock(low, high, self.stock_prices(short_sale))
         return low + -low % increment, high - high % increment
 
-    def surely_trades_at(self, price: float, short_sale: bool = False) -> bool:
-        """Whether legal leg prices exist. False where it would take a search to tell, as with mixed contract sizes."""
-        low, high = self.legal(1, short_sale)
-        if self.blind or not low <= price <= high:
-            return False
-        widths = [(leg.high - leg.low) // CENT for leg in self.legs]
-        if self.strict:
-            widths = [w - leg.ours.customer - leg.theirs.customer for w, leg in zip(widths, self.legs, strict=True)]
-        if min(widths) < 0:
-            return False
-        if self.shares:
-            # A round lot takes up any remainder, if its market is as wide as a step of the one option.
-            cheapest, dearest = self.stock_prices(short_sale)
-            return self.shares == 100 and len(self.legs) == 1 and dearest - cheapest >= self.legs[0].weight
-        multipliers = {leg.series.multiplier for leg in self.legs}
-        if len(multipliers) > 1 or price % multipliers.pop():
-            return False
-        # With one leg split, every cent between the limits can be made, if the leg that must improve has the room.
-        return self.strict or min(widths) >= self.bid_customer + self.offer_customer
+    def most_at(self, price: int, ours: Order, theirs: Order, qcc: bool = False) -> float:
+        """How many units these orders may trade at this net price in one trade: none, all, or what the allowance takes.
+
+        A QCC betters every Priority Customer, and its stock may trade outside the NBBO.
+        """
+        short_sale = self.is_short_sale((ours, 1), (theirs, -1))
+        residual = self._residual(price, short_sale, qcc) if qcc else self.residual(price, short_sale)
+        if not residual:
+            return inf
+        exact = not self.shares or ours.customer or theirs.customer or residual == inf
+        return 0 if exact else self.settings.stock_option.allowance // residual
+
+    def residual(self, price: int, short_sale: bool = False) -> float:
+        """How near a unit's legal leg prices come to this net price. Without stock they make it, or they do not."""
+        if (price, short_sale) not in self._residuals:
+            self._residuals[price, short_sale] = self._residual(price, short_sale, False)
+        return self._residuals[price, short_sale]
+
+    def has_leg_prices(self, short_sale: bool) -> bool:
+        """At any net price at all."""
+        cheapest, dearest = self.stock_prices(short_sale) if self.shares else (0, 0)
+        return not self.blind and cheapest <= dearest and bool(self._options[1].bits)
+
+    def _residual(self, price: int, short_sale: bool, qcc: bool) -> float:
+        lowest, sums = self._sums(strict=True) if qcc else self._options
+        if not self.shares:
+            return 0 if sums.at_or_above(price - lowest) == price - lowest else inf
+        if self.blind:
+            return inf
+        cheapest, dearest = self.stock_prices(short_sale, anywhere=qcc)
+        stock = (cheapest, dearest) if self.stock_side > 0 else (-dearest, -cheapest)
+        return leg_prices.least_residual(sums, price - lowest, self.shares, *stock)
+
+    @cached_property
+    def _options(self) -> tuple[int, leg_prices.Sums]:
+        return self._sums(self.strict)
+
+    def _sums(self, strict: bool) -> tuple[int, leg_prices.Sums]:
+        """The lowest net price of the options, and what they can add to it. Beside stock no leg is split."""
+        lowest, rooms = self._low, []
+        for leg in self.legs:
+            above, below = strict and leg.ours.customer, strict and leg.theirs.customer
+            lowest += above * leg.weight
+            cents = (leg.high - leg.low) // CENT - above - below
+            rooms.append(leg_prices.Room(leg.ratio, leg.series.multiplier, cents))
+        lift, lower = self.bid_customer and not strict, self.offer_customer and not strict
+        return lowest, leg_prices.sums(tuple(rooms), lift, lower, not self.shares)
+
+    # Legging
 
     def bars_legging(self, order: Order) -> str:
         """The paragraph that keeps an order from legging, if there is one."""
@@ -135,10 +180,11 @@ class Market:
 
     def could_leg(self, order: Order) -> bool:
         """Whether a whole unit is offered, at any price, that this order may take."""
-        return all(leg.theirs.size >= leg.ratio for leg in self.legs) and not self.bars_legging(order)
+        whole_unit = not self.shares and all(leg.theirs.size >= leg.ratio for leg in self.legs)
+        return whole_unit and not self.bars_legging(order)
 
     def _least_improvement(self, with_customers: list[Leg]) -> int:
-        if not with_customers or self.strict:
+        if self.strict:
             return sum(leg.weight for leg in with_customers)
         return min(leg.weight for leg in [leg for leg in self.legs if leg.low < leg.high] or self.legs)
 
@@ -151,15 +197,24 @@ class Market:
 
     def __str__(self) -> str:
         legs = [f"{leg.side * leg.ratio:+} {leg.series.symbol} {leg.ours} {leg.theirs}" for leg in self.legs]
-        return "\n    ".join([f"SBBO {self.bid} x {self.offer}", *legs, *([str(self.stock)] if self.shares else [])])
+        stock = [f"{self.stock_side * self.shares:+} {self.stock}"] if self.shares else []
+        return "\n    ".join([f"SBBO {self.bid} x {self.offer}", *legs, *stock])
 
 
-def _leg(mirror: Mirror, symbol: str, side: int, ratio: int, national: bool) -> Leg:
-    quoted = [(not national and mirror.top(symbol, way)) or mirror.national(symbol, way) for way in (1, -1)]
-    step = mirror.class_of(symbol).complex.increment
+def _leg(mirror: Mirror, symbol: str, side: int, ratio: int, step: int, national: bool, tops: Tops | None) -> Leg:
+    quoted = []
+    for way in (1, -1):
+        top = tops[symbol, way] if tops and (symbol, way) in tops else mirror.top(symbol, way)
+        if national or top is None:
+            away = mirror.away.get((symbol, way))
+            top = Top(away, 0, False) if away and (top is None or way * away > way * top.price) else top
+        quoted.append(top)
     bid = quoted[0] or Top(min(step, quoted[1].price if quoted[1] else step), 0, False)
     offer = quoted[1] or Top(bid.price + step, 0, False)
-    return Leg(mirror.instruments[symbol], side, ratio, *(bid, offer)[::side], not quoted[0], not quoted[1])
+    ours, theirs = (bid, offer) if side > 0 else (offer, bid)
+    series = mirror.instruments[symbol]
+    low, high, weight = side * ours.price, side * theirs.price, ratio * series.multiplier
+    return Leg(series, side, ratio, ours, theirs, not quoted[0], not quoted[1], low, high, weight)
 
 
 def _is_combo(call: Leg, put: Leg) -> bool:

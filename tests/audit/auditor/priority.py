@@ -2,9 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from math import inf
 
-from tests.audit.auditor import sharing
-from tests.audit.auditor.market import Market
+from tests.audit.auditor import admission, protections, sharing
+from tests.audit.auditor.drill_through import drill_through_price
+from tests.audit.auditor.ladder import Ladder, due_price, ladder_of, resting_offers
+from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.records import Offer, Order, Trade
 from tests.audit.auditor.violations import require
@@ -12,39 +15,52 @@ from tests.audit.auditor.violations import require
 
 @dataclass
 class Level:
-    """The interest that one taker found at one price, and what each order there got."""
+    """The interest that one taker found at one price, with the most that each could trade there, and what each got."""
 
     taker: Order
+    price: int
+    wanted: int
     offers: list[Offer]
     algorithm: str
     customers_first: bool
-    exact: bool
-    """False where match trade prevention, or the stock's price, may have left somebody out."""
+    most: dict[int, float] = field(default_factory=dict)
     given: Counter[int] = field(default_factory=Counter)
+    added: tuple[bool, ...] = (False,)
+
+    def shares(self, quantity: int, offers: list[Offer]) -> Counter[int]:
+        return sharing.share_level(quantity, offers, self.algorithm, self.customers_first)
+
+    def sharers(self) -> list[Offer]:
+        """One whose share is more than the stock's allowance takes may have been left for another price."""
+        most = self.most
+        if not most or all(n <= most[id_] for id_, n in self.shares(self.wanted, self.offers).items()):
+            return self.offers
+        return [o for o in self.offers if self.given[o.order.id] or most[o.order.id] >= min(o.size, self.wanted)]
 
     def check(self) -> None:
-        expected = sharing.share_level(self.given.total(), self.offers, self.algorithm, self.customers_first)
-        customers = [offer for offer in self.offers if offer.order.customer]
-        if self.customers_first and any(self.given[o.order.id] for o in self.offers if not o.order.customer):
-            served = all(self.given[offer.order.id] == offer.size for offer in customers)
-            require(served or not self.exact, "customer-priority", f"others got some of {self.given}", *customers)
-        fault = f"{self.algorithm} gives {expected}, not {self.given}"
-        require(expected == self.given or not self.exact, "allocation", fault, self.taker, *self.offers)
+        offers = self.sharers()
+        expected = self.shares(self.given.total(), offers)
+        if expected != self.given:
+            customers = [offer for offer in offers if offer.order.customer and self.customers_first]
+            served = all(self.given[offer.order.id] >= expected[offer.order.id] for offer in customers)
+            fault = f"{self.algorithm} gives {expected}, not {self.given}"
+            require(False, "allocation" if served else "customer-priority", fault, self.taker, *offers)
 
 
-def resting_offers(mirror: Mirror, symbol: str, taker_side: int) -> list[Offer]:
-    return [Offer(-order.bid, order, order.leaves, True) for order in mirror.book(symbol, -taker_side)]
+def _yet_to_enter(mirror: Mirror, taker: Order) -> list[Offer]:
+    """What an opening leaves enters together, but for what legs itself (5.33(c)(2)(C)) or is cancelled as it enters."""
+    market, offers = market_of(mirror, taker.symbol, -taker.side), []
+    for order in mirror.queued(taker.symbol):
+        if order.side != taker.side and (order.limit < market.offer or not market.could_leg(order)):
+            bid = min(due_price(mirror, order), drill_through_price(mirror, order))
+            locks = order.terms.handling == "post-only" and admission.locks(mirror, order, order.limit)
+            if not locks and not (order.terms.price is None and protections.unreasonable(market, bid)):
+                offers.append(Offer(-bid, order, order.leaves, True))
+    return offers
 
 
-def is_available(mirror: Mirror, market: Market | None, taker: Order, offer: Offer) -> bool:
-    """Whether the taker can surely trade with this offer, at its price."""
-    if mirror.kept_apart(taker, offer.order):
-        return False
-    if market is None:
-        return True
-    if taker.terms.all_or_none and not market.bid < offer.price < market.offer:
-        return False
-    return market.surely_trades_at(offer.price, market.is_short_sale((taker, 1), (offer.order, -1)))
+def _is_moving(offer: Offer) -> bool:
+    return offer.displayed and offer.order.bid != -offer.price
 
 
 class Priority:
@@ -54,12 +70,16 @@ class Priority:
 
     def check_trade(self, trade: Trade) -> None:
         """Before the trade has changed the books."""
-        taker = trade.taker
-        offers = resting_offers(self.mirror, taker.symbol, taker.side)
+        mirror, taker = self.mirror, trade.taker
+        offers = resting_offers(mirror, taker.symbol, taker.side, trade.bid)
         if trade.venue == "coa":
-            responses = [offer for offer in self.mirror.auctions[taker.auction_id].offers if not offer.displayed]
-            offers += [offer for offer in responses if offer.order.leaves]
-            offers.sort(key=lambda offer: offer.order.stamp)
+            offers += mirror.auctions[taker.auction_id].live_responses()
+        elif trade.legged and taker.symbol in mirror.opening_now:
+            offers += _yet_to_enter(mirror, taker)
+        if trade.market and taker.place == "book":  # What is about to be repriced counts at its new price, and last.
+            dues = {order: due_price(mirror, order) for order in mirror.book(taker.symbol, -taker.side)}
+            offers = [Offer(-due, order, order.leaves, True) for order, due in dues.items() if -due <= trade.bid]
+        offers.sort(key=lambda offer: (_is_moving(offer), offer.order.stamp))
         if trade.legged:
             self._check_legging(trade, offers)
         else:
@@ -71,66 +91,100 @@ class Priority:
         for level in levels:
             level.check()
 
-    def _is_available(self, trade: Trade, offer: Offer) -> bool:
-        return is_available(self.mirror, trade.market, trade.taker, offer)
-
     def _check_legging(self, trade: Trade, offers: list[Offer]) -> None:
         """5.33(e): customers on the legs, then complex interest, then the rest of the legs."""
         market, taker = trade.market, trade.taker
         bar = market.bars_legging(taker)
         require(not bar, "legging", f"it legged against {bar}", taker, market)
         require(trade.bid == market.offer, "price-priority", "it legged away from the SBBO", taker, market)
+        ladder = ladder_of(self.mirror, taker)
         for offer in offers:
-            ahead = offer.price <= market.offer and self._is_available(trade, offer)
+            ahead = ladder.first(offer) <= market.offer and not self.mirror.kept_apart(taker, offer.order)
             require(not ahead, "price-priority", "it legged past complex interest", taker, offer, market)
         needed = 0
         for leg in market.legs:
             symbol = leg.series.symbol
-            there = [offer for offer in resting_offers(self.mirror, symbol, leg.side) if offer.price == leg.high]
+            there = resting_offers(self.mirror, symbol, leg.side, leg.high)
             given = Counter({maker.id: quantity for maker, quantity in trade.makers if maker.symbol == symbol})
-            self._levels.append(Level(taker, there, market.settings.algorithm, True, True, given))
+            self._levels.append(Level(taker, leg.high, 0, there, market.settings.algorithm, True, given=given))
             needed = max(needed, -(-sum(offer.size for offer in there if offer.order.customer) // leg.ratio))
         fault = f"{needed} units fill the customers, and then complex interest is next"
         require(not needed or trade.quantity <= needed, "price-priority", fault, taker, market)
 
     def _check_match(self, trade: Trade, offers: list[Offer]) -> None:
-        taker, market, (maker, quantity) = trade.taker, trade.market, trade.makers[0]
-        own = next(offer for offer in offers if offer.order is maker)
-        for offer in offers:
-            ahead = offer.price < own.price and self._is_available(trade, offer)
-            require(not ahead, "price-priority", "a better price was passed over", taker, maker, offer)
-        check = "price-priority" if own.displayed else "response-cap"
-        require(trade.bid >= own.price, check, f"{trade.bid} is better than is on offer", taker, own)
-        if market is None or (taker.place != "book" and self._is_available(trade, own)):
-            require(trade.bid == own.price, check, f"{trade.bid} is not the resting price", taker, own)
+        taker, (maker, quantity) = trade.taker, trade.makers[0]
         level = self._levels[-1] if self._levels else None
-        if level is None or level.taker is not taker or not any(offer.order is maker for offer in level.offers):
-            level = self._open_level(trade, [offer for offer in offers if offer.price == own.price])
-            self._levels.append(level)
-            if market is not None and taker.place == "book":
-                self._check_crossing(trade, own, [offer.order for offer in level.offers])
+        same = level and (level.taker, level.price) == (taker, trade.bid) and not level.given[maker.id]
+        if not same or all(offer.order is not maker for offer in level.offers):
+            ladder = ladder_of(self.mirror, taker)
+            check = "price-priority" if maker.place == "book" else "response-cap"
+            own = next((offer for offer in offers if offer.order is maker and offer.price <= trade.bid), None)
+            if own is None:
+                return require(False, check, f"{trade.bid} is better than is on offer", taker, maker)
+            price = (
+                self._makers_price(trade, ladder, own, offers) if taker.place == "book" and trade.market else trade.bid
+            )
+            self._check_better_prices(trade, price, ladder, offers, own)
+            self._levels.append(level := self._level(trade, ladder, offers, price, own))
+            level.price, level.added = trade.bid, trade.added
+        trade.added = level.added
         level.given[maker.id] += quantity
+        return None
 
-    def _check_crossing(self, trade: Trade, own: Offer, there: list[Order]) -> None:
-        """Resting orders that come to cross trade at the displayed price, or at the older one's if both have moved."""
-        taker, market = trade.taker, trade.market
-        highest = market.legal(self.mirror.increment(taker.symbol), market.is_short_sale((taker, 1)))[1]
-        prices = {own.price, *[min(taker.reach, highest) for order in there if taker.entered < order.entered]}
-        prices = {own.price} if market.shares else prices
-        if all(self._is_available(trade, Offer(price, order, 1, True)) for price in prices for order in there):
-            require(trade.bid in prices, "price-priority", f"the older order's price is {prices}", taker, *there)
+    def _makers_price(self, trade: Trade, ladder: Ladder, own: Offer, offers: list[Offer]) -> int:
+        """5.33(h)(1): of two resting orders, the one whose repricing makes the cross takes; if both move, the newer.
 
-    def _open_level(self, trade: Trade, there: list[Offer]) -> Level:
+        Where that is the order reported second, they trade at the first's price. Returns the price of the second.
+        """
+        mirror, taker = self.mirror, trade.taker
+        due = due_price(mirror, taker)
+
+        def takes(offer: Offer, earlier_too: bool) -> bool:
+            maker = offer.order
+            moves = _is_moving(offer) or (earlier_too and maker.moved > mirror.first_count)
+            return moves and maker.terms.handling != "post-only" and (due == taker.bid or taker.entered < maker.entered)
+
+        price = ladder.first(own, trade.quantity)
+        if trade.bid in (due, taker.bid) and price <= trade.bid and takes(own, earlier_too=True):
+            trade.added = (True,) if price < trade.bid else (True, False)
+            return price
+        level = [offer for offer in offers if offer.price == own.price]
+        stands = all(takes(o, earlier_too=False) and ladder.most(o.order, due) >= o.size for o in level)
+        stands = stands and not (taker.terms.price is None and protections.unreasonable(trade.market, due))
+        require(not stands, "price-priority", f"the older order's price of {due} stands", taker, *level, trade.market)
+        return trade.bid
+
+    def _check_better_prices(self, trade: Trade, paid: int, ladder: Ladder, offers: list[Offer], own: Offer) -> None:
+        """Nothing could have traded at a better price: no other offer, no leg, and not this offer itself."""
         taker, market = trade.taker, trade.market
-        algorithm, overlay = self.mirror.algorithm(taker.symbol), self.mirror.class_of(taker.symbol).customer_overlay
+        offers, price = [offer for offer in offers if offer.price < paid], -inf
+        while (price := ladder.next_price(offers, price)) <= paid:
+            there = [offer for offer in ladder.at(offers, price) if price < paid or offer.price < own.price]
+            for first in {offer.price: offer for offer in there}.values():
+                if passed := self._level(trade, ladder, there, price, first).sharers():
+                    itself = any(offer.order is own.order for offer in passed)
+                    check = "response-cap" if itself and not own.displayed else "price-priority"
+                    fault = f"it trades at {paid}, and {'this' if itself else 'another'} offer could at {price}"
+                    return require(False, check, fault, taker, own.order, *passed, market)
+        if market and market.offer < paid:
+            require(not market.could_leg(taker), "price-priority", "the legs are better", taker, market)
+        return None
+
+    def _level(self, trade: Trade, ladder: Ladder, offers: list[Offer], price: int, like: Offer) -> Level:
+        """Of offers that come to one legal price, those that asked less go first."""
+        mirror, taker = self.mirror, trade.taker
+        algorithm, overlay = mirror.algorithm(taker.symbol), mirror.class_of(taker.symbol).customer_overlay
+        there = [offer for offer in ladder.at(offers, price) if offer.price == like.price]
         if trade.venue == "coa":
-            size = self.mirror.auctions[taker.auction_id].notice.quantity
+            size = mirror.auctions[taker.auction_id].notice.quantity
             responses = sharing.capped([offer for offer in there if not offer.displayed], size)
             there = sorted([offer for offer in there if offer.displayed] + responses, key=lambda o: o.order.stamp)
             if taker.terms.all_or_none:
                 algorithm, overlay = "price-time", False
-        if market is not None and market.shares:
-            exact = all(self._is_available(trade, offer) for offer in there)
-        else:
-            exact = not any(self.mirror.kept_apart(taker, offer.order) for offer in there)
-        return Level(taker, there, algorithm, overlay, exact)
+        if own := [offer for offer in there if mirror.kept_apart(taker, offer.order)]:
+            shares = sharing.share_level(taker.leaves, there, algorithm, overlay)
+            if any(shares[offer.order.id] for offer in own):  # Until then it is like any other.
+                there = [offer for offer in there if offer not in own]
+        with_stock = trade.market and trade.market.shares
+        most = {offer.order.id: ladder.most(offer.order, price) for offer in there} if with_stock else {}
+        return Level(taker, price, taker.leaves, there, algorithm, overlay, most)

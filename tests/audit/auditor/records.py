@@ -14,7 +14,7 @@ CENT = 100
 MILLISECOND = 1_000_000
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Order:
     id: int
     terms: NewOrder
@@ -27,10 +27,18 @@ class Order:
     """When it arrived or last lost priority, as a count of events."""
     stamp: int
     """Likewise, or when it came to its present price."""
+    customer: bool = field(init=False)
+    limit: float = field(init=False)
     place: str = "nowhere"
-    bid: int = 0
+    bid: int | None = None
+    """Where it rests, or last rested."""
+    moved: int = 0
+    """When it was last repriced, as a count of events."""
+    last_paid: float = -inf
     drill_through: float = inf
     drilled_until_ns: float = inf
+    leaves_cob_ns: float = inf
+    """5.33(b)(2)(A)(ii)."""
     matches_to: float = -inf
     """With auto-match, the highest bid that an Initiating Order matches."""
     auction_id: int = 0
@@ -41,23 +49,22 @@ class Order:
     withdrawn: int = 0
     """Cancelled, with the report waiting for what is held."""
 
+    def __post_init__(self) -> None:
+        self.take_terms(self.terms)
+
+    def take_terms(self, terms: NewOrder) -> None:
+        self.terms, self.customer = terms, terms.capacity == "C"
+        self.limit = inf if terms.price is None else terms.side * terms.price
+
     def __repr__(self) -> str:
         terms = self.terms
-        what = f"{terms.efid} {terms.capacity} {self.side * self.leaves:+} {self.symbol} limit {self.reach}"
-        return f"<{self.id} {terms.client_id}: {what}, {self.place} {self.bid}>"
+        what = f"{terms.efid} {terms.capacity} {terms.marking} {self.side * self.leaves:+} {self.symbol}"
+        return f"<{self.id} {terms.client_id}: {what} limit {self.reach}, {self.place} {self.bid}>"
 
     @property
     def open_quantity(self) -> int:
         """As its owner knows it."""
         return self.leaves + self.held + self.withdrawn
-
-    @property
-    def customer(self) -> bool:
-        return self.terms.capacity == "C"
-
-    @property
-    def limit(self) -> float:
-        return inf if self.terms.price is None else self.terms.side * self.terms.price
 
     @property
     def reach(self) -> float:
@@ -73,8 +80,7 @@ class Offer(NamedTuple):
     displayed: bool
 
 
-@dataclass(eq=False)
-class Stock:
+class Stock(NamedTuple):
     bid: int = 0
     offer: int = 0
     state: str = "normal"
@@ -96,6 +102,11 @@ class Trade:
     """The taker's. With stock it may not be known until the broker answers."""
     market: "Market | None"
     ordered: StockOrdered | None = None
+    added: tuple[bool, ...] = (False,)
+    """What the taker's report may say. Of two resting orders, the one reported first may have made the price."""
+
+    def __repr__(self) -> str:
+        return f"<trade {self.id}, {self.venue}: {self.quantity} at {self.bid}, {self.taker} with {self.makers}>"
 
     @property
     def legged(self) -> bool:
@@ -110,13 +121,24 @@ class Auction:
     bid: int
     """The COA price or the stop price."""
     last_priority: bool = False
+    ended_by: Order | None = None
     responses: list[Order] = field(default_factory=list)
     # From the moment at which it concludes:
     market: "Market | None" = None
     floor: float = -inf
     """The lowest price at which the contra orders may trade."""
     offers: list[Offer] = field(default_factory=list)
+    room: dict[Order, int] = field(default_factory=dict)
+    """The size of each contra order that is still there."""
+    prevented: list[Order] = field(default_factory=list)
+    """Cancelled by match trade prevention."""
     trades: list[Trade] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<{self.notice.kind} {self.notice.auction_id} at {self.bid} for {self.order}, against {self.contras}>"
+
+    def live_responses(self) -> list[Offer]:
+        return [offer._replace(size=offer.order.leaves) for offer in self.offers if offer.order.place == "auction"]
 
     @property
     def paired(self) -> bool:

@@ -1,10 +1,11 @@
-"""5.41(c): the series of a variance trade, fed back into the VIX formula."""
+"""5.41(c): the prices that a variance portfolio can have, and the series of a trade, fed back into the VIX formula."""
 
 from collections.abc import Mapping
 from math import exp, sqrt
+from typing import NamedTuple
 
 from exchange.model.events import Filled
-from exchange.model.instruments import Portfolio, Series
+from exchange.model.instruments import Portfolio
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.violations import require
 
@@ -28,36 +29,71 @@ def points(weighted: Mapping[Option, float], prices: Mapping[Option, float], for
     return 100 * sqrt(max(0, sum(weighted[option] * prices[option] for option in weighted) - forward_gap**2 / years))
 
 
-def check_trade(mirror: Mirror, portfolio: Portfolio, fill: Filled) -> None:
-    years, rate = (portfolio.settles_ns - fill.time_ns) / YEAR_NS, portfolio.rate_ppm / 1e6
-    strikes, centre = [strike / 1e4 for strike in portfolio.strikes], portfolio.centre_strike / 1e4
-    options = {
-        series.symbol: (series.strike / 1e4, series.right)
-        for series in mirror.instruments.values()
-        if isinstance(series, Series) and (series.root, series.expiry) == (portfolio.root, portfolio.expiry)
-    }
-    bid_for = [centre] + [
-        strike
-        for symbol, (strike, right) in options.items()
-        if strike in strikes and (right == "C") == (strike > centre) and mirror.national(symbol, 1)
-    ]
-    strikes = [strike for strike in strikes if min(bid_for) <= strike <= max(bid_for)]
-    weighted = weights(strikes, centre, years, rate)
-    legs = {options.get(leg.symbol): leg for leg in fill.legs if leg.side == fill.terms.side and leg.price > 0}
-    require(legs.keys() == weighted.keys(), "variance", "these are not the portfolio's series", fill)
-    for option, leg in legs.items():
-        contracts = fill.quantity * portfolio.multiplier / (2 * fill.price / 1e4) * 10_000 * weighted[option] / 100
-        require(abs(leg.quantity - max(1, contracts)) < 0.501, "variance", f"{contracts} were due", leg, fill)
+class Model(NamedTuple):
+    weighted: dict[Option, float]
+    forwards: list[float]
+    """Several, where strikes tie for the nearest call and put."""
+    centre: float
+    years: float
+    discount: float
 
-    mids = {}
-    for symbol, option in options.items():
-        bid, offer = mirror.national(symbol, 1), mirror.national(symbol, -1)
-        if (bid or option in legs) and offer and mirror.status[symbol] == "open":
-            mids[option] = ((bid.price if bid else 0) + offer.price) / 2e4
-    require(mids.keys() >= legs.keys(), "variance", "a constituent has no quote", fill)
-    gaps = [(k, mids[k, "C"] - mids[k, "P"]) for k in strikes if (k, "C") in mids and (k, "P") in mids]
+    def points(self, prices: Mapping[Option, float], forward: float) -> float:
+        return points(self.weighted, prices, forward / self.centre - 1, self.years)
+
+    def surely_gives(self, price: int) -> bool:
+        """Whether a shift of the volatilities must reach this price: it is well above what intrinsic values give,
+        and a cent on every series moves the formula by less than its tolerance."""
+        wanted = price / 1e4
+        if 100**2 * sum(self.weighted.values()) * 0.01 / (2 * wanted) > 0.04 or wanted > 100:
+            return False
+        for forward in self.forwards:
+            worth = {(k, r): self.discount * max(0, forward - k if r == "C" else k - forward) for k, r in self.weighted}
+            if forward <= 0 or self.points({option: value + 0.02 for option, value in worth.items()}, forward) > wanted:
+                return False
+        return 100**2 * max(self.weighted.values()) * 0.01 / (2 * wanted) < 0.02
+
+
+def _symbol(portfolio: Portfolio, option: Option) -> str:
+    return f"{portfolio.root}{portfolio.expiry:%y%m%d}{option[1]}{round(option[0] * 1000):08d}"
+
+
+def model_of(mirror: Mirror, portfolio: Portfolio) -> Model | None:
+    """5.41(c)(2)(B). Each series needs an offer. With no bid it counts at half of that, or at the edge is left out."""
+    years, rate = (portfolio.settles_ns - mirror.clock_ns) / YEAR_NS, portfolio.rate_ppm / 1e6
+    strikes, centre = [strike / 1e4 for strike in portfolio.strikes], portfolio.centre_strike / 1e4
+    quotes = {}
+    for option in [(strike, right) for strike in strikes for right in "PC"]:
+        symbol = _symbol(portfolio, option)
+        bid, offer = (top.price / 1e4 if (top := mirror.national(symbol, side)) else 0 for side in (1, -1))
+        if mirror.status[symbol] == "open":
+            quotes[option] = bid, offer
+    if not all(quotes.get(option, (0, 0))[1] for option in weights(strikes, centre, 1, 0)):
+        return None
+    for end, right in ((0, "P"), (-1, "C")):
+        while strikes[end] != centre and not quotes[strikes[end], right][0]:
+            del strikes[end]
+    weighted = weights(strikes, centre, years, rate) if len(strikes) > 1 and years > 0 else {}
+    mids = {option: sum(quote) / 2 for option, quote in quotes.items() if quote[1] and (quote[0] or option in weighted)}
+    if not weighted:
+        return None
+    gaps = [(k, mids[k, "C"] - mids[k, "P"]) for k in strikes if {(k, "C"), (k, "P")} <= mids.keys()]
     least = min(abs(gap) for _, gap in gaps)
     forwards = [strike + gap * exp(rate * years) for strike, gap in gaps if abs(gap) < least + 1e-9]
+    return Model(weighted, forwards, centre, years, exp(-rate * years))
+
+
+def check_trade(mirror: Mirror, portfolio: Portfolio, fill: Filled) -> None:
+    model = model_of(mirror, portfolio)
+    if model is None:
+        return require(False, "variance", "a constituent has no quote", fill)
+    options = {_symbol(portfolio, option): option for option in model.weighted}
+    legs = {options.get(leg.symbol): leg for leg in fill.legs if leg.side == fill.terms.side and leg.price > 0}
+    if legs.keys() != model.weighted.keys():
+        return require(False, "variance", "these are not the portfolio's series", fill)
+    for option, leg in legs.items():
+        notional = fill.quantity * portfolio.multiplier
+        contracts = notional / (2 * fill.price / 1e4) * 10_000 * model.weighted[option] / 100
+        require(abs(leg.quantity - max(1, contracts)) < 0.501, "variance", f"{contracts} were due", leg, fill)
     prices = {option: leg.price / 1e4 for option, leg in legs.items()}
-    error = min(abs(points(weighted, prices, forward / centre - 1, years) - fill.price / 1e4) for forward in forwards)
-    require(error < 0.01001, "variance", f"the formula is off by {error} points", fill)
+    error = min(abs(model.points(prices, forward) - fill.price / 1e4) for forward in model.forwards)
+    return require(error < 0.01001, "variance", f"the formula is off by {error} points", fill)

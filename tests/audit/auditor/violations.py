@@ -1,13 +1,22 @@
 """What the auditor checks, by name. test_checks.py makes each of them fail."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
 CHECKS = {
     # Orders
     "sequence": "times never go back, and ids only rise",
     "answer": "every request gets its one answer",
+    "rejection": "a request is turned away only on a ground that the rules give",
+    "admission": "a request that the rules bar is turned away",
+    "cancel": "an order is cancelled only on a ground that the rules give",
     "conservation": "what an order filled, lost and has left adds up to its quantity",
     "ownership": "only its owner cancels or replaces an order, and never a paired order in its auction",
     "limit": "no order trades or rests beyond its limit or its drill-through price",
     "increment": "prices are in the class's increments",
+    "reasonability": "a market order trades or rests only at a price that a limit order could have",
     "lifetime": "an order waits only where, and for as long as, its terms allow",
     "all-or-none": "an AON or FOK order trades in full or not at all",
     "risk": "a firm trips the risk monitor at its limit, and then has no interest left",
@@ -17,6 +26,8 @@ CHECKS = {
     "halt": "nothing trades while it is halted or closed",
     "self-match": "match trade prevention keeps orders apart, and cancels the right one",
     "post-only": "a Post Only order takes nothing and locks nothing",
+    "liquidity": "the order that makes a trade happen is reported as its taker",
+    "mass-quote": "a mass quote is one event, and nothing complex meets half of it",
     "trade-through": "a simple order does not trade through the NBBO",
     "ratio": "legs trade in the strategy's ratio",
     "net-price": "legs add up to the net price",
@@ -40,8 +51,9 @@ CHECKS = {
     "auction-start": "an auction starts only at a price and size that its rule allows",
     "auction-time": "an auction lasts its period, unless there is cause to end it",
     "early-end": "an order that should end an auction does",
+    "auction-sequence": "auctions that end together are settled in the order that their rules give",
     "stop-price": "an Agency Order never does worse than its stop, and is filled if the stop can trade",
-    "response-cap": "a response trades at its own price, held to the cap",
+    "response-cap": "a response trades at its own price, held to the cap in a C-AIM or C-SAM alone",
     "initiator-share": "the initiator's share is within its cap",
     "auction-allocation": "a C-AIM or C-SAM is shared out as its paragraph (e) says",
     "response-end": "every response ends filled or cancelled, with its auction",
@@ -52,11 +64,29 @@ CHECKS = {
 
 
 class Violation(AssertionError):
-    def __init__(self, check: str, text: str) -> None:
-        super().__init__(f"{check}: {text}")
-        self.check = check
+    def __init__(self, check: str, fault: str, evidence: tuple[object, ...], where: str) -> None:
+        super().__init__("\n  ".join([f"{check}: {fault} (but {CHECKS[check]})", *map(str, evidence)]))
+        self.check, self.fault, self.evidence, self.where = check, fault, evidence, where
+
+
+def _raise(violation: Violation) -> None:
+    raise violation
+
+
+_reporters: list[Callable[[Violation], None]] = [_raise]
+
+
+@contextmanager
+def reported_to(reporter: Callable[[Violation], None]) -> Iterator[None]:
+    """For a core with many faults: the audit goes on after each, so that the common ones do not hide the rare."""
+    _reporters.append(reporter)
+    try:
+        yield
+    finally:
+        _reporters.pop()
 
 
 def require(holds: object, check: str, fault: str, *evidence: object) -> None:
     if not holds:
-        raise Violation(check, "\n  ".join([f"{fault} (but {CHECKS[check]})", *map(str, evidence)]))
+        caller = sys._getframe(1)
+        _reporters[-1](Violation(check, fault, evidence, f"{Path(caller.f_code.co_filename).name}:{caller.f_lineno}"))

@@ -1,14 +1,16 @@
 """What happens next, and when."""
 
+from itertools import accumulate
+
 from msgspec.structs import replace
 
 from exchange.model import commands, events
-from exchange.model.prices import CENT, MILLISECOND, SECOND, SIDES
-from exchange.venue.calendar import next_window
+from exchange.model.prices import CENT, MILLISECOND, SECOND
 from tests.audit.flow import venue
 from tests.audit.flow.dice import Dice
 from tests.audit.flow.market import Market
 from tests.audit.flow.orders import Orders
+from tests.audit.flow.plays import Plays, WaitUntil
 
 
 class Flow:
@@ -22,7 +24,8 @@ class Flow:
         self._markets = {}
         self._live = []
         self._fills = []
-        self._halted = []
+        self._halted, self._tripped, self._closed = [], [], False
+        plays = Plays(dice, self.orders, self._halted)
         usual = {
             self._simple: 16,
             self._quote: 12,
@@ -32,11 +35,20 @@ class Flow:
             self._cancel: 9,
             self._replace: 7,
             self._away: 5,
-            self._press_a_leg: 4,
+            plays.press_a_leg: 3,
+            plays.contest: 3,
+            plays.reopening: 1.5,
+            plays.move: 2,
+            plays.all_or_none: 1,
+            plays.pinch: 0.7,
+            self._recover: 5,
+            plays.sweep: 1,
+            plays.customer_on_a_leg: 2,
+            plays.variance_news: 0.7,
             self._join_the_cob: 5,
             self._limit_state: 2,
             self._floor: 3,
-            self._broker: 2,
+            self._broker: 3,
             self._variance: 2,
             self._restrict_stock: 1,
             self._halt: 0.4,
@@ -46,7 +58,7 @@ class Flow:
             self._administer: 1.5,
         }
         self._actions = list(usual)
-        self._weights = [weight * dice.pick(0.2, 1, 1, 1, 3) for weight in usual.values()]
+        self._weights = list(accumulate(weight * dice.pick(0.2, 1, 1, 1, 3) for weight in usual.values()))
         self._pace_ms = dice.pick(4, 10, 30)
 
     def __iter__(self):
@@ -54,6 +66,8 @@ class Flow:
         yield commands.Configure(venue.venue(dice)), self.now_ns
         while True:
             for command in self._next(dice.choice(self.engine.settings.classes)):
+                if isinstance(command, WaitUntil):
+                    command, self.now_ns = commands.Tick(), max(self.now_ns, command.time_ns)
                 if not isinstance(command, commands.Tick):
                     self.now_ns += dice.pick(0, 1, dice.randint(0, 2 * self._pace_ms)) * MILLISECOND
                 yield command, self.now_ns
@@ -66,14 +80,25 @@ class Flow:
                 case events.Filled():
                     same = self._fills and self._fills[0].trade_id == event.trade_id
                     self._fills = [*self._fills, event] if same else [event]
+                case events.RiskChanged() if event.tripped:
+                    self._tripped.append(event.firm)
+                case events.StatusChanged():
+                    self.orders.in_rth, self._closed = event.session == "rth", event.session is None
                 case events.Listed() if event.series:
                     self._markets.pop(event.underlying, None)
 
     def _next(self, settings):
         if settings.symbol not in self._markets:
             self._markets[settings.symbol] = market = Market(self.dice, self.view, settings)
-            return [self._away_quote(market, symbol) for symbol in market.values if self._is_quoted(market, symbol)]
-        return self.dice.choices(self._actions, self._weights)[0](self._markets[settings.symbol])
+            return [market.away_quote(symbol) for symbol in market.values if self._is_quoted(market, symbol)]
+        return self._play(self._markets[settings.symbol])
+
+    def _play(self, market):
+        """A run of commands stops if the day turns, and with it the listing."""
+        for command in self.dice.choices(self._actions, cum_weights=self._weights)[0](market):
+            yield command
+            if market.settings.symbol not in self._markets:
+                return
 
     def _is_quoted(self, market, symbol):
         """Variance trades need every series of an index."""
@@ -97,36 +122,15 @@ class Flow:
     def _cross(self, market):
         yield self.orders.cross(market, self.dice.pick("caim", "caim", "caim", "caim", "csam", "csam", "csam", "qcc"))
 
-    def _auction(self, market):
-        running = [
-            a for a in self.view.auctions() if self.view.instrument(a.symbol).underlying == market.settings.symbol
-        ]
-        return self.dice.choice(running) if running else None
-
     def _respond(self, market):
-        if auction := self._auction(market):
+        if auction := market.auction():
             yield from [self.orders.response(market, auction) for _ in range(self.dice.pick(1, 1, 2, 4))]
             if auction.response_ids and self.dice.chance(0.3):
                 yield self._changed(self.view.order(self.dice.choice(auction.response_ids)))
 
     def _join_the_cob(self, market):
-        if auction := self._auction(market):
+        if auction := market.auction():
             yield self.orders.beside(market, auction)
-
-    def _press_a_leg(self, market):
-        """A simple order that takes one side of the SBBO to a running auction's price, or next to it."""
-        dice, auction = self.dice, self._auction(market)
-        synthetic = auction and self.view.synthetic(auction.symbol)
-        if synthetic and synthetic.sbbo.bid is not None:
-            legs = zip(self.view.instrument(auction.symbol).legs, synthetic.legs, strict=True)
-            leg, quoted = dice.choice([pair for pair in legs if pair[0].symbol != market.settings.symbol])
-            way = dice.pick(*SIDES)
-            gap = auction.price - (synthetic.sbbo.bid if way == 1 else synthetic.sbbo.offer)
-            side = way * leg.side
-            price = ((quoted.bid if side == 1 else quoted.offer) or CENT) + leg.side * gap // leg.ratio
-            price = price - price % CENT + dice.pick(0, 0, 0, 1, -1) * CENT
-            order = self.orders.simple(market)
-            yield replace(order, symbol=leg.symbol, side=side, price=price, capacity=dice.pick("C", "C", "F"))
 
     def _own_order(self):
         """Mostly a live one: an old one, to keep the books small, or one of the latest."""
@@ -185,15 +189,11 @@ class Flow:
 
     # The world outside
 
-    def _away_quote(self, market, symbol):
-        bid, offer = (market.price(symbol, side, passive=True) for side in SIDES)
-        return commands.AwayQuote(symbol, bid, offer)
-
     def _away(self, market):
         dice = self.dice
         symbol = dice.choice([*market.series, market.settings.symbol])
-        market.drift(symbol)
-        quote = self._away_quote(market, symbol)
+        market.drift(symbol, dice.randint(-2, 2))
+        quote = market.away_quote(symbol)
         missing = dice.mostly(
             {}, 0.2 if symbol in market.listed else 0.04, {"bid": 0}, {"offer": 0}, {"bid": 0, "offer": 0}
         )
@@ -210,7 +210,7 @@ class Flow:
 
     def _limit_state(self, market):
         """Briefly, in an auction of a market order or of stock."""
-        auction, symbol = self._auction(market), market.settings.symbol
+        auction, symbol = market.auction(), market.settings.symbol
         if auction is None:
             return
         with_stock = auction.symbol in self.view.strategies_holding(symbol)
@@ -231,6 +231,14 @@ class Flow:
         if self._halted:
             yield commands.Resume(self._halted.pop())
 
+    def _recover(self, market):
+        """So that little of the flow is spent on being rejected."""
+        if self._tripped:
+            firm = self._tripped.pop()
+            yield commands.ResetRisk(next(efid for efid in venue.FIRMS if venue.FIRMS[efid] == firm))
+        if self._closed and self.dice.chance(0.4):
+            yield from self._turn_of_the_day(market)
+
     def _pause(self, market):
         self.now_ns += self.dice.pick(1, 1, 3, 6, 31) * SECOND
         yield commands.Tick()
@@ -239,8 +247,7 @@ class Flow:
         """To just before the next open or close, so that the flow runs through it."""
         while self._halted:
             yield from self._resume(market)
-        window = next_window(market.settings, self.engine.settings, self.now_ns)
-        turn_ns = window.opens_ns if window.opens_ns > self.now_ns else window.closes_ns
+        turn_ns = venue.next_turn_ns(market.settings, self.engine.settings.hours, self.now_ns)
         self.now_ns = max(self.now_ns, turn_ns - self.dice.pick(10, 30) * self._pace_ms * MILLISECOND)
         yield commands.Tick()
 

@@ -8,13 +8,14 @@ from exchange.model.commands import MassQuote, NewCross, QuoteEntry
 from exchange.model.instruments import Leg
 from exchange.model.prices import CENT, DOLLAR, MILLISECOND, SIDES
 from exchange.model.terms import CAPACITIES, Mtp, NewOrder
+from tests.audit.flow.dice import known
 from tests.audit.flow.venue import BROKERS, BULK_SESSION, FIRMS, WORKSTATIONS
 
 
 class Orders:
     def __init__(self, dice, engine):
         self.dice, self.engine, self.view = dice, engine, engine.view
-        self._count = 0
+        self._count, self.in_rth = 0, True
         self._customers = dice.pick(0.05, 0.2, 0.4)
         self._odd = dice.pick(0.02, 0.06, 0.15)
         """The chance of each unusual instruction."""
@@ -37,17 +38,20 @@ class Orders:
         dice = self.dice
         symbol, side = dice.choice(market.series), dice.pick(*SIDES)
         price = market.price(symbol, side) + dice.mostly(0, self._odd / 4, CENT, side * 2 * DOLLAR)
-        return self._instruct(self._plain(side, dice.mostly(price, self._odd, None), symbol))
+        return self._instruct(self.plain(side, dice.mostly(price, self._odd, None), symbol))
 
     def variance(self, market):
         side, portfolios = self.dice.pick(*SIDES), self.view.portfolios()
         symbol = portfolios[0].symbol if portfolios else "NONE"
-        order = replace(self._plain(side, 25 * DOLLAR + self.dice.randint(-3, 3) * 5 * CENT, symbol), sessions="rth")
+        points = self.dice.mostly(25, 0.25, 2, 6) * DOLLAR + self.dice.randint(-3, 3) * 5 * CENT
+        order = replace(self.plain(side, points, symbol), sessions="rth")
         return self._instruct(order) if self.dice.chance(0.3) else order
 
-    def quote(self, market):
-        dice, efid, entries = self.dice, self.efid(), []
-        for symbol in dice.sample(market.series, dice.randint(1, len(market.series))):
+    def quote(self, market, symbols=()):
+        """In all of these series, mostly by one Market-Maker; or else in any."""
+        dice, entries = self.dice, []
+        efid = dice.mostly("E1", 0.3, *FIRMS) if symbols else self.efid()
+        for symbol in dice.sample(symbols or market.series, len(symbols) or dice.randint(1, len(market.series))):
             bid, offer = (market.price(symbol, side, passive=dice.chance(0.9)) for side in SIDES)
             sizes = [dice.mostly(dice.pick(5, 10, 50, self.quantity()), 0.08, 0) for _ in SIDES]
             entries.append(QuoteEntry(symbol, bid, sizes[0], offer, sizes[1]))
@@ -57,7 +61,7 @@ class Orders:
 
     def complex(self, market):
         dice = self.dice
-        order = self._in_strategy(market, self._plain(dice.pick(*SIDES), 0), "coa")
+        order = self._in_strategy(market, self.plain(dice.pick(*SIDES), 0), "coa")
         order = replace(
             self._instruct(order),
             price=dice.mostly(order.price, self._odd, None, None, None, order.price + 1),
@@ -68,15 +72,22 @@ class Orders:
             order = replace(order, handling="complex-only", capacity=dice.pick("M", "M", "N", "F"))
         return self._reworded(order)
 
+    def inside(self, market, side, **terms):
+        """A complex order with no unusual instruction, mostly inside the SBBO."""
+        return replace(self._in_strategy(market, self.plain(side, 0), "coa", inside=True), **terms)
+
     def response(self, market, auction):
         dice, strategy = self.dice, self.view.instrument(auction.symbol)
         step = market.net_step(strategy.legs, auction.kind)
-        price = auction.price - auction.side * dice.pick(0, 0, 0, 0, 1, 1, 2, 3, -1, 30) * max(step, CENT)
+        price = auction.price - auction.side * dice.pick(0, 0, 0, 0, 1, 1, 2, 3, -1, 30) * self._tick(step)
         order = replace(
-            self._plain(-auction.side, price - price % step, dice.mostly(auction.symbol, 0.2, "")),
+            self.plain(-auction.side, price - price % step, dice.mostly(auction.symbol, 0.2, "")),
             quantity=max(1, dice.pick(self.quantity(), *(auction.quantity * n // 4 for n in (1, 1, 2, 4, 8)))),
             auction_id=auction.auction_id,
+            **known(NewOrder, rth_only=dice.chance(0.1)),
         )
+        if order.sessions != "rth":
+            order = replace(order, **known(NewOrder, rth_only=False))
         if dice.chance(self._odd):
             return self._spoiled(market, self._instruct(order))
         return self._reworded(order)
@@ -85,14 +96,14 @@ class Orders:
         """For the COB, on either side, at or next to a running auction's price."""
         dice, order = self.dice, self.response(market, auction)
         step = market.net_step(self.view.instrument(auction.symbol).legs)
-        price = auction.price + dice.pick(0, 0, 1, -1) * max(step, CENT)
-        plain = self._plain(dice.pick(auction.side, -auction.side, -auction.side), price - price % step, auction.symbol)
+        price = auction.price + dice.pick(0, 0, 1, -1) * self._tick(step)
+        plain = self.plain(dice.pick(auction.side, -auction.side, -auction.side), price - price % step, auction.symbol)
         return replace(plain, quantity=order.quantity, capacity=dice.pick("C", "F"), coa=False)
 
     def cross(self, market, kind):
         dice = self.dice
         quantity = {"caim": dice.pick(self.quantity(), 50, 60), "csam": dice.pick(500, 600), "qcc": 1000}[kind]
-        agency = replace(self._plain(dice.pick(*SIDES), 0), quantity=dice.mostly(quantity, 0.08, 1, 60_000))
+        agency = replace(self.plain(dice.pick(*SIDES), 0), quantity=dice.mostly(quantity, 0.08, 1, 60_000))
         if kind == "qcc" and dice.chance(0.3):
             symbol = dice.choice(market.series)
             agency = replace(agency, symbol=symbol, price=market.price(symbol, agency.side))
@@ -101,9 +112,11 @@ class Orders:
         agency = replace(agency, price=agency.price + dice.chance(0.01))
         cuts = sorted({0, agency.quantity, *(dice.randint(1, agency.quantity) for _ in range(dice.pick(0, 0, 1, 2)))})
         contras = [
-            replace(self._plain(-agency.side, agency.price, agency.symbol), quantity=high - low, legs=agency.legs)
+            replace(self.plain(-agency.side, agency.price, agency.symbol), quantity=high - low, legs=agency.legs)
             for low, high in pairwise(cuts)
         ]
+        if dice.chance(0.15):
+            agency = replace(agency, capacity="C")
         if kind == "caim" and dice.chance(0.12):
             agency, *contras = [replace(order, capacity="C") for order in (agency, *contras)]
         if dice.chance(self._odd):
@@ -124,7 +137,7 @@ class Orders:
             replace(cross, last_priority=True, auto_match=dice.chance(0.05)),
         )
 
-    def _plain(self, side, price, symbol=""):
+    def plain(self, side, price, symbol=""):
         dice, efid = self.dice, self.efid()
         capacity = "C" if dice.chance(self._customers) else dice.pick("F", "M", "M", *CAPACITIES[1:])
         return NewOrder(
@@ -136,6 +149,9 @@ class Orders:
             marking=dice.pick("long", "long", "short", "short", "exempt"),
         )
 
+    def _tick(self, step):
+        return max(step, self.dice.pick(CENT, CENT, 13))
+
     def _mtp(self):
         dice = self.dice
         if not dice.chance(self._with_mtp):
@@ -145,7 +161,7 @@ class Orders:
         )
 
     def _sessions(self):
-        return self.dice.mostly("rth", self._all_sessions, "all", "all", "all", "rth-curb")
+        return self.dice.mostly("rth", self._all_sessions if self.in_rth else 0.9, "all", "all", "all", "rth-curb")
 
     def _instruct(self, order):
         dice, odd = self.dice, self._odd
@@ -168,7 +184,7 @@ class Orders:
 
     def _in_strategy(self, market, order, kind, inside=False):
         """By a listed strategy's symbol or, for a new one, by its legs."""
-        dice, legs = self.dice, self.dice.choice(market.strategies)
+        dice, legs = self.dice, market.strategy()
         step = market.net_step(legs, kind)
         for symbol in self.view.strategies_holding(legs[0].symbol):
             strategy = self.view.instrument(symbol)

@@ -1,12 +1,13 @@
-"""A random configuration: a stock class and an index class, each with three strikes."""
+"""A random configuration: a stock class and an index class, each with a few strikes."""
 
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 from exchange.model import settings as s
 from exchange.model.prices import CENT, DOLLAR, SECOND
 from exchange.model.terms import CAPACITIES
 
-FIRMS = {"A1": "ALPHA", "A2": "ALPHA", "B1": "BETA", "C1": "GAMMA", "D1": "DELTA", "E1": "EPSILON"}
+FIRMS = {"A1": "ALPHA", "A2": "ALPHA", "B1": "BETA", "B2": "BETA", "C1": "GAMMA", "D1": "DELTA", "E1": "EPSILON"}
 """By EFID. Each EFID has a session of the same name."""
 BULK_SESSION = "BULK"
 WORKSTATIONS = ("PAR1", "PAR2")
@@ -31,18 +32,31 @@ def start_ns(dice):
     return int(datetime(*dice.pick(*_FIRST_DAYS), 15, tzinfo=UTC).timestamp()) * SECOND
 
 
+def next_turn_ns(settings, hours, now_ns):
+    """The next open or close of a class, holidays aside."""
+    clocks = [time()]
+    if hours:
+        clocks = [hours.rth_open, hours.index_rth_close if settings.kind == "index" else hours.rth_close]
+        clocks += [hours.gth_open, hours.gth_close, hours.curb_close] * settings.all_sessions
+    eastern = ZoneInfo("America/New_York")
+    days = [datetime.fromtimestamp(now_ns // SECOND, eastern).date() + timedelta(ahead) for ahead in range(4)]
+    turns = [datetime.combine(day, clock, eastern) for day in days for clock in clocks]
+    turns = [turn for turn in turns if not hours or (turn + timedelta(hours=4)).weekday() < 5]
+    return min(turn_ns for turn in turns if (turn_ns := int(turn.timestamp()) * SECOND) > now_ns)
+
+
 def venue(dice):
     limits = [
         s.RiskLimit(firm="BETA", window_ms=500, executions=dice.pick(3, 8)),
         s.RiskLimit(firm="ALPHA", window_ms=200, contracts=dice.pick(60, 2000)),
     ]
     return s.VenueSettings(
-        classes=tuple(_class(dice, kind) for kind in dice.mostly(["stock"], 0.45, ["index"], ["index", "stock"])),
+        classes=tuple(_class(dice, kind) for kind in dice.mostly(["stock"], 0.35, ["index"], ["index", "stock"])),
         hours=dice.pick(None, HOURS),
         members=tuple(
             s.Member(efid=efid, firm=firm, appointments=dice.pick((), ("*",), ("*",))) for efid, firm in FIRMS.items()
         ),
-        risk_limits=tuple(limit for limit in limits if dice.chance(0.2)),
+        risk_limits=tuple(limit for limit in limits if dice.chance(0.25)),
         brokers=BROKERS,
         workstations=WORKSTATIONS,
         bulk_sessions=(BULK_SESSION,),
@@ -52,7 +66,8 @@ def venue(dice):
 
 def _class(dice, kind):
     symbol, level = ("XYZ", 100 * DOLLAR) if kind == "stock" else ("IDX", 1000 * DOLLAR)
-    strikes = tuple(level * percent // 100 for percent in (95, 100, 105))
+    percents = (92, 96, 100, 104, 108) if kind == "index" and dice.chance(0.4) else (95, 100, 105)
+    strikes = tuple(level * percent // 100 for percent in percents)
     roots = [s.Root(symbol=symbol, expiry_count=2, strikes=strikes)]
     if dice.chance(0.4):
         multiplier, group = dice.pick((10, ""), (1, ""), (100, "weekly"), (100, "weekly"))
@@ -80,7 +95,11 @@ def _class(dice, kind):
         ),
         caim=s.CaimSettings(enabled=dice.chance(0.97), period_ms=dice.pick(100, 300), increment=_increment(dice)),
         csam=s.CsamSettings(enabled=dice.chance(0.97), period_ms=dice.pick(100, 300), increment=_increment(dice)),
-        stock_option=s.StockOptionSettings(increment=dice.pick(1, CENT), buffer=dice.mostly(0, 0.3, 2 * CENT)),
+        stock_option=s.StockOptionSettings(
+            increment=dice.pick(1, 1, CENT),
+            buffer=dice.mostly(0, 0.3, 2 * CENT),
+            allowance=dice.mostly(50 * CENT, 0.3, 0, 5 * CENT),
+        ),
         protections=s.ProtectionSettings(drill_through_rest_ms=dice.pick(200, 2000), reasonability=dice.chance(0.5)),
         variance=s.VarianceSettings(root=symbol, algorithm=_algorithm(dice)) if kind == "index" else None,
     )

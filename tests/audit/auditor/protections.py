@@ -1,0 +1,72 @@
+"""5.34: the prices that the protections turn away. Each function says why, or gives "" for a price that passes."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from math import inf
+
+from tests.audit.auditor.market import Leg, Market
+from tests.audit.auditor.mirror import Mirror
+from tests.audit.auditor.records import Order
+
+
+def fat_finger(mirror: Mirror, order: Order, offer: float) -> str:
+    """`offer` is the other side of the national market, as this order would pay it."""
+    settings = mirror.class_of(order.symbol).protections
+    if not settings.fat_finger or order.terms.price is None or order.limit <= offer:
+        return ""
+    size = abs(order.limit)
+    beyond_the_bands = size * settings.fat_finger_percent // 100
+    allowed = next((band.amount for band in settings.fat_finger_bands if size <= band.up_to), beyond_the_bands)
+    allowed *= settings.fat_finger_factor
+    if mirror.status[order.symbol] != "open":
+        allowed *= settings.fat_finger_queuing_factor
+    return f"it is more than {allowed} through {offer}" if order.limit - offer > allowed else ""
+
+
+def unreasonable(market: Market, bid: float) -> str:
+    low, high = reasonable(market)
+    return "" if low <= bid <= high else f"only {low} to {high} is reasonable"
+
+
+def reasonable(market: Market) -> tuple[float, float]:
+    """5.34(b): no debit as a credit or the reverse, nothing beyond its worth, and a cent for each contract bought."""
+    settings, low, high = market.settings.protections, -inf, inf
+    if not settings.reasonability:
+        return low, high
+    least, most = _worth(market)
+    if least >= 0:
+        low, high = -settings.debit_credit_buffer, most + settings.max_value_buffer
+    if most <= 0:
+        low, high = max(low, least - settings.max_value_buffer), min(high, settings.debit_credit_buffer)
+    if not market.shares and all(leg.side > 0 for leg in market.legs):
+        low = sum(leg.weight for leg in market.legs)
+    return low, high
+
+
+def _worth(market: Market) -> tuple[float, float]:
+    """The least and the most. With stock, or over several expiries, only the sign can be known."""
+    legs = market.legs
+    by_expiry = sorted(legs, key=lambda leg: leg.series.expiry)
+    parts = [_payoffs(list(group)) for _, group in groupby(by_expiry, key=lambda leg: leg.series.expiry)]
+    if market.shares:  # Stock may pay dividends.
+        parts = [_payoffs(legs, market.stock_side * market.shares) if len(parts) == 1 else (-inf, inf)]
+    elif len(parts) == 1:
+        return parts[0]
+    calendar = len(legs) == 2 and legs[0].series.right == legs[1].series.right and legs[0].side != legs[1].side
+    if (
+        calendar and not market.shares and market.settings.kind == "stock"
+    ):  # The later option can be exercised along with the earlier.
+        parts = [_payoffs(legs), parts[1]]
+    return 0 if min(parts)[0] >= 0 else -inf, 0 if max(most for _, most in parts) <= 0 else inf
+
+
+def _payoffs(legs: Sequence[Leg], shares: int = 0) -> tuple[float, float]:
+    def at(level: int) -> int:
+        gains = [(level - leg.series.strike) * (1 if leg.series.right == "C" else -1) for leg in legs]
+        options = sum(leg.side * leg.weight * max(0, gain) for leg, gain in zip(legs, gains, strict=True))
+        return (options + shares * level) // 100
+
+    found = [at(level) for level in (0, *(leg.series.strike for leg in legs))]
+    if slope := shares + sum(leg.side * leg.weight for leg in legs if leg.series.right == "C"):
+        found.append(slope * inf)
+    return min(found), max(found)

@@ -4,6 +4,7 @@ import click
 
 from gateway.network import tls_context
 from gateway.passwords import Passwords
+from gateway.pitch.feeds import check_underlyings
 from gateway.settings import load_config
 
 
@@ -14,6 +15,8 @@ def check_config(file: str) -> None:
     config = load_config(file)
     tls_context(config)  # As at a start, the files and variables that it names must be there.
     Passwords("sessions", {each.comp_id: each for each in config.sessions})
+    Passwords("pitch", config.pitch.feeds())
+    check_underlyings(config)
     venue = config.venue
     click.echo(f"{file} is valid")
     click.echo(f"exchange  {config.comp_id}, {'with trading hours' if venue.hours else 'always open'}")

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Final
 
-from exchange.model.settings import ClassSettings, Hours, VenueSettings
+from exchange.model.instruments import LAST_EXPIRY, is_strategy_symbol
+from exchange.model.settings import ClassSettings, Hours, ProtectionSettings, VenueSettings
 from gateway.settings.convert import BadSetting, suggest
 from gateway.settings.model import Config, SessionSettings
 from gateway.settings.pitch import check_pitch
@@ -57,20 +58,42 @@ def _check_roots(venue: VenueSettings) -> None:
 
 
 def _check_class(settings: ClassSettings, key: str) -> None:
-    protections = settings.protections
-    if protections.drill_through_min > protections.drill_through_max:
-        raise BadSetting(f"{key}.protections.drill_through_min", "is above drill_through_max; lower it")
-    if any(lower.up_to >= upper.up_to for lower, upper in pairwise(protections.fat_finger_bands)):
-        raise BadSetting(f"{key}.protections.fat_finger_bands", "is out of order; sort it by up_to")
+    if is_strategy_symbol(settings.symbol):
+        raise BadSetting(key, "is named like a strategy, an S and digits; choose another name")
+    for root in settings.roots:
+        for name, dates in (("expiries", root.expiries), ("listings", [each.expiry for each in root.listings])):
+            if late := [expiry for expiry in dates if expiry > LAST_EXPIRY]:
+                problem = f"{late[0]} is past {LAST_EXPIRY}, as a symbol has two digits for its year; remove it"
+                raise BadSetting(f"{key}.roots.{root.symbol}.{name}", problem)
+    _check_protections(settings.protections, f"{key}.protections")
     if settings.variance:
         _known(settings.variance.root, [root.symbol for root in settings.roots], "root", f"{key}.variance.root")
     if settings.kind != "index" and settings.complex.index_combos:
         raise BadSetting(f"{key}.complex.index_combos", 'is for an index; set kind = "index" or remove it')
 
 
+def _check_protections(settings: ProtectionSettings, key: str) -> None:
+    if settings.drill_through_min > settings.drill_through_max:
+        raise BadSetting(f"{key}.drill_through_min", "is above drill_through_max; lower it")
+    for name in ("market_width", "quote_cross"):
+        if (margin := getattr(settings, name)) and margin.min > margin.max:
+            raise BadSetting(f"{key}.{name}.min", "is above max; lower it")
+    names = ("fat_finger_bands", "fat_finger_off_hours_bands", "simple_drill_through")
+    tables = {name: getattr(settings, name) for name in names}
+    if settings.wide_market:
+        tables["wide_market.widths"] = settings.wide_market.widths
+        if not settings.simple_drill_through:
+            raise BadSetting(f"{key}.wide_market", "needs simple_drill_through, for its steps; add it")
+    for name, bands in tables.items():
+        if any(lower.up_to >= upper.up_to for lower, upper in pairwise(bands)):
+            raise BadSetting(f"{key}.{name}", "is out of order; sort it by up_to")
+    if any(band.amount == 0 for band in settings.simple_drill_through):
+        raise BadSetting(f"{key}.simple_drill_through", "has an amount of 0, by which no order could step; raise it")
+
+
 def _check_hours(hours: Hours) -> None:
     for earlier, later in (("gth_close", "rth_open"), ("rth_open", "rth_close"), ("rth_open", "index_rth_close")):
-        first, second = getattr(hours, earlier), getattr(hours, later)
+        first, second = (getattr(hours, name).replace(microsecond=0) for name in (earlier, later))
         if first > second or (first == second and earlier == "rth_open"):
             raise BadSetting(f"hours.{later}", f"{second} is not after {earlier}; use a time after {first}")
     if hours.gth_close <= hours.gth_open < max(hours.rth_close, hours.index_rth_close, hours.curb_close):

@@ -113,3 +113,19 @@ async def test_hash_password_gives_a_line_that_the_server_takes(start):
     assert run("hash-password", input="\n").exit_code == 1
     venue = await start({"sessions": {"FIRM1": {"password_hash": run("hash-password", input="pw\r\n").output.strip()}}})
     await venue.log_on("FIRM1", extra="554=pw")
+
+
+@pytest.mark.parametrize(
+    ("line", "key"),
+    [
+        ('sessions.FIRM1.password_env = "SPREADPIT_TEST_UNSET"', "sessions.FIRM1.password_env"),
+        ('access.tls_certificate = "none.pem"', "access.tls_certificate"),
+        ('pitch.simple = { username = "U", password_env = "SPREADPIT_TEST_UNSET" }', "pitch.simple.password_env"),
+        ('pitch.simple.units = [{ number = 2, underlyings = ["NOPE"] }]', "pitch.simple.units"),
+        ("classes.S2.roots.S2.strikes = [5]", "classes.S2"),
+    ],
+)
+def test_check_config_refuses_what_a_start_would(tmp_path, line, key):
+    (tmp_path / "venue.toml").write_text(f'extends = "default"\n{line}\n')
+    result = run("check-config", tmp_path / "venue.toml")
+    assert result.exit_code == 1 and f" {key}: " in result.stderr

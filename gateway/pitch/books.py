@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from msgspec.structs import replace
 
 from exchange.model.events import Filled
+from exchange.model.prices import SECOND
 from exchange.model.views import BookChange, Displayed, Removed
 from gateway.cboe_ids import FIRST_AUCTION, FIRST_ORDER
 from gateway.pitch import messages
@@ -27,7 +28,9 @@ class Books:
             if listing is None:
                 continue
             unit, order_id = listing.unit, change.order_id
-            offset = unit.offset(change.time_ns)
+            offset = change.time_ns - unit.second_ns
+            if not 0 <= offset < SECOND:
+                offset = unit.offset(change.time_ns)
             if type(change) is Displayed:
                 unit.orders[order_id] = change
                 if order_id == deleted and unit.pending[-1][1] == messages.DELETE_ORDER:
@@ -82,7 +85,6 @@ class Books:
                 listing.unit.pending.append(messages.naming(messages.TRADE_BREAK, offset, execution_id))
 
     def _executed(self, offset: int, listing: Listing, order: Displayed, left: int, printed: Print) -> bytes:
-        printed.is_executed = True
         trade, order_id, condition = printed.trade, FIRST_ORDER + order.order_id, self._condition(listing, printed)
         if trade.price == order.price:
             return messages.order_executed(offset, order_id, trade.quantity, printed.execution_id, condition)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Final
 
 from exchange.model.events import Event, Filled, LegFill, Session, StockOrdered, Traded
+from exchange.model.views import BookChange, Removed
 from gateway.cboe_ids import LEGS
 
 _SIMPLE: Final = {"opening": b"O", "qcc": b"c", "cross": b"c", "floor": b"e"}
@@ -26,7 +27,7 @@ class Print:
         self.position = position
         """It is published ahead of the command's event at this position."""
         self.is_executed = False
-        """Whether an OrderExecuted has told of it."""
+        """Whether it is told by an OrderExecuted."""
 
     def condition(self, is_complex: bool, underlying: str, session: Session | None) -> bytes:
         trade = self.trade
@@ -56,6 +57,15 @@ def prints_of(events: Sequence[Event]) -> list[Print]:
     return prints
 
 
+def mark_executed(prints: Sequence[Print], changes: Sequence[BookChange]) -> dict[tuple[int, int], Print]:
+    """Those whose fill left a book in the same command, by their trade and that order."""
+    by_order = {(each.trade.trade_id, each.fill.order_id): each for each in prints}
+    for change in changes:
+        if type(change) is Removed and (change.trade_id, change.order_id) in by_order:
+            by_order[change.trade_id, change.order_id].is_executed = True
+    return by_order
+
+
 def leg_prints(fill: Filled) -> Iterator[tuple[int, LegFill]]:
     """Each leg of a package with its execution id, which is that of the leg's report over FIX."""
     return enumerate(fill.legs, fill.exec_id * LEGS + 1)
@@ -70,10 +80,11 @@ def printed_for(fills: Sequence[Filled]) -> list[tuple[int, str]]:
 
 
 def _standing_for(symbol: str, fills: Sequence[Filled]) -> Filled:
+    """The latest that provided liquidity in this instrument. If none did, it is a package's or the floor's."""
     for fill in reversed(fills):
         if fill.added and fill.symbol == symbol:
             return fill
-    return next(fill for fill in fills if fill.symbol == symbol)
+    return fills[0]
 
 
 def _is_legged(fills: Sequence[Filled]) -> bool:

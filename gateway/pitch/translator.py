@@ -1,7 +1,8 @@
 """Turns what the core did into the messages of the two feeds, in the order in which it happened. It does no I/O."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Final
 
 from exchange import Engine
@@ -13,7 +14,7 @@ from gateway.pitch.auctions import Auctions
 from gateway.pitch.books import Books
 from gateway.pitch.instruments import Instruments, Units
 from gateway.pitch.openings import Openings, Summary, summaries_of
-from gateway.pitch.prints import Print, prints_of
+from gateway.pitch.prints import Print, mark_executed, prints_of
 
 _TOLD: Final = frozenset(
     {
@@ -21,7 +22,8 @@ _TOLD: Final = frozenset(
         on.StockOrdered, on.Nullified, on.TradeAmended,
     }
 )  # fmt: skip
-_NOTABLE: Final = _TOLD | {on.Traded}
+_POSITION: Final = itemgetter(0)
+_AFTER: Final = attrgetter("after")
 _NO_PRINTS: Final[dict[tuple[int, int], Print]] = {}
 
 _Step = tuple[int, Print | Summary | Event]
@@ -42,36 +44,34 @@ class Translator:
 
     def translate(self, events: Sequence[Event]) -> None:
         """Call it after each command."""
-        changes = self._engine.take_book_changes()
-        if not _NOTABLE.isdisjoint(map(type, events)):
-            self._interleave(events, changes)
+        changes, kinds = self._engine.take_book_changes(), set(map(type, events))
+        if on.Traded in kinds or not _TOLD.isdisjoint(kinds):
+            self._interleave(events, kinds, changes)
         elif changes:
             self._books.change(changes, _NO_PRINTS)
 
-    def _interleave(self, events: Sequence[Event], changes: Sequence[BookChange]) -> None:
-        prints = prints_of(events)
+    def _interleave(self, events: Sequence[Event], kinds: set[type], changes: list[BookChange]) -> None:
+        prints = prints_of(events) if on.Traded in kinds else []
+        executed = mark_executed(prints, changes) if prints and changes else _NO_PRINTS
         summaries = summaries_of(prints)
-        by_order = {(each.trade.trade_id, each.fill.order_id): each for each in prints}
-        steps: list[_Step] = [(each.position, each) for each in prints]
-        steps += [(each.position, each) for each in summaries]
-        steps += [(position, event) for position, event in enumerate(events) if type(event) in _TOLD]
-        steps.sort(key=itemgetter(0))
+        steps: list[_Step] = [(each.position, each) for each in prints if each.trade.legs or not each.is_executed]
+        if summaries or not _TOLD.isdisjoint(kinds):
+            steps += [(each.position, each) for each in summaries]
+            steps += [(position, event) for position, event in enumerate(events) if type(event) in _TOLD]
+            steps.sort(key=_POSITION)
         done = 0
         for position, step in steps:
-            first = done
-            while done < len(changes) and changes[done].after <= position:
-                done += 1
+            first, done = done, bisect_right(changes, position, done, key=_AFTER)
             if done > first:
-                self._books.change(changes[first:done], by_order)
+                self._books.change(changes[first:done], executed)
             if type(step) is Print:
-                by_order.pop((step.trade.trade_id, step.fill.order_id), None)
                 self._books.print(step, self._auctions.of(step))
             elif type(step) is Summary:
                 self.openings.summarise(step)
             else:
                 self._tell(events, position, summaries)
         if done < len(changes):
-            self._books.change(changes[done:], by_order)
+            self._books.change(changes[done:], executed)
 
     def _tell(self, events: Sequence[Event], position: int, summaries: Sequence[Summary]) -> None:
         instruments = self._instruments

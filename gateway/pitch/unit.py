@@ -66,7 +66,7 @@ class Unit:
         """The time offset for a message that is about to be added, after a Time message if one is due."""
         offset = time_ns - self.second_ns
         if offset < SECOND:
-            return max(offset, 0)
+            return offset if offset > 0 else 0
         second, offset = divmod(time_ns, SECOND)
         self.second_ns = time_ns - offset
         is_new_day = time_ns >= self._day_ends_ns

@@ -10,6 +10,7 @@ from gateway.errors import UserError
 COMMANDS: Final = (
     "serve",
     "demo",
+    "chain",
     "init",
     "check-config",
     "hash-password",

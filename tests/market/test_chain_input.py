@@ -40,6 +40,7 @@ SAVED_AGAIN = {
     "old mac": PLAIN.replace("\n", "\r"),
     "empty rows and columns": PLAIN.replace("\n", ",,\n,,,,,,,,,,\n\n"),
     "upper case": PLAIN.upper(),
+    "a full stop": PLAIN.replace("call", "Call."),
     "a cell of two lines": PLAIN.replace(",5\n", ',"5\nlots"\n'),
     "month first": dated("1/16/24", "2/2/24"),
     "day first": dated("16/01/2024", "02/02/2024"),

@@ -58,7 +58,7 @@ class Named(NamedTuple):
 
 
 def read_right(text: str) -> Right | None:
-    return _RIGHTS.get(plain(text))
+    return _RIGHTS.get(plain(text).rstrip("."))
 
 
 def read_option(text: str) -> Named | None:

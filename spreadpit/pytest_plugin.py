@@ -13,7 +13,7 @@ _RUNNING = pytest.StashKey["Exchange"]()
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
-        "markers", "spreadpit(config, clock, start_time, away_market, data_dir): options of the `exchange` fixture"
+        "markers", "spreadpit(config, clock, start_time, away_market, data_dir, pitch): options of `exchange`"
     )
 
 

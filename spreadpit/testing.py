@@ -42,11 +42,13 @@ class Exchange(Controls):
         start_time: str | None = START_TIME,
         away_market: Literal["model", "none"] | None = None,
         data_dir: str | PathLike[str] | None = None,
+        pitch: bool = False,
     ) -> None:
         super().__init__("127.0.0.1", 1)
         chosen = {"config": config, "clock": clock, "start-time": start_time, "away-market": away_market}
         options = chosen | {"data-dir": data_dir, "host": self.host, "fix-port": 0, "http-port": 0}
         self._arguments = [f"--{name}={value}" for name, value in options.items() if value is not None]
+        self._arguments += ["--pitch"] * pitch
         self._clients: list[Client] = []
         self.fix_port = 0
         self.traffic = Traffic()

@@ -4,6 +4,7 @@ import asyncio
 import signal
 from collections import Counter
 from contextlib import aclosing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
@@ -44,6 +45,7 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
 @click.option("--reflect", is_flag=True, help="Swap calls with puts and reverse the strikes.")
 @click.option("--program", metavar="COMMAND", default="", help="Starts your program, for scenarios that await one.")
 @click.option("--party", metavar="SESSION", default="", help="Your program's session, if not the scenarios'.")
+@click.option("--pitch", is_flag=True, help="Tell your program of auctions on the binary feeds, and not over FIX.")
 @click.option("--wait", type=_SECONDS, metavar="SECONDS", help="How long to wait for your program each time.")
 @click.option(
     "--fix-port", type=_PORT, help=f"Of the server started for your program: {_FIX_PORT}, or with --program any."
@@ -61,6 +63,8 @@ def run(sources: tuple[str, ...], junit: Path | None, quiet: bool, party: str, *
         scenarios = [scenario for source in sources for scenario in load(source, party)]
         if (party or choices["program"]) and not any(scenario.program for scenario in scenarios):
             raise UserError("--program and --party are for scenarios with a `program` line, and these have none")
+        if choices["pitch"] and (choices["connect"] or not any(scenario.program for scenario in scenarios)):
+            raise UserError("--pitch is for the exchange that is started for a scenario with a `program` line")
         asyncio.run(_run(scenarios, results, quiet, **choices))
         problem = ""
     except asyncio.CancelledError:
@@ -95,7 +99,7 @@ async def _run(scenarios: list[Scenario], results: list[Result], quiet: bool, **
     )
     address = choices["connect"] and await locate(choices["connect"], choices["http"], load_config(options.config))
     plan = Plan(options, choices["over_fix"], choices["fix_version"], address, command, fix_port, http_port)
-    async with aclosing(run_suite(scenarios, plan)) as outcomes:
+    async with aclosing(run_suite(scenarios, replace(plan, pitch=choices["pitch"]))) as outcomes:
         async for result in outcomes:
             results.append(result)
             if result.failure or result.warnings or not quiet:

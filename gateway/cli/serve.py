@@ -64,7 +64,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
         gc.disable()  # Until the server is ready: imports and recovery make many objects and little garbage.
         overrides: dict[str, Any] = {"away_market": {"mode": away_market}} if away_market else {}
         options = ServerOptions(
-            config=_with_feeds(load_config(config, overrides), pitch, pitch_capture),
+            config=_with_feeds(load_config(config, overrides), pitch, pitch_capture, http_port),
             data_dir=data_dir,
             host=host,
             fix_port=fix_port,
@@ -84,10 +84,10 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
     return decorated
 
 
-def _with_feeds(config: Config, pitch: bool, capture: Path | None) -> Config:
+def _with_feeds(config: Config, pitch: bool, capture: Path | None, http_port: int) -> Config:
     """A capture turns the feeds on too, unless the configuration has one on."""
     if pitch or (capture and not config.pitch.feeds()):
-        return replace(config, pitch=config.pitch.with_both())
+        return replace(config, pitch=config.pitch.with_both(on_free_ports=http_port == 0))
     return config
 
 

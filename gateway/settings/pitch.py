@@ -64,8 +64,11 @@ class PitchSettings(Section, frozen=True, kw_only=True):
         """Those that are on."""
         return {name: feed for name, feed in (("complex", self.complex), ("simple", self.simple)) if feed is not None}
 
-    def with_both(self) -> "PitchSettings":
-        return PitchSettings(complex=self.complex or FeedSettings(), simple=self.simple or FeedSettings())
+    def with_both(self, on_free_ports: bool) -> "PitchSettings":
+        """A feed that is configured stays as it is."""
+        destination = "127.0.0.1:0" if on_free_ports else None
+        plain = FeedSettings(destination=destination, gap_destination=destination)
+        return PitchSettings(complex=self.complex or plain, simple=self.simple or plain)
 
 
 def check_pitch(settings: PitchSettings) -> None:

@@ -20,10 +20,6 @@ import yaml
 from tests.support.guides import CHECKOUT
 
 BOTS = ("quoter", "responder-1", "responder-2", "flow")
-FREE_FEED_PORTS = """extends = "default"
-pitch.complex = { destination = "127.0.0.1:0", gap_destination = "127.0.0.1:0" }
-pitch.simple = { destination = "127.0.0.1:0", gap_destination = "127.0.0.1:0" }
-"""
 DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")
 
 
@@ -41,12 +37,12 @@ def exec_form(instruction: str) -> list[str]:
 
 
 @contextmanager
-def started(service, swaps, *more, **streams):
+def started(service, swaps, **streams):
     def local(text):
         return re.sub("|".join(map(re.escape, swaps)), lambda found: swaps[found[0]], text)
 
     (entry_point,) = exec_form("ENTRYPOINT")
-    command = [Path(sys.executable).with_name(entry_point), *map(local, service["command"]), *more]
+    command = [Path(sys.executable).with_name(entry_point), *map(local, service["command"])]
     environ = {name: local(value) for name, value in service["environment"].items()}
     with subprocess.Popen(command, env=environ, stdout=subprocess.PIPE, text=True, **streams) as process:
         try:
@@ -73,8 +69,7 @@ def test_the_services_trade_and_the_test_service_passes(services, tmp_path):
     assert set(services) == {"exchange", "test", "pitch", *BOTS}
     with ExitStack() as stack:
         swaps = {"0.0.0.0": "127.0.0.1", "9878": "0", "8078": "0", "/data": str(tmp_path)}
-        (tmp_path / "ports.toml").write_text(FREE_FEED_PORTS)
-        exchange = stack.enter_context(started(services["exchange"], swaps, "--config", tmp_path / "ports.toml"))
+        exchange = stack.enter_context(started(services["exchange"], swaps))
         fix_port, http_port = re.findall(r":(\d+)", exchange.stdout.readline())
 
         _, *health_check = exec_form("HEALTHCHECK")

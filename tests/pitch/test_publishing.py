@@ -219,10 +219,7 @@ async def test_wireshark_reads_the_capture(start, tmp_path):
 
 
 async def test_the_commands_publish_and_watch(tmp_path):
-    ports = 'destination = "127.0.0.1:0"\ngap_destination = "127.0.0.1:0"\n'
-    config = tmp_path / "venue.toml"
-    config.write_text(f'extends = "default"\nclasses.SPX = false\n[pitch.complex]\n{ports}[pitch.simple]\n{ports}')
-    flags = ["--config", config, "--pitch", "--pitch-capture", tmp_path / "a.pcap", "--start-time=2027-01-04T10:00"]
+    flags = ["--pitch", "--pitch-capture", tmp_path / "a.pcap", "--start-time=2027-01-04T10:00"]
     with Serving(*flags, "--clock=manual") as serving:
         lines = []
         for options in (["simple"], ["simple", "--json"]):

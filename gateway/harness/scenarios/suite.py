@@ -12,6 +12,8 @@ from collections.abc import AsyncGenerator, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Final
 
+from msgspec import structs
+
 from exchange.model.commands import MassCancel
 from gateway.errors import UserError
 from gateway.harness.scenarios.over_fix.api import Api
@@ -39,6 +41,8 @@ class Plan:
     http_port: int = 0
     """Of the server that is started for the user's program."""
     logon_wait_s: float = 60
+    pitch: bool = False
+    """Whether the program hears of auctions on the binary feeds alone."""
 
 
 async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator[Result, None]:
@@ -86,6 +90,8 @@ class _ProgramServer:
 
     async def _start(self, scenario: Scenario, config: Config) -> None:
         plan = self._plan
+        if plan.pitch:
+            config = _with_feeds(config, scenario.program, on_free_ports=plan.http_port == 0)
         if not plan.connect:
             server = serve(config, start_ns(scenario), plan.fix_port, plan.http_port)
             self._server = await self._resources.enter_async_context(server)
@@ -99,6 +105,8 @@ class _ProgramServer:
             return
         variables = {"HOST": address.host, "FIX_PORT": address.fix_port, "HTTP_PORT": address.http_port}
         variables["SESSION"] = scenario.program
+        for name, feed in self._server.feeds.by_name.items() if self._server else ():
+            variables[f"PITCH_{name.upper()}"] = feed.describe()["destination"]
         environment = os.environ | {f"SPREADPIT_{name}": str(value) for name, value in variables.items()}
         try:
             words = shlex.split(plan.command, posix=os.name == "posix")
@@ -128,6 +136,13 @@ class _ProgramServer:
             self._process.stdin.write(f"{line}\n".encode())
         else:
             self._plan.options.say(f"send: {line}")
+
+
+def _with_feeds(config: Config, program: str, on_free_ports: bool) -> Config:
+    sessions = [
+        structs.replace(each, auction_notices=False) if each.comp_id == program else each for each in config.sessions
+    ]
+    return structs.replace(config, sessions=tuple(sessions), pitch=config.pitch.with_both(on_free_ports))
 
 
 async def _stop(process: asyncio.subprocess.Process) -> None:

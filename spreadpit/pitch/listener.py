@@ -160,8 +160,9 @@ class Listener:
         if sequence is None or addresses is None:
             return
         if not block.sequence:
+            awaits_spin = sequence.next is None and addresses.spin_port
             for message in block.messages:
-                self._deliver(block.unit, message, is_told=self._is_news(message))
+                self._deliver(block.unit, message, is_told=not awaits_spin and self._is_news(message))
             return
         if is_live and addresses.destination != addresses.gap_destination and sequence.starts_again(block):
             self._distrust(block.unit)

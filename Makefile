@@ -70,8 +70,8 @@ crash: .venv/.dev  ## Kill the server CRASH_ROUNDS times under mixed flow, and r
 limits: .venv/.dev  ## Pass each limit ten times over under a memory cap; LIMITS_DIVISOR=50 makes it quick
 	$(BIN)/pytest -qs tests/server/check_limits.py
 
-format-fixture: .venv/.dev  ## Rewrite the data folder of format 1 that the tests open; never after its release
-	$(BIN)/python -m tests.server.format_1
+format-fixture: .venv/.dev  ## Rewrite the data folder of format 2 that the tests open; never after its release
+	$(BIN)/python -m tests.server.format_2
 
 console-test: .venv/.dev  ## The console in Debian's chromium, which this installs if it is missing
 	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }

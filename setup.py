@@ -27,7 +27,7 @@ LIBRARIES = {
         "gateway/sequencer/sequencer.py",
         "gateway/sequencer/clock.py",
         "gateway/sequencer/stats.py",
-        "gateway/sequencer/journal/index.py",
+        "gateway/sequencer/journal/marks.py",
         "gateway/sequencer/journal/writer.py",
     ],
 }

@@ -67,10 +67,12 @@ def explain(
 def _read(folder: Path, kind: str, name: str, session: str) -> Explanation:
     from gateway.history.archive import Archive
     from gateway.history.explain import explain_auction, explain_client_id, explain_order
+    from gateway.sequencer.journal.reader import Reader
 
+    archive = Archive(Reader.of(folder))
     if not kind:
-        return asyncio.run(explain_client_id(Archive(folder), name, session))
-    return asyncio.run((explain_order if kind == "orders" else explain_auction)(Archive(folder), int(name)))
+        return asyncio.run(explain_client_id(archive, name, session))
+    return asyncio.run((explain_order if kind == "orders" else explain_auction)(archive, int(name)))
 
 
 def _ask(host: str, port: int, tls: ssl.SSLContext | bool, kind: str, name: str, session: str) -> Explanation:

@@ -1,12 +1,9 @@
 """Finds things in a journal, in slices short enough to share an event loop with the exchange."""
 
 import asyncio
-from array import array
-from bisect import bisect_left
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Collection
 from contextlib import aclosing
 from functools import cached_property
-from pathlib import Path
 from time import monotonic_ns
 from typing import Final, NamedTuple, TypeVar
 
@@ -18,8 +15,10 @@ from exchange.model.prices import MILLISECOND
 from exchange.view import View
 from gateway.errors import UserError
 from gateway.sequencer.journal import Entry
-from gateway.sequencer.journal.reader import BATCH, OUTLINE, journal_records
+from gateway.sequencer.journal.index import Key, search
+from gateway.sequencer.journal.reader import BATCH, Reader
 from gateway.sequencer.recovery import recover
+from gateway.times import format_time
 
 E = TypeVar("E", bound=Event)
 Sieve = Callable[[bytes], bool]
@@ -61,22 +60,25 @@ def holding(*values: int | str | type[Event]) -> Sieve:
 class Archive:
     """The journal of a data folder. It takes no lock and changes nothing, so a server may be running there."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, reader: Reader) -> None:
+        self.reader = reader
         self.pacer = Pacer()
-        self._order_ids, self._offsets = array("Q"), array("Q")
-        self._unindexed = journal_records(folder)
+
+    def gone_before(self) -> str:
+        """The time up to which the retention has removed history; empty if it has removed none."""
+        return format_time(self.reader.head(self.reader.segments[1]).time_ns) if self.reader.whole_from else ""
+
+    def not_found(self, what: str) -> NotFound:
+        if before := self.gone_before():
+            return NotFound(
+                f"there is no {what} in the journal, whose history up to {before} is gone under its retention"
+            )
+        return NotFound(f"there is no {what}")
 
     # What a running server knows without searching
 
-    def offset_of_order(self, order_id: int) -> int | None:
-        while not (self._order_ids and self._order_ids[-1] >= order_id):
-            if (record := next(self._unindexed, None)) is None:
-                return None
-            if last_order_id := record.decode(OUTLINE).last_order_id:
-                self._order_ids.append(last_order_id)
-                self._offsets.append(record.offset)
-        return self._offsets[bisect_left(self._order_ids, order_id)]
+    def offset_before_order(self, order_id: int) -> int | None:
+        return 0
 
     def offset_before_auction(self, auction_id: int) -> int:
         return 0
@@ -84,19 +86,21 @@ class Archive:
     async def strategy(self, symbol: str) -> Strategy | None:
         if not (symbol.startswith("S") and symbol[1:].isdigit()):
             return None
-        found = await self._first(StrategyCreated, symbol, 0, lambda event: event.strategy.symbol == symbol)
+        found = await self._first(
+            StrategyCreated, ("strategy", symbol), 0, lambda event: event.strategy.symbol == symbol
+        )
         return found and found[1].strategy
 
     @cached_property
     def view(self) -> View:
         """Only the core can say why an order waits, so this brings it back from the folder."""
-        return recover(self.folder).engine.view
+        return recover(self.reader).engine.view
 
     # Searches
 
-    async def scan(self, start: int, sieve: Sieve) -> AsyncGenerator[Passage, None]:
-        """From the batch at byte `start` to the last that was there when the scan began."""
-        for record in journal_records(self.folder, start):
+    async def scan(self, start: int, keys: Collection[Key], sieve: Sieve) -> AsyncGenerator[Passage, None]:
+        """The batches from offset `start` on that may mention one of the keys, and pass the sieve."""
+        for record in search(self.reader, keys, start):
             if sieve(record.payload):
                 for position, entry in enumerate(record.decode(BATCH).entries):
                     yield Passage(record.offset, position, entry)
@@ -104,42 +108,42 @@ class Archive:
 
     async def arrival(self, order_id: int) -> tuple[Passage, OrderEvent]:
         """An order's first report."""
-        start = self.offset_of_order(order_id) if 0 < order_id < 2**63 else None
+        start = self.offset_before_order(order_id) if 0 < order_id < 2**63 else None
         if start is not None:
-            async with aclosing(self.scan(start, lambda _: True)) as passages:
+            async with aclosing(self.scan(start, [("order", order_id)], holding(order_id))) as passages:
                 async for passage in passages:
                     for event in passage.entry.events:
                         if isinstance(event, OrderEvent) and event.order_id == order_id:
                             return passage, event
-        raise NotFound(f"there is no order with OrderID {order_id}")
+        raise self.not_found(f"order with OrderID {order_id}")
 
     async def notice(self, auction_id: int) -> tuple[Passage, AuctionStarted] | None:
         if not 0 < auction_id < 2**63:
             return None
         start = self.offset_before_auction(auction_id)
-        return await self._first(AuctionStarted, auction_id, start, lambda event: event.auction_id == auction_id)
+        return await self._first(
+            AuctionStarted, ("auction", auction_id), start, lambda event: event.auction_id == auction_id
+        )
 
     async def order_named(self, client_id: str, session: str = "") -> int:
         """The OrderID of the latest order to have had this ClOrdID. If several sessions used it, one must be named."""
         latest: dict[str, int] = {}
         client_id = client_id.encode(errors="replace").decode()  # A command line may hold bytes that are no text.
-        async for passage in self.scan(0, holding(client_id)):
+        async for passage in self.scan(0, [("client", client_id)], holding(client_id)):
             for event in passage.entry.events:
                 if isinstance(event, OrderEvent) and event.terms.client_id == client_id:
                     owner = event.terms.session
                     if session in ("", owner):
                         latest[owner] = max(latest.get(owner, 0), event.order_id)
         if not latest:
-            raise NotFound(f"there is no order with ClOrdID {client_id!r}" + (session and f" from {session!r}"))
+            raise self.not_found(f"order with ClOrdID {client_id!r}" + (session and f" from {session!r}"))
         if len(latest) > 1:
             owners = ", ".join(f"{owner} (OrderID {order_id})" for owner, order_id in latest.items())
             raise UserError(f"ClOrdID {client_id!r} was used by {owners}; name the session")
         return latest.popitem()[1]
 
-    async def _first(
-        self, kind: type[E], key: int | str, start: int, is_it: Callable[[E], bool]
-    ) -> tuple[Passage, E] | None:
-        async with aclosing(self.scan(start, holding(kind, key))) as passages:
+    async def _first(self, kind: type[E], key: Key, start: int, is_it: Callable[[E], bool]) -> tuple[Passage, E] | None:
+        async with aclosing(self.scan(start, [key], holding(kind, key[1]))) as passages:
             async for passage in passages:
                 for event in passage.entry.events:
                     if isinstance(event, kind) and is_it(event):

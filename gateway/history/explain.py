@@ -4,7 +4,7 @@ from exchange.model.events import Cancelled, Event, Nullified, Rejected, TradeAm
 from exchange.model.prices import dollars_or_none
 from gateway import wording
 from gateway.history import shares
-from gateway.history.archive import Archive, NotFound
+from gateway.history.archive import Archive
 from gateway.history.auctions import record_of
 from gateway.history.explanation import Explanation, OrderStory
 from gateway.history.narrator import Narrator
@@ -15,6 +15,9 @@ async def explain_order(archive: Archive, order_id: int) -> Explanation:
     """Raises `NotFound`."""
     history = await gather(archive, order_id)
     narrator, order = Narrator(history), _order_story(history)
+    if history.gone_before:
+        text = f"Its history up to {history.gone_before} is gone under the journal's retention, but for its own reports"
+        narrator.add(history.events[0].time_ns, "note", text)
     for event in history.events:
         narrator.hear(event)
         await archive.pacer.pause()
@@ -35,7 +38,7 @@ async def explain_auction(archive: Archive, auction_id: int) -> Explanation:
     """An auction's story is that of its order, which takes in every response. Raises `NotFound`."""
     found = await archive.notice(auction_id)
     if found is None:
-        raise NotFound(f"there is no auction {auction_id}")
+        raise archive.not_found(f"auction {auction_id}")
     passage, notice = found
     explanation = await explain_order(archive, record_of(notice, passage.entry.events).order_id)
     explanation.title = f"{wording.AUCTION_NAMES[notice.kind]} {auction_id}: {explanation.title}"

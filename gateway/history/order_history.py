@@ -31,6 +31,7 @@ from exchange.model.terms import NewOrder
 from gateway import wording
 from gateway.history.archive import Archive, Passage, holding
 from gateway.history.auctions import AuctionRecord, record_of
+from gateway.sequencer.journal.index import Key
 
 _WITH_OTHERS: Final = (Accepted, Replaced, Allocated, Filled)
 """With one of these, the rest of a command's events bear on the order too."""
@@ -53,6 +54,8 @@ class OrderHistory:
     terms: dict[int, NewOrder] = field(default_factory=dict)
     """Of each order that the story may name."""
     trades: dict[int, list[Filled]] = field(default_factory=dict)
+    gone_before: str = ""
+    """Up to this time only its own reports are left, if it was live when the retention removed the rest."""
 
     @property
     def order_id(self) -> int:
@@ -76,6 +79,8 @@ async def gather(archive: Archive, order_id: int) -> OrderHistory:
     """Raises `NotFound`."""
     arrival, first = await archive.arrival(order_id)
     history = OrderHistory(first, await archive.strategy(first.symbol))
+    if arrival.offset < archive.reader.whole_from:
+        history.gone_before = archive.gone_before()
     passages = await _follow_order(archive, history, arrival.offset)
     joined = [
         event.auction_id
@@ -104,6 +109,7 @@ async def _follow_order(archive: Archive, history: OrderHistory, start: int) -> 
     order_id = history.order_id
     named, status = holding(order_id), holding(StatusChanged, history.last.symbol)
     afterwards = holding(TradeAmended, order_id), holding(CancelRejected, order_id)
+    keys: list[Key] = [("order", order_id), ("status", history.last.symbol)]
     passages: list[Passage] = []
 
     def sieve(stored: bytes) -> bool:
@@ -111,11 +117,13 @@ async def _follow_order(archive: Archive, history: OrderHistory, start: int) -> 
             return any(each(stored) for each in afterwards)
         return named(stored) or status(stored)
 
-    async for passage in archive.scan(start, sieve):
+    async for passage in archive.scan(start, keys, sieve):
         own = [event for event in passage.entry.events if _concerns(event, history.last)]
         if own and (passages or any(isinstance(event, OrderEvent) for event in own)):
             passages.append(passage if any(isinstance(event, _WITH_OTHERS) for event in own) else _only(own, passage))
             history.last = next((event for event in reversed(own) if isinstance(event, OrderEvent)), history.last)
+            if not history.last.leaves:
+                del keys[1:]
     return passages
 
 
@@ -140,7 +148,7 @@ def _concerns(event: Event, order: OrderEvent) -> bool:
 async def _follow_auction(archive: Archive, start: int, auction_id: int) -> list[Passage]:
     passages: list[Passage] = []
     until_ns = None
-    async with aclosing(archive.scan(start, holding(auction_id))) as candidates:
+    async with aclosing(archive.scan(start, [("auction", auction_id)], holding(auction_id))) as candidates:
         async for passage in candidates:
             if until_ns is not None and passage.entry.time_ns > until_ns:
                 break

@@ -15,10 +15,16 @@ class Participant:
     """Override what you need: the sequencer calls only that, in the order below. Commands go in by its `execute`."""
 
     name = ""
-    """Its part of each journal record goes by this."""
+    """Its part of each journal record and snapshot goes by this."""
+
+    def save(self) -> object:
+        """Between batches, for a snapshot: all that it would learn from its parts of the records so far."""
+
+    def load(self, saved: Raw) -> None:
+        """At a start: what `save` gave, if there is a snapshot and it gave anything."""
 
     def restore(self, part: Raw, offset: int) -> None:
-        """At a start: each part that `record` gave, oldest first, with its record's place in the journal."""
+        """Then each part that `record` has given since, oldest first, with its record's place in the journal."""
 
     def resume(self) -> None:
         """In the first batch, once the core is up to date. A `UserError` refuses the start, with nothing written."""

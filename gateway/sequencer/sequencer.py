@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from time import time_ns
 from typing import Any, Final, cast
 
+from msgspec import Raw
 from msgspec.msgpack import Encoder
 
 from exchange import Engine
@@ -23,6 +24,7 @@ from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.participant import NEVER, Participant
+from gateway.sequencer.recovery import Saved
 from gateway.sequencer.stats import Stats
 
 _encode: Final = Encoder().encode
@@ -59,10 +61,15 @@ class Sequencer:
     def leave(self, participant: Participant) -> None:
         self._enlist([each for each in self._participants if each is not participant])
 
-    def open(self, venue: VenueSettings) -> None:
+    def open(self, venue: VenueSettings, saved: Saved | None) -> None:
         """Restore the participants. The first batch has what fell due meanwhile, then any change of configuration."""
+        if saved is not None:
+            self.journal.load(saved.journal, saved.last)
+            for each in self._participants:
+                if each.name in saved.parts:
+                    each.load(saved.parts[each.name])
         restoring = self._overriding("restore")
-        for outline in self.journal.scan():
+        for outline in self.journal.scan(self.engine.now_ns):
             for each in restoring:
                 if (part := outline.part(each.name)) is not None:
                     each.restore(part, self.journal.last_offset)
@@ -75,6 +82,10 @@ class Sequencer:
             each.resume()
         self.commit()
         self.check_running()
+
+    def save(self) -> dict[str, Raw]:
+        """The participants' parts of a snapshot."""
+        return {each.name: Raw(_encode(part)) for each in self._participants if (part := each.save()) is not None}
 
     def now_ns(self) -> int:
         return self.clock.read(time_ns())

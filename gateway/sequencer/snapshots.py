@@ -1,21 +1,15 @@
-"""Snapshots: the core's state as plain data, with the place in the journal that it stands for."""
+"""Snapshots: the core's state and the participants' as plain data, with their place in the journal."""
 
-import gc
 import os
-import signal
-from contextlib import suppress
-from pathlib import Path
 from typing import BinaryIO, Final
 
-from msgspec import Struct
+from msgspec import Raw, Struct
 from msgspec.msgpack import Decoder, encode
 
-from exchange import Engine
 from exchange.snapshot import Snapshot
-from gateway.logs import log
-from gateway.sequencer.journal.framing import Damage, frame, read_records, sync, title
-from gateway.sequencer.journal.reader import journal_records
-from gateway.sequencer.journal.writer import Journal
+from gateway.sequencer.journal.framing import Damage, Record, frame, read_records, read_title, title
+from gateway.sequencer.journal.reader import Reader
+from gateway.sequencer.journal.writer import Journal, SavedJournal
 
 SNAPSHOT: Final = "snapshot"
 
@@ -26,96 +20,44 @@ class Checkpoint(Struct, array_like=True):
     record_crc: int
     """The last record that it covers. The checksum ties it to one journal."""
     state: Snapshot
+    journal: SavedJournal | None = None
+    parts: dict[str, Raw] = {}
+    """The participants', by name. Format 1 has neither these nor `journal`, and both are then found in the records."""
 
 
-def read_checkpoint(folder: Path) -> Checkpoint | None:
-    path = folder / SNAPSHOT
-    if not path.exists():
+def read_checkpoint(reader: Reader) -> Checkpoint | None:
+    folder = reader.folder
+    path = folder.path / SNAPSHOT
+    if folder.stat(SNAPSHOT) is None:
+        if reader.whole_from:
+            raise Damage(f"{path}: is missing, and the journal's beginning is gone; restore the file")
         return None
-    for record in read_records(path, SNAPSHOT):
-        return record.decode(Decoder(Checkpoint))
-    raise Damage(f"{path}: record 1 is damaged; restore the file, or move it away to replay the whole journal")
+    with folder.open(SNAPSHOT) as file:
+        read_title(file, path, SNAPSHOT)
+        for record in read_records(file, Record(path, 1, file.tell(), b"")):
+            return record.decode(Decoder(Checkpoint))
+    other_way = "" if reader.whole_from else ", or move it away to replay the whole journal"
+    raise Damage(f"{path}: record 1 is damaged; restore the file{other_way}")
 
 
-class Snapshots:
-    """Takes one each time the journal has grown by `every_bytes`. A forked copy of the process writes it."""
+def last_covered(checkpoint: Checkpoint, reader: Reader) -> Record:
+    """The last record that a snapshot stands for, which must be in the journal."""
+    record = next(reader.records(checkpoint.record_offset), None)
+    if record is None or (record.offset, record.crc) != (checkpoint.record_offset, checkpoint.record_crc):
+        raise Damage(
+            f"{reader.folder.path / SNAPSHOT}: stands for the journal up to record {checkpoint.record} at byte "
+            f"{checkpoint.record_offset}, which is damaged or missing; restore the journal"
+        )
+    return record._replace(number=checkpoint.record)
 
-    def __init__(self, journal: Journal, engine: Engine, every_bytes: int, covered_bytes: int) -> None:
-        self._journal = journal
-        self._engine = engine
-        self._every_bytes = every_bytes
-        self._due_bytes = covered_bytes + every_bytes
-        self._draft = journal.folder / f"{SNAPSHOT}.draft"
-        self._writer_pid = 0
-        self._draft.unlink(missing_ok=True)
 
-    def poll(self) -> None:
-        """Call now and then, between batches. A snapshot that fails costs only a longer recovery."""
-        try:
-            if self._writer_pid:
-                self._collect()
-            elif self._journal.size >= self._due_bytes:
-                self._due_bytes = self._journal.size + self._every_bytes
-                with self._draft.open("xb") as draft:
-                    self._writer_pid = os.fork() or self._be_writer(draft)
-        except OSError as error:
-            self._give_up(str(error))
-
-    def take_last(self) -> None:
-        self.abandon()
-        try:
-            with self._draft.open("xb") as draft:
-                self._write(draft)
-            self._publish()
-        except OSError as error:
-            self._give_up(str(error))
-
-    def abandon(self) -> None:
-        if self._writer_pid:
-            with suppress(ProcessLookupError, ChildProcessError):
-                os.kill(self._writer_pid, signal.SIGKILL)
-                os.waitpid(self._writer_pid, 0)
-            self._writer_pid = 0
-            self._draft.unlink(missing_ok=True)
-
-    def _be_writer(self, draft: BinaryIO) -> int:
-        """Run in the copy, which must hold neither the sockets nor the lock if the server dies before it."""
-        status = 1
-        try:
-            gc.disable()
-            signal.set_wakeup_fd(-1)
-            os.closerange(0, draft.fileno())
-            os.closerange(draft.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
-            os.nice(10)
-            self._write(draft)
-            status = 0
-        finally:
-            os._exit(status)
-
-    def _collect(self) -> None:
-        """Only the server creates and renames the draft, so a writer that outlives it changes no name in the folder."""
-        pid, status = os.waitpid(self._writer_pid, os.WNOHANG)
-        if pid:
-            self._writer_pid = 0
-            if status:
-                self._give_up("its writer failed; is the disk or the memory full?")
-            else:
-                self._publish()
-
-    def _write(self, draft: BinaryIO) -> None:
-        journal = self._journal
-        record = next(journal_records(journal.folder, journal.last_offset))
-        checkpoint = Checkpoint(journal.records, record.offset, record.crc, self._engine.snapshot())
-        draft.write(title(SNAPSHOT) + frame(encode(checkpoint)))
-        draft.flush()
-        sync(journal.path)  # A snapshot must never be ahead of the journal on the disk.
-        os.fsync(draft.fileno())
-
-    def _publish(self) -> None:
-        self._draft.replace(self._journal.folder / SNAPSHOT)
-
-    def _give_up(self, reason: str) -> None:
-        self._writer_pid = 0
-        log.warning("no snapshot was written", reason=reason)
-        with suppress(OSError):
-            self._draft.unlink()
+def write_snapshot(file: BinaryIO, journal: Journal, state: Snapshot, parts: dict[str, Raw], synced_to: int) -> None:
+    """`synced_to` is how much of the journal is known to be on the disk. A snapshot must never be ahead of it there."""
+    record = next(journal.reader.records(journal.last_offset))
+    checkpoint = Checkpoint(journal.records, record.offset, record.crc, state, journal.save(), parts)
+    file.write(title(SNAPSHOT) + frame(encode(checkpoint)))
+    file.flush()
+    for segment in journal.reader.segments_from(synced_to):
+        journal.reader.sync(segment)
+    journal.folder.sync()
+    os.fsync(file.fileno())

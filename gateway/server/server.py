@@ -6,6 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Final, Self
 
+from msgspec.structs import replace
+
 from gateway.fix.transport.listener import Listener
 from gateway.fix.transport.sessions import FixSessions
 from gateway.logs import log
@@ -17,8 +19,9 @@ from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.recovery import recover
 from gateway.sequencer.sequencer import Sequencer
-from gateway.sequencer.snapshots import Snapshots
+from gateway.sequencer.upkeep import Upkeep
 from gateway.server.options import ServerOptions, check_exposure
+from gateway.settings.model import JournalSettings
 from gateway.times import format_time
 from gateway.web.activity import Activity
 from gateway.web.app import serve_http
@@ -26,6 +29,7 @@ from gateway.web.context import Context
 from gateway.web.guard import Guard
 
 _TICK_S: Final = 0.1
+_TEMPORARY_MB: Final = 256
 
 
 class Server:
@@ -43,7 +47,6 @@ class Server:
     def __init__(self, options: ServerOptions) -> None:
         self.options = options
         self.config = options.config
-        self._snapshots: Snapshots | None = None
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as stack:
@@ -82,45 +85,49 @@ class Server:
     def _open(self, stack: AsyncExitStack, passwords: Passwords) -> Activity:
         """Recover from the data folder, and join the participants to the sequencer."""
         options, config = self.options, self.config
-        journal = stack.enter_context(closing(Journal(self.folder, config.journal.fsync)))
-        replay = recover(self.folder)
+        journal = stack.enter_context(closing(Journal(self.folder, self._journal_settings())))
+        replay = recover(journal.reader)
         engine = replay.engine
         clock = Clock(options.clock == "manual", options.start_ns, None if replay.is_empty else engine.now_ns)
         sequencer = self.sequencer = Sequencer(engine, journal, clock)
         self.fix = stack.enter_context(closing(FixSessions(config, sequencer, passwords)))
         self.feeds.join(sequencer, options.pitch_capture)
         sequencer.join(self.fix, AwayQuoter(config, sequencer))
-        sequencer.open(config.venue)
-        activity = stack.enter_context(closing(Activity(journal, engine.view.auctions())))
+        sequencer.open(config.venue, replay.saved)
+        activity = Activity(journal, engine.view.auctions())
         sequencer.join(activity)
-        if options.data_dir is not None:
-            self._snapshots = Snapshots(journal, engine, config.journal.snapshot_every_mb * 2**20, replay.start)
+        self.upkeep = Upkeep(sequencer, replay.start if replay.saved else 0, is_kept=options.data_dir is not None)
         if not replay.is_empty:
             log.info("recovered", replayed_commands=replay.commands, exchange_time=format_time(clock.now_ns))
         return activity
+
+    def _journal_settings(self) -> JournalSettings:
+        """A temporary folder is always bounded."""
+        settings = self.config.journal
+        if self.options.data_dir is None and settings.keep_mb is None:
+            return replace(settings, keep_mb=_TEMPORARY_MB)
+        return settings
 
     def _tick(self) -> None:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         if self.sequencer.stopped.done():
             self.listener.close()
             return
-        if self._snapshots is not None:
-            self._snapshots.poll()
+        self.upkeep.poll()
         self.listener.tick()
         self.feeds.tick()
 
     async def _stop(self) -> None:
         """Log the sessions out and leave a snapshot. After a failure, do neither: the state was never recorded."""
-        sequencer, snapshots = self.sequencer, self._snapshots
+        sequencer = self.sequencer
         try:
             if not sequencer.stopped.done():
                 await self.listener.log_all_out(self.options.logout_wait_s)
             if self.options.data_dir is None and not sequencer.stopped.done():
                 self.feeds.end_session()
-            if snapshots is not None and not sequencer.stopped.done():
-                snapshots.take_last()
+            if not sequencer.stopped.done():
+                self.upkeep.take_last()
         finally:
             sequencer.stop("the server has stopped")
             self.listener.close()
-            if snapshots is not None:
-                snapshots.abandon()
+            self.upkeep.abandon()

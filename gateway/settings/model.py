@@ -72,6 +72,8 @@ class Access(Section, frozen=True, kw_only=True):
 class JournalSettings(Section, frozen=True, kw_only=True):
     fsync: bool = False
     snapshot_every_mb: Annotated[int, Meta(ge=1, le=100_000)] = 128
+    keep_mb: Annotated[int, Meta(ge=1, le=100_000_000)] | None = None
+    keep_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
 
 
 class AwayMarket(Section, frozen=True, kw_only=True):

@@ -13,8 +13,10 @@ from exchange.model.prices import CENT
 from exchange.model.reasons import Reason
 from exchange.model.views import AuctionView
 from gateway.history.auctions import AuctionRecord, record_of
-from gateway.sequencer.journal import Entry, read_entries
-from gateway.sequencer.journal.index import Index
+from gateway.sequencer.journal import Entry
+from gateway.sequencer.journal.index import search
+from gateway.sequencer.journal.marks import Marks
+from gateway.sequencer.journal.reader import BATCH
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.participant import Participant
 
@@ -48,8 +50,8 @@ class Activity(Participant):
         """By kind of auction, "time" or "early", and paragraph."""
         self.improvements: defaultdict[str, Improvements] = defaultdict(Improvements)
         self._journal = journal
-        self._notices = Index(journal.folder)
-        self._first_auction_id = 0
+        self._notices = Marks()
+        self._first_auction_id = self._whole_from = 0
         self._handlers: dict[type, Callable[[Any, Events], None]] = {
             on.Traded: lambda event, events: self.prints.append((event, events)),
             on.AuctionStarted: self._started,
@@ -70,28 +72,29 @@ class Activity(Participant):
                     handlers[type(event)](event, entry.events)
 
     def offset_before_auction(self, auction_id: int) -> int:
-        """Where to look in the journal. Of auctions from before this start, nothing is known."""
+        """Where to look in the journal. Of auctions from before this start, or the last trim, nothing is known."""
         if not 0 < self._first_auction_id <= auction_id:
             return 0
-        return self._notices.offset_of(auction_id) or self._journal.size
-
-    def close(self) -> None:
-        self._notices.clear()
+        offset = self._notices.offset_before(auction_id, 0) or self._journal.size
+        return offset if offset >= self._journal.reader.whole_from else 0
 
     def _recall(self, order_ids: dict[int, int]) -> None:
         """Find the notices of the auctions that have outlived a restart."""
         if not order_ids:
             return
-        start = self._journal.offset_of_order(min(order_ids.values())) or 0
-        for entry in read_entries(self._journal.folder, start):
-            for event in entry.events:
-                if isinstance(event, on.AuctionStarted) and event.auction_id in order_ids:
-                    self.running[event.auction_id] = record_of(event, entry.events)
+        start = self._journal.offset_before_order(min(order_ids.values())) or 0
+        for record in search(self._journal.reader, [("auction", each) for each in order_ids], start):
+            for entry in record.decode(BATCH).entries:
+                for event in entry.events:
+                    if isinstance(event, on.AuctionStarted) and event.auction_id in order_ids:
+                        self.running[event.auction_id] = record_of(event, entry.events)
 
     def _started(self, notice: on.AuctionStarted, events: Events) -> None:
         self.running[notice.auction_id] = record_of(notice, events)
-        self._notices.add(notice.auction_id, self._journal.last_offset)
-        self._first_auction_id = self._first_auction_id or notice.auction_id
+        if self._whole_from != self._journal.reader.whole_from or not self._first_auction_id:
+            self._notices, self._first_auction_id = Marks(), notice.auction_id
+            self._whole_from = self._journal.reader.whole_from
+        self._notices.add(notice.auction_id, self._journal.last_offset, self._journal.segment_start)
 
     def _ended(self, end: on.AuctionEnded, _: Events) -> None:
         record = self.running.pop(end.auction_id)

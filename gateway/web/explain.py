@@ -16,12 +16,12 @@ class LiveArchive(Archive):
     """The journal of this server, with what its indexes and its core can say at once."""
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context.sequencer.journal.folder)
+        super().__init__(context.sequencer.journal.reader)
         self._context = context
         self.view = context.sequencer.engine.view
 
-    def offset_of_order(self, order_id: int) -> int | None:
-        return self._context.sequencer.journal.offset_of_order(order_id)
+    def offset_before_order(self, order_id: int) -> int | None:
+        return self._context.sequencer.journal.offset_before_order(order_id)
 
     def offset_before_auction(self, auction_id: int) -> int:
         return self._context.activity.offset_before_auction(auction_id)

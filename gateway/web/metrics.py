@@ -38,7 +38,8 @@ class _Exchange(Collector):
         yield from _sessions(context.session_views())
         yield _counter("rejects", "What the exchange rejected.", "what reason rule", activity.rejects.items())
         yield from _auctions(activity)
-        yield from _sequencer(stats, context.sequencer.journal.size)
+        journal = context.sequencer.journal
+        yield from _sequencer(stats, journal.size - journal.reader.whole_from)
         yield _gauge("open_orders", "Live orders, quote sides and responses.", "", [((), view.open_order_count())])
         yield _gauge("pending_stock_orders", "Stock legs with a broker.", "", [((), len(view.pending_stock()))])
         yield from ProcessCollector(registry=None).collect()

@@ -8,7 +8,9 @@ from gateway.harness.scenarios import parse, play
 from gateway.history.archive import Archive
 from gateway.history.explain import explain_order
 from gateway.sequencer.journal import Entry
+from gateway.sequencer.journal.reader import Reader
 from gateway.sequencer.journal.writer import Journal
+from gateway.settings.model import JournalSettings
 
 MARKET = """
 series A = XYZ 2027-01-15 100 C
@@ -22,7 +24,7 @@ MM1 quote B 1.00 x 1.20 size 100
 def write_journal(folder, records):
     """Three commands to a batch, as a busy server mixes orders in one."""
     entries = [Entry(*record) for record in records]
-    with closing(Journal(folder, fsync=False)) as journal:
+    with closing(Journal(folder, JournalSettings())) as journal:
         journal.append(0, entries[:1], {}, [])
         for start in range(1, len(entries), 3):
             journal.append(0, entries[start : start + 3], {}, [])
@@ -46,7 +48,7 @@ def reports_by_order(records):
 
 
 async def story(folder, order_id):
-    return await explain_order(Archive(folder), order_id)
+    return await explain_order(Archive(Reader.of(folder)), order_id)
 
 
 def said(explanation, *kinds):

@@ -17,6 +17,7 @@ from gateway.history.explain import explain_auction, explain_order
 from gateway.history.printout import printout
 from gateway.history.rows import AuctionRow, OrderRow, TradeRow
 from gateway.history.tables import read_rows
+from gateway.sequencer.journal.reader import Reader
 from tests.audit.episode import steps as random_steps
 from tests.history.journals import reports_by_order, write_journal
 
@@ -88,7 +89,7 @@ def check_export(folder, orders, ends):
 
 
 async def check_everything(folder, records):
-    archive, orders = Archive(write_journal(folder, records)), reports_by_order(records)
+    archive, orders = Archive(Reader.of(write_journal(folder, records))), reports_by_order(records)
     for order_id, reports in orders.items():
         explanation = await explain_order(archive, order_id)
         check_reports(explanation, reports)

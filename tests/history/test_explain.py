@@ -8,6 +8,7 @@ from gateway.errors import UserError
 from gateway.history.archive import Archive, NotFound
 from gateway.history.explain import explain_auction, explain_client_id
 from gateway.history.printout import printout
+from gateway.sequencer.journal.reader import Reader
 from tests.history.journals import said, stage, story
 
 COA = """
@@ -57,7 +58,7 @@ async def test_a_late_response_learns_by_how_much(coa):
 
 
 async def test_an_auction_lists_every_response(coa):
-    explanation = await explain_auction(Archive(coa), 1)
+    explanation = await explain_auction(Archive(Reader.of(coa)), 1)
     assert explanation.title == "COA 1: Buy 20 XYZ Jan 100/105 call vertical at 2.05"
     [auction] = explanation.auctions
     assert (auction.bid, auction.ask, auction.average_price, auction.improvement) == (
@@ -182,9 +183,9 @@ async def test_an_unknown_number(coa, number):
     with pytest.raises(NotFound, match=f"no order with OrderID {number}"):
         await story(coa, number)
     with pytest.raises(NotFound, match=f"no auction {number}"):
-        await explain_auction(Archive(coa), number)
+        await explain_auction(Archive(Reader.of(coa)), number)
 
 
 async def test_an_unknown_name(coa):
     with pytest.raises(UserError, match="no order with ClOrdID 'nobody' from 'MM2'"):
-        await explain_client_id(Archive(coa), "nobody", "MM2")
+        await explain_client_id(Archive(Reader.of(coa)), "nobody", "MM2")

@@ -12,9 +12,10 @@ from gateway.errors import UserError
 from gateway.fix.roles.dispatch import Dispatch
 from gateway.sequencer.journal import Damage, read_entries
 from gateway.sequencer.journal.framing import frame
-from gateway.sequencer.journal.reader import BATCH, journal_records
+from gateway.sequencer.journal.reader import BATCH, Reader, journal_records
 from gateway.sequencer.recovery import replay
 from tests.support.orders import BUY, simple
+from tests.support.peer import Peer
 
 
 @pytest.fixture
@@ -51,7 +52,7 @@ async def assert_refused(start_kept, folder, words):
     with pytest.raises(Damage, match=words):
         await start_kept()
     with pytest.raises(Damage, match=words):
-        replay(folder)
+        replay(Reader.of(folder))
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
@@ -80,10 +81,17 @@ async def test_damage_before_the_last_record_stops_the_start(start_kept, journal
     await assert_refused(start_kept, journal.parent, f"record {record.number} at byte {record.offset} is damaged")
 
 
-async def test_damage_that_a_snapshot_covers_is_found_too(start_kept, journal):
+async def test_damage_that_a_snapshot_covers_is_found_by_a_replay_and_by_a_resend(start_kept, journal, caplog):
     await (await start_kept()).stop()
     flip(journal, records(journal)[2].offset + 40)
-    await assert_refused(start_kept, journal.parent, "record 3 at byte .* is damaged")
+    with pytest.raises(Damage, match=r"record 3 at byte .* is damaged"):
+        replay(Reader.of(journal.parent))
+    venue = await start_kept(replays=False)
+    firm = Peer("FIRM1")
+    firm.next_out = venue.server.fix.by_name["FIRM1"].session.next_in
+    (await venue.log_on(firm)).send("2", "7=1|16=0")
+    assert await firm.until_closed() == [] and "a resend was given up" in caplog.text
+    assert await live_orders(venue) == ["a", "b", "c"]
 
 
 async def test_a_missing_record_is_noticed(start_kept, journal):
@@ -96,8 +104,8 @@ async def test_a_missing_record_is_noticed(start_kept, journal):
 async def test_a_newer_format_is_refused(start_kept, journal, name):
     await (await start_kept()).stop()
     path = journal.with_name(name)
-    path.write_bytes(path.read_bytes().replace(b" 1\n", b" 2\n", 1))
-    await assert_refused(start_kept, journal.parent, f"{name}: has format 2, and this release reads format 1")
+    path.write_bytes(path.read_bytes().replace(b" 2\n", b" 3\n", 1))
+    await assert_refused(start_kept, journal.parent, f"{name}: has format 3, and this release reads up to 2")
 
 
 async def test_another_program_s_file_is_left_alone(start_kept, tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 from exchange.model.prices import MILLISECOND
 from gateway.errors import UserError
+from gateway.sequencer.journal.reader import Reader
 from gateway.sequencer.recovery import recover
 from tests.support.orders import (
     ABC_CALL,
@@ -227,7 +228,7 @@ async def test_after_a_clean_stop_nothing_is_replayed(start_kept, tmp_path):
     venue = await start_kept()
     await (await venue.log_on("FIRM1")).ask("D", simple("a", BUY, 5, "2.10"))
     await venue.stop()
-    recovered = recover(tmp_path)
+    recovered = recover(Reader.of(tmp_path))
     assert (recovered.commands, recovered.engine.view.open_order_count()) == (0, 1)
 
 
@@ -244,7 +245,7 @@ async def test_snapshots_are_taken_while_it_runs_and_bound_the_replay(start_kept
             await firm.sync()
     await firm.ask("D", simple("last", BUY, 1, "2.10"))
     await venue.crash()
-    recovered = recover(tmp_path)
+    recovered = recover(Reader.of(tmp_path))
     assert 1 <= recovered.commands < 10
     assert recovered.engine.view.open_order_count() == 21
 
@@ -254,4 +255,4 @@ async def test_a_draft_that_a_dead_server_s_writer_still_holds_is_not_reused(sta
         await (await start_kept()).stop()
         stale.write(b"late")
     assert sorted(contents(tmp_path)) == ["journal", "snapshot"]
-    assert recover(tmp_path).commands == 0
+    assert recover(Reader.of(tmp_path)).commands == 0

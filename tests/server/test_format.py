@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gateway.sequencer.journal import read_entries
 from gateway.settings import load_config
-from tests.server.format_1.layout import stored_structs
+from tests.server.stored_layout import stored_structs
 from tests.support.orders import CALL_100, SELL, fills, simple
 from tests.support.peer import Peer
 

@@ -23,12 +23,10 @@ def spreadpit(*arguments: object, **options: Any) -> subprocess.CompletedProcess
 class Serving:
     """`spreadpit serve`, ready when this returns, on free ports unless `flags` say otherwise."""
 
-    def __init__(self, *flags: object, **options: Any) -> None:
-        command = [*COMMAND, "serve", "--fix-port=0", "--http-port=0", *map(str, flags)]
+    def __init__(self, *flags: object, command: tuple[str, ...] = COMMAND, **options: Any) -> None:
+        words = [*command, "serve", "--fix-port=0", "--http-port=0", *map(str, flags)]
         self._log = tempfile.NamedTemporaryFile(suffix=".log")  # noqa: SIM115 (closed on exit)
-        self.process = subprocess.Popen(
-            command, cwd=ROOT, stdout=subprocess.PIPE, stderr=self._log, text=True, **options
-        )
+        self.process = subprocess.Popen(words, cwd=ROOT, stdout=subprocess.PIPE, stderr=self._log, text=True, **options)
         self.ready_line = self.process.stdout.readline()
         assert self.ready_line, f"the server did not start: {self.log}"
         self.fix_port, self.http_port = map(int, re.findall(r":(\d+)", self.ready_line))

@@ -4,6 +4,7 @@ from contextlib import AsyncExitStack, ExitStack
 from functools import cache
 from typing import Any
 
+from gateway.sequencer.journal.reader import Reader
 from gateway.sequencer.participant import Participant
 from gateway.sequencer.recovery import replay
 from gateway.server.options import ServerOptions
@@ -35,7 +36,7 @@ class Venue:
     async def start(self) -> "Venue":
         await self._stack.enter_async_context(self.server)
         if self._replays:
-            self._stack.callback(replay, self.server.folder)
+            self._stack.callback(lambda: replay(Reader.of(self.server.folder)))
         self.fix_port, self.http_port = self.server.fix_port, self.server.http_port
         self.controls = Controls("127.0.0.1", self.http_port)
         return self

@@ -87,7 +87,8 @@ class SocketConnection(asyncio.Protocol):
             try:
                 data = connection.take_output()
             except Damage as damage:
-                self._sequencer.stop(str(damage))
+                log.error("a resend was given up", reason=str(damage))
+                self.drop("The journal is damaged where a resend needs it")
                 return
             if data and not self.transport.is_closing():
                 self.transport.write(data)

@@ -12,6 +12,7 @@ from gateway.fix.protocol.session import Channel
 from gateway.fix.roles.order_entry import ORDER_TYPES
 from gateway.fix.transport.resend_store import ResendStore, Standing
 from gateway.logs import log
+from gateway.sequencer.journal.marks import SavedMarks
 from gateway.sequencer.participant import NEVER
 from gateway.sequencer.sequencer import Sequencer
 from gateway.settings import SessionSettings
@@ -60,6 +61,11 @@ class ManagedSession:
             self._delayed[self] = None
         for _ in range(standing.released):
             self._held_bytes -= len(self._held.popleft().body)
+
+    def save(self) -> tuple[Standing, SavedMarks]:
+        session, held = self.session, [(each.msg_type, each.body) for each in self._held if each.resend]
+        standing = Standing(session.comp_id, session.version, session.next_in, session.next_out, False, [], held, 0)
+        return standing, self.store.marks.save()
 
     def status(self) -> dict[str, Any]:
         session, settings = self.session, self.settings

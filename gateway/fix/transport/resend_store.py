@@ -7,7 +7,8 @@ from msgspec import Struct
 from msgspec.msgpack import Decoder
 
 from gateway.fix.protocol import Session
-from gateway.sequencer.journal.index import Index
+from gateway.sequencer.journal.marks import Marks
+from gateway.sequencer.journal.reader import OUTLINE
 from gateway.sequencer.journal.writer import Journal
 
 
@@ -46,9 +47,10 @@ class ResendStore:
     _sent: list[bytes]
 
     def __init__(self, comp_id: str, journal: Journal) -> None:
-        self.index = Index(journal.folder)
+        self.marks = Marks()
         self._comp_id, self._journal = comp_id, journal
-        self._unfinished: Traffic | None = None  # The batch in which the last piece of a resend ended.
+        self._whole_from = 0
+        self._unfinished: tuple[int, Traffic] | None = None  # The batch in which the last piece of a resend ended.
         self._begin_batch()
 
     def append(self, seq: int, raw: bytes) -> None:
@@ -60,13 +62,15 @@ class ResendStore:
         self._numbers, self._sent, self._unfinished = [], [], None
 
     def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
+        """What the retention has removed is left out, and so gap-filled."""
         found: list[tuple[int, bytes]] = []
         while len(found) < limit and first <= last and (traffic := self._batch_reaching(first)):
             start = bisect_left(traffic.numbers, first)
-            stop = min(start + limit - len(found), len(traffic.numbers))
+            stop = start + limit - len(found)
             found += zip(traffic.numbers[start:stop], traffic.sent[start:stop], strict=True)
             first = found[-1][0] + 1
-            self._unfinished = traffic if stop < len(traffic.numbers) and first <= last else None
+        if first > last:
+            self._unfinished = None
         return [message for message in found if message[0] <= last]
 
     def end_batch(self, session: Session) -> Traffic:
@@ -87,10 +91,14 @@ class ResendStore:
 
     def note(self, standing: Standing, offset: int) -> None:
         """Take account of a record, whether just written or found at the start."""
+        journal = self._journal
         if standing.reset:
-            self.index.clear()
+            self.marks = Marks()
         if standing.numbers:
-            self.index.add(standing.numbers[-1], offset)
+            self.marks.add(standing.numbers[-1], offset, journal.segment_start)
+            if self._whole_from != journal.reader.whole_from:
+                self._whole_from = journal.reader.whole_from
+                self.marks.forget_before(self._whole_from)
 
     def _begin_batch(self) -> None:
         self.received: list[bytes] = []
@@ -101,12 +109,17 @@ class ResendStore:
         self._reset = False
 
     def _batch_reaching(self, seq: int) -> Traffic | None:
-        unfinished = self._unfinished
-        if unfinished is not None and unfinished.numbers[0] <= seq <= unfinished.numbers[-1]:
-            return unfinished
-        offset = self.index.offset_of(seq)
+        reader = self._journal.reader
+        offset = self.marks.offset_before(seq, reader.whole_from)
         if offset is None:
             return None
-        return next(
-            each for each in _TRAFFIC.decode(self._journal.outline_at(offset).sessions) if each.comp_id == self._comp_id
-        )
+        if self._unfinished is not None and self._unfinished[1].numbers[0] <= seq:
+            if seq <= self._unfinished[1].numbers[-1]:
+                return self._unfinished[1]
+            offset = max(offset, self._unfinished[0])
+        for record in reader.records(offset):
+            for traffic in _TRAFFIC.decode(record.decode(OUTLINE).sessions):
+                if traffic.comp_id == self._comp_id and traffic.numbers and traffic.numbers[-1] >= seq:
+                    self._unfinished = record.end, traffic
+                    return traffic
+        return None

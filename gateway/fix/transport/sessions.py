@@ -4,6 +4,7 @@ from functools import cache
 from time import time_ns
 
 from msgspec import Raw
+from msgspec.msgpack import decode
 
 from exchange.model.events import Event
 from gateway.errors import UserError
@@ -11,12 +12,13 @@ from gateway.fix.protocol import Acceptor, Dictionary, Limits, Session, load_dic
 from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
 from gateway.fix.transport.logon import Logons
 from gateway.fix.transport.managed_session import Delayed, ManagedSession
-from gateway.fix.transport.resend_store import STANDINGS, Traffic
+from gateway.fix.transport.resend_store import STANDINGS, Standing, Traffic
 from gateway.passwords import Passwords
 from gateway.sequencer.journal import Entry
+from gateway.sequencer.journal.marks import Marks, SavedMarks
 from gateway.sequencer.participant import NEVER, Participant
 from gateway.sequencer.sequencer import Sequencer
-from gateway.settings import SHIPPED_DIR, Config
+from gateway.settings import SHIPPED_DIR, Config, SessionSettings
 
 
 class FixSessions(Participant):
@@ -36,25 +38,32 @@ class FixSessions(Participant):
         self.acceptor = acceptor = Acceptor(config.comp_id, _dictionaries(), self.logons, protocol_limits, time_ns())
         self._delayed: Delayed = {}
         self._recorded: list[tuple[Session, Traffic]] = []
-        self._ever_seen: set[str] = set()
+        self._retired: dict[str, ManagedSession] = {}
+        """Sessions that the configuration no longer has. One that it gets back goes on from where it was."""
         for each in config.sessions:
             self.by_name[each.comp_id] = ManagedSession(each, acceptor, sequencer, limits.outbound_bytes, self._delayed)
         self.dispatch = self.logons.dispatch = Dispatch(
             sequencer.engine, config.sessions, acceptor.sessions, sequencer.execute, limits.subscriptions
         )
 
+    def save(self) -> list[tuple[Standing, SavedMarks]]:
+        return [managed.save() for managed in (*self.by_name.values(), *self._retired.values())]
+
+    def load(self, saved: Raw) -> None:
+        for standing, marks in decode(saved, type=list[tuple[Standing, SavedMarks]]):
+            self._restore(standing, 0).store.marks = Marks(marks)
+
     def restore(self, part: Raw, offset: int) -> None:
         for standing in STANDINGS.decode(part):
-            self._ever_seen.add(standing.comp_id)
-            if managed := self.by_name.get(standing.comp_id):
-                managed.restore(standing, offset)
-                self.dispatch.restored(managed.session)
+            self._restore(standing, offset)
 
     def resume(self) -> None:
         """Refuse to orphan a session's orders, and treat a crash as a disconnect."""
         owners = {order.terms.session for order in self.sequencer.engine.view.orders()}
         traders = {name for name, managed in self.by_name.items() if managed.settings.role in TRADING_ROLES}
-        for comp_id in sorted(owners & self._ever_seen - traders):  # The console's orders have no FIX session.
+        for comp_id in sorted(
+            owners & {*self.by_name, *self._retired} - traders
+        ):  # The console's orders have no FIX session.
             raise UserError(f"the configuration is refused: {comp_id} has live orders, and no session to trade in")
         for name, managed in self.by_name.items():
             if managed.settings.cancel_on_disconnect and name in owners:
@@ -90,8 +99,17 @@ class FixSessions(Participant):
 
     def close(self) -> None:
         self.logons.hasher.shutdown(wait=False, cancel_futures=True)
-        for managed in self.by_name.values():
-            managed.store.index.clear()
+
+    def _restore(self, standing: Standing, offset: int) -> ManagedSession:
+        name = standing.comp_id
+        if name not in self.by_name and name not in self._retired:
+            unreachable = Acceptor(self.acceptor.comp_id, (), self.logons)
+            self._retired[name] = ManagedSession(SessionSettings(comp_id=name), unreachable, self.sequencer, 0, {})
+        managed = self.by_name.get(name) or self._retired[name]
+        managed.restore(standing, offset)
+        if name in self.by_name:
+            self.dispatch.restored(managed.session)
+        return managed
 
 
 @cache

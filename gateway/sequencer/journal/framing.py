@@ -16,7 +16,8 @@ from gateway.errors import UserError
 
 T = TypeVar("T")
 
-FORMAT: Final = 1
+FORMAT: Final = 2
+"""The newest that this release reads, and the one that it writes."""
 
 _MARKER: Final = b"\xf5REC"
 _FIELDS: Final = struct.Struct("<4sII")  # marker, length of the payload, its CRC-32
@@ -32,7 +33,11 @@ class Record(NamedTuple):
     number: int
     """Counted from 1; 0 where reading did not begin at the first."""
     offset: int
+    """In the journal as a whole."""
     payload: bytes
+    start: int = 0
+    """The offset at which its file begins."""
+    format: int = FORMAT
 
     @property
     def end(self) -> int:
@@ -53,7 +58,8 @@ class Record(NamedTuple):
             raise self.damage(f"is out of place: it was written as record {written_as}")
 
     def damage(self, problem: str) -> Damage:
-        return Damage(f"{self.path}: record {f'{self.number} ' if self.number else ''}at byte {self.offset} {problem}")
+        which = f"record {self.number}" if self.number else "record"
+        return Damage(f"{self.path}: {which} at byte {self.offset - self.start} {problem}")
 
 
 def title(kind: str) -> bytes:
@@ -65,59 +71,41 @@ def frame(payload: bytes) -> bytes:
     return b"".join((fields, crc32(fields).to_bytes(4, "little"), payload))
 
 
-def read_records(path: Path, kind: str, start: int = 0) -> Iterator[Record]:
-    """The sound records from byte `start` on. They end quietly at a torn one; damage elsewhere raises `Damage`."""
-    with path.open("rb") as file:
-        _check_title(file, path, kind)
-        offset = file.seek(max(start, file.tell()))
-        size = os.fstat(file.fileno()).st_size  # A running server may add more.
-        number = 0
-        while offset + _HEADER.size <= size:
-            if not start:
-                number += 1
-            header = file.read(_HEADER.size).ljust(_HEADER.size)
-            _, length, payload_crc, header_crc = _HEADER.unpack(header)
-            if crc32(header[: _FIELDS.size]) != header_crc:
-                if _has_record_after(file, offset):
-                    raise Record(path, number, offset, b"").damage("is damaged: its header's checksum is wrong")
-                return
-            if offset + _HEADER.size + length > size:
-                return
-            record = Record(path, number, offset, file.read(length))
-            if crc32(record.payload) != payload_crc:
-                if any(piece.strip(b"\0") for piece in iter(lambda: file.read(mmap.PAGESIZE), b"")):
-                    raise record.damage("is damaged: its checksum is wrong")
-                return
-            yield record
-            offset += _HEADER.size + length
-
-
-def read_record_at(descriptor: int, path: Path, offset: int) -> Record:
-    """A record that is known to have been written whole."""
-    _, length, payload_crc, _ = _HEADER.unpack(os.pread(descriptor, _HEADER.size, offset).ljust(_HEADER.size))
-    record = Record(path, 0, offset, os.pread(descriptor, length, offset + _HEADER.size))
-    if crc32(record.payload) != payload_crc:
-        raise record.damage("is damaged: its checksum is wrong")
-    return record
-
-
-def sync(path: Path) -> None:
-    """Wait until a file, or the names in a folder, would survive a loss of power."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-def _check_title(file: BinaryIO, path: Path, kind: str) -> None:
+def read_title(file: BinaryIO, path: Path, kind: str) -> int | None:
+    """The file's format. None if the line is cut short, as when a server died while it made the file."""
     line = file.readline(64)
-    if title(kind).startswith(line):  # It may be cut short, if a server died as it made the file.
-        return
     found = re.fullmatch(rb"spreadpit %s ([0-9]+)\n" % kind.encode(), line)
     if found is None:
+        if re.fullmatch(rb"spreadpit %s [0-9]*" % kind.encode(), line) or title(kind).startswith(line):
+            return None
         raise Damage(f"{path}: is not a Spreadpit {kind}, or its first line is damaged")
-    raise Damage(f"{path}: has format {int(found[1])}, and this release reads format {FORMAT}; upgrade Spreadpit")
+    if not 1 <= int(found[1]) <= FORMAT:
+        raise Damage(f"{path}: has format {int(found[1])}, and this release reads up to {FORMAT}; upgrade Spreadpit")
+    return int(found[1])
+
+
+def read_records(file: BinaryIO, first: Record) -> Iterator[Record]:
+    """The sound records, from where `first` is to be. They end quietly at a torn one; other damage raises `Damage`."""
+    path, number, offset, _, start, file_format = first
+    file.seek(offset - start)
+    end = start + os.fstat(file.fileno()).st_size  # A running server may add more.
+    while offset + _HEADER.size <= end:
+        header = file.read(_HEADER.size).ljust(_HEADER.size)
+        _, length, payload_crc, header_crc = _HEADER.unpack(header)
+        if crc32(header[: _FIELDS.size]) != header_crc:
+            if _has_record_after(file, offset - start):
+                raise Record(path, number, offset, b"", start).damage("is damaged: its header's checksum is wrong")
+            return
+        if offset + _HEADER.size + length > end:
+            return
+        record = Record(path, number, offset, file.read(length), start, file_format)
+        if crc32(record.payload) != payload_crc:
+            if any(piece.strip(b"\0") for piece in iter(lambda: file.read(mmap.PAGESIZE), b"")):
+                raise record.damage("is damaged: its checksum is wrong")
+            return
+        yield record
+        offset += _HEADER.size + length
+        number += number > 0
 
 
 def _has_record_after(file: BinaryIO, offset: int) -> bool:

@@ -1,11 +1,15 @@
 """What a record of the journal holds: one batch, as a MessagePack array. Only add fields at the end, with defaults."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from msgspec import Raw, Struct
+from msgspec.msgpack import encode
 
 from exchange.model.commands import Command
 from exchange.model.events import AnyEvent
+
+NO_SESSIONS: Final = Raw(encode([]))
 
 
 class Entry(Struct, array_like=True, gc=False):

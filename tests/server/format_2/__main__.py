@@ -1,11 +1,11 @@
-"""Writes the data folder and layout.txt beside this file. Never run it once a release has written format 1."""
+"""Writes the data folder and layout.txt beside this file. Never run it once a release has written format 2."""
 
 import asyncio
 import shutil
 from pathlib import Path
 
 from gateway.settings import load_config
-from tests.server.format_1.layout import stored_structs
+from tests.server.stored_layout import stored_structs
 from tests.support.orders import (
     BUY,
     CALL_95,

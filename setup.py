@@ -22,7 +22,7 @@ LIBRARIES = {
     "exchange.core": ["exchange/**/*.py"],
     "gateway.order_path": [
         "gateway/fix/protocol/*.py",
-        "gateway/fix/dialects/*.py",
+        "gateway/fix/dialects/**/*.py",
         "gateway/fix/roles/*.py",
         "gateway/sequencer/sequencer.py",
         "gateway/sequencer/clock.py",

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import gateway.fix.roles
+from gateway.fix.dialects import spreadpit
 from tests.fix.roles.market import A_BY_PARTS, A, B, C, entries, expect
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
@@ -62,8 +63,10 @@ async def test_every_kind_of_message_is_accepted(quickfix, version):
 
 
 def test_no_kind_of_message_is_left_out():
-    source = "".join(path.read_text() for path in Path(gateway.fix.roles.__file__).parent.glob("*.py"))
-    assert {"8", "UVP"} < set(re.findall(r'send\(\s*"(\w+)"', source)) <= MESSAGE_TYPES
+    paths = [path for each in (gateway.fix.roles, spreadpit) for path in Path(each.__file__).parent.glob("*.py")]
+    source = "".join(path.read_text() for path in paths)
+    sent = re.findall(r'(?:send\((?:sessions,)?\s*|return )"(\w+)",', source)
+    assert {"8", "R", "UVP"} < set(sent) <= MESSAGE_TYPES
 
 
 async def test_the_initiator_file_works_as_written(quickfix):

@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Final, NamedTuple
 
-from exchange.model.instruments import Leg, Strategy, series_symbol
+from exchange.model.instruments import Leg, series_symbol
 from exchange.model.prices import BUY, SELL, dollars
 from exchange.model.reasons import Refusal
 from exchange.model.terms import Marking
@@ -50,6 +50,10 @@ def is_strategy(symbol: str) -> bool:
     return _STRATEGY.fullmatch(symbol) is not None
 
 
+def is_variance(symbol: str) -> bool:
+    return _VARIANCE.fullmatch(symbol) is not None
+
+
 def root_of(legs: tuple[Leg, ...]) -> str:
     """That of the first option leg."""
     for leg in legs:
@@ -77,22 +81,10 @@ def read_symbol(fields: Fields) -> str:
     return _series(symbol, _expiry(fields), right, read.price(fields, tags.StrikePrice))
 
 
-def read_simple_symbol(fields: Fields) -> str:
-    """A series or a variance portfolio."""
-    if fields.get(tags.SecurityType, "OPT") != "OPT":
-        raise refusal(tags.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
-    symbol = read_symbol(fields)
-    if not (option_of(symbol) or _VARIANCE.fullmatch(symbol)):
-        raise Refusal(
-            "Y", f"{tags.label(tags.Symbol)} names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
-        )
-    return symbol
-
-
-def leg_entries(message: Message) -> list[Fields]:
-    entries = message.group(tags.NoLegs)
+def leg_entries(message: Message, count_tag: int = tags.NoLegs) -> list[Fields]:
+    entries = message.group(count_tag)
     if len(entries) > _MAX_LEG_ENTRIES:
-        raise refusal(tags.NoLegs, "must be 2 to 16")
+        raise refusal(count_tag, "must be 2 to 16")
     return [entry.fields for entry in entries]
 
 
@@ -191,7 +183,7 @@ def instrument_fields(symbol: str, name: str = "") -> str:
             f"55={name or option.root}\x01167=OPT\x01200={expiry[:6]}\x01205={expiry[6:]}\x01541={expiry}\x01"
             f"201={int(option.right == 'C')}\x01202={dollars(option.strike)}\x01"
         )
-    kind = "MLEG" if is_strategy(symbol) else "OPT" if _VARIANCE.fullmatch(symbol) else "EQ"
+    kind = "MLEG" if is_strategy(symbol) else "OPT" if is_variance(symbol) else "EQ"
     return encode_fields([(55, symbol), (167, kind)])
 
 
@@ -212,8 +204,3 @@ def legs_group(legs: tuple[Leg, ...], version: str, marking: Marking = "long") -
         opening = ref + name if version == FIX42 else name + ref
         entries.append(f"{opening}608={kind}\x01623={leg.ratio}\x01624={side_code(leg.symbol, leg.side, marking)}\x01")
     return "".join(entries)
-
-
-def strategy_fields(strategy: Strategy, version: str) -> str:
-    """The end of a SecurityDefinition."""
-    return f"55={strategy.symbol}\x0148={strategy.symbol}\x01167=MLEG\x01{legs_group(strategy.legs, version)}"

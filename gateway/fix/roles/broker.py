@@ -4,14 +4,12 @@ from typing import Final
 
 from exchange.model.commands import StockReport
 from exchange.model.events import StockOrdered
-from exchange.model.prices import BUY, dollars
+from exchange.model.prices import dollars
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import Fields, refusal
-from gateway.fix.dialects.instruments import SALE_CODES
-from gateway.fix.protocol import Message, Session, encode_fields, format_timestamp
-from gateway.fix.roles.handlers import RoleHandler
-from gateway.settings import SessionSettings
+from gateway.fix.protocol import Message
+from gateway.fix.roles.handlers import Party, RoleHandler
 
 MAX_REFUSAL_TEXT: Final = 200
 
@@ -21,24 +19,24 @@ _REFUSED: Final = ("3", "4", "8", "C")
 
 class Broker(RoleHandler):
     def ordered(self, event: StockOrdered) -> None:
-        if session := self._sessions.get(event.broker):
-            session.send("D", _stock_order(event), False)
+        if party := self._parties.get(event.broker):
+            party.session.send("D", party.dialect.routed.stock_order(event), False)
 
-    def send_pending(self, session: Session) -> None:
+    def send_pending(self, party: Party) -> None:
         """At Logon, in place of a resend, which would also bring orders that have timed out."""
         for order in self._engine.view.pending_stock():
-            if order.broker == session.comp_id:
-                session.send("D", "97=Y\x01" + _stock_order(order), False)
+            if order.broker == party.profile.comp_id:
+                party.session.send("D", "97=Y\x01" + party.dialect.routed.stock_order(order), False)
 
-    def report(self, session: Session, profile: SessionSettings, message: Message) -> None:
+    def report(self, party: Party, message: Message) -> None:
         """Only a final report counts: the order is fill-or-kill."""
         fields = message.fields
         trade_id, status = read.identifier(fields, tags.ClOrdID), read.required(fields, tags.OrdStatus)
         if status == _FILLED:
-            self._check_fill(profile.comp_id, trade_id, fields)
+            self._check_fill(party.profile.comp_id, trade_id, fields)
         if status == _FILLED or status in _REFUSED:
             text = fields.get(tags.Text, "")[:MAX_REFUSAL_TEXT]
-            self._demand(StockReport(profile.comp_id, trade_id, status == _FILLED, text))
+            self._demand(StockReport(party.profile.comp_id, trade_id, status == _FILLED, text))
 
     def _check_fill(self, broker: str, trade_id: int, fields: Fields) -> None:
         """The parties are told the price and shares that were ordered, so a fill on other terms is no fill."""
@@ -50,25 +48,3 @@ class Broker(RoleHandler):
             tag = tags.CumQty if tags.CumQty in fields else tags.LastQty
             if tag in fields and read.quantity(fields, tag, 0, 10**15) != order.shares:
                 raise refusal(tag, f"must be the order's {order.shares} shares")
-
-
-def _stock_order(order: StockOrdered) -> str:
-    sale = SALE_CODES[order.marking]
-    return encode_fields(
-        [
-            (11, order.trade_id),
-            (21, 1),
-            (55, order.symbol),
-            (167, "EQ"),
-            (54, "1" if order.side == BUY else sale),
-            (38, order.shares),
-            (40, 2),
-            (44, dollars(order.price)),
-            (59, 4),
-            (60, format_timestamp(order.time_ns)),
-            (9946, order.efid),
-            (375, order.contra_efid),
-            (9372, order.rule),
-            (22624, None if order.marking == "long" else sale),
-        ]
-    )

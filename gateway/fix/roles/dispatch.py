@@ -7,14 +7,15 @@ from exchange import Engine
 from exchange.model import events as on
 from exchange.model.events import Event
 from exchange.model.reasons import Code, Reason, Refusal
+from gateway.fix.dialects.context import Context
+from gateway.fix.dialects.dialect import Dialect
 from gateway.fix.protocol import Message, Session
 from gateway.fix.roles.broker import Broker
-from gateway.fix.roles.drop_copy import DropCopy
 from gateway.fix.roles.feed import Feed
 from gateway.fix.roles.floor import Floor
-from gateway.fix.roles.handlers import Execute, Handler, business_reject
+from gateway.fix.roles.handlers import Execute, Handler, Party, business_reject
 from gateway.fix.roles.market_data import MarketData
-from gateway.fix.roles.notices import Notices
+from gateway.fix.roles.notices import Notices, by_writer
 from gateway.fix.roles.order_entry import OrderEntry
 from gateway.fix.roles.quotes import Quotes
 from gateway.fix.roles.reports import Reports
@@ -25,7 +26,7 @@ _UNSUPPORTED_MESSAGE_TYPE: Final = 3
 
 
 class Dispatch:
-    """The whole dialect. `execute` must call `publish` with the events of each command before it returns them."""
+    """`execute` must call `publish` with the events of each command before it returns them."""
 
     def __init__(
         self,
@@ -35,49 +36,60 @@ class Dispatch:
         execute: Execute,
         max_subscriptions: int,
     ) -> None:
-        self._sessions = sessions
-        self._profiles = {profile.comp_id: profile for profile in profiles}
-        self._drop_copy = DropCopy()
-        self._reports = Reports(sessions, self._drop_copy)
-        self._notices = Notices(engine)
-        self._orders = OrderEntry(engine, sessions, execute, self._reports)
-        self._quotes = Quotes(engine, sessions, execute)
-        self._market_data = MarketData(engine, sessions, execute, max_subscriptions)
-        self._feed = Feed(engine, sessions, execute)
-        self._broker = Broker(engine, sessions, execute)
-        self._floor = Floor(engine, sessions, execute)
-        self._handlers = self._handlers_by_role()
+        self._context = Context(engine)
+        self._dialects: dict[tuple[str, str], Dialect] = {}
+        self._parties = parties = {
+            each.comp_id: Party(sessions[each.comp_id], each, self._dialect(sessions[each.comp_id]))
+            for each in profiles
+        }
+        self._reports = Reports(parties)
+        self._notices = Notices()
+        self._orders = OrderEntry(engine, parties, execute, self._reports)
+        self._quotes = Quotes(engine, parties, execute)
+        self._market_data = MarketData(engine, parties, execute, max_subscriptions)
+        self._feed = Feed(engine, parties, execute)
+        self._broker = Broker(engine, parties, execute)
+        self._floor = Floor(engine, parties, execute)
+        by_role = self._handlers_by_role()
+        self._handlers = {
+            comp_id: {
+                key: each for key, each in by_role[party.profile.role].items() if key in party.dialect.message_types
+            }
+            for comp_id, party in parties.items()
+        }
         self._listeners = self._listeners_by_event()
 
     def restored(self, session: Session) -> None:
         """A drop copy that has ever been sent anything goes on collecting reports while it is away."""
-        if (profile := self._profiles[session.comp_id]).role == "drop-copy":
-            self._drop_copy.readers.pop(session, None)
+        party = self._parties[session.comp_id]
+        party.dialect = self._dialect(session)
+        if party.profile.role == "drop-copy":
+            self._reports.drop_copies.pop(session.comp_id, None)
             if session.next_out > 1:
-                self._drop_copy.readers[session] = profile
+                self._reports.drop_copies[session.comp_id] = party
 
     def receive(self, session: Session, message: Message) -> None:
         """Act on a valid application message."""
-        profile = self._profiles[session.comp_id]
-        handler = self._handlers[profile.role].get(message.msg_type)
+        party = self._parties[session.comp_id]
+        handler = self._handlers[session.comp_id].get(message.msg_type)
         if handler is None:
-            self._refuse_type(session, profile, message)
+            self._refuse_type(party, message)
             return
         try:
-            handler(session, profile, message)
+            handler(party, message)
         except Refusal as refusal:
-            self._refuse(session, profile, message, refusal.reason)
+            self._refuse(party, message, refusal.reason)
 
     def refuse(self, session: Session, message: Message, code: Code, text: str) -> None:
         """Refuse a message whatever it says, in the way that its type is refused."""
-        profile = self._profiles[session.comp_id]
-        if message.msg_type in self._handlers[profile.role]:
-            self._refuse(session, profile, message, Reason(code, text))
+        party = self._parties[session.comp_id]
+        if message.msg_type in self._handlers[session.comp_id]:
+            self._refuse(party, message, Reason(code, text))
         else:
-            self._refuse_type(session, profile, message)
+            self._refuse_type(party, message)
 
     def publish(self, events: list[Event]) -> None:
-        listeners = self._listeners
+        listeners, self._context.events = self._listeners, events
         for event in events:
             listener = listeners.get(type(event))
             if listener is not None:
@@ -88,44 +100,50 @@ class Dispatch:
         self._market_data.flush(changed)
 
     def logged_on(self, session: Session) -> None:
-        profile = self._profiles[session.comp_id]
+        party = self._parties[session.comp_id]
+        party.dialect, role = self._dialect(session), party.profile.role
         self._list_readers(leaving=None)
-        if profile.role == "drop-copy":
-            self._drop_copy.readers[session] = profile
-        elif profile.role == "broker":
-            self._broker.send_pending(session)
-        elif profile.role == "floor":
-            self._floor.send_waiting(session)
+        if role == "drop-copy":
+            self._reports.drop_copies[session.comp_id] = party
+        elif role == "broker":
+            self._broker.send_pending(party)
+        elif role == "floor":
+            self._floor.send_waiting(party)
 
     def logged_out(self, session: Session) -> None:
-        profile = self._profiles[session.comp_id]
+        party = self._parties[session.comp_id]
         self._list_readers(leaving=session)
-        self._market_data.forget(profile.comp_id)
-        if profile.cancel_on_disconnect and profile.role in TRADING_ROLES:
-            self._orders.cancel_on_disconnect(profile)
+        self._market_data.forget(session.comp_id)
+        if party.profile.cancel_on_disconnect and party.profile.role in TRADING_ROLES:
+            self._orders.cancel_on_disconnect(party)
 
-    def _refuse(self, session: Session, profile: SessionSettings, message: Message, reason: Reason) -> None:
+    def _dialect(self, session: Session) -> Dialect:
+        key = "spreadpit", session.version
+        if key not in self._dialects:
+            self._dialects[key] = Dialect(*key, self._context)
+        return self._dialects[key]
+
+    def _refuse(self, party: Party, message: Message, reason: Reason) -> None:
         if message.msg_type == "i":
-            self._quotes.refuse(session, message, reason)
+            self._quotes.refuse(party, message, reason)
         elif message.msg_type == "V":
-            self._market_data.refuse(session, message, reason)
-        elif profile.role in TRADING_ROLES:
-            self._orders.refuse(session, profile, message, reason)
+            self._market_data.refuse(party, message, reason)
+        elif party.profile.role in TRADING_ROLES:
+            self._orders.refuse(party, message, reason)
         else:
-            business_reject(session, message, reason)
+            business_reject(party, message, reason)
 
-    def _refuse_type(self, session: Session, profile: SessionSettings, message: Message) -> None:
+    def _refuse_type(self, party: Party, message: Message) -> None:
         if message.msg_type != "j":  # two parties that rejected each other's rejects would never stop
-            text = f"a session in the {profile.role} role may not send MsgType (35) {message.msg_type}"
-            if allowed := ", ".join(self._handlers[profile.role]):
+            text = f"a session in the {party.profile.role} role may not send MsgType (35) {message.msg_type}"
+            if allowed := ", ".join(self._handlers[party.profile.comp_id]):
                 text += f", only {allowed}"
-            business_reject(session, message, Reason("A", text), _UNSUPPORTED_MESSAGE_TYPE)
+            business_reject(party, message, Reason("A", text), _UNSUPPORTED_MESSAGE_TYPE)
 
     def _list_readers(self, leaving: Session | None) -> None:
-        everyone = [(self._sessions[comp_id], profile) for comp_id, profile in self._profiles.items()]
-        present = [(session, profile) for session, profile in everyone if session.logged_on and session is not leaving]
-        self._notices.auction_readers = [session for session, profile in present if profile.auction_notices]
-        self._notices.market_readers = [session for session, profile in present if profile.role == "market-data"]
+        present = [each for each in self._parties.values() if each.session.logged_on and each.session is not leaving]
+        self._notices.auction_readers = by_writer([each for each in present if each.profile.auction_notices])
+        self._notices.market_readers = by_writer([each for each in present if each.profile.role == "market-data"])
 
     def _handlers_by_role(self) -> dict[Role, dict[str, Handler]]:
         orders = self._orders
@@ -155,17 +173,16 @@ class Dispatch:
     def _listeners_by_event(self) -> dict[type[Event], Callable[[Any], None]]:
         reports, orders, notices, market_data = self._reports, self._orders, self._notices, self._market_data
         return {
-            on.Accepted: reports.accepted,
-            on.Rejected: reports.rejected,
-            on.Filled: reports.filled,
+            on.Accepted: reports.report_unless_quote,
+            on.Rejected: reports.report,
+            on.Filled: reports.report,
             on.Cancelled: reports.cancelled,
-            on.CancelPending: reports.cancel_pending,
-            on.Replaced: reports.replaced,
-            on.Repriced: reports.repriced,
-            on.Nullified: reports.nullified,
+            on.CancelPending: reports.report,
+            on.Replaced: reports.report_unless_quote,
+            on.Repriced: reports.report,
+            on.Nullified: reports.report,
             on.TradeAmended: reports.amended,
             on.MassCancelled: orders.mass_cancelled,
-            on.StrategyDefined: orders.strategy_defined,
             on.QuotesAcknowledged: self._quotes.acknowledged,
             on.AuctionStarted: notices.auction_started,
             on.AuctionEnded: notices.auction_ended,

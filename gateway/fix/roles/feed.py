@@ -6,10 +6,8 @@ from exchange.model.commands import AwayQuote, Command, Halt, LimitUpLimitDown, 
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import refusal
-from gateway.fix.dialects.instruments import read_symbol
-from gateway.fix.protocol import Message, Session
-from gateway.fix.roles.handlers import RoleHandler
-from gateway.settings import SessionSettings
+from gateway.fix.protocol import Message
+from gateway.fix.roles.handlers import Party, RoleHandler
 
 _HALTS: Final = {"2": True, "3": False, "17": False}
 _STATES: Final[dict[str, Literal["normal", "limit", "straddle"]]] = {"N": "normal", "L": "limit", "S": "straddle"}
@@ -17,15 +15,15 @@ _LIMIT_TAGS: Final = (tags.LimitUpLimitDownState, tags.LowLimitPrice, tags.HighL
 
 
 class Feed(RoleHandler):
-    def quote(self, session: Session, profile: SessionSettings, message: Message) -> None:
+    def quote(self, party: Party, message: Message) -> None:
         fields = message.fields
         bid, offer = read.optional_price(fields, tags.BidPx), read.optional_price(fields, tags.OfferPx)
-        self._demand(AwayQuote(read_symbol(fields), bid or 0, offer or 0))
+        self._demand(AwayQuote(party.dialect.names.symbol(fields), bid or 0, offer or 0))
 
-    def status(self, session: Session, profile: SessionSettings, message: Message) -> None:
+    def status(self, party: Party, message: Message) -> None:
         """Of several changes in one message, a halt takes effect first and a resumption last."""
         fields = message.fields
-        symbol = read_symbol(fields)
+        symbol = party.dialect.names.symbol(fields)
         commands: list[Command] = []
         if not fields.keys().isdisjoint(_LIMIT_TAGS):
             state = read.choice(fields, tags.LimitUpLimitDownState, _STATES)

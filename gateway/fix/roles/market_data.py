@@ -4,18 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import Final
 
 from exchange import Engine
-from exchange.model.events import Delisted, Indication, StatusChanged, StrategyCreated, Traded
+from exchange.model.events import Delisted, Indication, Status, StatusChanged, StrategyCreated, Traded
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.reasons import Reason, Refusal
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import MAX_TEXT, refusal
-from gateway.fix.dialects.instruments import option_of, read_symbol
-from gateway.fix.protocol import Message, Session, encode_fields
-from gateway.fix.roles.handlers import Execute, RoleHandler
-from gateway.fix.roles.notices import STATUS_CODES, send_definition, send_portfolio
-from gateway.fix.roles.subscribed_book import ENTRY_TYPES, SYNTHETIC_BID, SYNTHETIC_OFFER, SubscribedBook
-from gateway.settings import SessionSettings
+from gateway.fix.dialects.instruments import option_of
+from gateway.fix.dialects.spreadpit.market_data import SYNTHETIC_BID, SYNTHETIC_OFFER, MarketDataWriter
+from gateway.fix.protocol import Message, encode_fields
+from gateway.fix.roles.handlers import Execute, Party, RoleHandler
+from gateway.fix.roles.subscribed_book import SubscribedBook
 
 EVERYTHING: Final = "*"
 MAX_INCREMENT_ENTRIES: Final = 200
@@ -33,8 +32,8 @@ class _RequestRefused(Refusal):
 
 
 class _Subscription:
-    def __init__(self, session: Session, request_id: str, names: list[str], depth: int, kinds: frozenset[str]) -> None:
-        self.session = session
+    def __init__(self, party: Party, request_id: str, names: list[str], depth: int, kinds: frozenset[str]) -> None:
+        self.session, self.dialect = party.session, party.dialect
         self.request_id = request_id
         self.names = frozenset(names)
         self.depth = depth
@@ -45,7 +44,9 @@ class _Subscription:
 
     def book_of(self, symbol: str) -> SubscribedBook:
         if symbol not in self._subscribed_books:
-            self._subscribed_books[symbol] = SubscribedBook(symbol, self.depth, self.kinds, self.unsent)
+            self._subscribed_books[symbol] = SubscribedBook(
+                symbol, self.depth, self.kinds, self.unsent, self.dialect.market_data
+            )
         return self._subscribed_books[symbol]
 
     def erase(self, symbol: str) -> None:
@@ -60,9 +61,9 @@ class _Subscription:
 
 
 class MarketData(RoleHandler):
-    def __init__(self, engine: Engine, sessions: Mapping[str, Session], execute: Execute, limit: int) -> None:
+    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute, limit: int) -> None:
         """`limit` is the number of subscriptions that each session may have."""
-        super().__init__(engine, sessions, execute)
+        super().__init__(engine, parties, execute)
         self._limit = limit
         self._subscriptions: dict[tuple[str, str], _Subscription] = {}
         self._wants_sbbo = False
@@ -74,15 +75,15 @@ class MarketData(RoleHandler):
 
     # Messages
 
-    def request(self, session: Session, profile: SessionSettings, message: Message) -> None:
+    def request(self, party: Party, message: Message) -> None:
         try:
-            self._take_request(session, profile, message)
+            self._take_request(party, message)
         except _RequestRefused as refused:
-            self.refuse(session, message, refused.reason, refused.request_code)
+            self.refuse(party, message, refused.reason, refused.request_code)
 
-    def refuse(self, session: Session, message: Message, reason: Reason, code: str | None = None) -> None:
+    def refuse(self, party: Party, message: Message, reason: Reason, code: str | None = None) -> None:
         fields = [(262, message.fields[tags.MDReqID][:MAX_TEXT]), (281, code), (58, str(reason))]
-        session.send("Y", encode_fields(fields), False)
+        party.session.send("Y", encode_fields(fields), False)
 
     def forget(self, comp_id: str) -> None:
         """Subscriptions end with the connection."""
@@ -147,8 +148,8 @@ class MarketData(RoleHandler):
 
     # Subscriptions
 
-    def _take_request(self, session: Session, profile: SessionSettings, message: Message) -> None:
-        fields = message.fields
+    def _take_request(self, party: Party, message: Message) -> None:
+        fields, profile, dialect = message.fields, party.profile, party.dialect
         request_id, kind = read.text(fields, tags.MDReqID), fields[tags.SubscriptionRequestType]
         key = (profile.comp_id, request_id)
         if kind == "2":
@@ -159,8 +160,9 @@ class MarketData(RoleHandler):
             return
         if key in self._subscriptions:
             raise _RequestRefused("1", tags.MDReqID, "is in use")
-        names = [read_symbol(entry.fields) for entry in message.group(tags.NoRelatedSym)]
-        subscription = _Subscription(session, request_id, names, _read_depth(message), _read_kinds(message))
+        names = [dialect.names.symbol(entry.fields) for entry in message.group(tags.NoRelatedSym)]
+        depth, kinds = _read_depth(message), _read_kinds(message, dialect.market_data)
+        subscription = _Subscription(party, request_id, names, depth, kinds)
         self._check_names(names)
         if kind == "1":
             if sum(comp_id == profile.comp_id for comp_id, _ in self._subscriptions) >= self._limit:
@@ -196,21 +198,24 @@ class MarketData(RoleHandler):
             self._send_snapshot(subscription, name, named=True, last=name == names[-1])
 
     def _send_snapshot(self, subscription: _Subscription, symbol: str, named: bool, last: bool) -> None:
-        instrument = self._engine.view.instrument(symbol)
+        instrument, session, dialect = self._engine.view.instrument(symbol), subscription.session, subscription.dialect
         if isinstance(instrument, Strategy) and not named:
-            send_definition(subscription.session, instrument)
+            session.send("d", dialect.notices.definition(instrument), False)
         elif isinstance(instrument, Portfolio):
-            send_portfolio(subscription.session, instrument)
+            msg_type, body = dialect.notices.portfolio(instrument)
+            session.send(msg_type, body, False)
         subscribed = subscription.book_of(symbol)
         status = self._draw(subscribed, symbol)
         subscription.unsent.clear()  # The subscription is new, and the snapshot says the same.
         if named or not subscribed.is_empty:
-            start = encode_fields([(262, subscription.request_id), (55, symbol), (326, status), (912, "Y" * last)])
-            subscription.session.send("W", start + subscribed.snapshot_group(), False)
+            entries = subscribed.snapshot_entries()
+            session.send(
+                "W", dialect.market_data.snapshot(subscription.request_id, symbol, status, last, entries), False
+            )
         else:
             subscription.erase(symbol)
 
-    def _draw(self, subscribed: SubscribedBook, symbol: str) -> int | None:
+    def _draw(self, subscribed: SubscribedBook, symbol: str) -> Status | None:
         """Show all of an instrument, and return its trading status."""
         view = self._engine.view
         book = view.book(symbol, subscribed.depth)
@@ -221,7 +226,7 @@ class MarketData(RoleHandler):
             subscribed.show_sbbo(*market)
         if indication := self._indications.get(symbol):
             subscribed.show_indication(indication)
-        return STATUS_CODES[book.status]
+        return book.status
 
     def _subscribed_books(self, symbol: str) -> list[SubscribedBook]:
         """One for each subscription that covers an instrument."""
@@ -256,8 +261,8 @@ def _read_depth(message: Message) -> int:
     return depth
 
 
-def _read_kinds(message: Message) -> frozenset[str]:
+def _read_kinds(message: Message, writer: MarketDataWriter) -> frozenset[str]:
     kinds = frozenset(entry.fields[tags.MDEntryType] for entry in message.group(tags.NoMDEntryTypes))
-    if not kinds <= ENTRY_TYPES:
-        raise _RequestRefused("8", tags.MDEntryType, f"must be one of {', '.join(sorted(ENTRY_TYPES))}")
-    return kinds or ENTRY_TYPES
+    if not kinds <= writer.entry_types:
+        raise _RequestRefused("8", tags.MDEntryType, f"must be one of {', '.join(sorted(writer.entry_types))}")
+    return kinds or writer.default_entry_types

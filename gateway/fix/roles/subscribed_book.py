@@ -1,19 +1,18 @@
 """What a subscriber knows of one instrument, as market data entries, and the increments that keep it up to date."""
 
-from typing import Final
-
 from exchange.model.events import Indication, Quoted, Traded
 from exchange.model.prices import dollars
 from exchange.model.views import BookView, LevelView
-
-BID: Final = "0"
-OFFER: Final = "1"
-TRADE: Final = "2"
-OPENING_PRICE: Final = "4"
-IMBALANCE: Final = "A"
-SYNTHETIC_BID: Final = "S"
-SYNTHETIC_OFFER: Final = "T"
-ENTRY_TYPES: Final = frozenset({BID, OFFER, TRADE, OPENING_PRICE, IMBALANCE, SYNTHETIC_BID, SYNTHETIC_OFFER})
+from gateway.fix.dialects.spreadpit.market_data import (
+    BID,
+    IMBALANCE,
+    OFFER,
+    OPENING_PRICE,
+    SYNTHETIC_BID,
+    SYNTHETIC_OFFER,
+    TRADE,
+    MarketDataWriter,
+)
 
 Levels = tuple[LevelView, ...]
 
@@ -21,12 +20,15 @@ Levels = tuple[LevelView, ...]
 class SubscribedBook:
     """Each `show` method adds to `unsent` what has changed, of the entry types in `kinds`."""
 
-    __slots__ = ("_kinds", "_sides", "_singles", "_symbol", "_unsent", "depth")
+    __slots__ = ("_kinds", "_name", "_sides", "_singles", "_unsent", "_writer", "depth")
 
-    def __init__(self, symbol: str, depth: int, kinds: frozenset[str], unsent: list[str]) -> None:
+    def __init__(
+        self, symbol: str, depth: int, kinds: frozenset[str], unsent: list[str], writer: MarketDataWriter
+    ) -> None:
         """A depth of 0 is the whole book."""
         self.depth = depth
-        self._symbol = symbol
+        self._writer = writer
+        self._name = writer.name(symbol)
         self._kinds = kinds
         self._unsent = unsent
         self._sides: dict[str, Levels] = {BID: (), OFFER: ()}
@@ -37,10 +39,10 @@ class SubscribedBook:
     def is_empty(self) -> bool:
         return not (self._sides[BID] or self._sides[OFFER] or self._singles)
 
-    def snapshot_group(self) -> str:
-        entries = [f"269={kind}\x01{_level(level)}" for kind, levels in self._sides.items() for level in levels]
-        entries += [f"269={kind}\x01{values}" for kind, values in self._singles.items()]
-        return f"268={len(entries)}\x01{''.join(entries)}"
+    def snapshot_entries(self) -> list[str]:
+        write = self._writer.level
+        entries = [f"269={kind}\x01{write(level)}" for kind, levels in self._sides.items() for level in levels]
+        return entries + [f"269={kind}\x01{values}" for kind, values in self._singles.items()]
 
     def show_book(self, book: BookView) -> None:
         depth = self.depth or None
@@ -48,8 +50,9 @@ class SubscribedBook:
         self._show_side(OFFER, book.offers[:depth])
 
     def show_sbbo(self, sbbo: Quoted, bid_size: int, offer_size: int) -> None:
-        self._show_single(SYNTHETIC_BID, _synthetic(sbbo.bid, bid_size, sbbo.bid_customer))
-        self._show_single(SYNTHETIC_OFFER, _synthetic(sbbo.offer, offer_size, sbbo.offer_customer))
+        bid, offer, write = sbbo.bid, sbbo.offer, self._writer.synthetic
+        self._show_single(SYNTHETIC_BID, "" if bid is None else write(bid, bid_size, sbbo.bid_customer))
+        self._show_single(SYNTHETIC_OFFER, "" if offer is None else write(offer, offer_size, sbbo.offer_customer))
 
     def show_indication(self, indication: Indication) -> None:
         """Each one is published, even if it repeats the last."""
@@ -59,10 +62,7 @@ class SubscribedBook:
 
     def show_trade(self, trade: Traded) -> None:
         if TRADE in self._kinds:
-            self._unsent.append(
-                f"279=0\x01269=2\x0155={self._symbol}\x01270={dollars(trade.price)}\x01271={trade.quantity}\x01"
-                f"880={trade.trade_id}\x019375={trade.venue}\x01"
-            )
+            self._unsent.append(f"279=0\x01269=2\x01{self._name}{self._writer.trade(trade)}")
 
     def erase_indication(self) -> None:
         self._show_single(OPENING_PRICE, "")
@@ -80,12 +80,12 @@ class SubscribedBook:
         if levels == before or kind not in self._kinds:
             return
         self._sides[kind] = levels
-        name, updates = f"269={kind}\x0155={self._symbol}\x01", []
+        name, updates = f"269={kind}\x01{self._name}", []
         gone = {level.price: level for level in before}
         for level in levels:
             known = gone.pop(level.price, None)
             if known != level:
-                updates.append(f"279={'0' if known is None else '1'}\x01{name}{_level(level)}")
+                updates.append(f"279={'0' if known is None else '1'}\x01{name}{self._writer.level(level)}")
         for price in gone:
             self._unsent.append(f"279=2\x01{name}270={dollars(price)}\x01")
         self._unsent += updates
@@ -101,13 +101,4 @@ class SubscribedBook:
         else:
             del self._singles[kind]
             action = "2"
-        self._unsent.append(f"279={action}\x01269={kind}\x0155={self._symbol}\x01{values}")
-
-
-def _level(level: LevelView) -> str:
-    price = dollars(level.price)
-    return f"270={price}\x01271={level.quantity}\x01346={level.orders}\x019374={level.customer_quantity}\x01"
-
-
-def _synthetic(price: int | None, size: int, customer: bool) -> str:
-    return "" if price is None else f"270={dollars(price)}\x01271={size}\x019374={'1' if customer else '0'}\x01"
+        self._unsent.append(f"279={action}\x01269={kind}\x01{self._name}{values}")

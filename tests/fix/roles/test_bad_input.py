@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.fix.dialects.instructions import UNSUPPORTED
+from gateway.fix.dialects.spreadpit.instructions import UNSUPPORTED
 from tests.fix.roles.market import ABC, A, B, expect, one_version
 
 BAD_ORDERS = [

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from gateway.fix.dialects.instructions import UNSUPPORTED
+from gateway.fix.dialects.spreadpit.instructions import UNSUPPORTED
 from gateway.fix.protocol import load_dictionary
 from gateway.settings import SHIPPED_DIR
 from tests.fix.roles.market import expect, one_version

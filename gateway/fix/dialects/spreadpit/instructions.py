@@ -9,9 +9,13 @@ from exchange.model.reasons import Refusal
 from exchange.model.terms import CAPACITIES, Capacity, Handling, Mtp, NewOrder, Routing, Sessions, TimeInForce
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
-from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, refusal
+from gateway.fix.dialects.context import Context
+from gateway.fix.dialects.fields import Fields, refusal
+from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import parse_timestamp
 from gateway.settings import SessionSettings
+
+MtpCancel = Literal["newest", "oldest", "both"]
 
 TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
     "0": "day",
@@ -66,56 +70,70 @@ TERMS_BY_TAG: Final = {
 }
 """The terms that each instruction sets, but for RoutingInst, whose defaults can be spelled out."""
 
-_HANDLINGS: Final[dict[str, Handling]] = {"B": "book-only", "P": "post-only", "D": "complex-only"}
-_ROUTING_INSTS: Final = {
-    first + second: (handling, coa)
-    for first, handling in _HANDLINGS.items()
-    for second, coa in (("", None), ("S", True), ("L", False))
-}
+HANDLINGS: Final[dict[str, Handling]] = {"B": "book-only", "P": "post-only", "D": "complex-only"}
+COA_CHOICES: Final = {"": None, "S": True, "L": False}
+
 _SESSIONS: Final[dict[str, Sessions]] = {"R": "rth", "A": "all", "B": "rth-curb"}
 _FLOOR_ROUTINGS: Final[dict[str, Routing]] = {"E": "electronic", "X": "floor-if-needed", "D": "floor"}
-_MTP_CANCELS: Final[dict[str, Literal["newest", "oldest", "both"]]] = {"N": "newest", "O": "oldest", "B": "both"}
-_MTP: Final = re.compile(r"([NOB])([FM])([0-9A-Za-z]?)")
-_STRICT_CLIENT_ID: Final = re.compile(r'(?:(?![,;|@"])[!-~])+')
+_MTP: Final = re.compile(r"(.)([FM])([0-9A-Za-z]?)")
 _LAST_NS: Final = 2**63 - 1
 
 
-def with_instructions(order: NewOrder, fields: Fields, profile: SessionSettings) -> NewOrder:
-    """The order with the instructions in `fields`, and the defaults for those that are not there."""
-    read.refuse_any(fields, UNSUPPORTED)
-    handling, coa = (
-        read.choice(fields, tags.RoutingInst, _ROUTING_INSTS) if tags.RoutingInst in fields else (None, None)
-    )
-    exec_inst = fields.get(tags.ExecInst, "").replace(" ", "")
-    if exec_inst.strip("G1"):
-        raise refusal(tags.ExecInst, "takes only G (all-or-none) and 1 (not held)")
-    time_in_force = read.choice(fields, tags.TimeInForce, TIMES_IN_FORCE, "0")
-    return replace(
-        order,
-        time_in_force=time_in_force,
-        expire_ns=_expire_ns(fields, time_in_force),
-        handling=handling,
-        coa=coa,
-        auction_id=read.identifier(fields, tags.AuctionID) if tags.AuctionID in fields else None,
-        all_or_none="G" in exec_inst,
-        not_held="1" in exec_inst,
-        attributable=read.choice(fields, tags.AttributedQuote, {"Y": True, "N": False}, "N"),
-        mtp=_mtp(fields),
-        sessions=read.choice(fields, tags.SessionEligibility, _SESSIONS, "R"),
-        rth_only=tags.AuctionID in fields and fields.get(tags.SessionEligibility) == "R",
-        routing=read.choice(fields, tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
-        workstation=read.text(fields, tags.FloorDestination, ""),
-        drill_through=read.optional_price(fields, tags.DrillThruProtection),
-        broker=read.text(fields, tags.StockBroker, profile.broker),
-        cancel_on_halt=profile.cancel_on_halt,
-    )
+class Instructions:
+    def __init__(self, context: Context, names: Names) -> None:
+        self._context, self._names = context, names
+        self.unsupported = UNSUPPORTED
+        self.tags = frozenset({*UNSUPPORTED, *TERMS_BY_TAG, tags.RoutingInst}) - {tags.OrderCapacity, tags.TimeInForce}
+        """An order with none of these, that is not GTD, has the defaults."""
+        self._routing_insts: dict[str, tuple[Handling | None, bool | None]] = {
+            first + second: (handling, coa)
+            for first, handling in HANDLINGS.items()
+            for second, coa in COA_CHOICES.items()
+        }
+        self._attributions = {"Y": True, "N": False}
+        self._mtp_cancels: dict[str, MtpCancel] = {"N": "newest", "O": "oldest", "B": "both"}
 
+    def apply(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> NewOrder:
+        """The order with the instructions in `fields`, and the defaults for those that are not there."""
+        read.refuse_any(fields, self.unsupported)
+        handling, coa = (
+            read.choice(fields, tags.RoutingInst, self._routing_insts) if tags.RoutingInst in fields else (None, None)
+        )
+        exec_inst = fields.get(tags.ExecInst, "").replace(" ", "")
+        if exec_inst.strip("G1"):
+            raise refusal(tags.ExecInst, "takes only G (all-or-none) and 1 (not held)")
+        time_in_force = read.choice(fields, tags.TimeInForce, TIMES_IN_FORCE, "0")
+        expire_ns = _expire_ns(fields, time_in_force)
+        auction_id = self._names.read_auction_id(fields)
+        return replace(
+            order,
+            time_in_force=time_in_force,
+            expire_ns=expire_ns,
+            handling=handling,
+            coa=coa,
+            auction_id=auction_id,
+            all_or_none="G" in exec_inst,
+            not_held="1" in exec_inst,
+            attributable=read.choice(fields, tags.AttributedQuote, self._attributions, "N"),
+            mtp=self._mtp(fields),
+            sessions=read.choice(fields, tags.SessionEligibility, _SESSIONS, "R"),
+            rth_only=auction_id is not None and fields.get(tags.SessionEligibility) == "R",
+            routing=read.choice(fields, tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
+            workstation=read.text(fields, tags.FloorDestination, ""),
+            drill_through=read.optional_price(fields, tags.DrillThruProtection),
+            broker=read.text(fields, tags.StockBroker, profile.broker),
+            cancel_on_halt=profile.cancel_on_halt,
+        )
 
-def read_client_id(fields: Fields, profile: SessionSettings, tag: int = tags.ClOrdID) -> str:
-    client_id = read.text(fields, tag, None, MAX_CLIENT_ID)
-    if profile.strict and not _STRICT_CLIENT_ID.fullmatch(client_id):
-        raise refusal(tag, "takes printable ASCII with no space, comma, semicolon, pipe, at sign or double quote")
-    return client_id
+    def _mtp(self, fields: Fields) -> Mtp | None:
+        if tags.PreventMatch not in fields:
+            return None
+        match = _MTP.fullmatch(fields[tags.PreventMatch])
+        if match is None or match[1] not in self._mtp_cancels:
+            *others, last = self._mtp_cancels
+            problem = f"must be {', '.join(others)} or {last}, then F or M, then at most one letter or digit"
+            raise refusal(tags.PreventMatch, problem)
+        return Mtp(self._mtp_cancels[match[1]], "firm" if match[2] == "F" else "efid", match[3])
 
 
 def read_efid(fields: Fields, profile: SessionSettings) -> str:
@@ -148,12 +166,3 @@ def _expire_ns(fields: Fields, time_in_force: TimeInForce) -> int | None:
     if not 0 < expire_ns <= _LAST_NS:
         raise refusal(tags.ExpireTime, "is out of range")
     return expire_ns
-
-
-def _mtp(fields: Fields) -> Mtp | None:
-    if tags.PreventMatch not in fields:
-        return None
-    match = _MTP.fullmatch(fields[tags.PreventMatch])
-    if match is None:
-        raise refusal(tags.PreventMatch, "must be N, O or B, then F or M, then at most one letter or digit")
-    return Mtp(_MTP_CANCELS[match[1]], "firm" if match[2] == "F" else "efid", match[3])

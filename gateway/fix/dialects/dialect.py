@@ -1,0 +1,28 @@
+"""A dialect: all that reads a session's messages and writes to it."""
+
+from typing import Final
+
+from gateway.fix.dialects import spreadpit
+from gateway.fix.dialects.context import Context
+
+PARTS: Final = {"spreadpit": spreadpit.PARTS}
+
+
+class Dialect:
+    """One dialect on one FIX version. Sessions that agree on both share it."""
+
+    def __init__(self, name: str, version: str, context: Context) -> None:
+        parts = PARTS[name]
+        self.name, self.version = name, version
+        self.message_types = parts.message_types
+        self.names = names = parts.names(context, version)
+        echoes = parts.echoes(names, version)
+        self.orders = parts.orders(context, names, parts.instructions(context, names), echoes)
+        self.crosses = parts.crosses(self.orders)
+        self.changes = parts.changes(context, self.orders)
+        self.quotes = parts.quotes(self.orders)
+        self.reports = parts.reports(context, version, names, echoes)
+        self.answers = parts.answers(context, version, names, echoes)
+        self.notices = parts.notices(context, version, names)
+        self.market_data = parts.market_data(version, names)
+        self.routed = parts.routed(version, names, echoes)

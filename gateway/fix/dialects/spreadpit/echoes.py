@@ -1,0 +1,76 @@
+"""Writes an order's echo, and gives the echo of any order as this dialect would have written it."""
+
+from functools import lru_cache
+from typing import Final
+
+from exchange.model.terms import Capacity, NewOrder
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.echo import routing_field, sent_fields
+from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES, root_of
+from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.protocol import clean, encode_fields, format_timestamp
+from gateway.settings import SessionSettings
+
+TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
+
+_HANDLING_CODES: Final = {handling: code for code, handling in HANDLINGS.items()}
+_COA_CODES: Final = {None: "", True: "S", False: "L"}
+
+
+class Echoes:
+    def __init__(self, names: Names, version: str) -> None:
+        self._names, self._version = names, version
+        self._repeated: tuple[int, ...] = (tags.Account, tags.OpenClose, tags.ExecInst, tags.RoutingInst, tags.CrossID)
+        self._series: tuple[int, ...] = (tags.SecurityType, *sorted(SERIES_TAGS))
+        self._of_quote = lru_cache(maxsize=16_384)(self._quote_fields)
+
+    def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
+        """For an order that was read from `fields`."""
+        return self._write(order, fields).encode("latin-1")
+
+    def refused(self, fields: Fields) -> bytes:
+        return self.unread(fields).encode("latin-1")
+
+    def unread(self, fields: Fields) -> str:
+        """For an order that could not be read: only what is valid on a report whatever the order said."""
+        kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in (tags.Account, tags.OrderCapacity, tags.CrossID)]
+        named = [(54, fields.get(tags.Side, "1")), (55, fields.get(tags.Symbol, "[N/A]")[:MAX_TEXT])]
+        series = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in self._series]
+        return routing_field(fields) + encode_fields([*kept, *named, *series])
+
+    def of(self, order: NewOrder) -> str:
+        """The echo of any order."""
+        echo = order.echo.decode("latin-1")
+        return echo if echo[:1].isdigit() and not order.quote else self._rewritten(order)
+
+    def _rewritten(self, order: NewOrder) -> str:
+        """A quote's echo has at most tag 128, and an order that did not come over FIX has none."""
+        if order.quote:
+            return order.echo.decode("latin-1") + self._of_quote(order.capacity, order.side, order.symbol)
+        fields = sent_fields(order)
+        if order.echo:
+            fields.pop(tags.RoutingInst, None)
+            if order.handling or order.coa is not None:
+                fields[tags.RoutingInst] = _HANDLING_CODES[order.handling or "book-only"] + _COA_CODES[order.coa]
+        return self._write(order, fields)
+
+    def _quote_fields(self, capacity: Capacity, side: int, symbol: str) -> str:
+        return self._write(NewOrder("", "", "", capacity, side, 0, None, symbol), {})
+
+    def _write(self, order: NewOrder, fields: Fields) -> str:
+        owner = f"{routing_field(fields)}47={order.capacity}\x0159={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
+        return owner + self._terms(order, fields)
+
+    def _terms(self, order: NewOrder, fields: Fields) -> str:
+        """From the expiry time on."""
+        text = "" if order.expire_ns is None else f"126={format_timestamp(order.expire_ns)}\x01"
+        for tag in self._repeated:
+            if tag in fields:
+                text += f"{tag}={read.text(fields, tag)}\x01"
+        text += f"54={fields.get(tags.Side) or SIDE_CODES.get(order.side, '7')}\x01"
+        if order.symbol or not order.legs:
+            return text + self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
+        return f"{text}55={clean(root_of(order.legs))}\x01167=MLEG\x01"

@@ -1,0 +1,45 @@
+"""Writes the entries of market data."""
+
+from typing import Final
+
+from exchange.model.events import Status, Traded
+from exchange.model.prices import dollars
+from exchange.model.views import LevelView
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.dialects.spreadpit.notices import STATUS_CODES
+from gateway.fix.protocol import encode_fields
+
+BID: Final = "0"
+OFFER: Final = "1"
+TRADE: Final = "2"
+OPENING_PRICE: Final = "4"
+IMBALANCE: Final = "A"
+SYNTHETIC_BID: Final = "S"
+SYNTHETIC_OFFER: Final = "T"
+ENTRY_TYPES: Final = frozenset({BID, OFFER, TRADE, OPENING_PRICE, IMBALANCE, SYNTHETIC_BID, SYNTHETIC_OFFER})
+
+
+class MarketDataWriter:
+    def __init__(self, version: str, names: Names) -> None:
+        self.entry_types = ENTRY_TYPES
+        """Those that a request may list."""
+        self.default_entry_types = ENTRY_TYPES
+        self._version, self._names = version, names
+
+    def name(self, symbol: str) -> str:
+        """The fields that name an instrument."""
+        return f"55={self._names.public_symbol(symbol)}\x01"
+
+    def snapshot(self, request_id: str, symbol: str, status: Status | None, last: bool, entries: list[str]) -> str:
+        state = encode_fields([(326, status and STATUS_CODES[status]), (912, "Y" * last)])
+        return f"262={request_id}\x01{self.name(symbol)}{state}268={len(entries)}\x01{''.join(entries)}"
+
+    def level(self, level: LevelView) -> str:
+        price = dollars(level.price)
+        return f"270={price}\x01271={level.quantity}\x01346={level.orders}\x019374={level.customer_quantity}\x01"
+
+    def synthetic(self, price: int, size: int, customer: bool) -> str:
+        return f"270={dollars(price)}\x01271={size}\x019374={'1' if customer else '0'}\x01"
+
+    def trade(self, trade: Traded) -> str:
+        return f"270={dollars(trade.price)}\x01271={trade.quantity}\x01880={trade.trade_id}\x019375={trade.venue}\x01"

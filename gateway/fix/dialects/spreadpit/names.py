@@ -1,0 +1,117 @@
+"""How instruments, orders and auctions are named, in both directions."""
+
+from typing import Final
+
+from exchange.model.instruments import Leg, Series
+from exchange.model.prices import DOLLAR
+from exchange.model.reasons import Refusal
+from exchange.model.terms import Marking
+from gateway import cboe_ids
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.context import Context
+from gateway.fix.dialects.fields import Fields, refusal
+from gateway.fix.dialects.instruments import (
+    instrument_fields,
+    is_strategy,
+    is_variance,
+    leg_entries,
+    legs_group,
+    option_of,
+    read_leg,
+    read_leg_symbol,
+    read_symbol,
+)
+from gateway.fix.protocol import Message
+
+_NO_SERIES: Final = "names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
+
+
+class Names:
+    def __init__(self, context: Context, version: str) -> None:
+        self.version = version
+        self.auction_tags: tuple[int, ...] = (tags.AuctionID,)
+        """Those that make an order a response."""
+        self._view = context.view
+
+    # From FIX
+
+    def symbol(self, fields: Fields) -> str:
+        """The core's symbol for whatever tag 55 and its companions name."""
+        return read_symbol(fields)
+
+    def simple_symbol(self, fields: Fields) -> str:
+        """A series or a variance portfolio."""
+        if fields.get(tags.SecurityType, "OPT") != "OPT":
+            raise refusal(tags.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
+        symbol = self.symbol(fields)
+        if not (option_of(symbol) or is_variance(symbol)):
+            raise Refusal("Y", f"{tags.label(tags.Symbol)} {_NO_SERIES}")
+        if tags.ContractMultiplier in fields:
+            self._check_multiplier(fields, tags.ContractMultiplier, symbol)
+        return symbol
+
+    def strategy(self, fields: Fields) -> str:
+        """The strategy id in tag 55, or "". A response may give the feed's symbol."""
+        symbol = read.text(fields, tags.Symbol, "")
+        if is_strategy(symbol):
+            return symbol
+        return "" if fields.keys().isdisjoint(self.auction_tags) else self._strategy_on_feed(symbol)
+
+    def leg_entries(self, message: Message) -> list[Fields]:
+        """Each leg, in the tags of group 555."""
+        return leg_entries(message)
+
+    def leg(self, entry: Fields) -> Leg:
+        leg = read_leg(entry)
+        if tags.LegContractMultiplier in entry:
+            self._check_multiplier(entry, tags.LegContractMultiplier, leg.symbol)
+        return leg
+
+    def leg_symbol(self, entry: Fields) -> str:
+        return read_leg_symbol(entry)
+
+    def read_order_id(self, fields: Fields, tag: int) -> int:
+        return read.identifier(fields, tag)
+
+    def read_auction_id(self, fields: Fields) -> int | None:
+        """Ours, or the feed's."""
+        for tag in self.auction_tags:
+            if tag in fields:
+                return cboe_ids.read_auction(fields[tag]) or read.identifier(fields, tag)
+        return None
+
+    # To FIX
+
+    def order_id(self, order_id: int) -> str:
+        return str(order_id)
+
+    def auction_id(self, auction_id: int) -> str:
+        return str(auction_id)
+
+    def exec_id(self, exec_id: int, leg: int = 0) -> str:
+        return f"{exec_id}-{leg}" if leg else str(exec_id)
+
+    def public_symbol(self, symbol: str) -> str:
+        """As notices and market data have it."""
+        return symbol
+
+    def instrument_fields(self, symbol: str, name: str = "") -> str:
+        """Tag 55 and those that go with it. `name` is what the sender had in tag 55."""
+        return instrument_fields(symbol, name)
+
+    def security_id(self, symbol: str) -> str:
+        return f"48={symbol}\x01"
+
+    def legs_group(self, legs: tuple[Leg, ...], marking: Marking = "long") -> str:
+        return legs_group(legs, self.version, marking)
+
+    def _strategy_on_feed(self, text: str) -> str:
+        """It must exist, since a root may look like such a symbol."""
+        symbol = cboe_ids.read_symbol(self._view, text) or ""
+        return symbol if is_strategy(symbol) and self._view.instrument(symbol) else ""
+
+    def _check_multiplier(self, fields: Fields, tag: int, symbol: str) -> None:
+        series = self._view.instrument(symbol)
+        if isinstance(series, Series) and read.price(fields, tag) != series.multiplier * DOLLAR:
+            raise refusal(tag, f"is {fields[tag]}, but that of {symbol} is {series.multiplier}")

@@ -1,0 +1,222 @@
+"""Reads new orders: simple (D), multileg (AB), and the parts that crosses and definitions share with them."""
+
+import re
+from collections.abc import Callable
+from typing import Final, NamedTuple
+
+from msgspec.structs import replace
+
+from exchange.model.commands import DefineStrategy
+from exchange.model.instruments import Leg, Strategy
+from exchange.model.prices import BUY, SELL
+from exchange.model.reasons import Refusal
+from exchange.model.terms import Capacity, Marking, NewOrder
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.context import Context
+from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, refusal
+from gateway.fix.dialects.instruments import SHORT_SALES, is_strategy, option_of
+from gateway.fix.dialects.spreadpit.echoes import Echoes
+from gateway.fix.dialects.spreadpit.instructions import (
+    CAPACITY_CODES,
+    TIMES_IN_FORCE,
+    Instructions,
+    read_efid,
+    read_limit,
+)
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.protocol import FIX42, Message
+from gateway.settings import SessionSettings
+
+SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
+MULTILEG_SIDES: Final = {"1": BUY, "B": BUY, "2": SELL, "C": SELL}
+POSITION_EFFECTS: Final = {"O": "open", "C": "close", "N": "none"}
+
+_MAX_REFUSED_ID: Final = 256
+_STRICT_CLIENT_ID: Final = re.compile(r'(?:(?![,;|@"])[!-~])+')
+_CROSS_ONLY: Final = frozenset(
+    {tags.AutoMatch, tags.AutoMatchPrice, tags.LastPriority, tags.CrossID, tags.CrossType, tags.NoSides, tags.EFID}
+)
+
+
+class Instrument(NamedTuple):
+    """What an order trades, in the terms of `NewOrder`."""
+
+    symbol: str
+    legs: tuple[Leg, ...] = ()
+    marking: Marking = "long"
+    effects_given: bool = False
+    """Whether every option leg says if it opens or closes a position."""
+
+
+class OrderReader:
+    def __init__(self, context: Context, names: Names, instructions: Instructions, echoes: Echoes) -> None:
+        self.names, self.instructions = names, instructions
+        self._context, self._echoes = context, echoes
+        self._max_client_id = MAX_CLIENT_ID
+        self._not_simple = _CROSS_ONLY | {*names.auction_tags, tags.NoLegs}
+
+    def order(self, message: Message, profile: SessionSettings) -> NewOrder:
+        fields = message.fields
+        if self._is_simple(message):
+            read.refuse_any(fields, self._not_simple)
+            side = read.choice(fields, tags.Side, SIMPLE_SIDES)
+            return self.entry(fields, profile, Instrument(self.names.simple_symbol(fields)), side)
+        read.refuse_any(fields, _CROSS_ONLY)
+        instrument = self.strategy(message)
+        return self.entry(fields, profile, instrument, self.multileg_side(fields, instrument))
+
+    def entry(
+        self, fields: Fields, profile: SessionSettings, instrument: Instrument, side: int, efid: str = ""
+    ) -> NewOrder:
+        """One order, of its own or in a cross."""
+        order = NewOrder(
+            profile.comp_id,
+            self.client_id(fields, profile),
+            efid or read_efid(fields, profile),
+            self.capacity(fields, profile),
+            side,
+            read.quantity(fields, tags.OrderQty),
+            read_limit(fields),
+            instrument.symbol,
+            TIMES_IN_FORCE.get(fields.get(tags.TimeInForce, "0"), "gtd"),
+            legs=instrument.legs,
+            broker=profile.broker,
+            marking=read.choice(fields, tags.StockLegShortSale, SHORT_SALES)
+            if tags.StockLegShortSale in fields
+            else instrument.marking,
+            cancel_on_halt=profile.cancel_on_halt,
+        )
+        if order.time_in_force == "gtd" or not self.instructions.tags.isdisjoint(fields):
+            order = self.instructions.apply(order, fields, profile)
+        order = self._finish(order, fields, profile, instrument)
+        return replace(order, echo=self._echoes.make(order, fields, profile))
+
+    def definition(self, message: Message, profile: SessionSettings) -> DefineStrategy:
+        fields = message.fields
+        read_efid(fields, profile)
+        legs = tuple([self.names.leg(entry) for entry in self.names.leg_entries(message)])
+        if not legs:
+            raise refusal(tags.NoLegs, "is required")
+        request_id = read.text(fields, tags.SecurityReqID, "") or read.text(fields, tags.ClOrdID, "")
+        return DefineStrategy(profile.comp_id, request_id, legs)
+
+    def client_id(self, fields: Fields, profile: SessionSettings, tag: int = tags.ClOrdID) -> str:
+        client_id = read.text(fields, tag, None, self._max_client_id)
+        if profile.strict and not _STRICT_CLIENT_ID.fullmatch(client_id):
+            raise refusal(tag, "takes printable ASCII with no space, comma, semicolon, pipe, at sign or double quote")
+        return client_id
+
+    def capacity(self, fields: Fields, profile: SessionSettings, default: Capacity | None = None) -> Capacity:
+        return read.choice(fields, tags.OrderCapacity, CAPACITY_CODES, default)
+
+    def strategy(self, message: Message) -> Instrument:
+        """The short form if tag 55 is a strategy id or there are no legs, and else the long form."""
+        fields, names = message.fields, self.names
+        if fields.get(tags.SecurityType, "MLEG") != "MLEG":
+            raise refusal(tags.SecurityType, "must be MLEG")
+        entries, symbol = names.leg_entries(message), names.strategy(fields)
+        if not entries:
+            if symbol:
+                return Instrument(symbol)
+            text = f"send {tags.label(tags.NoLegs)}, or a strategy id in {tags.label(tags.Symbol)}"
+            raise Refusal("Y" if tags.Symbol in fields else "Z", text)
+        if symbol and any(entry.get(tags.LegSymbol) == symbol for entry in entries):
+            symbol = ""
+        if symbol and not any(tags.LegSymbol in entry for entry in entries):
+            legs = _name_legs(self._context.view.instrument(symbol), entries)
+        else:
+            legs = tuple([names.leg(entry) for entry in entries])
+        marking: Marking = "long"
+        for entry in entries:
+            marking = SHORT_SALES.get(entry.get(tags.LegSide, ""), marking)
+        options = [entry for leg, entry in zip(legs, entries, strict=True) if option_of(leg.symbol)]
+        effects = [entry.get(tags.LegPositionEffect) for entry in options]
+        return Instrument(symbol, legs, marking, bool(effects) and POSITION_EFFECTS.keys() >= set(effects))
+
+    def multileg_side(self, fields: Fields, instrument: Instrument) -> int:
+        if instrument.symbol:
+            return read.choice(fields, tags.Side, MULTILEG_SIDES)
+        side = read.choice(fields, tags.Side, MULTILEG_SIDES, "1")
+        if side == SELL and fields[8] == FIX42:
+            problem = "is ambiguous on a long-form order in FIX 4.2: reverse the legs and the price's sign"
+            raise refusal(tags.Side, problem)
+        return side
+
+    def unreadable(self, message: Message, fields: Fields, profile: SessionSettings) -> NewOrder:
+        """As much as can be said of an order in a message that is refused, for its report and for the record."""
+        efid = fields.get(tags.OnBehalfOfCompID, "")
+        try:
+            capacity = self.capacity(fields, profile)
+        except Refusal:
+            capacity = "F"
+        return NewOrder(
+            profile.comp_id,
+            fields.get(tags.ClOrdID, "NONE")[:_MAX_REFUSED_ID],
+            efid if efid in profile.efids else profile.efids[0],
+            capacity,
+            MULTILEG_SIDES.get(fields.get(tags.Side, "1"), SELL),
+            _or_none(read.quantity, fields, tags.OrderQty) or 0,
+            _or_none(read.price, fields, tags.Price),
+            self._readable_symbol(message),
+            echo=self._echoes.refused(fields),
+            legs=self._readable_legs(message),
+        )
+
+    def _is_simple(self, message: Message) -> bool:
+        return message.msg_type == "D"
+
+    def _finish(self, order: NewOrder, fields: Fields, profile: SessionSettings, instrument: Instrument) -> NewOrder:
+        """The last word on an order that has been read."""
+        if profile.strict:
+            read.required(fields, tags.TransactTime)
+            check_position_effects(fields, order, instrument)
+        return order
+
+    def _readable_symbol(self, message: Message) -> str:
+        """The series or the strategy id, if the message names one."""
+        try:
+            symbol = self.names.symbol(message.fields)
+        except Refusal:
+            return ""
+        return symbol if option_of(symbol) or is_strategy(symbol) else ""
+
+    def _readable_legs(self, message: Message) -> tuple[Leg, ...]:
+        """All of them or none."""
+        try:
+            return tuple([self.names.leg(entry) for entry in self.names.leg_entries(message)])
+        except Refusal:
+            return ()
+
+
+def check_position_effects(fields: Fields, order: NewOrder, instrument: Instrument) -> None:
+    """All but Market-Makers say whether they open or close a position."""
+    if order.capacity in ("M", "N"):
+        return
+    if not (instrument.legs or is_strategy(instrument.symbol)):
+        read.choice(fields, tags.OpenClose, POSITION_EFFECTS)
+    elif tags.LegPositionEffects in fields:
+        if not POSITION_EFFECTS.keys() >= set(fields[tags.LegPositionEffects]):
+            raise refusal(tags.LegPositionEffects, "must be O, C or N for each leg")
+    elif not instrument.effects_given:
+        raise refusal(tags.LegPositionEffect, "is required on each option leg: O, C or N")
+
+
+def _or_none(reader: Callable[[Fields, int], int], fields: Fields, tag: int) -> int | None:
+    try:
+        return reader(fields, tag)
+    except Refusal:
+        return None
+
+
+def _name_legs(strategy: object, entries: list[Fields]) -> tuple[Leg, ...]:
+    """Short-form legs that say only their id and position effect follow the canonical order."""
+    if not isinstance(strategy, Strategy):
+        raise Refusal("Y", f"{tags.label(tags.Symbol)} names no strategy")
+    if len(entries) != len(strategy.legs):
+        raise refusal(tags.NoLegs, f"must be {len(strategy.legs)} for this strategy")
+    if any(entry.keys() - {tags.LegRefID, tags.LegPositionEffect} for entry in entries):
+        raise refusal(tags.LegSymbol, "is required on a leg that has more than 654 and 564")
+    return tuple(
+        replace(leg, ref=read.text(entry, tags.LegRefID, "")) for leg, entry in zip(strategy.legs, entries, strict=True)
+    )

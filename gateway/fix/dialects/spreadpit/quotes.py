@@ -1,0 +1,82 @@
+"""Reads a MassQuote."""
+
+from typing import Final, NamedTuple
+
+from exchange.model.commands import MassQuote, QuoteEntry
+from exchange.model.prices import BUY
+from exchange.model.reasons import Reason, Refusal
+from exchange.model.terms import NewOrder
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.echo import routing_field
+from gateway.fix.dialects.fields import Fields
+from gateway.fix.dialects.spreadpit.instructions import TERMS_BY_TAG, read_efid
+from gateway.fix.dialects.spreadpit.orders import OrderReader
+from gateway.fix.protocol import Message
+from gateway.settings import SessionSettings
+
+SentQuote = tuple[str, Fields]
+"""An entry as it was sent, after the id of its set."""
+
+_ON_QUOTES: Final = {tags.OrderCapacity, tags.TimeInForce, tags.PreventMatch, tags.SessionEligibility}
+_NOT_ON_QUOTES: Final = frozenset(TERMS_BY_TAG.keys() - _ON_QUOTES)
+
+
+class QuoteRequest(NamedTuple):
+    command: MassQuote
+    passed: list[SentQuote]
+    """The command's entries."""
+    unread: list[tuple[SentQuote, Reason]]
+
+
+class QuoteReader:
+    def __init__(self, orders: OrderReader) -> None:
+        self._orders = orders
+
+    def mass_quote(self, message: Message, profile: SessionSettings) -> QuoteRequest:
+        fields, orders = message.fields, self._orders
+        read.refuse_any(fields, _NOT_ON_QUOTES)
+        read.choice(fields, tags.TimeInForce, {"0": "day"}, "0")
+        efid, capacity = read_efid(fields, profile), orders.capacity(fields, profile, "M")
+        terms = NewOrder(profile.comp_id, "", efid, capacity, BUY, 0, None)
+        instructions = {tag: value for tag, value in fields.items() if tag != tags.QuoteID}
+        if not orders.instructions.tags.isdisjoint(instructions):
+            terms = orders.instructions.apply(terms, instructions, profile)
+        quote_id = orders.client_id(fields, profile, tags.QuoteID)
+        entries: list[QuoteEntry] = []
+        passed: list[SentQuote] = []
+        unread: list[tuple[SentQuote, Reason]] = []
+        for quote_set in message.group(tags.NoQuoteSets):
+            set_id = quote_set.fields[tags.QuoteSetID]
+            for entry in quote_set.group(tags.NoQuoteEntries):
+                try:
+                    entries.append(self._entry(entry.fields))
+                except Refusal as refusal:
+                    unread.append(((set_id, entry.fields), refusal.reason))
+                else:
+                    passed.append((set_id, entry.fields))
+        command = MassQuote(
+            session=profile.comp_id,
+            client_id=quote_id,
+            efid=efid,
+            entries=tuple(entries),
+            capacity=capacity,
+            handling=terms.handling or "book-only",
+            mtp=terms.mtp,
+            sessions=terms.sessions,
+            cancel_on_halt=profile.cancel_on_halt,
+            echo=routing_field(fields).encode("latin-1"),
+        )
+        return QuoteRequest(command, passed, unread)
+
+    def _entry(self, fields: Fields) -> QuoteEntry:
+        bid, offer = _read_side(fields, tags.BidPx, tags.BidSize), _read_side(fields, tags.OfferPx, tags.OfferSize)
+        return QuoteEntry(self._orders.names.simple_symbol(fields), *bid, *offer)
+
+
+def _read_side(fields: Fields, price_tag: int, size_tag: int) -> tuple[int, int]:
+    """Price and size. A side that is left out is withdrawn, but a price without its size is a mistake."""
+    if size_tag not in fields and not read.optional_price(fields, price_tag):
+        return 0, 0
+    size = read.quantity(fields, size_tag, 0)
+    return (read.price(fields, price_tag), size) if size else (0, 0)

@@ -1,0 +1,191 @@
+"""Writes execution reports, busts and corrections, in the terms that the order was sent in."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from exchange.model import events as on
+from exchange.model.events import Event, Filled, LegFill, OrderEvent
+from exchange.model.prices import dollars
+from exchange.model.reasons import Reason
+from exchange.model.terms import NewOrder
+from exchange.model.views import OrderView
+from gateway.fix.dialects.context import Context
+from gateway.fix.dialects.echo import owner_fields
+from gateway.fix.dialects.progress import (
+    average_price,
+    is_done_for_day,
+    leg_side,
+    numbered_legs,
+    order_status,
+    price_fields,
+    time_field,
+)
+from gateway.fix.dialects.spreadpit.echoes import Echoes
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.dialects.versions import amendment_fields, state_fields
+from gateway.fix.protocol import clean, encode_fields
+
+_VENUE_FLAGS: Final = {"caim": "b", "cross": "b", "csam": "s", "qcc": "Q"}
+_REJECT_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "O": 5, "D": 6}
+
+
+class ReportWriter:
+    """One method for each event about an order. Each gives the bodies of its messages."""
+
+    def __init__(self, context: Context, version: str, names: Names, echoes: Echoes) -> None:
+        self.amendment_type = "UCC"
+        self.by_event: dict[type[Event], Callable[[Any], list[str]]] = {
+            on.Accepted: self.accepted,
+            on.Rejected: self.rejected,
+            on.Filled: self.filled,
+            on.Cancelled: self.cancelled,
+            on.CancelPending: self.cancel_pending,
+            on.Replaced: self.replaced,
+            on.Repriced: self.repriced,
+            on.Nullified: self.nullified,
+            on.TradeAmended: self.amended,
+        }
+        self._context, self._version, self._names, self._echoes = context, version, names, echoes
+        self._states = {
+            kind + status: state_fields(kind, status, version) for kind in "034568DFI" for status in "0123468"
+        }
+
+    def accepted(self, event: on.Accepted) -> list[str]:
+        return [self._report(event, "00", price_fields(event.terms.price))]
+
+    def rejected(self, event: on.Rejected) -> list[str]:
+        price, reason = event.terms.price, event.reason
+        details = f"103={_REJECT_REASONS.get(reason.code, 0)}\x0158={self._text(reason)}\x01"
+        return [self._report(event, "88", details if price is None else price_fields(price) + details)]
+
+    def filled(self, event: Filled) -> list[str]:
+        state = "F1" if event.leaves else "F" + order_status(event)
+        trade = f"880={event.trade_id}\x019730={liquidity(event)}\x019372={event.rule}\x01"
+        kind = f"442=3\x019373={len(event.legs)}\x01" if event.legs else "442=1\x01"
+        details = f"{price_fields(event.terms.price)}31={dollars(event.price)}\x0132={event.quantity}\x01{trade}{kind}"
+        report = self._report(event, state, details)
+        return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
+
+    def cancelled(self, event: on.Cancelled) -> list[str]:
+        terms, reason = event.terms, event.reason
+        details = f"{price_fields(terms.price)}84={event.quantity}\x0158={self._text(reason)}\x01"
+        return [self._report(event, "33" if is_done_for_day(terms, reason) else "44", details, event.request_id)]
+
+    def cancel_pending(self, event: on.CancelPending) -> list[str]:
+        return [self._report(event, "66", price_fields(event.terms.price), event.request_id)]
+
+    def replaced(self, event: on.Replaced) -> list[str]:
+        details = f"{price_fields(event.terms.price)}41={clean(event.previous_client_id)}\x01"
+        return [self._report(event, "5" + order_status(event), details)]
+
+    def repriced(self, event: on.Repriced) -> list[str]:
+        details = f"{price_fields(event.price)}378=3\x019372={event.rule}\x01{repricing_text(event)}"
+        return [self._report(event, "D" + order_status(event), details)]
+
+    def nullified(self, event: on.Nullified) -> list[str]:
+        state = "D" + order_status(event) if event.leaves else "44"
+        details = f"{price_fields(event.terms.price)}{self._nullity(event)}58={self._text(event.reason)}\x01"
+        return [self._report(event, state, details)]
+
+    def amended(self, event: on.TradeAmended) -> list[str]:
+        """One for each report that a bust or a correction touches. The order stays as it is, so none speaks of it."""
+        fill, terms = event.fill, event.fill.terms
+        common = (
+            f"37={fill.order_id}\x0111={clean(terms.client_id)}\x01"
+            f"{amendment_fields(event.price is None, self._version)}880={fill.trade_id}\x01{time_field(event.time_ns)}"
+        )
+        return self._amendments(event, common)
+
+    def status(self, order: OrderView, request: str = "") -> str:
+        """It has no ExecID of its own. `request` is the fields that say what it answers."""
+        terms = order.terms
+        return (
+            f"{self._echoes.of(terms)}{self._names.security_id(order.symbol)}17=0\x01"
+            f"{self._states['I' + self.order_status(order)]}{self._order_fields(order, clean(terms.client_id))}"
+            f"{price_fields(terms.price)}{request}{time_field(self._context.engine.now_ns)}{self._legs(terms)}"
+        )
+
+    def order_status(self, order: OrderView) -> str:
+        return order_status(order)
+
+    def origin(self, terms: NewOrder) -> str:
+        """What a drop copy starts with."""
+        return f"128={clean(terms.efid)}\x019688={clean(terms.session)}\x01"
+
+    def _report(self, event: OrderEvent, state: str, details: str, request_id: str = "") -> str:
+        """`state` is ExecType as 4.4 has it, then OrdStatus."""
+        terms, names = event.terms, self._names
+        client_id, symbol = terms.client_id, event.symbol
+        if not terms.echo:  # text that did not come over FIX may hold anything
+            client_id, symbol, request_id = clean(client_id), clean(symbol), clean(request_id)
+        if request_id:
+            details += f"41={client_id}\x01"
+            client_id = request_id
+        security_id = names.security_id(symbol) if symbol else ""
+        body = (
+            f"{self._echoes.of(terms)}{security_id}17={names.exec_id(event.exec_id)}\x01"
+            f"{self._states[state]}{self._order_fields(event, client_id)}{details}{time_field(event.time_ns)}"
+        )
+        return body + self._legs(terms) if terms.legs else body
+
+    def _order_fields(self, order: OrderEvent | OrderView, client_id: str) -> str:
+        """What every report says of its order."""
+        terms, filled = order.terms, order.filled
+        fields = (
+            f"37={order.order_id}\x0111={client_id}\x0138={terms.quantity}\x01151={order.leaves}\x01"
+            f"14={filled}\x016={average_price(order.notional, filled) if filled else '0'}\x01"
+        )
+        return fields if terms.auction_id is None else fields + self._auction_field(terms.auction_id)
+
+    def _auction_field(self, auction_id: int) -> str:
+        return f"9370={auction_id}\x01"
+
+    def _legs(self, terms: NewOrder) -> str:
+        return self._names.legs_group(terms.legs, terms.marking) if terms.legs else ""
+
+    def _text(self, reason: Reason) -> str:
+        return clean(str(reason))
+
+    def _nullity(self, event: on.Nullified) -> str:
+        return encode_fields([(378, 5 if event.leaves else None), (84, event.quantity), (880, event.trade_id)])
+
+    def _leg_reports(self, event: Filled, state: str, trade: str) -> list[str]:
+        owner = owner_fields(self._echoes.of(event.terms))
+        order = self._order_fields(event, clean(event.terms.client_id))
+        common = f"{self._states[state]}{order}{trade}{time_field(event.time_ns)}"
+        return [
+            f"{owner}17={event.exec_id}-{number}\x01{self._leg_fields(event, leg, ref, leg.price)}{common}"
+            for number, leg, ref in numbered_legs(event)
+        ]
+
+    def _leg_fields(self, fill: Filled, leg: LegFill, ref: str, price: int) -> str:
+        return (
+            f"54={leg_side(fill, leg)}\x01{self._names.instrument_fields(leg.symbol)}48={leg.symbol}\x01654={ref}\x01"
+            f"527={fill.exec_id}\x0131={dollars(price)}\x0132={leg.quantity}\x01442=2\x01"
+        )
+
+    def _amendments(self, event: on.TradeAmended, common: str) -> list[str]:
+        """That of the order's own report, and then those of its legs."""
+        fill = event.fill
+        echo = self._echoes.of(fill.terms)
+        price = event.net_price if fill.legs else event.price
+        bodies = [
+            f"{echo}17={event.exec_id}\x0119={fill.exec_id}\x01{self._names.security_id(fill.symbol)}"
+            f"31={dollars(fill.price if price is None else price)}\x0132={fill.quantity}\x01"
+            f"442={3 if fill.legs else 1}\x01{common}"
+        ]
+        for number, leg, ref in numbered_legs(fill):
+            if event.price is None or leg.symbol == event.leg_symbol:
+                trade = self._leg_fields(fill, leg, ref, leg.price if event.price is None else event.price)
+                ids = f"17={event.exec_id}-{number}\x0119={fill.exec_id}-{number}\x01"
+                bodies.append(owner_fields(echo) + ids + trade + common)
+        return bodies
+
+
+def liquidity(fill: Filled) -> str:
+    """TradeLiquidityIndicator (9730)."""
+    return ("C" if fill.venue == "opening" else "A" if fill.added else "R") + _VENUE_FLAGS.get(fill.venue, "")
+
+
+def repricing_text(event: on.Repriced) -> str:
+    return f"58=Z: repriced to {dollars(event.price)} [{event.rule}]\x01"

@@ -15,7 +15,8 @@ import pytest
 from msgspec.structs import replace
 
 from exchange.model import events
-from exchange.model.commands import Configure
+from exchange.model.commands import Configure, Move, StrikeQuote
+from exchange.model.settings import HouseSettings
 from gateway import cboe_ids
 from gateway.settings import load_config
 from spreadpit.pitch import Books, Listener, decode
@@ -102,10 +103,37 @@ def dollars(price):
     return Decimal(price or 0) / 10_000
 
 
+def with_the_house(bench, random):
+    """An `apply` under which the house quotes, and the market now and then moves before a command."""
+
+    def apply(command, now_ns):
+        if isinstance(command, Configure):
+            return bench.apply(Configure(replace(command.settings, house=HouseSettings(size=20))), now_ns)
+        view, moved, changed = bench.engine.view, [], []
+        if random.random() < 0.1:
+            underlying, step = random.choice(view.underlyings()), random.choice((-10, 10))
+            markets = [view.away(each.symbol) for each in view.all_series() if each.underlying == underlying]
+            quotes = [
+                (
+                    each.symbol[:-8],
+                    (StrikeQuote(int(each.symbol[-8:]), each.bid // 100 + step, each.offer // 100 + step, 0, 0),),
+                )
+                for each in markets
+                if each.bid and each.offer and each.bid > 1000
+            ]
+            moved, changed = bench.apply(Move(underlying, None, tuple(quotes), unpins=True), now_ns), bench.changed
+        batch = moved + bench.apply(command, now_ns)
+        bench.changed += changed
+        return batch
+
+    return apply
+
+
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_from_the_start_and_from_a_spin_midway(seed):
     bench, tapes, late = Bench(), [Tape(name) for name in NAMES], {}
-    for count, (_, _, batch) in enumerate(episode.steps(seed, bench.engine, bench.apply)):
+    apply = with_the_house(bench, Random(seed)) if seed % 2 else bench.apply
+    for count, (_, _, batch) in enumerate(episode.steps(seed, bench.engine, apply)):
         for tape in tapes:
             name, blocks = tape.name, bench.take_blocks(tape.name)
             tape.hear(blocks, batch, bench.engine.view)
@@ -114,7 +142,7 @@ def test_from_the_start_and_from_a_spin_midway(seed):
                     late[name].apply(message)
             if count % 300 == 299:
                 late[name] = Books(name)
-                for data in bench.units[name].image().messages():
+                for data in filter(None, bench.units[name].image().messages()):  # An idle bench has no clock.
                     late[name].apply(decode(data, name))
             for books in filter(None, (tape.books, late.get(name))):
                 assert_same_books(books, bench.engine, name, bench.changed if count % 50 != 49 else None)

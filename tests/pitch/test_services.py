@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import ssl
 
 import pytest
 from msgspec.structs import replace
@@ -18,6 +19,7 @@ from spreadpit import ConnectError
 from spreadpit.pitch import Block, encode_block
 from spreadpit.pitch import messages as on
 from tests.pitch.rig import FREE_PORTS, SMALL, brief
+from tests.server.test_access import certificate  # noqa: F401
 from tests.support.orders import BUY, simple
 
 LOGIN = encode_block(Block(0, 0, [on.Login("0002", "FIRM", "", "")]))
@@ -186,6 +188,15 @@ async def test_logins(start, connect, listen, monkeypatch, secret):
     with pytest.raises(ConnectError, match="username or password is wrong"):
         await listen(venue, "simple")
     assert (await listen(venue, "simple", username="FIRM", password="ABCD00", session_sub_id="0002")).books
+
+
+async def test_the_services_are_under_tls_when_fix_is(start, connect, listen, certificate):  # noqa: F811
+    access = {"tls_certificate": str(certificate), "tls_key": str(certificate.with_name("key"))}
+    venue = await start(SMALL | {"pitch": {"simple": FREE_PORTS}, "access": access})
+    plain = await connect((await simple_feed(venue))["grp_port"], None)
+    plain.writer.write(LOGIN)
+    assert await plain.is_dropped()
+    assert (await listen(venue, "simple", tls=ssl.create_default_context(cafile=certificate))).books
 
 
 async def test_the_limit_on_connections_holds(start, connect):

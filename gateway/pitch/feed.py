@@ -7,6 +7,7 @@ from contextlib import AsyncExitStack, closing
 from datetime import date
 from typing import Any
 
+from gateway.logs import log
 from gateway.network import bind, listen
 from gateway.pitch.capture import Address
 from gateway.pitch.channel import Channel
@@ -68,6 +69,9 @@ class Feed:
         for service, bound in self.services.items():
             stack.callback(service.close)
             stack.callback((await listen(service.accept, bound, tls, service.limits)).close)
+        for number in self.channels:
+            told = {key: value for key, value in self._describe_unit(number).items() if key != "underlyings"}
+            log.info(f"publishing the {self.name} feed", **told, grp_port=self._ports[self.proxy])
 
     def tick(self, now_s: float) -> None:
         for channel in self.channels.values():

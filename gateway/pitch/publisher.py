@@ -65,7 +65,10 @@ class Publisher(Participant):
         openings, now_ns = self._translator.openings, self._sequencer.clock.now_ns
         openings.note_changes(changed)
         if openings.is_due(now_ns):
-            openings.update_series(now_ns)
+            try:
+                openings.update_series(now_ns)
+            except Exception:
+                self._sequencer.log_unreported()
         is_news = bool(entries)
         for key, unit in self._units:
             if unit.pending:

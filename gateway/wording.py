@@ -247,6 +247,7 @@ def instructions(terms: NewOrder) -> list[str]:
         terms.handling in ("post-only", "complex-only") and str(terms.handling).replace("-", " ").title(),
         terms.coa is not None and ("COA-eligible" if terms.coa else "do-not-COA"),
         terms.all_or_none and "AON",
+        terms.price_adjust is not None and f"Price Adjust: {terms.price_adjust}",
         terms.attributable and "Attributable",
         terms.mtp is not None and f"MTP cancel {terms.mtp.cancel}",
         {"rth": "", "all": "All Sessions", "rth-curb": "RTH and Curb"}[terms.sessions],

@@ -20,6 +20,7 @@ _SIDES = {"buy": "1", "sell": "2"}
 _STOCK_SALES = {"long": "2", "short": "5", "exempt": "6"}
 _TIMES_IN_FORCE = {"day": "0", "gtc": "1", "opg": "2", "ioc": "3", "fok": "4", "gtd": "6"}
 _HANDLINGS = {"book-only": "B", "post-only": "P", "complex-only": "D"}
+_PRICE_ADJUSTS = {"once": "P", "multiple": "m", "reject": "R"}
 _SESSIONS = {"rth": "R", "all": "A", "rth-curb": "B"}
 _ROUTINGS = {"electronic": "E", "floor-if-needed": "X", "floor": "D"}
 _CROSS_KINDS = {"caim": "1", "qcc": "2", "csam": "3"}
@@ -43,6 +44,7 @@ class Terms(TypedDict, total=False):
     routing: Literal["electronic", "floor-if-needed", "floor"]
     workstation: str
     drill_through: Price
+    price_adjust: Literal["once", "multiple", "reject"]
     broker: str
     open_close: Literal["O", "C"]
     auction_id: str
@@ -226,6 +228,7 @@ def _instruction_fields(terms: Terms) -> list[Field]:
         (22100, terms.get("workstation")),
         (9732, "Y" if terms.get("attributable") else None),
         (6253, _price(terms.get("drill_through"))),
+        (9479, _code("price_adjust", _PRICE_ADJUSTS, terms.get("price_adjust"))),
         (22016, terms.get("broker")),
         *terms.get("tags", ()),
     ]

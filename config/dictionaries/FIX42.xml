@@ -432,6 +432,7 @@
       <field name="StockBroker" required="N"/>
       <field name="SessionEligibility" required="N"/>
       <field name="FloorDestination" required="N"/>
+      <field name="DisplayIndicator" required="N"/>
       <field name="FloorRoutingInst" required="N"/>
     </component>
     <component name="Unsupported">
@@ -825,6 +826,7 @@
     <field number="9377" name="RegShoActive" type="BOOLEAN"/>
     <field number="9378" name="OwnerClOrdID" type="STRING"/>
     <field number="9379" name="ContraOrderID" type="STRING"/>
+    <field number="9479" name="DisplayIndicator" type="CHAR"/>
     <field number="9688" name="OrigCompID" type="STRING"/>
     <field number="9730" name="TradeLiquidityIndicator" type="STRING"/>
     <field number="9732" name="AttributedQuote" type="CHAR"/>

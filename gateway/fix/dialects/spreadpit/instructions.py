@@ -6,7 +6,17 @@ from typing import Final, Literal
 from msgspec.structs import replace
 
 from exchange.model.reasons import Refusal
-from exchange.model.terms import CAPACITIES, Capacity, Handling, Mtp, NewOrder, Routing, Sessions, TimeInForce
+from exchange.model.terms import (
+    CAPACITIES,
+    Capacity,
+    Handling,
+    Mtp,
+    NewOrder,
+    PriceAdjust,
+    Routing,
+    Sessions,
+    TimeInForce,
+)
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
@@ -33,7 +43,6 @@ UNSUPPORTED: Final = frozenset(
         tags.DiscretionAmount,
         tags.DiscretionInst,
         tags.DiscretionOffset,
-        tags.DisplayIndicator,
         tags.DisplayQty,
         tags.DisplayRange,
         tags.EffectiveTime,
@@ -65,6 +74,7 @@ TERMS_BY_TAG: Final = {
     tags.FloorDestination: ("workstation",),
     tags.AttributedQuote: ("attributable",),
     tags.DrillThruProtection: ("drill_through",),
+    tags.DisplayIndicator: ("price_adjust",),
     tags.StockBroker: ("broker",),
     tags.AuctionID: ("auction_id",),
 }
@@ -73,6 +83,7 @@ TERMS_BY_TAG: Final = {
 HANDLINGS: Final[dict[str, Handling]] = {"B": "book-only", "P": "post-only", "D": "complex-only"}
 COA_CHOICES: Final = {"": None, "S": True, "L": False}
 
+_PRICE_ADJUSTS: Final[dict[str, PriceAdjust | None]] = {"V": None, "P": "once", "m": "multiple", "R": "reject"}
 _SESSIONS: Final[dict[str, Sessions]] = {"R": "rth", "A": "all", "B": "rth-curb"}
 _FLOOR_ROUTINGS: Final[dict[str, Routing]] = {"E": "electronic", "X": "floor-if-needed", "D": "floor"}
 _MTP: Final = re.compile(r"(.)([FM])([0-9A-Za-z]?)")
@@ -121,6 +132,7 @@ class Instructions:
             routing=read.choice(fields, tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
             workstation=read.text(fields, tags.FloorDestination, ""),
             drill_through=read.optional_price(fields, tags.DrillThruProtection),
+            price_adjust=read.choice(fields, tags.DisplayIndicator, _PRICE_ADJUSTS, "V"),
             broker=read.text(fields, tags.StockBroker, profile.broker),
             cancel_on_halt=profile.cancel_on_halt,
         )

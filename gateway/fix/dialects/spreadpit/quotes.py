@@ -18,7 +18,13 @@ from gateway.settings import SessionSettings
 SentQuote = tuple[str, Fields]
 """An entry as it was sent, after the id of its set."""
 
-_ON_QUOTES: Final = {tags.OrderCapacity, tags.TimeInForce, tags.PreventMatch, tags.SessionEligibility}
+_ON_QUOTES: Final = {
+    tags.OrderCapacity,
+    tags.TimeInForce,
+    tags.PreventMatch,
+    tags.SessionEligibility,
+    tags.DisplayIndicator,
+}
 _NOT_ON_QUOTES: Final = frozenset(TERMS_BY_TAG.keys() - _ON_QUOTES)
 
 
@@ -63,6 +69,7 @@ class QuoteReader:
             capacity=capacity,
             handling=terms.handling or "book-only",
             mtp=terms.mtp,
+            price_adjust=terms.price_adjust,
             sessions=terms.sessions,
             cancel_on_halt=profile.cancel_on_halt,
             echo=routing_field(fields).encode("latin-1"),

@@ -23,7 +23,7 @@ _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _SHORT_SALES: Final = {"short": 5, "exempt": 6}
 _SAME_NAME: Final = (
     *("time_in_force", "handling", "coa", "all_or_none", "not_held", "attributable"),
-    *("sessions", "routing", "workstation", "broker"),
+    *("sessions", "routing", "workstation", "broker", "price_adjust"),
 )
 _PLAIN: Final = NewOrder("", "", "", "F", 0, 0, None)
 
@@ -125,9 +125,9 @@ class Writer:
             )
             for e in quote.entries
         ]
-        shared = {name: getattr(quote, name) for name in ("efid", "handling", "mtp", "sessions")}
+        shared = {name: getattr(quote, name) for name in ("efid", "handling", "mtp", "sessions", "price_adjust")}
         as_order = self._order(replace(_PLAIN, symbol=quote.entries[0].symbol, **shared))
-        instructions = [(tag, as_order.get(tag) or None) for tag in (115, 9303, 7928, 22017)]
+        instructions = [(tag, as_order.get(tag) or None) for tag in (115, 9303, 7928, 22017, 9479)]
         message = requests.mass_quote(quote.client_id, quotes[0].series.root, quotes)
         return _with_first(message, (47, quote.capacity), *instructions)
 

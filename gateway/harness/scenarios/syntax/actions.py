@@ -10,7 +10,7 @@ from gateway.harness.scenarios.syntax.instructions import INSTRUCTION_WORDS, rea
 from gateway.harness.scenarios.syntax.names import Names, leg_prices, legs
 from gateway.harness.scenarios.syntax.tokens import SIDES, BadLine, Words
 
-_QUOTE_FIELDS: Final = frozenset({"efid", "capacity", "handling", "mtp", "sessions"})
+_QUOTE_FIELDS: Final = frozenset({"efid", "capacity", "handling", "mtp", "sessions", "price_adjust"})
 _OWN_FIELDS: Final = ("capacity", "efid", "marking")
 """What a contra does not take over from the Agency Order."""
 _FAULTS: Final = ("drop", "logout", "skip-sequence", "hold", "release", "delay", "reject-next")

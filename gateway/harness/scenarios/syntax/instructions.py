@@ -56,6 +56,7 @@ _WITH_VALUE: Final[dict[str, tuple[str, Callable[[Words], object]]]] = {
     "workstation": ("workstation", lambda words: words.symbol("a workstation")),
     "broker": ("broker", lambda words: words.symbol("a broker")),
     "efid": ("efid", lambda words: words.symbol("an EFID")),
+    "price-adjust": ("price_adjust", lambda words: words.keyword("how to adjust", "once", "multiple", "reject")),
     "drill-through": ("drill_through", Words.price),
 }
 

@@ -69,7 +69,9 @@ class Price(Number):
         self._places = places
 
     def read(self, raw: int) -> Decimal:
-        return Decimal(f"{raw}e-{self._places}")
+        """With two decimal places where they are enough, so that both forms of a price print alike."""
+        cents, finer = divmod(raw, 10 ** (self._places - 2))
+        return Decimal(f"{raw}e-{self._places}" if finer else f"{cents}e-2")
 
     def write(self, value: Decimal) -> int:
         numerator, denominator = Decimal(value).as_integer_ratio()

@@ -11,6 +11,7 @@ from exchange.model.prices import dollars
 from gateway.cli.chain_options import chain_options
 from gateway.market.chains import Chain, Hints, read_chains
 from gateway.market.chains.dates import format_eastern
+from gateway.market.setup import chain_path
 
 
 @click.command()
@@ -19,7 +20,7 @@ from gateway.market.chains.dates import format_eastern
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def chain(files: tuple[str, ...], hints: Hints, as_json: bool) -> None:
     """Say what is read from the option chain in FILE, and start nothing."""
-    chains = read_chains(files, hints)
+    chains = read_chains([chain_path(file) for file in files], hints)
     if as_json:
         first, *others = map(_summary, chains)
         click.echo(json.dumps(first | {"others": others}, indent=2))

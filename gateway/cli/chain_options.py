@@ -25,7 +25,11 @@ def chain_options(command: Callable[..., None]) -> Callable[..., None]:
         hints = parse_hints(*(options.pop(name[2:].replace("-", "_")) for name, _, _ in _OPTIONS))
         command(*arguments, hints=hints, **options)
 
-    decorated: Callable[..., None] = with_hints
+    return hint_options(with_hints)
+
+
+def hint_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the five options to a command, which receives each as text."""
     for name, metavar, text in reversed(_OPTIONS):
-        decorated = click.option(name, metavar=metavar, help=text)(decorated)
-    return decorated
+        command = click.option(name, metavar=metavar, help=text)(command)
+    return command

@@ -9,6 +9,7 @@ from typing import Any, Final, Literal
 import click
 from msgspec.structs import replace
 
+from gateway.cli.market_options import market_options, take_market_options
 from gateway.errors import UserError
 from gateway.server.options import ServerOptions
 from gateway.settings import Config, load_config
@@ -63,6 +64,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
     ) -> None:
         gc.disable()  # Until the server is ready: imports and recovery make many objects and little garbage.
         overrides: dict[str, Any] = {"away_market": {"mode": away_market}} if away_market else {}
+        overrides["market"] = take_market_options(others)
         options = ServerOptions(
             config=_with_feeds(load_config(config, overrides), pitch, pitch_capture, http_port),
             data_dir=data_dir,
@@ -78,7 +80,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
         )
         command(options=options, **others)
 
-    decorated: Callable[..., None] = with_options
+    decorated = market_options(with_options)
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated

@@ -9,6 +9,7 @@ from typing import Any
 from exchange.model import events as on
 from exchange.model.instruments import Strategy
 from exchange.model.prices import dollars
+from exchange.venue.order import HOUSE_IDS
 from gateway import wording
 from gateway.history import shares
 from gateway.history.archive import holding
@@ -108,7 +109,9 @@ class _Reader:
                 order.nullified += event.quantity
             case on.Filled():
                 yield from self._fill_rows(order, event)
-        if not event.leaves:
+        if event.order_id > HOUSE_IDS:  # Only the fills of the house's quotes are recorded.
+            del self._orders[event.order_id]
+        elif not event.leaves:
             yield from self._order_rows(self._orders.pop(event.order_id))
 
     def _fill_rows(self, order: _Order, fill: on.Filled) -> Iterator[Row]:

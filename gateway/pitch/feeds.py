@@ -23,7 +23,6 @@ class Feeds:
 
     def __init__(self, config: Config, host: str, stack: AsyncExitStack) -> None:
         """Claims the ports, until `stack` closes. Raises `UserError`."""
-        check_underlyings(config)
         self.wall_clock = monotonic
         self.by_name = {
             name: Feed(name, settings, host, config.limits, partial(trade_date, config.venue), stack)
@@ -76,6 +75,7 @@ def trade_date(venue: VenueSettings, time_ns: int) -> date:
 
 
 def check_underlyings(config: Config) -> None:
+    """Once any chains have become classes."""
     classes = [each.symbol for each in config.venue.classes]
     for name, settings in config.pitch.feeds().items():
         for underlying in [each for unit in settings.units for each in unit.underlyings if each not in classes]:

@@ -11,10 +11,13 @@ from msgspec.structs import replace
 from gateway.fix.transport.listener import Listener
 from gateway.fix.transport.sessions import FixSessions
 from gateway.logs import log
-from gateway.market.away import AwayQuoter
+from gateway.market import store
+from gateway.market.market import Market
+from gateway.market.participant import MarketParticipant
+from gateway.market.setup import set_up
 from gateway.network import bind, listen, tls_context
 from gateway.passwords import Passwords
-from gateway.pitch.feeds import Feeds
+from gateway.pitch.feeds import Feeds, check_underlyings
 from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.recovery import recover
@@ -39,6 +42,7 @@ class Server:
     http_port: int
     folder: Path
     sequencer: Sequencer
+    market: Market
     fix: FixSessions
     listener: Listener
     feeds: Feeds
@@ -76,7 +80,7 @@ class Server:
         await self.feeds.listen(tls)
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         stack.callback(lambda: self._ticker.cancel())
-        self.web = Context(config, self.sequencer, self.fix.by_name, activity, self.feeds.by_name)
+        self.web = Context(self.config, self.sequencer, self.market, self.fix.by_name, activity, self.feeds.by_name)
         guard = Guard(config.access, (options.host, *options.allowed_hosts))
         await stack.enter_async_context(
             serve_http(self.web, guard, http_socket, tls if config.access.http_tls else None)
@@ -88,12 +92,21 @@ class Server:
         journal = stack.enter_context(closing(Journal(self.folder, self._journal_settings())))
         replay = recover(journal.reader)
         engine = replay.engine
-        clock = Clock(options.clock == "manual", options.start_ns, None if replay.is_empty else engine.now_ns)
+        config, chains, start_ns = set_up(config, options.start_ns, engine, options.data_dir)
+        self.config = config
+        check_underlyings(config)
+        clock = Clock(options.clock == "manual", start_ns, None if replay.is_empty else engine.now_ns)
         sequencer = self.sequencer = Sequencer(engine, journal, clock)
+        outside = MarketParticipant(config, chains, sequencer)
+        self.market = outside.market
         self.fix = stack.enter_context(closing(FixSessions(config, sequencer, passwords)))
         self.feeds.join(sequencer, options.pitch_capture)
-        sequencer.join(self.fix, AwayQuoter(config, sequencer))
+        if self.feeds.by_name:
+            classes = [each.symbol for each in config.venue.classes]
+            self.market.watch(self.feeds, classes, classes)
+        sequencer.join(self.fix, outside)
         sequencer.open(config.venue, replay.saved)
+        store.keep_only(self.folder, [each.name for each in chains.values()])
         activity = Activity(journal, engine.view.auctions())
         sequencer.join(activity)
         self.upkeep = Upkeep(sequencer, replay.start if replay.saved else 0, is_kept=options.data_dir is not None)

@@ -17,14 +17,18 @@ def check(config: Config) -> None:
     """Raises `BadSetting` for the first fault."""
     venue = config.venue
     classes = [each.symbol for each in venue.classes]
-    _check_roots(venue)
+    awaits_chains = bool(config.market.chains)  # What they add is checked once they have been read.
+    if not awaits_chains:
+        _check_roots(venue)
     for each in venue.classes:
-        _check_class(each, f"classes.{each.symbol}")
+        if not awaits_chains:
+            _check_class(each, f"classes.{each.symbol}")
     if venue.hours:
         _check_hours(venue.hours)
     for session in config.sessions:
         _check_session(session, config, f"sessions.{session.comp_id}")
-    _check_members(config, classes)
+    if not awaits_chains:
+        _check_members(config, classes)
     _check_brokers(config)
     check_pitch(config.pitch)
     if config.away_market.min_width > config.away_market.max_width:
@@ -50,9 +54,10 @@ def _check_roots(venue: VenueSettings) -> None:
             key = f"classes.{each.symbol}.roots.{root.symbol}"
             if owners.setdefault(root.symbol, each.symbol) != each.symbol:
                 raise BadSetting(key, f"that name belongs to class {owners[root.symbol]}; choose another")
-            if not root.strikes:
+            if not (root.strikes or root.listings):
                 raise BadSetting(f"{key}.strikes", "is empty; add some, such as [{ from = 5, to = 200, step = 5 }]")
             series_count += 2 * len(root.strikes) * (root.expiry_count + len(root.expiries))
+            series_count += sum([len(listing.calls) + len(listing.puts) for listing in root.listings])
             if series_count > MAX_SERIES:
                 raise BadSetting(key, f"brings the venue above {MAX_SERIES:,} series; list fewer strikes or expiries")
 

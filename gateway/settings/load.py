@@ -14,6 +14,7 @@ from exchange.model.settings import ProtectionSettings, VenueSettings
 from gateway.errors import UserError
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting, convert, suggest
+from gateway.settings.market import as_text
 from gateway.settings.model import Config, GatewaySettings, SessionSettings
 from gateway.settings.text import read_text
 
@@ -28,7 +29,9 @@ SHIPPED: Final = {
 
 _GATEWAY_KEYS: Final = GatewaySettings.__struct_fields__
 _FROM_ROLES: Final = {"workstations": "floor", "bulk_sessions": "quotes"}
-_VENUE_KEYS: Final = tuple(key for key in VenueSettings.__struct_fields__ if key not in (*_FROM_ROLES, "session_sizes"))
+_VENUE_KEYS: Final = tuple(
+    key for key in VenueSettings.__struct_fields__ if key not in (*_FROM_ROLES, "session_sizes", "house")
+)
 _KEYS: Final = (*_GATEWAY_KEYS, *_VENUE_KEYS, "protections")
 
 
@@ -69,6 +72,8 @@ def _read(path: Path, extenders: tuple[Path, ...]) -> Table:
     for key in ("tls_certificate", "tls_key"):
         if isinstance(access, dict) and isinstance(access.get(key), str) and access[key]:
             access[key] = str(path.parent / access[key])
+    if "market" in table:
+        table["market"] = as_text(table["market"], path.parent)
     if base is None:
         return table
     if not isinstance(base, str) or not (base_path := _find(base, path.parent)).is_file():
@@ -94,6 +99,9 @@ def _build(table: Table, name: str) -> Config:
         for key in table:
             if key not in _KEYS:
                 raise BadSetting(key, f"unknown key; {suggest(key, ('extends', *_KEYS))}")
+        table = table | {"market": as_text(table.get("market", {}))}
+        if isinstance(table["market"], dict) and table["market"].get("chains"):
+            table.setdefault("classes", {})
         if "classes" not in table:
             raise BadSetting("classes", 'is required; add a class, or start the file with extends = "default"')
         gateway = convert({key: table[key] for key in _GATEWAY_KEYS if key in table}, GatewaySettings)

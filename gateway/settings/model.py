@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, field
 
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import Increment, Price, Section, VenueSettings
+from exchange.model.settings import Increment, Price, Section, VenueSettings, Volatility
+from gateway.settings.market import MarketSettings
 from gateway.settings.pitch import PitchSettings
 from gateway.settings.secrets import PasswordHash, Variable
 
@@ -14,7 +15,6 @@ Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "bro
 Identifier = Annotated[
     str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z", description="1 to 32 letters, digits, or any of _ . -")
 ]
-Volatility = Annotated[float, Meta(ge=0.01, le=5.0)]
 
 
 class SessionSettings(Section, frozen=True, kw_only=True):
@@ -94,6 +94,7 @@ class GatewaySettings(Section, frozen=True, kw_only=True):
     access: Access = field(default_factory=Access)
     journal: JournalSettings = field(default_factory=JournalSettings)
     away_market: AwayMarket = field(default_factory=AwayMarket)
+    market: MarketSettings = field(default_factory=MarketSettings)
     pitch: PitchSettings = field(default_factory=PitchSettings)
 
 

@@ -1,12 +1,13 @@
 """What the routes are given. The web knows the other protocols only through `FixSession` and `Feed`."""
 
 import asyncio
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from msgspec import Struct
 
+from gateway.market.market import Market
 from gateway.sequencer.sequencer import Sequencer
 from gateway.settings import Config, Role
 from gateway.web.activity import Activity
@@ -55,11 +56,18 @@ class Feed(Protocol):
 class Context:
     config: Config
     sequencer: Sequencer
+    market: Market
     sessions: Mapping[str, FixSession]
     activity: Activity
     feeds: Mapping[str, Feed]
     explaining: asyncio.Semaphore = field(default_factory=lambda: asyncio.Semaphore(3))
     """Only a few explanations read the journal at once, so that their slices cannot add up to a stall."""
+
+    def refresh(self, symbols: Iterable[str]) -> None:
+        """Bring the away quotes of instruments and underlyings up to date, before they are shown."""
+        if self.market.moves:
+            with self.sequencer.batch():
+                self.market.refresh(symbols)
 
     def session_views(self) -> list[SessionView]:
         return [SessionView(**session.status()) for session in self.sessions.values()]

@@ -1,14 +1,17 @@
 """The routes that play the world around the exchange: the time, the away market and the listing market's states."""
 
 from decimal import Decimal
+from math import inf
 from typing import Annotated, Final, Literal
 
-from msgspec import Meta
+from msgspec import Meta, Struct
 
-from exchange.model.commands import AwayQuote, Halt, LimitUpLimitDown, RegSho, ResetRisk, Resume
-from exchange.model.prices import DAY, MILLISECOND
+from exchange.model.commands import AwayQuote, Halt, LimitUpLimitDown, Motion, RegSho, ResetRisk, Resume
+from exchange.model.prices import DAY, MILLISECOND, dollars_or_none
 from gateway.errors import UserError
 from gateway.settings.checks import firms
+from gateway.settings.convert import suggest
+from gateway.settings.market import Seed
 from gateway.times import format_time, parse_time
 from gateway.web.context import Context
 from gateway.web.routes import Missing, demand, route
@@ -32,6 +35,32 @@ class Instrument(Body, frozen=True):
 class Nbbo(Instrument, frozen=True):
     bid: Decimal | None = None
     ask: Decimal | None = None
+
+
+class MarketChange(Body, frozen=True):
+    """A `price` or `volatility_points` for one `symbol`; a `motion` or a `seed` for the whole market."""
+
+    symbol: Symbol | None = None
+    price: Decimal | None = None
+    volatility_points: float | Decimal | None = None
+    motion: Motion | None = None
+    seed: Seed | None = None
+
+
+class UnderlyingState(Struct):
+    symbol: str
+    kind: Literal["stock", "index"]
+    price: str | None
+    source: str
+    """The files of its chain; or for a configured class, `model` or `none`."""
+    series: int
+
+
+class MarketState(Struct):
+    motion: Motion
+    seed: int
+    maker: Literal["on", "off"]
+    underlyings: list[UnderlyingState]
 
 
 class Bands(Instrument, frozen=True):
@@ -71,6 +100,41 @@ def move_clock(context: Context, body: ClockMove) -> ClockState:
         raise UserError(f"the clock moves at most {MAX_STEP_DAYS} days at a time")
     context.sequencer.advance_to(to_ns)
     return clock(context)
+
+
+@route("GET", "/api/market")
+def market(context: Context) -> MarketState:
+    """How the market moves, and where each underlying stands."""
+    settings, outside = context.sequencer.engine.settings, context.market
+    context.refresh([each.symbol for each in settings.classes])
+    underlyings = []
+    for each in settings.classes:
+        loaded, model = outside.chains.get(each.symbol), outside.model(each.symbol)
+        source = ", ".join(loaded.chain.sources) if loaded else "model" if model else "none"
+        count = len(context.sequencer.engine.away_view.series_on(each.symbol))
+        underlyings.append(
+            UnderlyingState(each.symbol, each.kind, dollars_or_none(outside.price(each.symbol)), source, count)
+        )
+    return MarketState(outside.motion, outside.seed, "on" if settings.house else "off", underlyings)
+
+
+@route("POST", "/api/market")
+def move_market(context: Context, body: MarketChange) -> MarketState:
+    """Move an underlying or shift its options' volatility, and reprice them; or change the motion."""
+    outside, classes = context.market, context.sequencer.engine.view.underlyings()
+    by_hand = body.price is not None or body.volatility_points is not None
+    if by_hand != (body.symbol is not None) or not (by_hand or body.motion or body.seed is not None):
+        raise UserError("the body needs a symbol with a price or volatility_points, or else a motion or a seed")
+    symbol, points = read_symbol(body.symbol or ""), Decimal(body.volatility_points or 0)
+    if by_hand and symbol not in classes:
+        raise Missing(f"there is no underlying {symbol[:40]!r}; {suggest(symbol, classes)}")
+    price = None if body.price is None else read_price(body.price, "price")
+    with context.sequencer.batch():
+        if by_hand:
+            outside.move(symbol, price, float(points) if points.is_finite() else inf)
+        if body.motion or body.seed is not None:
+            outside.set_motion(body.motion or outside.motion, outside.seed if body.seed is None else body.seed)
+    return market(context)
 
 
 @route("POST", "/api/nbbo")

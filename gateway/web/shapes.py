@@ -72,13 +72,14 @@ class Market(Struct):
 
 
 class BookState(Struct):
-    """A stock or an index has only `away`; only a strategy has `sbbo` and `snbbo`."""
+    """A stock or an index has only `away` and `national`; only a strategy has `sbbo` and `snbbo`."""
 
     symbol: str
     status: Status | None
     bids: list[Level]
     offers: list[Level]
     away: Market | None
+    national: Market | None
     sbbo: Market | None
     snbbo: Market | None
 
@@ -127,6 +128,11 @@ class AuctionState(Struct):
     order_id: int
     contra_ids: tuple[int, ...]
     response_ids: tuple[int, ...]
+
+
+def national(symbol: str, engine: Engine) -> Market | None:
+    best = engine.away_view.national(symbol)
+    return None if best is None else market(Quoted(symbol, *best, False, False))
 
 
 def series_state(engine: Engine, series: Series) -> SeriesState:

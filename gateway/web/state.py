@@ -49,6 +49,7 @@ def portfolios(context: Context) -> list[shapes.PortfolioState]:
 def book(context: Context, symbol: str, *, depth: Offset = 0) -> shapes.BookState:
     """The book of a series, a strategy or a variance portfolio, or the NBBO of a stock."""
     view, symbol = context.sequencer.engine.view, read_symbol(symbol)
+    context.refresh([symbol])
     found, synthetic = view.book(symbol, depth), view.synthetic(symbol)
     if found is None and symbol not in view.underlyings():
         raise Missing(f"there is no series, strategy or underlying {symbol[:40]!r}")
@@ -58,6 +59,7 @@ def book(context: Context, symbol: str, *, depth: Offset = 0) -> shapes.BookStat
         bids=shapes.levels(found.bids) if found else [],
         offers=shapes.levels(found.offers) if found else [],
         away=shapes.market(view.away(symbol)),
+        national=shapes.national(symbol, context.sequencer.engine),
         sbbo=shapes.market(synthetic.sbbo) if synthetic else None,
         snbbo=shapes.market(synthetic.snbbo) if synthetic else None,
     )

@@ -21,6 +21,7 @@ CALLS = [
     ("/api/trades/{fill}/correct", {"price": "2.11", "symbol": CALL_100}),
     ("/api/trades/{fill}/bust", None),
     ("/api/nbbo", {**SYMBOL, "bid": "99.99", "ask": None}),
+    ("/api/market", {"symbol": "ABC", "price": "101", "volatility_points": 2}),
     ("/api/halt", SYMBOL),
     ("/api/resume", SYMBOL),
     ("/api/luld", {**SYMBOL, "state": "limit", "lower": "95", "upper": "105"}),

@@ -13,7 +13,8 @@ from exchange.model.terms import NewOrder
 from gateway.harness.scenarios.driver import BookState, OrderState, Unsupported
 from gateway.harness.scenarios.script import ExpectEvent, Fault
 from gateway.harness.scenarios.seen import Seen, everything
-from gateway.market.away import away_quotes
+from gateway.market.market import Market
+from gateway.market.setup import set_up
 from gateway.settings import Config, SessionSettings
 
 
@@ -27,13 +28,17 @@ class InProcessDriver:
     sells_long_form = True
     without_paragraph: Collection[str] = ()
 
-    def __init__(self, config: Config, start_ns: int) -> None:
-        self.config, self.now_ns = config, start_ns
+    def __init__(self, config: Config, start_ns: int | None) -> None:
+        """Without a start, the clock starts at the time of the configuration's chains."""
+        self.config, self.chains, start_ns = set_up(config, start_ns)
+        self.now_ns = start_ns or 0
         self.engine = Engine()
         self.records: list[Record] = []
         self._seen: list[Seen] = []
         self._rejecting: dict[str, str] = {}
-        self._apply(commands.Configure(config.venue))
+        self.market = Market(self.config, self.chains, self.engine, self._apply, lambda: self.now_ns)
+        self._apply(commands.Configure(self.config.venue))
+        self.market.start()
 
     async def send(self, command: Command, sender: str = "") -> None:
         """Apply a command, with what the gateway would add to it for its session."""
@@ -53,8 +58,9 @@ class InProcessDriver:
             self._apply(command)
 
     async def advance_to(self, time_ns: int) -> None:
-        self.now_ns = time_ns
-        self._apply(commands.Tick())
+        while (stop_ns := self.market.next_stop_ns(time_ns)) < time_ns:
+            self._step_to(stop_ns)
+        self._step_to(time_ns)
 
     async def fault(self, fault: Fault) -> None:
         if fault.kind == "reject-next":
@@ -75,8 +81,8 @@ class InProcessDriver:
         self._apply(commands.AmendTrade(tuple(fills), price, symbol))
 
     async def configure(self, config: Config) -> None:
-        self.config = config
-        self._apply(commands.Configure(config.venue))
+        self.config = self.market.reconfigure(config)
+        self._apply(commands.Configure(self.config.venue))
 
     def take(self) -> list[Seen]:
         seen, self._seen = self._seen, []
@@ -107,25 +113,33 @@ class InProcessDriver:
         return OrderState(order.place, order.leaves, order.filled, order.price, why.rule if why else "")
 
     async def book(self, symbol: str) -> BookState | None:
+        self.market.refresh([symbol])
         if (book := self.engine.view.book(symbol)) is None:
             return None
         bids, offers = ([(level.quantity, level.price) for level in side] for side in (book.bids, book.offers))
         return BookState(book.status, bids, offers)
 
     async def synthetic(self, symbol: str, national: bool) -> events.Quoted | None:
+        self.market.refresh([symbol])
         view = self.engine.view.synthetic(symbol)
         return None if view is None else view.snbbo if national else view.sbbo
 
     async def early_ends(self, efid: str) -> int:
         return self.engine.view.early_ends().get(efid, 0)
 
-    def _apply(self, command: Command) -> None:
-        happened = self.engine.apply(command, self.now_ns)
-        self.records.append(Record(self.now_ns, command, happened))
+    def _step_to(self, time_ns: int) -> None:
+        self.now_ns = time_ns
+        self.market.begin()
+        self._apply(commands.Tick())
+
+    def _apply(self, command: Command, due_ns: int | None = None) -> None:
+        time_ns = self.now_ns if due_ns is None else due_ns
+        self.market.prepare(command)
+        happened = self.engine.apply(command, time_ns)
+        self.records.append(Record(time_ns, command, happened))
         for event in happened:
             self._seen += everything(event)
-        for quote in away_quotes(self.config, happened, self.engine.view.away):
-            self._apply(quote)
+        self.market.follow(command, happened)
 
     def _session(self, name: str) -> SessionSettings:
         return next(session for session in self.config.sessions if session.comp_id == name)

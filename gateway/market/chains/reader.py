@@ -1,6 +1,6 @@
 """From files to chains."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from io import StringIO
 from pathlib import Path
 from typing import Final
@@ -18,18 +18,24 @@ from gateway.market.chains.values import gather
 _NO_HINTS: Final = Hints()
 
 
-def read_chains(files: Sequence[str | Path], hints: Hints = _NO_HINTS) -> list[Chain]:
-    """One chain for each underlying in the files, in the order first met. Raises ChainError."""
+def read_chains(
+    files: Sequence[str | Path], hints: Hints = _NO_HINTS, own_hints: Mapping[str, Hints] | None = None
+) -> list[Chain]:
+    """One chain for each underlying in the files, in the order first met. Raises ChainError.
+
+    A file that is in `own_hints` has those in place of `hints`.
+    """
+    own_hints = own_hints or {}
     drafts: dict[str, Draft] = {}
     for file in dict.fromkeys(map(str, files)):
         try:
-            gather(file, _sheet(file), hints, drafts)
+            gather(file, _sheet(file), own_hints.get(file, hints), drafts)
         except ChainError as error:
             raise ChainError(f"{file}: {error}") from None
     chains = []
     for draft in drafts.values():
         try:
-            chains.append(assemble(draft, hints))
+            chains.append(assemble(draft, own_hints.get(draft.sources[0].file, hints)))
         except ChainError as error:
             which = f" ({draft.underlying})" if len(drafts) > 1 else ""
             raise ChainError(f"{', '.join(source.file for source in draft.sources)}{which}: {error}") from None

@@ -37,15 +37,18 @@ class Frames:
         self._pacer = Pacer()
         self._taken_at: tuple[int, Watch] | None = None
         self._tape: dict[int, Part] = {}
+        self._shown: list[str] = []
 
     async def take(self, watch: Watch) -> dict[str, object]:
         """The market's parts are left out if no command has come since they were last taken."""
         context = self._context
         parts: dict[str, object] = {"clock": self._clock(), "sessions": context.session_views()}
         parts["messages"] = await self._messages(watch.session)
+        context.refresh([*self._view.underlyings(), watch.strategy, *self._shown])
         if self._taken_at != (now := (context.sequencer.stats.commands, watch)):
             self._taken_at = now
             parts["strategies"] = await self._strategies(watch.search)
+            context.refresh([watch.strategy])
             parts["book"] = market.book(self._view, watch.strategy)
             parts["auctions"] = await self._auctions()
             parts["tape"] = await self._prints()
@@ -63,13 +66,20 @@ class Frames:
     async def _strategies(self, search: str) -> Part:
         """The newest that match every word; those with orders on the COB come first."""
         everything, wanted = self._view.all_strategies(), search.lower().split()
-        found: list[tuple[Strategy, Part]] = []
+        matching: list[Strategy] = []
         for strategy in reversed(everything):
             text = f"{strategy.symbol} {market.name_of(strategy)}".lower()
-            if all(word in text for word in wanted) and (row := market.strategy_row(self._view, strategy)):
-                found.append((strategy, row))
-                if len(found) == MAX_STRATEGIES:
+            if all(word in text for word in wanted):
+                matching.append(strategy)
+                if len(matching) == MAX_STRATEGIES:
                     break
+            await self._pacer.pause()
+        self._shown = [strategy.symbol for strategy in matching]
+        self._context.refresh(self._shown)
+        found: list[tuple[Strategy, Part]] = []
+        for strategy in matching:
+            if row := market.strategy_row(self._view, strategy):
+                found.append((strategy, row))
             await self._pacer.pause()
         found.sort(key=lambda each: (not (each[1]["bids"] or each[1]["asks"]), [leg.symbol for leg in each[0].legs]))
         return {"rows": [row for _, row in found], "total": len(everything)}

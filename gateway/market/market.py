@@ -1,0 +1,288 @@
+"""The market outside the exchange, as the core is told of it.
+
+Work follows attention. A series with an order, an auction or a subscriber is repriced at each step. Any other is
+brought up to date just before a command uses it or somebody looks at it.
+"""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from typing import Final
+
+from exchange import Engine
+from exchange.model import commands
+from exchange.model.commands import Command, Configure, Course, Motion, Move, Tick
+from exchange.model.events import Delisted, Event, Listed, Placed
+from exchange.model.instruments import Series
+from exchange.model.prices import CENT, MILLISECOND, dollars
+from exchange.model.settings import ClassSettings
+from exchange.model.terms import NewOrder
+from gateway.errors import UserError
+from gateway.market.model import HIGHEST_PRICE, Model
+from gateway.market.repricer import Repricer
+from gateway.market.setup import Loaded, with_market
+from gateway.market.surface import ChainSurface, ModelSurface, Surface
+from gateway.sequencer.participant import NEVER
+from gateway.settings import Config
+
+DEFAULT_SEED: Final = 1
+MOST_POINTS: Final = 500
+
+Execute = Callable[[Command, int], object]
+"""Applies a command at a time, and passes its events to `Market.follow`."""
+
+
+class Market:
+    """It needs no sequencer, so a scenario can run it on a bare engine. `clock` gives the time of the open batch."""
+
+    def __init__(
+        self, config: Config, chains: Mapping[str, Loaded], engine: Engine, execute: Execute, clock: Callable[[], int]
+    ) -> None:
+        self.config, self.chains = config, chains
+        self.moves = False
+        """Whether any quote in the core can be out of date."""
+        self._engine, self._view, self._execute, self._clock = engine, engine.away_view, execute, clock
+        self._repricers: dict[str, Repricer] = {}
+        self._moving: dict[str, Repricer] = {}
+        self._watchers: dict[Hashable, tuple[Collection[str], Collection[str]]] = {}
+        self._started = False
+        stored = [course for each in engine.settings.classes if (course := self._view.course(each.symbol))]
+        self.motion: Motion = config.market.motion or (stored[0].motion if stored else "still")
+        self.seed = next(
+            seed for seed in (config.market.seed, *(c.seed for c in stored), DEFAULT_SEED) if seed is not None
+        )
+        self._take_up_classes()
+
+    def model(self, underlying: str) -> Model | None:
+        """Its prices, values and deltas at any time. A move by hand or a change of motion replaces it."""
+        repricer = self._repricers.get(underlying)
+        return None if repricer is None else repricer.model
+
+    # What its host must call
+
+    def start(self) -> None:
+        """Once the core has its settings."""
+        self._started = True
+        self._take_up_classes()
+        self._step_to(self._clock())
+
+    def begin(self) -> None:
+        """Time has passed. The core's timers come first, each with the prices of its own time, and then the step."""
+        now_ns = self._clock()
+        if self._engine.next_timer_ns <= now_ns:
+            self._step_to(self._engine.next_timer_ns - 1)
+        while (turn_ns := min(map(self._view.next_turn_ns, self._moving), default=NEVER)) <= now_ns:
+            for repricer in list(self._moving.values()):
+                self._send(repricer.refresh(turn_ns - 1, []), turn_ns - 1)
+            self._execute(Tick(), turn_ns)
+        if self._started and now_ns < self._engine.next_timer_ns:
+            self._step_to(now_ns)
+
+    def prepare(self, command: Command) -> None:
+        if type(command) is not Move and (symbols := _instruments(command, self._engine)):
+            self.refresh(symbols)
+
+    def follow(self, command: Command, events: list[Event]) -> None:
+        if type(command) is Configure:
+            self._take_up_classes()
+        for event in events:
+            if type(event) is Placed:
+                self._use(event.symbol)
+            elif type(event) is Listed:
+                self._quote_listed(event)
+            elif type(event) is Delisted:
+                self._forget(event.symbols)
+        if type(command) in (Tick, Configure) and self._started:
+            self._step_to(self._engine.now_ns)
+
+    @property
+    def due_ns(self) -> int:
+        """When it next has a step to take."""
+        return min([repricer.due_ns for repricer in self._moving.values()], default=NEVER)
+
+    def next_stop_ns(self, until_ns: int) -> int:
+        """For a jump of the clock: the first time on the way at which the market can affect an order."""
+        now_ns, session = self._clock(), self._engine.view.session
+        in_use = [each for each in self._moving.values() if each.in_use]
+        for repricer in in_use:
+            edge_ns = (
+                self._engine.next_timer_ns if session(repricer.symbol) else self._view.next_turn_ns(repricer.symbol)
+            )
+            until_ns = min(until_ns, edge_ns)
+        for repricer in in_use:
+            if session(repricer.symbol):
+                until_ns = repricer.next_stop_ns(now_ns, until_ns)
+        return until_ns
+
+    # For those who look
+
+    def refresh(self, symbols: Iterable[str]) -> None:
+        """Bring instruments and underlyings up to date. Call it in a batch."""
+        if self.moves:
+            now_ns = self._clock()
+            for repricer, series in self._series_behind(symbols).items():
+                self._send(repricer.refresh(now_ns, series), now_ns)
+
+    def price(self, underlying: str) -> int | None:
+        """The model's or, where a user has quoted it, the middle of that quote."""
+        model = self.model(underlying)
+        if model is not None and underlying not in self._view.pinned(underlying):
+            return model.price(self._clock())
+        sides = [side for side in self._view.national(underlying) or () if side]
+        return sum(sides) // len(sides) if sides else None
+
+    def watch(self, watcher: Hashable, symbols: Collection[str], classes: Collection[str] = ()) -> None:
+        """Keep these up to date, and the rest of `classes` in a slow rotation, in place of what it last asked for."""
+        self._watchers[watcher] = symbols, classes
+        self._take_up_watchers()
+
+    # For those who steer
+
+    def move(self, underlying: str, price: int | None, points: float) -> None:
+        """Set the price, shift the volatility, and free the quotes that a user had set."""
+        repricer, now_ns = self._repricers.get(underlying), self._clock()
+        if repricer is None:
+            raise UserError(f'{underlying} has no away market to move: away_market.mode is "none"')
+        if price is not None and not CENT <= price <= HIGHEST_PRICE:
+            raise UserError(f"the price must be from 0.01 to {dollars(HIGHEST_PRICE)}")
+        if not abs(points) <= MOST_POINTS:
+            raise UserError(f"the volatility moves by at most {MOST_POINTS} points at a time")
+        model = repricer.model
+        if model.course is None:
+            model = model.following(self._new_course(underlying))
+        self._change_course(repricer, model.moved(now_ns, price, points), unpins=True)
+
+    def set_motion(self, motion: Motion, seed: int) -> None:
+        self.motion, self.seed = motion, seed
+        for repricer in self._repricers.values():
+            self._follow_motion(repricer, unpins=False)
+
+    def reconfigure(self, config: Config) -> Config:
+        """Take up edited settings. Returns them with the chains' classes, for a `Configure` that must follow."""
+        if config.market.motion not in (None, self.config.market.motion):
+            self.motion = config.market.motion or self.motion
+        if config.market.seed is not None and config.market.seed != self.config.market.seed:
+            self.seed = config.market.seed
+        self.config = with_market(config, self.chains, self._engine.settings.house is not None)
+        return self.config
+
+    # Classes
+
+    def _take_up_classes(self) -> None:
+        """Before the start, only what the core already has a course or a listing for."""
+        self._repricers, self._moving = {}, {}
+        for settings in self._engine.settings.classes:
+            course, loaded = self._view.course(settings.symbol), self.chains.get(settings.symbol)
+            is_new = loaded is not None and (course is None or course.chain != loaded.name)
+            if (is_new and not self._started) or (loaded is None and self.config.away_market.mode == "none"):
+                continue
+            course = self._new_course(settings.symbol) if is_new else course
+            model = Model(settings, self._surface(settings), self.config.away_market.underlying_width, course)
+            repricer = self._repricers[settings.symbol] = Repricer(self._engine, model)
+            if course is not None and is_new:
+                self._execute(Move(settings.symbol, None, course=course, unpins=True), self._clock())
+                everything = self._view.series_on(settings.symbol)
+                self._send(repricer.quote(course.origin_ns, everything, underlying=True), self._clock())
+        self._take_up_courses()
+        for repricer in self._repricers.values() if self._started else ():
+            self._follow_motion(repricer, unpins=repricer.model.course is None)
+
+    def _surface(self, settings: ClassSettings) -> Surface:
+        venue, away = self._engine.settings, self.config.away_market
+        if loaded := self.chains.get(settings.symbol):
+            return ChainSurface(loaded.chain, loaded.origin_ns, settings, venue, away)
+        return ModelSurface(settings, venue, away)
+
+    def _new_course(self, underlying: str) -> Course:
+        step_ns = self.config.market.step_ms * MILLISECOND
+        if (loaded := self.chains.get(underlying)) is None:
+            price = next(each.price for each in self._engine.settings.classes if each.symbol == underlying)
+            return Course(self.motion, self.seed, step_ns, self._clock(), self._clock(), price)
+        first, origin_ns = loaded.first_snapshot, loaded.origin_ns
+        price = loaded.chain.snapshots[first].price
+        return Course(self.motion, self.seed, step_ns, origin_ns, origin_ns, price, chain=loaded.name, snapshot=first)
+
+    def _follow_motion(self, repricer: Repricer, unpins: bool) -> None:
+        course, wanted = repricer.model.course, (self.motion, self.seed, self.config.market.step_ms * MILLISECOND)
+        if course is None and self.motion == "random":
+            self._change_course(repricer, self._new_course(repricer.symbol), unpins)
+        elif course is not None and (course.motion, course.seed, course.step_ns) != wanted:
+            self._change_course(repricer, repricer.model.changed_to(*wanted, self._clock()), unpins=False)
+
+    def _change_course(self, repricer: Repricer, course: Course, unpins: bool) -> None:
+        """Freeing the quotes changes none, so the move itself is still one command."""
+        now_ns, is_first = self._clock(), repricer.model.course is None
+        self._execute(Move(repricer.symbol, None, course=course, unpins=unpins), now_ns)
+        repricer.adopt(repricer.model.following(course))
+        if is_first:
+            self._take_up_courses()
+        self._send(repricer.refresh(now_ns, []), now_ns)
+
+    def _take_up_courses(self) -> None:
+        self._moving = {symbol: each for symbol, each in self._repricers.items() if each.model.course is not None}
+        self.moves = bool(self._moving)
+        for symbol in self._view.with_interest() if self.moves else ():
+            self._use(symbol)
+        self._take_up_watchers()
+
+    def _take_up_watchers(self) -> None:
+        watched = self._series_behind([symbol for symbols, _ in self._watchers.values() for symbol in symbols])
+        for symbol, repricer in self._moving.items():
+            repricer.watched = watched.get(repricer)
+            repricer.rotates = any(symbol in classes for _, classes in self._watchers.values())
+
+    # Series
+
+    def _series_behind(self, symbols: Iterable[str]) -> dict[Repricer, list[Series]]:
+        found: dict[Repricer, list[Series]] = {}
+        for symbol in symbols:
+            series = self._view.series_behind(symbol)
+            if repricer := self._moving.get(series[0].underlying if series else symbol):
+                found.setdefault(repricer, []).extend(series)
+        return found
+
+    def _use(self, symbol: str) -> None:
+        series = self._view.series_behind(symbol) if self.moves else None
+        if series and (repricer := self._moving.get(series[0].underlying)):
+            repricer.in_use[symbol] = series
+
+    def _quote_listed(self, listed: Listed) -> None:
+        """A chain is quoted whole when it is taken up."""
+        symbol = listed.underlying
+        if (repricer := self._repricers.get(symbol)) is None:
+            return
+        now_ns, series = self._engine.now_ns, list(listed.series)
+        if repricer.model.course is not None:
+            self._send(repricer.refresh(now_ns, series), now_ns)
+        else:
+            quoted = self._engine.view.away(symbol)
+            self._send(repricer.quote(listed.time_ns, series, not (quoted and (quoted.bid or quoted.offer))), now_ns)
+
+    def _forget(self, symbols: Iterable[str]) -> None:
+        for repricer in self._moving.values():
+            for symbol in symbols:
+                repricer.in_use.pop(symbol, None)
+        self._take_up_watchers()
+
+    def _step_to(self, time_ns: int) -> None:
+        for repricer in self._moving.values():
+            if time_ns >= repricer.due_ns:
+                self._send(repricer.step(time_ns), time_ns)
+
+    def _send(self, move: Move | None, time_ns: int) -> None:
+        if move is not None:
+            self._execute(move, max(time_ns, self._engine.now_ns))
+
+
+def _instruments(command: Command, engine: Engine) -> list[str]:
+    """Those whose prices a command can meet, but for what is in use already."""
+    if isinstance(command, commands.NewCross):
+        command = command.agency
+    if isinstance(command, NewOrder):
+        return [command.symbol] if command.symbol else [leg.symbol for leg in command.legs]
+    if isinstance(command, commands.MassQuote):
+        return [entry.symbol for entry in command.entries]
+    if isinstance(command, commands.DefineStrategy):
+        return [leg.symbol for leg in command.legs]
+    if isinstance(command, commands.FloorExecute | commands.FloorToBook):
+        order = engine.view.order(command.order_id)
+        return [order.symbol] if order else []
+    return []

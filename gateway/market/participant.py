@@ -1,0 +1,43 @@
+"""Joins the market to the sequencer."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from exchange.model.commands import Command, Configure, Tick
+from exchange.model.events import Event
+from gateway.market.market import Market
+from gateway.market.setup import Loaded
+from gateway.sequencer.participant import NEVER, Participant
+from gateway.sequencer.sequencer import Sequencer, Stopped
+from gateway.settings import Config
+
+
+class MarketParticipant(Participant):
+    """On the real clock it wakes for each step. A jump of the manual clock stops only where something can happen."""
+
+    def __init__(self, config: Config, chains: Mapping[str, Loaded], sequencer: Sequencer) -> None:
+        self._sequencer, clock = sequencer, sequencer.clock
+        self.market = Market(config, chains, sequencer.engine, sequencer.execute, lambda: clock.now_ns)
+
+    def resume(self) -> None:
+        self.market.start()
+
+    def begin(self, now_ns: int, wall_ns: int) -> None:
+        if self.market.moves:
+            with suppress(Stopped):  # `commit` then sends nothing.
+                self.market.begin()
+
+    def prepare(self, command: Command) -> None:
+        if self.market.moves:
+            self.market.prepare(command)
+
+    def follow(self, command: Command, events: list[Event]) -> None:
+        if self.market.moves or type(command) is Tick or type(command) is Configure:
+            self.market.follow(command, events)
+
+    def wake_ns(self) -> int:
+        if not self.market.moves:
+            return NEVER
+        return (
+            self.market.next_stop_ns(self._sequencer.advancing_to_ns) if self._sequencer.manual else self.market.due_ns
+        )

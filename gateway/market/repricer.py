@@ -1,0 +1,134 @@
+"""Keeps the core's away quotes of one underlying up to date, for no more series than anybody needs."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import Final
+
+from exchange import Engine
+from exchange.model.commands import Move, StrikeQuote
+from exchange.model.instruments import Series
+from exchange.model.prices import CENT
+from gateway.market import skipping
+from gateway.market.model import Model
+from gateway.market.pricing import Moment, Quote
+from gateway.sequencer.participant import NEVER
+
+ROTATION: Final = 40
+"""How many series that nobody uses are refreshed at each step, for those who follow a whole class."""
+
+_STRIKE_DIGITS: Final = 8
+
+
+class Repricer:
+    """Whenever it gives the core any quote of a new moment, it gives those of all the series in use with it."""
+
+    def __init__(self, engine: Engine, model: Model) -> None:
+        self.symbol = model.symbol
+        self.in_use: dict[str, list[Series]] = {}
+        """The series behind each instrument that has, or lately had, an order or an auction."""
+        self.watched: list[Series] | None = None
+        """Those that have a subscriber. None if not even the underlying has one."""
+        self.rotates = False
+        self._view = engine.away_view
+        self._fresh: set[str] = set()
+        self._rotation: list[Series] = []
+        self._lagging = 0
+        self._rotate_ns = 0
+        self.adopt(model)
+
+    def adopt(self, model: Model) -> None:
+        self.model = model
+        self._moment: Moment | None = None
+        self._until_ns = 0
+        self._sent: dict[str, Quote] = {}
+
+    @property
+    def due_ns(self) -> int:
+        """When it next has quotes to give unasked."""
+        if not (self.in_use or self.rotates or self.watched is not None):
+            return NEVER
+        return min(self._until_ns, self._rotate_ns) if self.rotates and self._lagging else self._until_ns
+
+    def step(self, time_ns: int) -> Move | None:
+        """Bring up to date what is in use or watched, and the next part of the rotation."""
+        series = self._advance(time_ns)
+        if self.rotates and self._lagging and time_ns >= self._rotate_ns:
+            assert self.model.course is not None
+            if not self._rotation:
+                self._rotation = self._view.series_on(self.symbol)[::-1]
+            turn, self._rotation[-ROTATION:] = self._rotation[-ROTATION:], []
+            self._lagging = max(self._lagging - len(turn), 0) if turn else 0
+            self._rotate_ns = time_ns + self.model.course.step_ns - time_ns % self.model.course.step_ns
+            series += turn
+        return self._move(series)
+
+    def refresh(self, time_ns: int, series: list[Series]) -> Move | None:
+        if time_ns >= self._until_ns:
+            return self._move(self._advance(time_ns) + series)
+        stale = [each for each in series if each.symbol not in self._fresh]
+        return self._move(stale) if stale else None
+
+    def quote(self, time_ns: int, series: Iterable[Series], underlying: bool) -> Move | None:
+        """For a listing or a start. It leaves the series in use as they are."""
+        moment = self.model.moment(time_ns)
+        series = list(series)
+        for each in series:
+            self._sent.pop(each.symbol, None)
+        return self._differences(moment, series, underlying)
+
+    def next_stop_ns(self, after_ns: int, before_ns: int) -> int:
+        """The first change between these times that can matter to an order. The series in use are up to date."""
+        first_ns, course = self.model.next_change_ns(after_ns), self.model.course
+        if not self.in_use or first_ns is None or first_ns >= before_ns or course is None:
+            return before_ns
+        if course.motion != "random" or first_ns + course.step_ns >= before_ns:
+            return first_ns
+        first, last = [(each - course.origin_ns) // course.step_ns for each in (first_ns, before_ns - 1)]
+        step = skipping.first_noticed(self.model, self._watches(after_ns), first, last)
+        return before_ns if step is None else course.origin_ns + step * course.step_ns
+
+    def _watches(self, time_ns: int) -> list[skipping.Watch]:
+        model, view = self.model, self._view
+        moment, pinned, watches = model.moment(time_ns), view.pinned(self.symbol), []
+        for symbol, series in {each.symbol: each for each in chain(*self.in_use.values())}.items():
+            if symbol not in pinned:
+                limits = skipping.limits_for(model.surface.quote(series, moment), view.quiet_prices(symbol))
+                watches.append(skipping.watch_option(model.surface.priced(series, moment.snapshot), limits))
+        if self.symbol not in pinned and view.quiet_prices(self.symbol) is None:
+            watches.append(skipping.watch_underlying(model, skipping.limits_for(model.underlying_quote(moment), None)))
+        return watches
+
+    def _advance(self, time_ns: int) -> list[Series]:
+        """Take up the moment of this time. If it is a new one, the series that must have its quotes at once."""
+        if time_ns < self._until_ns:
+            return []
+        self._moment, self._until_ns = self.model.moment(time_ns), self.model.next_change_ns(time_ns) or NEVER
+        self._fresh.clear()
+        self._lagging = self._view.book_count(self.symbol)
+        has_interest = self._view.has_interest
+        self.in_use = {symbol: series for symbol, series in self.in_use.items() if has_interest(symbol)}
+        return [*chain(*self.in_use.values()), *(self.watched or ())]
+
+    def _move(self, series: list[Series]) -> Move | None:
+        assert self._moment is not None
+        stale = {each.symbol: each for each in series if each.symbol not in self._fresh}
+        self._fresh.update(stale)
+        return self._differences(self._moment, stale.values(), underlying=True)
+
+    def _differences(self, moment: Moment, series: Iterable[Series], underlying: bool) -> Move | None:
+        pinned, sent, quote_of = self._view.pinned(self.symbol), self._sent, self.model.surface.quote
+        groups: dict[str, list[StrikeQuote]] = {}
+        for each in series:
+            symbol = each.symbol
+            if symbol not in pinned and (quote := quote_of(each, moment)) != sent.get(symbol):
+                bid, offer, bid_size, offer_size = sent[symbol] = quote
+                short = StrikeQuote(each.strike // 10, bid // CENT, offer // CENT, bid_size, offer_size)
+                groups.setdefault(symbol[:-_STRIKE_DIGITS], []).append(short)
+        own = None
+        if underlying and self.symbol not in pinned:
+            quote = self.model.underlying_quote(moment)
+            if quote != sent.get(self.symbol):
+                sent[self.symbol], own = quote, (quote.bid, quote.offer)
+        if own is None and not groups:
+            return None
+        return Move(self.symbol, own, tuple([(prefix, tuple(quotes)) for prefix, quotes in groups.items()]))

@@ -1,0 +1,154 @@
+"""A chain on a running server: its prices trade, its routes answer, and a restart needs only the data folder."""
+
+import asyncio
+import json
+import shutil
+from decimal import Decimal
+
+import pytest
+
+from gateway.errors import UserError
+from gateway.history.export import write_folder
+from gateway.history.rows import TABLES
+from gateway.settings import load_config
+from spreadpit import Rejected
+from tests.audit.desk import order
+from tests.support.chains import REAL_CHAINS
+from tests.support.model_chain import SAMPLE_FILE
+from tests.support.orders import BUY, SELL, fills, legs, simple, spread
+
+CALL, HIGHER = "DEMO270115C00250000", "DEMO270115C00255000"
+FACTS = json.loads((REAL_CHAINS / "facts.json").read_text()) if REAL_CHAINS.is_dir() else []
+HINTS = {
+    "barchart": {"underlying": "TSLL", "expiry": "2025-12-26"},
+    "yfinance": {"as_of": "2020-12-04T16:00", "price": "122.25"},
+    "tradier": {"as_of": "2013-08-01T16:00"},
+}
+
+
+@pytest.fixture
+def serve(start):
+    async def serving(*, data_dir=None, clock="manual", **market):
+        settings = {"market": market, "classes": {"ABC": False, "SPX": False}}
+        return await start(settings, start_ns=None, data_dir=data_dir, clock=clock)
+
+    return serving
+
+
+@pytest.mark.skipif(not FACTS, reason=f"the real chains are not in {REAL_CHAINS}")
+@pytest.mark.parametrize("facts", FACTS, ids=lambda facts: facts["file"][:24])
+async def test_a_real_files_samples_trade_at_its_prices(bench, facts):
+    hints = HINTS.get(facts["file"].split("_")[0], {})
+    market, wanted = bench(chains=str(REAL_CHAINS / facts["file"]), motion="random", **hints), []
+    listed = {each.symbol for each in market.chains[facts["underlying"]].chain.series if not each.adjusted}
+    expired = {each.symbol for each in market.chains[facts["underlying"]].chain.series if each.expired}
+    assert {each.symbol for each in market.engine.view.all_series()} == listed - expired
+    for sample in facts["samples"]:
+        for quantity, price in ((1, sample["ask"]), (-1, sample["bid"])):
+            await market.send(order(f"o{len(wanted)}", quantity, price, sample["osi"], session="FIRM1"))
+            wanted.append((sample["osi"], round(price * 10_000)))
+    assert [(fill.symbol, fill.price) for fill in market.fills()] == wanted
+
+
+async def test_a_spread_legs_into_the_house_and_its_history_can_be_told(serve, tmp_path):
+    venue = await serve(chains="sample")
+    firm, copy = await venue.log_on("FIRM1"), await venue.log_on("DROP1")
+    call, higher = [await venue.controls.book(symbol) for symbol in (CALL, HIGHER)]
+    assert [(level["quantity"], level["price"]) for level in call["bids"] + call["offers"]] == [
+        (20, "7.75"),
+        (25, "8.00"),
+    ]
+    price = f"{Decimal(call['away']['ask']) - Decimal(higher['away']['bid'])}"
+    reports = await firm.ask("AB", spread("v", BUY, 2, price, of=legs((CALL, 1), (HIGHER, -1))))
+    assert fills(reports) == [("v", 2, price)]
+    assert [each.get(128) for each in await copy.sync() if each.get(11) == "HOUSE"] == ["HOUSE"] * 2
+    await firm.ask("D", simple("rests", SELL, 1, "8.50", symbol=CALL))
+    await venue.controls.post("/api/market", symbol="DEMO", price="251.45")
+    [filled] = await firm.sync()
+    assert fills([filled]) == [("rests", 1, "8.50")]
+    for report in (reports[0], filled):
+        assert "HOUSE" in json.dumps(await venue.controls.explain(report[37]))
+    await venue.controls.post(f"/api/trades/{filled[17]}/bust")
+    counts = write_folder(venue.server.folder, "csv", list(TABLES), tmp_path / "out", False)
+    assert (tmp_path / "out/trades.csv").read_text().count("HOUSE") == 3 * 3
+    assert counts[tmp_path / "out/orders.csv"] == 2
+
+
+async def test_the_routes(serve):
+    controls = (await serve(chains="sample", seed=7)).controls
+    assert await controls.get("/api/market") == {
+        "motion": "still",
+        "seed": 7,
+        "maker": "on",
+        "underlyings": [
+            {"symbol": "XYZ", "kind": "stock", "price": "100.00", "source": "model", "series": 480},
+            {"symbol": "DEMO", "kind": "stock", "price": "250.00", "source": str(SAMPLE_FILE), "series": 136},
+        ],
+    }
+    await controls.post("/api/market", symbol="XYZ", price="120", volatility_points=5)
+    assert (await controls.book("XYZ270115C00100000"))["national"]["bid"] == "19.00"
+    assert (await controls.post("/api/market", motion="random"))["motion"] == "random"
+    await controls.advance(3_600_000)
+    assert {"120.00", "250.00"}.isdisjoint(each["price"] for each in (await controls.get("/api/market"))["underlyings"])
+    for body, cause in [
+        ({}, "needs a symbol"),
+        ({"price": "1"}, "needs a symbol"),
+        ({"symbol": "DEMO"}, "needs a symbol"),
+        ({"symbol": "DEMI", "price": "1"}, "did you mean DEMO"),
+        ({"symbol": "DEMO", "price": "-1"}, "must be from 0.01"),
+        ({"symbol": "DEMO", "volatility_points": "NaN"}, "at most 500"),
+        ({"motion": "fast"}, "Invalid enum"),
+    ]:
+        with pytest.raises(Rejected, match=cause):
+            await controls.post("/api/market", **body)
+
+
+@pytest.mark.parametrize("ending", ["stop", "crash"])
+@pytest.mark.parametrize("names_the_file", [True, False])
+async def test_a_restart_needs_only_the_data_folder(serve, tmp_path, ending, names_the_file):
+    market = {"chains": str(shutil.copy(SAMPLE_FILE, tmp_path / "mine.csv")), "motion": "random", "seed": 4}
+    steady, stopped = await serve(**market), await serve(data_dir=tmp_path / "data", **market)
+    for venue in (steady, stopped):
+        await venue.controls.post("/api/market", symbol="DEMO", price="240", volatility_points=3)
+        await venue.controls.nbbo(HIGHER, "1", "9")
+        await (await venue.log_on("FIRM1")).ask("D", simple("rests", BUY, 1, "4.00", symbol=CALL))
+        await venue.advance(1000)
+    await getattr(stopped, ending)()
+    (tmp_path / "mine.csv").unlink()
+    restarted, states = await serve(data_dir=tmp_path / "data", **market if names_the_file else {}), []
+    for venue in (steady, restarted):
+        await venue.advance(3_600_000)
+        paths = ("market", "clock", "orders", f"books/{CALL}", f"books/{HIGHER}")
+        states.append([await venue.controls.get(f"/api/{path}") for path in paths])
+    assert states[0] == states[1]
+
+
+async def test_a_newer_file_replaces_the_chain_and_a_damaged_copy_is_named(serve, tmp_path):
+    await (await serve(data_dir=tmp_path, chains="sample")).stop()
+    (newer := tmp_path / "newer.csv").write_text(SAMPLE_FILE.read_text().replace(f"{CALL},7.75,", f"{CALL},7.50,"))
+    venue = await serve(data_dir=tmp_path, chains=str(newer))
+    assert (await venue.controls.book(CALL))["bids"][0]["price"] == "7.50"
+    await venue.stop()
+    [stored] = (tmp_path / "chains").iterdir()
+    stored.write_bytes(stored.read_bytes().replace(b"DEMO270115", b"DEMO270116", 1))
+    with pytest.raises(UserError, match="is damaged; restore it, or name the chain's file with --market"):
+        await serve(data_dir=tmp_path)
+
+
+async def test_on_the_real_clock_it_steps_by_itself(serve):
+    venue = await serve(chains="sample", motion="random", clock="real", step_ms=10)
+    firm = await venue.log_on("FIRM1")
+    await firm.ask("D", simple("rests", BUY, 1, "1.00", symbol=CALL))
+    moved = asyncio.Event()
+    venue.observe(lambda entries, changed: moved.set())
+    await asyncio.wait_for(moved.wait(), 30)
+    assert (await venue.controls.get("/api/clock"))["now"].startswith("2027-01-04T15:00:")
+
+
+def test_a_configuration_names_its_chains_from_its_own_folder(tmp_path):
+    (config := tmp_path / "venue.toml").write_text(
+        '[market]\nmaker = false\nas_of = 2027-01-04T10:00:00\n[[market.chains]]\nfile = "a.csv"\nprice = 99.5\n'
+    )
+    market = load_config(config).market
+    assert (market.maker, market.as_of) == ("off", "2027-01-04T10:00:00")
+    assert [(each.file, each.price) for each in market.chains] == [(str(tmp_path / "a.csv"), "99.5")]

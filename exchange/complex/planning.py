@@ -208,18 +208,20 @@ class _Planner:
     def _cross_with_stock(self, market: Market) -> None:
         """5.33(f)(2)(B)(iii): each contra trades at its nearest price that is legal for the size that it gets.
 
-        Those that come to one price go by the prices that they ask. What rests stays short of any that are left.
+        Those that come to one price go by the prices that they ask. After a trade less is left to share, so a price
+        that was refused for its size is tried again.
         """
         plan, gate, increment = self.plan, Gate(market, self.order), self.book.increment()
         plan.bid = self._highest(market)
         prices = Range(max(self.floor, market.legal(increment).low), plan.bid)
         reach = Reach(gate, self.offers, prices, increment)
         while plan.left and plan.ending is None and (price := reach.next_price()) is not None:
-            done: list[Order] = []
             for _, group in groupby(reach.orders_at(price), key=reach.own_prices.__getitem__):
-                if plan.left and plan.ending is None:
-                    done += self._share_with_stock(gate, reach, price, list(group))
-            reach.leave(price, done)
+                if done := self._share_with_stock(gate, reach, price, list(group)):
+                    reach.start_again(prices.low, done)
+                    break
+            else:
+                reach.leave(price, ())
         plan.blocked = plan.left > 0 and bool(reach.own_prices)
 
     def _share_with_stock(self, gate: Gate, reach: Reach, price: int, contras: list[Order]) -> list[Order]:

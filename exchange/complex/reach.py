@@ -60,6 +60,10 @@ class Reach:
         for order in self._next:
             self._next[order] = self._first_price(order, sizes.get(order, 1))
 
+    def start_again(self, price: int, done: Iterable[Order]) -> None:
+        """Go back to a price on the increment, without the orders that are `done`."""
+        self.leave(price - 1, done)
+
     def _first_price(self, order: Order, quantity: int) -> int | None:
         own = self.own_prices[order]
         prices = Range(own if own >= self._low else self._lowest_step, self._high)

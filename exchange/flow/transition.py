@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from exchange.auctions import ending
 from exchange.complex import cob, execution, legging, protections
 from exchange.complex.market import Market
+from exchange.flow import repricing
 from exchange.model.prices import SIDES, UNLIMITED
 from exchange.simple.opening import OPENING_IS_OVER
 from exchange.venue import ledger
@@ -27,9 +28,11 @@ def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], ru
                 if not _would_leg(book, contra):
                     _enter(state, book, contra, best_first[order.side], rule)
         _enter(state, book, order, best_first[-order.side], rule)
-    for order in left:
-        if order.terms.time_in_force == "opg":
-            ledger.cancel(state, order, OPENING_IS_OVER)
+    for_the_opening = [order for order in left if order.leaves and order.terms.time_in_force == "opg"]
+    if for_the_opening:
+        repricing.evaluate(state, book)  # The legging of later orders may have moved the SBBO that held one short.
+    for order in for_the_opening:
+        ledger.cancel(state, order, OPENING_IS_OVER)
 
 
 def _would_leg(book: StrategyBook, order: Order) -> bool:

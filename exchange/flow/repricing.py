@@ -1,0 +1,74 @@
+"""5.33(h)(1) and (i): each resting order of a strategy that can now trade, move or be cancelled does so."""
+
+from exchange.auctions import ending
+from exchange.complex import cob, legging, planning, reasonability
+from exchange.complex.market import Market
+from exchange.complex.offers import Moves
+from exchange.model import rules
+from exchange.model.prices import SIDES
+from exchange.venue import ledger
+from exchange.venue.books import StrategyBook
+from exchange.venue.order import Order
+from exchange.venue.state import State
+
+
+def evaluate(state: State, book: StrategyBook) -> None:
+    """Orders that must give ground go first, so that those that trade or gain meet only legal prices.
+
+    Of the rest, the side with the older first order goes first, and meets the other side at its new prices.
+    """
+    moves: dict[Order, int] = {}
+    queues = []
+    for side in SIDES:
+        market = Market(book, side)
+        movers = []
+        for order in _near_the_offer(market):
+            if order.terms.handling == "post-only" and (fault := cob.post_only_fault(market, order)):
+                ledger.cancel(state, order, fault)
+                continue
+            bid = min(order.limit, market.ceiling(order))
+            if bid != order.bid and (order.terms.price is not None or not reasonability.fault(book, side, bid)):
+                moves[order] = bid
+            if bid > order.bid or (market.offer <= order.limit and legging.restriction(market, order) is None):
+                movers.append((max(bid, order.bid), order))
+            elif bid < order.bid:
+                _move(state, book, order, None)
+        if movers:
+            overlay = book.underlying.settings.customer_overlay
+            movers.sort(key=lambda mover: (-mover[0], not (overlay and mover[1].customer)))
+            queues.append([order for _, order in movers])
+    for queue in sorted(queues, key=lambda queue: queue[0].entered):
+        contested = any(order.side != queue[0].side for order in moves)
+        for order in queue:
+            post_only = order.terms.handling == "post-only"
+            _move(state, book, order, moves if contested and not post_only else None)
+            if order in moves and not post_only:
+                moves[order] = order.bid
+
+
+def _near_the_offer(market: Market) -> list[Order]:
+    """The orders that rest short of their limits, or at a price that may be too high, in their order of priority."""
+    side = market.book.sides[market.side]
+    if side.best is None:
+        return []
+    safe = min(market.offer, market.legal(market.book.increment(), short_sale=True).high)
+    near = dict(side.short)
+    for level in side.levels():
+        if level.bid < safe:
+            break
+        near.update(level.orders)
+    return sorted(near.values(), key=lambda order: (-order.bid, order.stamp))
+
+
+def _move(state: State, book: StrategyBook, order: Order, moves: Moves | None) -> None:
+    ending.pull_tripped(state)
+    if order.place != "book":
+        return
+    plan = planning.plan(state, Market(book, order.side), order, moves)
+    if plan.steps or plan.cancelled:
+        state.note(order, "The market has changed, and it can now trade", rules.EVALUATED_ON_LEG_CHANGE)
+    elif plan.bid == order.bid and plan.ending is None:
+        return
+    if book.auctions:
+        plan = ending.make_way(state, book, order, ends_coas=True, moves=moves)
+    ending.place(state, book, order, plan, rules.EVALUATED_ON_LEG_CHANGE)

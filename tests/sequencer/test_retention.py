@@ -14,7 +14,7 @@ from gateway.sequencer.journal import Damage, index
 from gateway.sequencer.journal.reader import Reader
 from gateway.sequencer.recovery import recover
 from spreadpit import Rejected
-from tests.support.orders import BUY, SELL, caim, cancel, fills, response, simple, spread
+from tests.support.orders import BUY, CALL_100, CALL_105, SELL, caim, cancel, fills, response, simple, spread
 from tests.support.peer import TIMEOUT_S
 
 MB = 2**20
@@ -115,6 +115,23 @@ async def test_an_auction_and_held_reports_outlive_their_segment(start_kept, res
     assert fills(reports) == [("agency", 20, "1.58")]
     assert (await venue.controls.get("/api/auctions/1/explain"))["order"]["filled"] == 20
     assert [row.traded for row in read_rows(tmp_path) if type(row).__name__ == "AuctionRow"] == [20]
+
+
+async def test_a_coa_that_a_drill_through_step_began_outlives_its_segment(start_kept, restart):
+    steps = {"complex_drill_through_steps": True, "fat_finger": False}
+    settings = ONE_MB | {"protections": steps}
+    venue = await start_kept(settings)
+    firm, maker = [await venue.log_on(name) for name in ("FIRM1", "MM1")]
+    await venue.controls.post("/api/nbbo", symbol=CALL_100, bid="3.00", ask="3.20")
+    await venue.controls.post("/api/nbbo", symbol=CALL_105, bid="1.00", ask="1.20")
+    await maker.ask("D", simple("far", SELL, 1, "4.00", symbol=CALL_100))
+    await firm.ask("AB", spread("order", BUY, 5, "2.60", "47=F"))
+    await venue.advance(1100)
+    await churn(maker, 2)
+    await trimmed(venue)
+    venue = await restart(venue, settings)
+    await venue.advance(100)
+    assert (await venue.controls.get("/api/auctions/2/explain"))["order"]["client_id"] == "order"
 
 
 async def test_days_are_those_of_the_exchange_s_clock(start_kept):

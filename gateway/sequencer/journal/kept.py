@@ -44,12 +44,15 @@ def _still_needed(entries: Iterable[Entry]) -> Iterator[_Kept]:
     tick = Tick()
     for number, entry in enumerate(entries):
         command = entry.command if isinstance(entry.command, NewCross) else tick
+        repriced: dict[int, _Kept] = {}
         for position, event in enumerate(entry.events):
             home: list[_Kept] | None = None
             if isinstance(event, on.OrderEvent):
                 if not event.leaves:
                     orders.pop(event.order_id, None)
-                elif not isinstance(event, on.Repriced):
+                elif isinstance(event, on.Repriced):
+                    repriced[event.order_id] = _Kept(number, position, entry.time_ns, command, event)
+                else:
                     home = orders.setdefault(event.order_id, [])
                     if isinstance(event, on.Replaced):
                         home[1:] = [
@@ -57,6 +60,8 @@ def _still_needed(entries: Iterable[Entry]) -> Iterator[_Kept]:
                         ]
             elif isinstance(event, on.Placed):
                 home = auctions.setdefault(event.auction_id, []) if event.auction_id else None
+                if home is not None and event.order_id in repriced:  # A drill-through step began it.
+                    home.append(repriced.pop(event.order_id))
             elif isinstance(event, (on.MarketSeen, on.FloorChanged)):
                 home = orders.get(event.order_id)
             elif isinstance(event, on.TradeAmended):

@@ -3,27 +3,18 @@
 import shlex
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from msgspec import Raw
 
 from exchange import Engine
-from exchange.model import events as on
 from exchange.model.events import Event
+from gateway.sequencer import earlier_release
 from gateway.sequencer.journal.framing import FORMAT, Record
 from gateway.sequencer.journal.reader import BATCH, Reader
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.journal.writer import SavedJournal
 from gateway.sequencer.snapshots import last_covered, read_checkpoint
-
-_BINDING: Final[dict[type[Event], tuple[str, ...]]] = {
-    on.OrderEvent: ("time_ns", "order_id", "exec_id", "symbol", "leaves", "filled", "notional", "trade_id", "price"),
-    on.TradeAmended: ("exec_id",),
-    on.StrategyCreated: ("strategy",),
-    on.AuctionStarted: ("auction_id", "ends_ns"),
-    on.StockOrdered: ("trade_id", "shares", "price"),
-}
-"""What the market's state follows from. An earlier release may have worded, listed or explained the rest otherwise."""
 
 
 class Saved(NamedTuple):
@@ -75,16 +66,23 @@ def replay(reader: Reader) -> Replay:
 def _replay(reader: Reader, engine: Engine, start: int = 0, skipped_records: int = 0) -> Replay:
     records = commands = events = 0
     end = start
+    earlier: earlier_release.Ids | None = None
     for record in reader.records(start):
         records += 1
         record = record._replace(number=skipped_records + records)
         batch = record.decode(BATCH)
         record.check_place(batch.number)
+        if record.format < FORMAT:
+            earlier = earlier_release.highest_ids(earlier, batch)
+        elif earlier:
+            engine, earlier = earlier_release.going_on_from(engine, earlier), None
         for entry in batch.entries:
             _rerun(engine, entry, record)
             events += len(entry.events)
         engine.take_changed()
         commands, end = commands + len(batch.entries), record.end
+    if earlier:
+        engine = earlier_release.going_on_from(engine, earlier)
     return Replay(engine, None, start, end, records, commands, events)
 
 
@@ -95,26 +93,20 @@ def _rerun(engine: Engine, entry: Entry, record: Record) -> None:
     except Exception as error:
         outcome = f"fails with {error!r:.200}"
     else:
-        outcome = "" if replayed == entry.events else _difference(replayed, entry.events, record.format < FORMAT)
+        if replayed == entry.events:
+            return
+        outcome = (_difference if record.format == FORMAT else earlier_release.difference)(replayed, entry.events)
     if outcome:
         raise record.damage(f"replays differently: {type(entry.command).__name__} {outcome}. {_advice(record)}")
 
 
-def _difference(replayed: Sequence[Event], recorded: Sequence[Event], only_binding: bool) -> str:
-    if only_binding:
-        replayed, recorded = ([event for event in events if _binding_fields(event)] for events in (replayed, recorded))
-    for new, old in zip_longest(replayed, recorded):
-        if type(new) is not type(old):
-            new_name, old_name = ("nothing" if event is None else type(event).__name__ for event in (new, old))
-            return f"gives {new_name} where {old_name} was recorded"
-        for name in _binding_fields(new) if only_binding else new.__struct_fields__:
-            if (now := getattr(new, name, None)) != (then := getattr(old, name, None)):
-                return f"gives {type(new).__name__}.{name} = {now!r:.100}, not {then!r:.100}"
-    return ""
-
-
-def _binding_fields(event: Event) -> tuple[str, ...]:
-    return _BINDING.get(on.OrderEvent if isinstance(event, on.OrderEvent) else type(event), ())
+def _difference(replayed: Sequence[Event], recorded: Sequence[Event]) -> str:
+    new, old = next(pair for pair in zip_longest(replayed, recorded) if pair[0] != pair[1])
+    if type(new) is not type(old):
+        new_name, old_name = ("nothing" if event is None else type(event).__name__ for event in (new, old))
+        return f"gives {new_name} where {old_name} was recorded"
+    name = next(name for name in new.__struct_fields__ if getattr(new, name) != getattr(old, name))
+    return f"gives {type(new).__name__}.{name} = {getattr(new, name)!r:.100}, not {getattr(old, name)!r:.100}"
 
 
 def _advice(record: Record) -> str:

@@ -62,6 +62,8 @@ async def test_a_killed_folder_opens_and_the_earlier_release_then_refuses_it(rel
         await firm.ask("D", simple("filled", BUY, 4, "2.20", symbol=CALL_100))
         await firm.ask("AB", spread("bid", BUY, 5, "1.55"))
         await firm.ask("AB", spread("hit", SELL, 3, "1.55"))
+        await firm.ask("AB", spread("auctioned", BUY, 5, "1.56", "47=F|9303=BS"))
+        await quoter.ask("i", quote("again", CALL_100, "1.99", "2.21"))  # In an auction, its events had another order.
         told = fills(firm.received)
         firm.close(), quoter.close()
     venue = await start(data_dir=tmp_path)

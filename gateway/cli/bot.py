@@ -30,7 +30,11 @@ _option = partial(click.option, show_default=True, show_envvar=True)
 )
 @_option("--http-tls", envvar="SPREADPIT_HTTP_TLS", is_flag=True, help="Use TLS for the HTTP API too.")
 @_option("--seed", envvar="SPREADPIT_SEED", type=int, default=1, help="With the session, fixes every choice.")
-@_option("--root", envvar="SPREADPIT_ROOT", help="The options to trade: by default XYZ, and for a responder all.")
+@_option(
+    "--root",
+    envvar="SPREADPIT_ROOT",
+    help="The options to trade: by default those of the first chain or class, and for a responder all.",
+)
 @_option(
     "--rate",
     envvar="SPREADPIT_RATE",

@@ -6,6 +6,7 @@ import os
 import ssl
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack
+from decimal import Decimal
 from random import Random
 
 from rich.console import Console
@@ -14,7 +15,7 @@ from rich.text import Text
 from gateway.errors import UserError
 from gateway.harness.bots import flow, quoter, responder
 from gateway.harness.bots.bot import Bot
-from gateway.harness.bots.market import Chain
+from gateway.harness.bots.market import Chain, default_classes
 from gateway.harness.tape import Tape
 from gateway.server.server import Server
 from gateway.settings import Config
@@ -22,8 +23,8 @@ from spreadpit import Client, Controls, Session, SpreadpitError
 from spreadpit.requests import Capacity
 from spreadpit.session import SessionOptions
 
-_ROOT = "XYZ"
 _RATE = 1.5
+_PRICE_EVERY_S = 3
 _TRADERS: dict[str, Capacity] = {"BOTQUOTE": "M", "BOTFLOW": "F", "BOTRESP1": "M", "BOTRESP2": "M"}
 _TAPE = "BOTTAPE"
 _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
@@ -54,19 +55,36 @@ async def run_demo(server: Server, host: str, seconds: float | None, seed: int) 
             for comp_id, capacity in _TRADERS.items():
                 client = Client(comp_id, capacity=capacity, **_logon(server, host, comp_id))
                 bots[comp_id] = Bot(await stack.enter_async_context(client), controls, Random(f"{seed} {comp_id}"))
-            chain = await quoter.quote_chain(bots["BOTQUOTE"], _ROOT)
-            console.print(await _welcome(server, controls), soft_wrap=True)
+            chains = [await Chain.read(controls, symbol) for symbol in await default_classes(controls)]
+            quoted = [] if server.config.venue.house else chains  # The house leaves the quoter nothing to do.
+            for chain in quoted:
+                await quoter.quote_chain(bots["BOTQUOTE"], chain.root)
+            console.print(await _welcome(server, controls, chains), soft_wrap=True)
             try:
-                await _run_for(seconds, tape.follow(drop_copy), *_work(bots, chain))
+                prices = _show_prices(tape, controls, chains)
+                await _run_for(seconds, tape.follow(drop_copy), prices, *_work(bots, chains, quoted))
             finally:
                 console.print(tape.summary(), soft_wrap=True)
     except SpreadpitError as error:
         raise UserError(str(error)) from error
 
 
-def _work(bots: dict[str, Bot], chain: Chain) -> list[Coroutine[None, None, None]]:
-    responders = [responder.respond(bot.client, bot.random, _ROOT) for bot in (bots["BOTRESP1"], bots["BOTRESP2"])]
-    return [quoter.keep_quoting(bots["BOTQUOTE"], chain), flow.send_flow(bots["BOTFLOW"], _ROOT, _RATE), *responders]
+def _work(bots: dict[str, Bot], chains: list[Chain], quoted: list[Chain]) -> list[Coroutine[None, None, None]]:
+    roots = [chain.root for chain in chains]
+    return [
+        *(quoter.keep_quoting(bots["BOTQUOTE"], chain) for chain in quoted),
+        *(flow.send_flow(bots["BOTFLOW"], root, _RATE / len(roots)) for root in roots),
+        *(responder.respond(bots[name].client, bots[name].random, *roots) for name in ("BOTRESP1", "BOTRESP2")),
+    ]
+
+
+async def _show_prices(tape: Tape, controls: Controls, chains: list[Chain]) -> None:
+    symbols = {chain.underlying for chain in chains}
+    while True:
+        market, clock = await controls.get("/api/market"), await controls.get("/api/clock")
+        shown = [each for each in market["underlyings"] if each["symbol"] in symbols and each["price"]]
+        tape.show_prices(clock["now_ns"], {each["symbol"]: Decimal(each["price"]) for each in shown})
+        await asyncio.sleep(_PRICE_EVERY_S)
 
 
 async def _run_for(seconds: float | None, *work: Coroutine[None, None, None]) -> None:
@@ -99,16 +117,18 @@ def _tls(config: Config) -> ssl.SSLContext | bool:
     return context
 
 
-async def _welcome(server: Server, controls: Controls) -> Text:
+async def _welcome(server: Server, controls: Controls, chains: list[Chain]) -> Text:
     host = f"[{controls.host}]" if ":" in controls.host else controls.host
     site = f"{'https' if server.config.access.http_tls else 'http'}://{host}:{server.http_port}"
+    roots = ", ".join(chain.root for chain in chains)
     lines = [
-        f"Bots are trading {_ROOT} options. Ctrl-C stops.",
+        f"Bots are trading {roots} options. Ctrl-C stops.",
         f"Join in as FIRM1 on {host}:{server.fix_port}, or watch at {site}/",
         "Times are Eastern. On the right are each auction's SBBO and each fill's rule.",
     ]
-    if all(series["status"] != "open" for series in await controls.get("/api/series", root=_ROOT)):
-        lines.append(f"{_ROOT} is not open now, so the bots are waiting. --start-time sets the clock.")
+    for chain in chains:
+        if (await controls.book(chain.series()[0]))["status"] != "open":
+            lines.append(f"{chain.root} is not open now, so the bots are waiting. --start-time sets the clock.")
     if server.sequencer.manual:
         lines.append("The clock is manual: each auction runs until you move it, from the console or with")
         lines.append(f"""  curl -H 'Content-Type: application/json' -d '{{"advance_ms": 100}}' {site}/api/clock""")

@@ -1,7 +1,7 @@
 """The demo's tape: auctions and trades, put together from a drop copy and written for a trader to read."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -70,6 +70,7 @@ class Tape:
         self._running: dict[str, Auction] = {}
         self._ended: Counter[str] = Counter()
         self._improvement = 0
+        self._prices: dict[str, tuple[Decimal, Decimal]] = {}
 
     async def follow(self, session: Session) -> None:
         """An auction's fills and its end are separate messages, so each burst is read whole."""
@@ -99,6 +100,17 @@ class Tape:
             entries[_MAX_PER_BURST:] = [[Text(f"{_MARGIN}and {len(entries) - _MAX_PER_BURST:,} more", "dim")]]
         for lines in entries:
             self._console.print(Text("\n").join(lines), end="\n\n", soft_wrap=True)
+
+    def show_prices(self, time_ns: int, prices: Mapping[str, Decimal]) -> None:
+        """Each underlying that has moved, with its change since the tape began."""
+        for symbol, price in prices.items():
+            first, last = self._prices.get(symbol, (price, None))
+            self._prices[symbol] = first, price
+            if price != last:
+                time, change = _eastern(datetime.fromtimestamp(time_ns / SECOND, UTC)), price - first
+                line = Text.assemble((time, "dim"), (f"  {symbol:<5}  ", "bold"), f"{price:,}")
+                line.append(f"  {change:+,}" if change else "", _SIDES[1 if change > 0 else -1][1])
+                self._console.print(line, end="\n\n", soft_wrap=True)
 
     def summary(self) -> Text:
         counts = ", ".join(f"{count} {kind}" for kind, count in self._ended.most_common())

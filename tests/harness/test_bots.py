@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 from collections import Counter
 from datetime import date
 from decimal import Decimal
@@ -11,10 +12,11 @@ import pytest
 
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
-from gateway.harness.bots.market import Chain
+from gateway.harness.bots.market import Chain, default_classes
 from gateway.wording import strategy_name
 from spreadpit import Controls, Stock
 from tests.support.instruments import BUY_WRITE, at, fills
+from tests.support.model_chain import SAMPLE_FILE
 
 CHAIN = Chain(
     "XYZ",
@@ -96,3 +98,20 @@ async def test_the_bots_make_a_market_and_nothing_is_refused(attach, background,
             traded += Counter({auction.kind: end.integer(14)})
     assert set(traded) == {"coa", "caim", "csam"}
     assert [record.message for record in caplog.records if record.name in ("spreadpit.client", "spreadpit.bot")] == []
+
+
+@pytest.mark.parametrize(
+    "kept", [r"DEMO27", r"DEMO270115C", r"DEMO270108P0025[05]", r"DEMO27(0115.002[3-7]|0219.002.0|0319C)"]
+)
+async def test_the_bots_trade_whatever_a_chain_lists(attach, background, tmp_path, kept):
+    _, header, *rows = SAMPLE_FILE.read_text().splitlines(keepends=True)
+    (file := tmp_path / "chain.csv").write_text(header + "".join(row for row in rows if re.search(kept, row)))
+    exchange = await attach({"market": {"chains": str(file), "motion": "random"}})
+    observer, router = await exchange.client("MD1"), await bot(exchange, "BOTFLOW", "F")
+    [symbol] = await default_classes(router.controls)
+    chain, listed = await Chain.read(router.controls, symbol), await exchange.get("/api/series", root="DEMO")
+    spreads = [flow.make_spread(router.random, chain, with_stock=False) for _ in range(200)]
+    assert {leg.instrument.symbol for spread in spreads for leg in spread.legs} <= {each["symbol"] for each in listed}
+    background(flow.send_flow(router, symbol, rate=1000))
+    async with asyncio.timeout(60):
+        assert (await anext(observer.auctions())).spread.legs[0].instrument.root == "DEMO"

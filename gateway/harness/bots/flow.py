@@ -9,7 +9,7 @@ from random import Random
 from typing import Literal, NamedTuple
 
 from gateway.harness.bots.bot import Bot, log
-from gateway.harness.bots.market import STRIKES_EACH_SIDE, Chain, Market, synthetic_market
+from gateway.harness.bots.market import STRIKES_EACH_SIDE, Chain, Market, Right, synthetic_market
 from spreadpit import Order, Rejected, Series, Spread, Stock
 from spreadpit.requests import Capacity, Side, sign_of
 
@@ -148,14 +148,24 @@ def _spoils(resting: Order, ticket: _Ticket) -> bool:
 
 def make_spread(random: Random, chain: Chain, *, with_stock: bool) -> Spread:
     """A strategy near the money, written the way that it is usually bought."""
-    shapes = {shape: weight for shape, weight in _SHAPES.items() if with_stock or shape != "buy-write"}
+    lacking = {
+        "buy-write": not with_stock or "C" not in chain.rights,
+        "calendar": len(chain.expiries) < 2,
+        "straddle": len(chain.rights) < 2,
+        "condor": len(chain.rights) < 2 or len(chain.strikes) <= 2 * STRIKES_EACH_SIDE,
+        "butterfly": len(chain.strikes) < 5,
+        "ratio": len(chain.strikes) <= 2 * STRIKES_EACH_SIDE,
+    }
+    shapes = {shape: weight for shape, weight in _SHAPES.items() if not lacking.get(shape)}
     (shape,) = random.choices(list(shapes), list(shapes.values()))
     near = random.randrange(len(chain.expiries) - (shape == "calendar"))
-    centre = STRIKES_EACH_SIDE + random.randint(-1, 1)
-    right: Literal["C", "P"] = "C" if random.random() < 0.6 else "P"
+    centre = min(len(chain.strikes) // 2 + random.randint(-1, 1), len(chain.strikes) - 1)
+    right: Right = chain.rights[0 if random.random() < 0.6 else -1]
     outward = 1 if right == "C" else -1
+    if not 0 <= centre + outward < len(chain.strikes):
+        outward = -outward
 
-    def option(step: int = 0, right: Literal["C", "P"] = right, later: int = 0) -> Series:
+    def option(step: int = 0, right: Right = right, later: int = 0) -> Series:
         return Series(chain.root, chain.expiries[near + later], right, chain.strikes[centre + step])
 
     match shape:

@@ -12,13 +12,12 @@ from random import Random
 from gateway.errors import UserError
 from gateway.harness.bots import broker, flow, quoter, responder
 from gateway.harness.bots.bot import Bot
-from gateway.harness.bots.market import Chain
+from gateway.harness.bots.market import Chain, default_classes
 from gateway.harness.process import cancel_on, trusting
 from spreadpit import Client, ConnectError, Controls, SpreadpitError
 from spreadpit.controls import find_http_port
 from spreadpit.session import Version
 
-_DEFAULT_ROOT = "XYZ"
 _ROLES = {
     "quoter": ("order-entry", "quotes"),
     "flow": ("order-entry",),
@@ -73,7 +72,8 @@ async def _work(kind: str, client: Client, options: Options, say: Callable[[str]
             broker.work_stock(client, options.answer) if kind == "broker" else responder.respond(client, random, root)
         )
     else:
-        controls, root = await _check_session(kind, options), root or _DEFAULT_ROOT
+        controls = await _check_session(kind, options)
+        root = root or (await default_classes(controls))[0]
         await Chain.read(controls, root)
         say(greeting)
         bot = Bot(client, controls, random)

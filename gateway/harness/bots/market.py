@@ -1,10 +1,11 @@
 """The market as the bots read it from the HTTP API: the series near the money, and their prices."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from statistics import median_low
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from spreadpit import Controls, Rejected, Series, Spread, Stock
 
@@ -13,7 +14,12 @@ NICKEL = Decimal("0.05")
 STRIKES_EACH_SIDE = 3
 
 _MIN_LIFE = timedelta(days=5)
+_EXPIRIES = 3
+_SPACING = Decimal("0.007")
+_PAGE = 500
 _SHARES_PER_CONTRACT = 100
+
+Right = Literal["C", "P"]
 
 
 class Market(NamedTuple):
@@ -37,7 +43,7 @@ class Market(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """The strikes around the money of a root's nearest expiries, leaving out any that is about to expire."""
+    """Series that are all listed: strikes around the money in a root's nearest expiries."""
 
     root: str
     underlying: str
@@ -45,29 +51,76 @@ class Chain:
     spot: Decimal
     expiries: list[date]
     strikes: list[Decimal]
+    rights: tuple[Right, ...] = ("C", "P")
 
     @classmethod
-    async def read(cls, controls: Controls, root: str) -> Self:
-        listed = await controls.get("/api/series", root=root)
+    async def read(cls, controls: Controls, name: str) -> Self:
+        """Of a root, or of an underlying's main root. Expiries that are about to pass are for want of others."""
+        listed = await _listed(controls, name)
+        if not listed:
+            raise Rejected(f"the exchange lists no series in {name}")
         today = datetime.fromisoformat((await controls.get("/api/clock"))["now"]).date()
-        series = [Series.parse(each["symbol"]) for each in listed]
-        expiries = sorted({each.expiry for each in series if each.expiry - today >= _MIN_LIFE})[:3]
-        strikes = sorted({each.strike for each in series})
-        if len(expiries) < 2 or len(strikes) <= 2 * STRIKES_EACH_SIDE:
-            raise Rejected(f"the bots need two expiries and seven strikes, and the exchange lists too few in {root}")
-        underlying = listed[0]["underlying"]
+        underlying, series = listed[0]["underlying"], {Series.parse(each["symbol"]) for each in listed}
+        root, rights = listed[0]["root"], tuple(sorted({each.right for each in series}))
         nbbo = await away_market(controls, underlying)
-        spot = nbbo.middle if nbbo else median_low(strikes)
-        nearest = sorted(strikes, key=lambda strike: abs(strike - spot))[: 2 * STRIKES_EACH_SIDE + 1]
-        return cls(root, underlying, today, spot, expiries, sorted(nearest))
+        spot = nbbo.middle if nbbo else median_low(each.strike for each in series)
+        strikes_of: dict[date, set[Decimal]] = {}
+        for each in series:
+            if all(Series(root, each.expiry, right, each.strike) in series for right in rights):
+                strikes_of.setdefault(each.expiry, set()).add(each.strike)
+        usable = sorted(expiry for expiry, strikes in strikes_of.items() if len(strikes) > 1)
+        if not usable:
+            raise Rejected(f"the bots need two strikes in one expiry, and the exchange lists too few in {root}")
+        first, *later = [expiry for expiry in usable if expiry - today >= _MIN_LIFE] or usable[-1:]
+        expiries, strikes = [first], strikes_of[first]
+        for expiry in later:
+            shared = strikes & strikes_of[expiry]
+            if len(expiries) < _EXPIRIES and len(shared) >= min(len(strikes), 2 * STRIKES_EACH_SIDE + 1):
+                expiries, strikes = [*expiries, expiry], shared
+        return cls(root, underlying, today, spot, expiries, _ladder(strikes, spot), rights)
 
     def series(self) -> list[Series]:
         return [
             Series(self.root, expiry, right, strike)
             for expiry in self.expiries
             for strike in self.strikes
-            for right in ("C", "P")
+            for right in self.rights
         ]
+
+
+async def default_classes(controls: Controls) -> list[str]:
+    """The underlyings of the user's chains, or else the first that is configured."""
+    listed = [each for each in (await controls.get("/api/market"))["underlyings"] if each["series"]]
+    chains = [each for each in listed if each["source"] not in ("model", "none")]
+    if not listed:
+        raise Rejected("the exchange lists no series")
+    return [each["symbol"] for each in chains or listed[:1]]
+
+
+async def _listed(controls: Controls, name: str) -> list[Any]:
+    """The series of the root of this name, or else of the underlying's largest root."""
+    if found := await _pages(controls, root=name):
+        return found
+    found = await _pages(controls, underlying=name)
+    roots = Counter((each["multiplier"], each["root"]) for each in found)
+    return [each for each in found if each["root"] == max(roots, key=lambda key: (key[0], roots[key]))[1]]
+
+
+async def _pages(controls: Controls, **query: str) -> list[Any]:
+    found: list[Any] = []
+    while len(page := await controls.get("/api/series", offset=len(found), limit=_PAGE, **query)) == _PAGE:
+        found += page
+    return found + list(page)
+
+
+def _ladder(strikes: set[Decimal], spot: Decimal) -> list[Decimal]:
+    """Those nearest the money, but spaced as traders space them where strikes are very close."""
+    left = sorted(strikes, key=lambda strike: (abs(strike - spot), strike))
+    centre, least = left[0], abs(left[1] - left[0])
+    gap = least * max(round(spot * _SPACING / least), 1)
+    for step in sorted(range(-STRIKES_EACH_SIDE, STRIKES_EACH_SIDE + 1), key=abs)[: len(left)]:
+        left.remove(min(left, key=lambda strike: abs(strike - centre - step * gap)))
+    return sorted(strikes.difference(left))
 
 
 async def away_market(controls: Controls, symbol: str) -> Market | None:

@@ -32,7 +32,9 @@ async def keep_quoting(bot: Bot, chain: Chain) -> None:
     while True:
         for _ in range(_UPDATES_PER_SWEEP):
             await asyncio.sleep(_PAUSE_S)
-            await _send_quotes(bot, chain, bot.random.sample(chain.series(), _SERIES_PER_UPDATE))
+            await _send_quotes(
+                bot, chain, bot.random.sample(chain.series(), min(_SERIES_PER_UPDATE, len(chain.series())))
+            )
         chain = await quote_chain(bot, chain.root)
 
 

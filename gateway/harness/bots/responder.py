@@ -9,11 +9,11 @@ from spreadpit.requests import sign_of
 _SHARES_OF_SIZE = (0.25, 0.5, 0.5, 0.75, 1, 1, 1)
 
 
-async def respond(client: Client, random: Random, root: str | None) -> None:
-    """Answer each auction, or with `root` only those in that root's options."""
+async def respond(client: Client, random: Random, *only: str | None) -> None:
+    """Answer each auction or, if any roots are named, those in their options."""
     async for auction in client.auctions():
         roots = {leg.instrument.root for leg in auction.spread.legs if isinstance(leg.instrument, Series)}
-        if root is None or root in roots:
+        if not any(only) or not roots.isdisjoint(only):
             market = Market(auction.bid, auction.offer)
             edge = random.uniform(0, 0.5) * sign_of(auction.side)
             share = 1 if auction.kind == "aon-coa" else random.choice(_SHARES_OF_SIZE)

@@ -9,7 +9,7 @@ from exchange.venue.calendar import eastern_ns
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _FRACTION: Final = re.compile(r"[.,]([0-9]+)")
-_YEARS: Final = range(2007, 2090)  # From today's daylight-saving rule; an OSI symbol has two digits for its year.
+YEARS: Final = range(2007, 2090)  # From today's daylight-saving rule; an OSI symbol has two digits for its year.
 
 
 def parse_time(text: str) -> int:
@@ -19,8 +19,8 @@ def parse_time(text: str) -> int:
         moment = datetime.fromisoformat(_FRACTION.sub("", text.strip().upper(), count=1))
     except ValueError:
         raise ValueError(f"{text[:40]!r} is not an ISO 8601 time, such as 2027-01-04T09:30:00-05:00") from None
-    if moment.year not in _YEARS:
-        raise ValueError(f"the year must be from {_YEARS[0]} to {_YEARS[-1]}")
+    if moment.year not in YEARS:
+        raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
     fraction_ns = int(fraction[1][:9].ljust(9, "0")) if fraction else 0
     if moment.tzinfo is None:
         return eastern_ns(moment.date(), moment.time()) + fraction_ns

@@ -6,7 +6,8 @@ import json
 import os
 import ssl
 from datetime import datetime
-from typing import Any
+from decimal import Decimal
+from typing import Any, Literal
 from urllib.parse import quote, urlencode
 
 from spreadpit.errors import ConnectError, Rejected
@@ -46,6 +47,31 @@ class Controls:
     async def nbbo(self, symbol: Symbol, bid: Price | None, ask: Price | None) -> None:
         """Set the away quote of a series, or the NBBO of a stock."""
         await self.post("/api/nbbo", symbol=_symbol(symbol), bid=_dollars(bid), ask=_dollars(ask))
+
+    async def move(self, symbol: Symbol, price: Price | None = None, *, volatility_points: float | None = None) -> None:
+        """Move a stock or an index, or shift its options' volatility, and reprice them."""
+        await self.post(
+            "/api/market", symbol=_symbol(symbol), price=_dollars(price), volatility_points=volatility_points
+        )
+
+    async def set_motion(self, motion: Literal["still", "random", "replay"], *, seed: int | None = None) -> None:
+        await self.post("/api/market", motion=motion, seed=seed)
+
+    async def market(self) -> Any:
+        """The motion, the seed, and each underlying's price, source and count of series."""
+        return await self.get("/api/market")
+
+    async def price(self, symbol: Symbol) -> Decimal | None:
+        """Of a stock, or the value of an index."""
+        for underlying in (await self.market())["underlyings"]:
+            if underlying["symbol"] == _symbol(symbol):
+                return _decimal(underlying["price"])
+        raise Rejected(f"there is no underlying {_symbol(symbol)!r}")
+
+    async def national(self, symbol: Symbol) -> tuple[Decimal | None, Decimal | None]:
+        """The best bid and offer in a series, here or away; or the NBBO of a stock."""
+        quote = (await self.book(symbol))["national"] or {}
+        return _decimal(quote.get("bid")), _decimal(quote.get("ask"))
 
     async def halt(self, symbol: Symbol) -> None:
         await self.post("/api/halt", symbol=_symbol(symbol))
@@ -121,3 +147,7 @@ def _symbol(symbol: Symbol) -> str:
 
 def _dollars(price: Price | None) -> str | None:
     return None if price is None else format(to_decimal(price), "f")
+
+
+def _decimal(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)

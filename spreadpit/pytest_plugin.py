@@ -13,7 +13,7 @@ _RUNNING = pytest.StashKey["Exchange"]()
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
-        "markers", "spreadpit(config, clock, start_time, away_market, data_dir, pitch): options of `exchange`"
+        "markers", "spreadpit(config, clock, start_time, market, motion, seed, pitch, ...): options of `exchange`"
     )
 
 

@@ -6,15 +6,18 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from os import PathLike
+from datetime import date, datetime
+from os import PathLike, fspath
 from pathlib import Path
+from types import EllipsisType
 from typing import Any, Literal, Self, Unpack
 
 from spreadpit.client import Client
 from spreadpit.controls import Controls
 from spreadpit.errors import Disconnected, SpreadpitError
+from spreadpit.instruments import Price
 from spreadpit.requests import Capacity
 from spreadpit.session import SessionOptions
 from spreadpit.traffic import Traffic
@@ -39,16 +42,32 @@ class Exchange(Controls):
         *,
         config: str | PathLike[str] | None = None,
         clock: Literal["manual", "real"] = "manual",
-        start_time: str | None = START_TIME,
+        start_time: str | EllipsisType | None = ...,
         away_market: Literal["model", "none"] | None = None,
         data_dir: str | PathLike[str] | None = None,
         pitch: bool = False,
+        market: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
+        underlying: str | None = None,
+        as_of: datetime | date | str | None = None,
+        price: Price | None = None,
+        expiry: date | str | None = None,
+        right: Literal["call", "put"] | None = None,
+        motion: Literal["still", "random", "replay"] | None = None,
+        seed: int | None = None,
+        maker: Literal["on", "off"] | bool | None = None,
     ) -> None:
+        """The arguments are the options of `serve`. The clock starts at a chain's time, or else at `START_TIME`."""
         super().__init__("127.0.0.1", 1)
-        chosen = {"config": config, "clock": clock, "start-time": start_time, "away-market": away_market}
-        options = chosen | {"data-dir": data_dir, "host": self.host, "fix-port": 0, "http-port": 0}
+        files = [market] if isinstance(market, str | PathLike) else market
+        maker = ("on" if maker else "off") if isinstance(maker, bool) else maker
+        start = {"default-start-time": START_TIME} if start_time is ... else {"start-time": start_time}
+        chosen = {"config": config, "clock": clock, **start, "away-market": away_market}
+        hints = {"underlying": underlying, "as-of": as_of, "price": price, "expiry": expiry, "right": right}
+        options = chosen | hints | {"motion": motion, "seed": seed, "maker": maker}
+        options |= {"data-dir": data_dir, "host": self.host, "fix-port": 0, "http-port": 0}
         self._arguments = [f"--{name}={value}" for name, value in options.items() if value is not None]
         self._arguments += ["--pitch"] * pitch
+        self._arguments += [f"--market={fspath(file)}" for file in files]
         self._clients: list[Client] = []
         self.fix_port = 0
         self.traffic = Traffic()

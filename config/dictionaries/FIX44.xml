@@ -770,6 +770,8 @@
       <value enum="A" description="IMBALANCE"/>
       <value enum="B" description="TRADE_VOLUME"/>
       <value enum="C" description="OPEN_INTEREST"/>
+      <value enum="N" description="NATIONAL_BID"/>
+      <value enum="O" description="NATIONAL_OFFER"/>
       <value enum="S" description="SYNTHETIC_BID"/>
       <value enum="T" description="SYNTHETIC_OFFER"/>
     </field>

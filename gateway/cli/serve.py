@@ -31,6 +31,7 @@ _OPTIONS: Final = (
         help="A manual clock moves only on POST /api/clock.",
     ),
     click.option("--start-time", metavar="ISO8601", help="Exchange time at the start; Eastern if it has no offset."),
+    click.option("--default-start-time", hidden=True, help="For the pytest fixture: the start, if no chain has one."),
     click.option(
         "--away-market",
         type=click.Choice(["model", "none"], case_sensitive=False),
@@ -55,6 +56,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
         http_port: int,
         clock: Literal["real", "manual"],
         start_time: str | None,
+        default_start_time: str | None,
         away_market: str | None,
         pitch: bool,
         pitch_capture: Path | None,
@@ -73,6 +75,7 @@ def serve_options(command: Callable[..., None]) -> Callable[..., None]:
             http_port=http_port,
             clock=clock,
             start_ns=_start_ns(start_time),
+            default_start_ns=_start_ns(default_start_time),
             allow_no_passwords=allow_no_passwords,
             allowed_hosts=allow_host,
             pitch_capture=pitch_capture,

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from exchange import Engine
 from exchange.model.commands import Course
 from exchange.model.settings import HouseSettings
+from exchange.venue.calendar import eastern_date
 from gateway.errors import UserError
 from gateway.market import store
 from gateway.market.chains import Chain, Hints, parse_hints, read_chains
@@ -18,6 +19,7 @@ from gateway.settings import SHIPPED_DIR, Config
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting
 from gateway.settings.market import HINTS, SAMPLE, ChainFile, MarketSettings
+from gateway.times import YEARS
 
 
 class Loaded(NamedTuple):
@@ -47,6 +49,11 @@ def set_up(config: Config, start_ns: int | None, engine: Engine | None = None, f
     if read and start_ns is None:
         start_ns = min([chain.as_of_ns for _, chain in read.values()])
     now_ns = max(start_ns or 0, engine.now_ns if engine else 0)
+    if read and eastern_date(now_ns).year not in YEARS:
+        sources = ", ".join(min([chain for _, chain in read.values()], key=lambda chain: chain.as_of_ns).sources)
+        raise UserError(
+            f"{sources}: is quoted on {eastern_date(now_ns)}, and the clock runs from {YEARS[0]} to {YEARS[-1]}"
+        )
     chains = {}
     for symbol, (name, chain) in read.items():
         course = courses.get(symbol)
@@ -69,6 +76,12 @@ def with_market(config: Config, chains: Mapping[str, Loaded], has_maker: bool) -
         except BadSetting as error:
             raise UserError(f"settings: {error}") from error
     return config
+
+
+def describe(chain: Chain) -> list[str]:
+    """What the user should know of a chain that has just been read."""
+    skipped = f"{len(chain.skipped):,} rows were skipped; `spreadpit chain` lists them."
+    return [*chain.notes, skipped] if chain.skipped else list(chain.notes)
 
 
 def read_files(market: MarketSettings) -> list[Chain]:

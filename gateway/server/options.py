@@ -19,6 +19,8 @@ class ServerOptions:
     http_port: int = 8078
     clock: Literal["real", "manual"] = "real"
     start_ns: int | None = None
+    default_start_ns: int | None = None
+    """For want of `start_ns` and of a chain."""
     allow_no_passwords: bool = False
     allowed_hosts: tuple[str, ...] = ()
     pitch_capture: Path | None = None

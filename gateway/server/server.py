@@ -14,7 +14,7 @@ from gateway.logs import log
 from gateway.market import store
 from gateway.market.market import Market
 from gateway.market.participant import MarketParticipant
-from gateway.market.setup import set_up
+from gateway.market.setup import describe, set_up
 from gateway.network import bind, listen, tls_context
 from gateway.passwords import Passwords
 from gateway.pitch.feeds import Feeds, check_underlyings
@@ -95,11 +95,16 @@ class Server:
         config, chains, start_ns = set_up(config, options.start_ns, engine, options.data_dir)
         self.config = config
         check_underlyings(config)
-        clock = Clock(options.clock == "manual", start_ns, None if replay.is_empty else engine.now_ns)
+        for chain in [each.chain for each in chains.values()]:
+            for note in describe(chain):
+                log.warning(note, chain=chain.underlying)
+        clock = Clock(
+            options.clock == "manual", start_ns or options.default_start_ns, None if replay.is_empty else engine.now_ns
+        )
         sequencer = self.sequencer = Sequencer(engine, journal, clock)
         outside = MarketParticipant(config, chains, sequencer)
         self.market = outside.market
-        self.fix = stack.enter_context(closing(FixSessions(config, sequencer, passwords)))
+        self.fix = stack.enter_context(closing(FixSessions(config, sequencer, self.market, passwords)))
         self.feeds.join(sequencer, options.pitch_capture)
         if self.feeds.by_name:
             classes = [each.symbol for each in config.venue.classes]

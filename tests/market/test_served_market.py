@@ -13,6 +13,7 @@ from gateway.history.rows import TABLES
 from gateway.settings import load_config
 from spreadpit import Rejected
 from tests.audit.desk import order
+from tests.fix.roles.market import entries, expect
 from tests.support.chains import REAL_CHAINS
 from tests.support.model_chain import SAMPLE_FILE
 from tests.support.orders import BUY, SELL, fills, legs, simple, spread
@@ -152,3 +153,57 @@ def test_a_configuration_names_its_chains_from_its_own_folder(tmp_path):
     market = load_config(config).market
     assert (market.maker, market.as_of) == ("off", "2027-01-04T10:00:00")
     assert [(each.file, each.price) for each in market.chains] == [(str(tmp_path / "a.csv"), "99.5")]
+
+
+async def test_the_national_quote_and_the_index_value_go_only_to_those_who_ask(start):
+    venue = await start({"market": {"motion": "random"}})
+    asker, other, firm = [await venue.log_on(name) for name in ("MD1", "MD2", "FIRM1")]
+    call = "XYZ270115C00100000"
+    snapshots = await asker.ask("V", f"262=n|263=1|267=3|269=N|269=O|269=3|146=3|55=SPX|55=XYZ|55={call}")
+    expect(snapshots, "35=W|55=SPX", "35=W|55=XYZ", f"35=W|55={call}|912=Y")
+    prices = [
+        "N|270=4999.95",
+        "O|270=5000.05",
+        "3|270=5000.00",
+        "N|270=99.95",
+        "O|270=100.05",
+        "N|270=1.99",
+        "O|270=2.21",
+    ]
+    expect(entries(snapshots), *(f"269={each}" for each in prices))
+    assert entries(await other.ask("V", "262=all|263=1|146=1|55=ABC")) == []
+    await firm.ask("D", simple("inside", BUY, 1, "2.05", symbol=call))
+    expect(entries(await asker.sync()), f"279=1|269=N|55={call}|270=2.05")
+    await venue.advance(60_000)
+    values = [entry[270] for entry in entries(await asker.sync()) if entry[269] == "3"]
+    assert values[-1] == str(await venue.controls.price("SPX")) != "5000.00"
+    assert [message for message in await other.sync() if message.type == "X"] == []
+
+
+async def test_a_wide_subscription_comes_in_pieces_and_ends_with_the_true_books(start):
+    venue = await start({"market": {"motion": "random", "maker": "on"}})
+    reader, books, between = await venue.log_on("MD1"), {}, 0
+
+    def take(message):
+        for entry in entries([message]):
+            levels = books.setdefault(message[55], set()) if message.type == "W" else books[entry[55]]
+            (levels.remove if entry.get(279) == "2" else levels.add)((entry[269], entry[270]))
+
+    reader.writer.write(reader.encode("V", "262=all|263=1|267=2|269=0|269=1|146=1|55=*") + reader.encode("1", "112=t"))
+    while (message := await reader.receive()).get(912) != "Y":
+        between += message.type == "0"
+        take(message)
+    assert (between, len(books)) == (1, len(await venue.controls.get("/api/series")))
+    await venue.controls.move("XYZ", 110)
+    for _ in range(12):  # The rotation takes 40 of XYZ's 480 series at each step.
+        await venue.advance(100)
+    await venue.controls.set_motion("still")
+    for message in await reader.sync():
+        take(message)
+    [offer] = [Decimal(price) for side, price in books["XYZ7270319C00005000"] if side == "1"]
+    assert offer == pytest.approx(Decimal("107.5"), abs=Decimal("0.1"))
+
+
+def test_a_chain_from_before_the_clocks_years_is_refused(bench):
+    with pytest.raises(UserError, match="2005"):
+        bench("ACME,100,2005-01-04 10:00,ACME050219C00100000,4.10,4.20\n")

@@ -14,11 +14,12 @@ from gateway.fix.roles.broker import Broker
 from gateway.fix.roles.feed import Feed
 from gateway.fix.roles.floor import Floor
 from gateway.fix.roles.handlers import Execute, Handler, Party, business_reject
-from gateway.fix.roles.market_data import MarketData
+from gateway.fix.roles.market_data import MarketData, Soon
 from gateway.fix.roles.notices import Notices, by_writer
 from gateway.fix.roles.order_entry import OrderEntry
 from gateway.fix.roles.quotes import Quotes
 from gateway.fix.roles.reports import Reports
+from gateway.market.market import Market
 from gateway.settings import Role, SessionSettings
 
 TRADING_ROLES: Final = ("order-entry", "quotes")
@@ -34,6 +35,8 @@ class Dispatch:
         profiles: Iterable[SessionSettings],
         sessions: Mapping[str, Session],
         execute: Execute,
+        market: Market,
+        soon: Soon,
         max_subscriptions: int,
     ) -> None:
         self._context = Context(engine)
@@ -46,7 +49,7 @@ class Dispatch:
         self._notices = Notices()
         self._orders = OrderEntry(engine, parties, execute, self._reports)
         self._quotes = Quotes(engine, parties, execute)
-        self._market_data = MarketData(engine, parties, execute, max_subscriptions)
+        self._market_data = MarketData(engine, parties, execute, market, soon, max_subscriptions)
         self._feed = Feed(engine, parties, execute)
         self._broker = Broker(engine, parties, execute)
         self._floor = Floor(engine, parties, execute)

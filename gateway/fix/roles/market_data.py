@@ -1,26 +1,30 @@
 """The market-data role: subscriptions, snapshots, and increments that are conflated over each batch."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 from typing import Final
 
 from exchange import Engine
 from exchange.model.events import Delisted, Indication, Status, StatusChanged, StrategyCreated, Traded
-from exchange.model.instruments import Portfolio, Series, Strategy
+from exchange.model.instruments import Portfolio, Strategy
 from exchange.model.reasons import Reason, Refusal
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import MAX_TEXT, refusal
-from gateway.fix.dialects.instruments import option_of
-from gateway.fix.dialects.spreadpit.market_data import SYNTHETIC_BID, SYNTHETIC_OFFER, MarketDataWriter
+from gateway.fix.dialects.spreadpit.market_data import MarketDataWriter
 from gateway.fix.protocol import Message, encode_fields
 from gateway.fix.roles.handlers import Execute, Party, RoleHandler
 from gateway.fix.roles.subscribed_book import SubscribedBook
+from gateway.fix.roles.subscription import EVERYTHING, Subscription, names_of
+from gateway.market.market import Market
 
-EVERYTHING: Final = "*"
-MAX_INCREMENT_ENTRIES: Final = 200
-"""In one message."""
+_PIECE: Final = 200
+"""How many snapshots are sent before other sessions get their turn."""
+_EMPTY_FOR_ONE: Final = 20
+"""So many instruments with nothing to show count as one snapshot."""
 
-Instrument = Series | Strategy | Portfolio
+Soon = Callable[[Callable[[], None]], None]
+"""Has work done in a batch of its own, once whatever else is waiting has been served."""
 
 
 class _RequestRefused(Refusal):
@@ -31,42 +35,17 @@ class _RequestRefused(Refusal):
         self.request_code = code
 
 
-class _Subscription:
-    def __init__(self, party: Party, request_id: str, names: list[str], depth: int, kinds: frozenset[str]) -> None:
-        self.session, self.dialect = party.session, party.dialect
-        self.request_id = request_id
-        self.names = frozenset(names)
-        self.depth = depth
-        self.kinds = kinds
-        self.wants_sbbo = SYNTHETIC_BID in kinds or SYNTHETIC_OFFER in kinds
-        self.unsent: list[str] = []
-        self._subscribed_books: dict[str, SubscribedBook] = {}
-
-    def book_of(self, symbol: str) -> SubscribedBook:
-        if symbol not in self._subscribed_books:
-            self._subscribed_books[symbol] = SubscribedBook(
-                symbol, self.depth, self.kinds, self.unsent, self.dialect.market_data
-            )
-        return self._subscribed_books[symbol]
-
-    def erase(self, symbol: str) -> None:
-        if symbol in self._subscribed_books:
-            self._subscribed_books.pop(symbol).erase()
-
-    def send_increments(self) -> None:
-        for start in range(0, len(self.unsent), MAX_INCREMENT_ENTRIES):
-            entries = self.unsent[start : start + MAX_INCREMENT_ENTRIES]
-            self.session.send("X", f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}", False)
-        self.unsent.clear()
-
-
 class MarketData(RoleHandler):
-    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute, limit: int) -> None:
+    def __init__(
+        self, engine: Engine, parties: Mapping[str, Party], execute: Execute, market: Market, soon: Soon, limit: int
+    ) -> None:
         """`limit` is the number of subscriptions that each session may have."""
         super().__init__(engine, parties, execute)
-        self._limit = limit
-        self._subscriptions: dict[tuple[str, str], _Subscription] = {}
-        self._wants_sbbo = False
+        self._market, self._soon, self._limit = market, soon, limit
+        self._filling: list[Subscription] = []
+        """The requests whose snapshots did not fit in one piece."""
+        self._subscriptions: dict[tuple[str, str], Subscription] = {}
+        self._wants_sbbo = self._wants_national = False
         # Each of these has at most one entry for each instrument.
         self._stale_sbbos: dict[str, None] = {}
         self._indications: dict[str, Indication] = {}
@@ -87,6 +66,9 @@ class MarketData(RoleHandler):
 
     def forget(self, comp_id: str) -> None:
         """Subscriptions end with the connection."""
+        for each in self._filling:
+            if each.party.profile.comp_id == comp_id:
+                each.owed.clear()
         for key in [key for key in self._subscriptions if key[0] == comp_id]:
             del self._subscriptions[key]
             self._subscriptions_changed()
@@ -139,6 +121,8 @@ class MarketData(RoleHandler):
         for subscribed in self._subscribed_books(symbol):
             if book := view.book(symbol, subscribed.depth):
                 subscribed.show_book(book)
+            if self._wants_national:
+                subscribed.show_national(*self._national(symbol))
         if self._wants_sbbo and (away := view.away(symbol)):
             book = book or view.book(symbol, 1)
             market = book and (away, book.bids[:1], book.offers[:1])  # A stock has no book, and may have new bands.
@@ -155,6 +139,7 @@ class MarketData(RoleHandler):
         if kind == "2":
             if key not in self._subscriptions:
                 raise refusal(tags.MDReqID, "names no subscription of this session")
+            self._subscriptions[key].owed.clear()
             self._subscriptions.pop(key).send_increments()
             self._subscriptions_changed()
             return
@@ -162,17 +147,27 @@ class MarketData(RoleHandler):
             raise _RequestRefused("1", tags.MDReqID, "is in use")
         names = [dialect.names.symbol(entry.fields) for entry in message.group(tags.NoRelatedSym)]
         depth, kinds = _read_depth(message), _read_kinds(message, dialect.market_data)
-        subscription = _Subscription(party, request_id, names, depth, kinds)
         self._check_names(names)
+        held = self._subscriptions.values() if kind == "1" else self._filling
+        if sum(each.party is party for each in held) >= self._limit:
+            raise _RequestRefused("2", tags.MDReqID, f"is over the limit of {self._limit} subscriptions")
+        subscription = Subscription(self._engine, party, request_id, names, depth, kinds)
+        self._market.refresh(names)
         if kind == "1":
-            if sum(comp_id == profile.comp_id for comp_id, _ in self._subscriptions) >= self._limit:
-                raise _RequestRefused("2", tags.MDReqID, f"is over the limit of {self._limit} subscriptions")
             self._subscriptions[key] = subscription
             self._subscriptions_changed()
-        self._send_snapshots(subscription, list(dict.fromkeys(names)))
+        self._send_snapshots(subscription)
+        if subscription.owed:
+            if not self._filling:
+                self._soon(self._send_more_snapshots)
+            self._filling.append(subscription)
 
     def _subscriptions_changed(self) -> None:
-        self._wants_sbbo = any(each.wants_sbbo for each in self._subscriptions.values())
+        live = self._subscriptions.values()
+        self._wants_sbbo = any(each.wants_sbbo for each in live)
+        self._wants_national = any(each.wants_national for each in live)
+        symbols = [symbol for each in live for symbol in (*sorted(each.names), *each.underlyings)]
+        self._market.watch(self, symbols, {symbol for each in live for symbol in each.classes})
         self._watching.clear()
         self._leg_markets.clear()
 
@@ -185,35 +180,48 @@ class MarketData(RoleHandler):
             if name not in groups and self._engine.view.instrument(name) is None:
                 raise _RequestRefused("0", tags.Symbol, f"{name} is not listed")
 
-    def _send_snapshots(self, subscription: _Subscription, names: list[str]) -> None:
+    def _send_snapshots(self, subscription: Subscription) -> None:
         """One for each instrument that is named. A wider name has one for each with something to show, then its own."""
-        view = self._engine.view
-        wide = {name for name in names if view.instrument(name) is None}
-        if wide:
-            everything: list[Instrument] = [*view.all_series(), *view.portfolios(), *view.all_strategies()]
-            for each in everything:
-                if not wide.isdisjoint(_names_of(each)) and each.symbol not in subscription.names:
-                    self._send_snapshot(subscription, each.symbol, named=False, last=False)
-        for name in names:
-            self._send_snapshot(subscription, name, named=True, last=name == names[-1])
+        budget = _PIECE * _EMPTY_FOR_ONE
+        while subscription.owed and budget > 0:
+            symbols = list(islice(reversed(subscription.owed), 50))
+            self._market.refresh(symbols)
+            for symbol in symbols:
+                is_sent = symbol in subscription.owed and self._send_snapshot(subscription, symbol)
+                budget -= _EMPTY_FOR_ONE if is_sent else 4 if self._market.moves else 1
 
-    def _send_snapshot(self, subscription: _Subscription, symbol: str, named: bool, last: bool) -> None:
+    def _send_more_snapshots(self) -> None:
+        self._filling = [each for each in self._filling if each.owed]
+        if self._filling:
+            self._send_snapshots(self._filling[0])
+            self._soon(self._send_more_snapshots)
+
+    def _send_snapshot(self, subscription: Subscription, symbol: str) -> bool:
+        del subscription.owed[symbol]
         instrument, session, dialect = self._engine.view.instrument(symbol), subscription.session, subscription.dialect
+        named, last = symbol in subscription.names, not subscription.owed
         if isinstance(instrument, Strategy) and not named:
             session.send("d", dialect.notices.definition(instrument), False)
         elif isinstance(instrument, Portfolio):
             msg_type, body = dialect.notices.portfolio(instrument)
             session.send(msg_type, body, False)
-        subscribed = subscription.book_of(symbol)
+        subscribed, earlier = subscription.book_of(symbol), len(subscription.unsent)
         status = self._draw(subscribed, symbol)
-        subscription.unsent.clear()  # The subscription is new, and the snapshot says the same.
-        if named or not subscribed.is_empty:
-            entries = subscribed.snapshot_entries()
-            session.send(
-                "W", dialect.market_data.snapshot(subscription.request_id, symbol, status, last, entries), False
-            )
-        else:
+        if subscription.wants_national:
+            subscribed.show_national(*self._national(symbol))
+        del subscription.unsent[earlier:]  # The snapshot says the same.
+        if not (named or last) and subscribed.is_empty:
             subscription.erase(symbol)
+            return False
+        entries = subscribed.snapshot_entries()
+        session.send("W", dialect.market_data.snapshot(subscription.request_id, symbol, status, last, entries), False)
+        return True
+
+    def _national(self, symbol: str) -> tuple[int | None, int | None, int | None]:
+        """The bid, the offer and, for an index, its value."""
+        bid, offer = self._engine.away_view.national(symbol) or (None, None)
+        is_index = any(each.symbol == symbol and each.kind == "index" for each in self._engine.settings.classes)
+        return bid, offer, self._market.price(symbol) if is_index else None
 
     def _draw(self, subscribed: SubscribedBook, symbol: str) -> Status | None:
         """Show all of an instrument, and return its trading status."""
@@ -229,25 +237,19 @@ class MarketData(RoleHandler):
         return book.status
 
     def _subscribed_books(self, symbol: str) -> list[SubscribedBook]:
-        """One for each subscription that covers an instrument."""
+        """One for each subscription that covers an instrument or an underlying. A snapshot that is owed goes first."""
         subscribed_books = self._watching.get(symbol)
         if subscribed_books is None:
-            instrument = self._engine.view.instrument(symbol)
-            if instrument is None:
-                return []
-            names = _names_of(instrument)
-            covering = [each for each in self._subscriptions.values() if not names.isdisjoint(each.names)]
+            if (instrument := self._engine.view.instrument(symbol)) is None:
+                covering = [each for each in self._subscriptions.values() if symbol in each.underlyings]
+            else:
+                names = names_of(instrument)
+                covering = [each for each in self._subscriptions.values() if not names.isdisjoint(each.covers)]
+            for each in covering:
+                if symbol in each.owed:
+                    self._send_snapshot(each, symbol)
             subscribed_books = self._watching[symbol] = [each.book_of(symbol) for each in covering]
         return subscribed_books
-
-
-def _names_of(instrument: Instrument) -> set[str]:
-    """Every name under which an instrument can be subscribed to."""
-    if isinstance(instrument, Strategy):
-        roots = [option.root for leg in instrument.legs if (option := option_of(leg.symbol))]
-    else:
-        roots = [instrument.root]
-    return {EVERYTHING, instrument.symbol, instrument.underlying, *roots}
 
 
 def _read_depth(message: Message) -> int:

@@ -6,6 +6,9 @@ from exchange.model.views import BookView, LevelView
 from gateway.fix.dialects.spreadpit.market_data import (
     BID,
     IMBALANCE,
+    INDEX_VALUE,
+    NATIONAL_BID,
+    NATIONAL_OFFER,
     OFFER,
     OPENING_PRICE,
     SYNTHETIC_BID,
@@ -53,6 +56,10 @@ class SubscribedBook:
         bid, offer, write = sbbo.bid, sbbo.offer, self._writer.synthetic
         self._show_single(SYNTHETIC_BID, "" if bid is None else write(bid, bid_size, sbbo.bid_customer))
         self._show_single(SYNTHETIC_OFFER, "" if offer is None else write(offer, offer_size, sbbo.offer_customer))
+
+    def show_national(self, bid: int | None, offer: int | None, index_value: int | None) -> None:
+        for kind, price in ((NATIONAL_BID, bid), (NATIONAL_OFFER, offer), (INDEX_VALUE, index_value)):
+            self._show_single(kind, "" if price is None else f"270={dollars(price)}\x01")
 
     def show_indication(self, indication: Indication) -> None:
         """Each one is published, even if it repeats the last."""

@@ -1,5 +1,8 @@
 """All the FIX sessions, as one participant of the sequencer."""
 
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from time import time_ns
 
@@ -13,18 +16,19 @@ from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
 from gateway.fix.transport.logon import Logons
 from gateway.fix.transport.managed_session import Delayed, ManagedSession
 from gateway.fix.transport.resend_store import STANDINGS, Standing, Traffic
+from gateway.market.market import Market
 from gateway.passwords import Passwords
 from gateway.sequencer.journal import Entry
 from gateway.sequencer.journal.marks import Marks, SavedMarks
 from gateway.sequencer.participant import NEVER, Participant
-from gateway.sequencer.sequencer import Sequencer
+from gateway.sequencer.sequencer import Sequencer, Stopped
 from gateway.settings import SHIPPED_DIR, Config, SessionSettings
 
 
 class FixSessions(Participant):
     name = "sessions"
 
-    def __init__(self, config: Config, sequencer: Sequencer, passwords: Passwords) -> None:
+    def __init__(self, config: Config, sequencer: Sequencer, market: Market, passwords: Passwords) -> None:
         limits = self.limits = config.limits
         self.sequencer = sequencer
         self.by_name: dict[str, ManagedSession] = {}
@@ -43,7 +47,13 @@ class FixSessions(Participant):
         for each in config.sessions:
             self.by_name[each.comp_id] = ManagedSession(each, acceptor, sequencer, limits.outbound_bytes, self._delayed)
         self.dispatch = self.logons.dispatch = Dispatch(
-            sequencer.engine, config.sessions, acceptor.sessions, sequencer.execute, limits.subscriptions
+            sequencer.engine,
+            config.sessions,
+            acceptor.sessions,
+            sequencer.execute,
+            market,
+            self._soon,
+            limits.subscriptions,
         )
 
     def save(self) -> list[tuple[Standing, SavedMarks]]:
@@ -96,6 +106,13 @@ class FixSessions(Participant):
 
     def wake_ns(self) -> int:
         return min(managed.wake_ns() for managed in self._delayed) if self._delayed else NEVER
+
+    def _soon(self, work: Callable[[], None]) -> None:
+        def in_a_batch() -> None:
+            with suppress(Stopped), self.sequencer.batch():
+                work()
+
+        asyncio.get_running_loop().call_soon(in_a_batch)
 
     def close(self) -> None:
         self.logons.hasher.shutdown(wait=False, cancel_futures=True)

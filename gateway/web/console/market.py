@@ -75,7 +75,15 @@ def _leg(view: View, leg: Leg, turn: int, quoted: Quoted | None) -> Part:
         "bid_size": simple.bids[0].quantity if simple and simple.bids else None,
         "ask_size": simple.offers[0].quantity if simple and simple.offers else None,
         **_quote(quoted or view.away(leg.symbol)),
+        "national": _national(view, leg.symbol, simple),
     }
+
+
+def _national(view: View, symbol: str, here: BookView | None) -> Part:
+    away = view.away(symbol) or wording.NO_MARKET
+    bids = [price for price in (away.bid, *(each.price for each in (here.bids if here else ()))) if price]
+    offers = [price for price in (away.offer, *(each.price for each in (here.offers if here else ()))) if price]
+    return {"bid": dollars_or_none(max(bids, default=None)), "ask": dollars_or_none(min(offers, default=None))}
 
 
 def _level(level: LevelView, turn: int) -> Part:

@@ -17,11 +17,16 @@ IMBALANCE: Final = "A"
 SYNTHETIC_BID: Final = "S"
 SYNTHETIC_OFFER: Final = "T"
 ENTRY_TYPES: Final = frozenset({BID, OFFER, TRADE, OPENING_PRICE, IMBALANCE, SYNTHETIC_BID, SYNTHETIC_OFFER})
+NATIONAL_BID: Final = "N"
+NATIONAL_OFFER: Final = "O"
+INDEX_VALUE: Final = "3"
+NATIONAL_TYPES: Final = frozenset({NATIONAL_BID, NATIONAL_OFFER, INDEX_VALUE})
+"""Sent only to a request that lists them."""
 
 
 class MarketDataWriter:
     def __init__(self, version: str, names: Names) -> None:
-        self.entry_types = ENTRY_TYPES
+        self.entry_types = ENTRY_TYPES | NATIONAL_TYPES
         """Those that a request may list."""
         self.default_entry_types = ENTRY_TYPES
         self._version, self._names = version, names

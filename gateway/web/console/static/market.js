@@ -10,7 +10,7 @@ export function underlyings(all) {
     return h(
       `.underlying.${halted ? "halted" : ""}`,
       h("b", symbol),
-      h("span", halted ? "Halted" : middle),
+      h("span", { title: `NBBO ${w.price(bid)} × ${w.price(ask)}` }, halted ? "Halted" : middle),
       h("button", { data: { do: action.toLowerCase(), symbol }, "aria-label": `${action} ${symbol}` }, action),
     );
   });
@@ -112,8 +112,9 @@ function legs(shown) {
       w.bid(leg),
       w.ask(leg),
       size(leg.ask_size, leg.ask),
+      h("td.number.dim", `${w.price(leg.national.bid)} × ${w.price(leg.national.ask)}`),
     );
-  return table("leg-markets", ["To buy one", ">Size", ">Bid", ">Offer", ">Size"], shown.legs.map(line));
+  return table("leg-markets", ["To buy one", ">Size", ">Bid", ">Offer", ">Size", ">NBBO"], shown.legs.map(line));
 }
 
 export function tape(prints) {
@@ -129,7 +130,8 @@ export function tape(prints) {
       w.customer(each.customer),
     );
   const line = (print) => {
-    const [first] = [...print.buyers, ...print.sellers];
+    const parties = [...print.buyers, ...print.sellers];
+    const first = parties.find((each) => each.efid !== "HOUSE") ?? parties[0];
     return h(
       `li.${print.busted ? "busted" : ""}`,
       { data: { key: print.trade_id, ...w.explains(first.order_id, first.exec_id) } },

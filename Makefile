@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test lint compose-test install-test fuzz-bytes fuzz pitch-fuzz bench digest
-.PHONY: crash limits format-fixture console-test compiled-test compiled-bench
+.PHONY: fuzz-sanitized plain-test crash limits format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape
 	$(BIN)/spreadpit demo
@@ -20,20 +20,38 @@ lint: .venv/.dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml setup.py constraints.txt | $(BIN)/python
+WIRE := $(wildcard gateway/fix/protocol/*.pyx gateway/fix/protocol/*.pxi)
+
+.venv/.run: pyproject.toml setup.py constraints.txt $(WIRE) | $(BIN)/python
 	$(PIP) --editable .
 	touch $@
 
-.venv/.dev: pyproject.toml setup.py constraints.txt | $(BIN)/python
+.venv/.dev: pyproject.toml setup.py constraints.txt $(WIRE) | $(BIN)/python
 	$(PIP) --editable '.[dev]'
 	touch $@ .venv/.run
 
 FUZZ_SECONDS ?= 200
-FUZZ_TARGETS ?= codec session scenario
+FUZZ_TARGETS ?= codec wire session scenario
 
 fuzz-bytes: .venv/.dev  ## Coverage-guided fuzzing, FUZZ_SECONDS for each target
 	$(PIP) atheris
 	set -e; for target in $(FUZZ_TARGETS); do $(BIN)/python -m tests.fuzz.guided $$target $(FUZZ_SECONDS); done
+
+fuzz-sanitized: .venv/.dev build/asan/_native.so  ## The native wire against the plain one, under AddressSanitizer
+	$(PIP) atheris
+	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+	SPREADPIT_WIRE=plain SANITIZED_WIRE=build/asan/_native.so $(BIN)/python -m tests.fuzz.guided wire $(FUZZ_SECONDS)
+
+build/asan/_native.so: $(WIRE) | .venv/.dev
+	mkdir -p $(@D)
+	$(BIN)/cython gateway/fix/protocol/_native.pyx -o $(@D)/_native.c
+	$(CC) -shared -fPIC -g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -DBUILT_FROM_CRC=0 -o $@ $(@D)/_native.c \
+		-I"$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"
+
+plain-test: .venv/.dev  ## The FIX tests again on the plain wire, which must give the same bytes
+	SPREADPIT_WIRE=plain $(BIN)/pytest -q -n auto tests/fix tests/fuzz tests/test_build.py
+	mkdir -p build && $(BIN)/python -m tests.bench.digest --messages 2000 > build/digest
+	SPREADPIT_WIRE=plain $(BIN)/python -m tests.bench.digest --messages 2000 | diff build/digest -
 
 compose-test: .venv/.dev  ## Validate the Compose file, and run its services as local processes
 	$(BIN)/pytest -q tests/harness/check_compose.py

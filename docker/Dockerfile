@@ -1,5 +1,5 @@
 # Build from the top of the checkout: docker build -f docker/Dockerfile -t spreadpit .
-FROM python:3.12-slim AS build
+FROM python:3.12 AS build
 WORKDIR /source
 COPY pyproject.toml setup.py constraints.txt README.md LICENSE ./
 COPY config config
@@ -7,6 +7,7 @@ COPY exchange exchange
 COPY gateway gateway
 COPY spreadpit spreadpit
 RUN python -m venv /opt/spreadpit && /opt/spreadpit/bin/pip install --no-cache-dir --constraint constraints.txt .
+RUN /opt/spreadpit/bin/spreadpit --version | grep 'FIX wire: native'
 
 FROM python:3.12-slim
 COPY --from=build /opt/spreadpit /opt/spreadpit

@@ -45,7 +45,24 @@ class _Commands(click.Group):
             raise click.ClickException(" ".join(str(error).splitlines())) from error
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        from gateway.fix.protocol.native import WIRE
+
+        click.echo(f"spreadpit, version {version('spreadpit')}\nFIX wire: {WIRE}")
+        ctx.exit()
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(package_name="spreadpit", prog_name="spreadpit")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and whether the FIX wire is native or plain.",
+)
 def main() -> None:
     """An options exchange for testing order routers and auction bots against Cboe's complex-order rules."""

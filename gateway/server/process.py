@@ -9,6 +9,7 @@ from time import monotonic
 from typing import Final
 
 from gateway.errors import UserError
+from gateway.fix.protocol.native import WIRE
 from gateway.logs import log, log_to_stderr
 from gateway.server.options import ServerOptions
 from gateway.server.server import Server
@@ -35,6 +36,7 @@ async def _serve(options: ServerOptions, companion: Companion | None) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, *hang_up):
         asyncio.get_running_loop().add_signal_handler(number, asked_to_stop.set)
     async with Server(options) as server:
+        log.info("started", fix_wire=WIRE)
         if options.data_dir is None:
             log.warning("no --data-dir: the journal is in a temporary folder, and nothing will be kept")
         host = f"[{options.host}]" if ":" in options.host else options.host

@@ -10,12 +10,12 @@ from pathlib import Path
 import atheris
 
 HANG_S = 10
-# The codec has a target of its own. To trace it in the others would only slow them.
-CODEC = [f"gateway.fix.protocol.{name}" for name in ("dictionary", "parser", "validation", "values", "wire")]
+# The codec has targets of its own. To trace it in the others would only slow them.
+CODEC = [f"gateway.fix.protocol.{name}" for name in ("dictionary", "parser", "plain", "validation", "values", "wire")]
 
 
 def main(name: str, seconds: str) -> None:
-    with atheris.instrument_imports(include=["gateway"], exclude=[] if name == "codec" else CODEC):
+    with atheris.instrument_imports(include=["gateway"], exclude=[] if name in ("codec", "wire") else CODEC):
         target = import_module(f"tests.fuzz.targets.{name}")
     folder = Path("build/fuzz") / name
     corpus = folder / "corpus"

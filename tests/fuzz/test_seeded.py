@@ -6,7 +6,9 @@ from importlib import import_module
 
 import pytest
 
-ROUNDS = {"codec": 3000, "session": 500, "scenario": 1500}
+from gateway.fix.protocol.native import IS_NATIVE, WIRE
+
+ROUNDS = {"codec": 1500, "wire": 3000, "session": 500, "scenario": 1500}
 AWKWARD = [
     b"",
     b"0",
@@ -36,8 +38,10 @@ def mutate(rng: random.Random, data: bytes, other: bytes) -> bytes:
     return b"".join(words)
 
 
-@pytest.mark.parametrize("name", [pytest.param("codec", marks=pytest.mark.patches), "session", "scenario"])
+@pytest.mark.parametrize("name", list(ROUNDS))
 def test_target(name):
+    if name == "wire" and not IS_NATIVE:
+        pytest.skip(f"the wire is {WIRE}")
     target = import_module(f"tests.fuzz.targets.{name}")
     rng, inputs = random.Random(name), target.seeds()
     for _ in range(ROUNDS[name]):

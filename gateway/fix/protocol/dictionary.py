@@ -26,7 +26,6 @@ class Section:
     tags: set[int] = field(default_factory=set)
     required: list[int] = field(default_factory=list)
     groups: dict[int, "Section"] = field(default_factory=dict)  # by count tag
-    first: int = 0  # the tag that opens a group entry
 
     def nested_tags(self) -> set[int]:
         """The tags of its groups, at any depth."""
@@ -127,7 +126,6 @@ class _Reader:
                 raise DictionaryError(f"field {name} is used but not defined in <fields>")
             tag = self._fields[name].tag
             section.tags.add(tag)
-            section.first = section.first or tag
             if required:
                 section.required.append(tag)
             if member.tag == "group":

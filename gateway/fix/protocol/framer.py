@@ -4,15 +4,12 @@ import re
 from typing import Final
 
 from gateway.fix.protocol.message import Garbled
-from gateway.fix.protocol.wire import trailer
+from gateway.fix.protocol.plain import HEAD, TRAILER_BYTES
+from gateway.fix.protocol.wire import frame_at
 
 _START: Final = b"8=FIX"
-_HEAD: Final = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
 _PART_OF_HEAD: Final = re.compile(rb"8=FIX(?:[^\x01]{0,8}|[^\x01]{1,8}\x01(?:9(?:=[0-9]{0,20})?)?)")
 _ANY_TRAILER: Final = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
-_TRAILER_BYTES: Final = 7
-_USUAL_HEAD_BYTES: Final = len(b"8=FIX.4.4|9=123|")
-_MAX_SIZES: Final = 512
 
 
 class TooLarge(Exception):
@@ -26,7 +23,6 @@ class Framer:
         self._message_bytes = message_bytes
         self._buffer = b""
         self._position = 0
-        self._sizes: dict[bytes, int] = {}  # what `_read_head` gave, by a message's first bytes
         self._skipped = 0  # bytes of garbage passed over since the last start of a message
 
     def feed(self, data: bytes) -> None:
@@ -38,36 +34,25 @@ class Framer:
 
         Raises Garbled once for each stretch that it drops.
         """
-        buffer, start = self._buffer, self._position
-        if start == len(buffer):
-            return None
-        size = self._sizes.get(buffer[start : start + _USUAL_HEAD_BYTES]) or self._read_head()
-        if not size:
-            return self._find_start()
+        raw = frame_at(self._buffer, self._position, self._message_bytes)
+        if raw is None:
+            return self._wait_or_drop() if self._position < len(self._buffer) else None
+        self._position += len(raw)
         self._skipped = 0
-        end = start + size
-        if end + _TRAILER_BYTES > len(buffer):
-            return None
-        data = buffer[start:end]
-        checksum = trailer(data)
-        if buffer[end - 1] == 1 and buffer[end : end + _TRAILER_BYTES] == checksum:
-            self._position = end + _TRAILER_BYTES
-            return data + checksum
-        self._drop_message(end)
-        return None
+        return raw
 
-    def _read_head(self) -> int:
-        """The size, up to CheckSum, that the next message declares; 0 if no message starts here."""
-        buffer, start = self._buffer, self._position
-        head = _HEAD.match(buffer, start)
+    def _wait_or_drop(self) -> bytes | None:
+        """What comes next is not a whole and sound message."""
+        head = HEAD.match(self._buffer, self._position)
         if head is None:
-            return 0
-        length, head_bytes = int(head[1]), head.end() - start
+            return self._find_start()
+        length = int(head[1])
         if length > self._message_bytes:
             raise TooLarge(f"BodyLength {length} is over the limit of {self._message_bytes} bytes")
-        if head_bytes <= _USUAL_HEAD_BYTES and len(self._sizes) < _MAX_SIZES:
-            self._sizes[buffer[start : start + _USUAL_HEAD_BYTES]] = head_bytes + length
-        return head_bytes + length
+        self._skipped = 0
+        if head.end() + length + TRAILER_BYTES <= len(self._buffer):
+            self._drop_message(head.end() + length)
+        return None
 
     def _drop_message(self, end: int) -> None:
         """Drop up to the first CheckSum field at or after the declared end, once it has come."""
@@ -88,7 +73,7 @@ class Framer:
             self._skipped = 1
             self._position += 1
             raise Garbled("a message must start with BeginString (8) and BodyLength (9)")
-        head = _HEAD.search(buffer, start)
+        head = HEAD.search(buffer, start)
         self._position = head.start() if head else self._start_of_unfinished_head()
         self._skipped += self._position - start
         if self._skipped > self._message_bytes:

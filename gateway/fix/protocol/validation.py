@@ -1,29 +1,17 @@
-"""The general check of a message against its dictionary, which also finds where each group entry lies."""
+"""The check of a message against its dictionary, which also sorts its fields into groups."""
 
-from collections.abc import Mapping, Sequence
 from typing import Final
 
 from gateway.fix.protocol.dictionary import Dictionary, MessageType, Section
 from gateway.fix.protocol.message import NO_GROUPS, Entry, Invalid, RejectReason
 from gateway.fix.protocol.values import ValueRules
 
+REMARKS: Final = frozenset({58, 60, 354, 355})
+"""Text and TransactTime. The standard allows them in many groups, and they instruct nothing."""
+
 _HEADER: Final = 0
 _BODY: Final = 1
 _TRAILER: Final = 2
-
-
-class Layout:
-    """Which of a message's values belong to one level of it."""
-
-    def __init__(self) -> None:
-        self.positions: dict[int, int] = {}  # by tag
-        self.groups: dict[int, list[Layout]] = {}  # by count tag
-
-    def read(self, values: Sequence[str]) -> tuple[dict[int, str], Mapping[int, Sequence[Entry]]]:
-        """The fields and the groups at this level."""
-        fields = {tag: values[position] for tag, position in self.positions.items()}
-        groups = {tag: [Entry(*each.read(values)) for each in layouts] for tag, layouts in self.groups.items()}
-        return fields, groups or NO_GROUPS
 
 
 class Validation:
@@ -46,21 +34,21 @@ class Validation:
         self._type = self._message_type(values[2])
         self._strict = strict or self._type.admin
         self._position = 0
-        self._top = Layout()
-        self.count_positions: set[int] = set()  # the layout holds only while these values stay the same
+        self._top = Entry({}, NO_GROUPS)
+        self._open: list[Section] = []  # the groups that the current field lies in, outermost first
+        self._entries_due = 0  # in those groups, after the current ones
 
-    def run(self) -> Layout:
+    def run(self) -> Entry:
         section, part = self._type.top, _HEADER
-        while self._next_known_tag():
-            tag = self._tags[self._position]
+        while tag := self._next_known_tag():
             if tag not in section.tags:
                 raise self._invalid(RejectReason.GROUP_OUT_OF_ORDER, "Field is outside its repeating group", tag)
-            if tag in self._top.positions:
+            if tag in self._top.fields:
                 raise self._invalid(RejectReason.REPEATED_TAG, "Tag appears more than once", tag)
             if self._part_of(tag) < part:
                 raise self._invalid(RejectReason.TAG_OUT_OF_ORDER, "Tag specified out of required order", tag)
             part = self._part_of(tag)
-            self._take(section, self._top, section.tags)
+            self._take(section, self._top)
         self._check_required(section, self._top)
         return self._top
 
@@ -75,31 +63,46 @@ class Validation:
             return _HEADER
         return _TRAILER if tag in self._dictionary.trailer.tags else _BODY
 
-    def _next_known_tag(self) -> bool:
-        """Move to the next tag that this message type defines. Others are set aside at the top level, or refused."""
+    def _next_known_tag(self) -> int:
+        """Move to the next tag that this message type defines; 0 at the end. Others are set aside, or refused."""
         while self._position < len(self._tags):
             tag = self._tags[self._position]
             if tag in self._type.top.tags or tag in self._type.grouped_tags:
-                return True
-            if tag <= 0 or (self._strict and tag not in self._dictionary.fields):
+                if not (tag in REMARKS and self._open and self._lies_in_entry(tag)):
+                    return tag
+                if self._strict:
+                    raise self._invalid(RejectReason.TAG_NOT_FOR_MESSAGE, "Tag not defined for this group", tag)
+            elif tag <= 0 or (self._strict and tag not in self._dictionary.fields):
                 raise self._invalid(RejectReason.INVALID_TAG, "Invalid tag number", tag)
-            if self._strict:
+            elif self._strict:
                 raise self._invalid(RejectReason.TAG_NOT_FOR_MESSAGE, "Tag not defined for this message type", tag)
+            else:
+                self._top.fields.setdefault(tag, self._values[self._position])
             self._rules.check(tag, self._values[self._position])
-            self._top.positions.setdefault(tag, self._position)
             self._position += 1
+        return 0
+
+    def _lies_in_entry(self, remark: int) -> bool:
+        """Whether a remark that no open group defines can only be part of an entry, and not the message's own."""
+        if any(remark in group.tags for group in self._open):
+            return False
+        if remark in self._top.fields:
+            return True
+        for position in range(self._position + 1, len(self._tags)):
+            tag = self._tags[position]
+            may_go_on = self._entries_due or tag not in self._type.top.tags
+            if tag == remark or (may_go_on and any(tag in group.tags for group in self._open)):
+                return True
         return False
 
-    def _take(self, section: Section, layout: Layout, enclosing: set[int]) -> None:
-        """Take the current field into `layout`, and its entries too if it counts a group."""
-        position = self._position
-        tag, value = self._tags[position], self._values[position]
+    def _take(self, section: Section, entry: Entry) -> None:
+        """Take the current field into `entry`, and its entries too if it counts a group."""
+        tag, value = self._tags[self._position], self._values[self._position]
         self._rules.check(tag, value)
-        layout.positions[tag] = position
+        entry.fields[tag] = value
         self._position += 1
         if tag in section.groups:
-            self.count_positions.add(position)
-            layout.groups[tag] = self._read_group(tag, self._count(tag, value), section.groups[tag], enclosing)
+            entry.groups = {**entry.groups, tag: self._read_group(tag, self._count(tag, value), section.groups[tag])}
 
     def _count(self, tag: int, value: str) -> int:
         if not (value.isascii() and value.isdigit() and len(value) <= 18):
@@ -109,39 +112,44 @@ class Validation:
             raise self._invalid(RejectReason.VALUE_OUT_OF_RANGE, problem, tag)
         return int(value)
 
-    def _read_group(self, count_tag: int, count: int, section: Section, enclosing: set[int]) -> list[Layout]:
-        entries: list[Layout] = []
-        inside = enclosing | section.tags if section.groups else enclosing
-        while len(entries) < count and self._next_known_tag() and self._tags[self._position] == section.first:
-            entries.append(self._read_entry(section, enclosing, inside))
-        following = self._tags[self._position] if self._next_known_tag() else 0
-        if len(entries) < count and following in section.tags and (not entries or following not in enclosing):
-            problem = f"Each entry of {self._dictionary.label(count_tag)} must start with {section.first}, not"
-            raise self._invalid(RejectReason.GROUP_OUT_OF_ORDER, problem, following)
-        if len(entries) < count or (following == section.first and following not in enclosing):
+    def _read_group(self, count_tag: int, count: int, section: Section) -> list[Entry]:
+        """The first tag of the first entry opens each entry."""
+        entries: list[Entry] = []
+        self._open.append(section)
+        self._entries_due += count
+        following = self._next_known_tag()
+        first = following if following in section.tags else -1
+        while len(entries) < count and following == first:
+            self._entries_due -= 1
+            entries.append(self._read_entry(section, first))
+            following = self._next_known_tag()
+        is_only_ours = following in section.tags and not self._is_enclosing(following)
+        if len(entries) < count or is_only_ours:
             raise self._invalid(RejectReason.GROUP_COUNT, "Incorrect NumInGroup count for repeating group", count_tag)
+        self._open.pop()
         for entry in entries:
             self._check_required(section, entry)
         return entries
 
-    def _read_entry(self, section: Section, enclosing: set[int], inside: set[int]) -> Layout:
+    def _read_entry(self, section: Section, first: int) -> Entry:
         """An entry runs, in any order, up to a tag that is not its own or that it already has."""
-        entry = Layout()
-        while self._next_known_tag():
-            tag = self._tags[self._position]
-            if tag not in section.tags:
-                break
-            if tag in entry.positions:
-                if tag == section.first or tag in enclosing:
+        entry = Entry({}, NO_GROUPS)
+        while (tag := self._next_known_tag()) in section.tags:
+            if tag in entry.fields:
+                if tag == first or self._is_enclosing(tag):
                     break
-                problem = f"Tag appears more than once in an entry (each must start with {section.first})"
+                problem = f"Tag appears more than once in an entry (each must start with {first})"
                 raise self._invalid(RejectReason.REPEATED_TAG, problem, tag)
-            self._take(section, entry, inside)
+            self._take(section, entry)
         return entry
 
-    def _check_required(self, section: Section, layout: Layout) -> None:
+    def _is_enclosing(self, tag: int) -> bool:
+        """Whether a level outside the innermost open group defines the tag."""
+        return tag in self._type.top.tags or any(tag in group.tags for group in self._open[:-1])
+
+    def _check_required(self, section: Section, entry: Entry) -> None:
         for tag in section.required:
-            if tag not in layout.positions:
+            if tag not in entry.fields:
                 raise self._invalid(RejectReason.REQUIRED_TAG_MISSING, "Required tag missing", tag)
 
     def _invalid(self, reason: RejectReason, problem: str, tag: int) -> Invalid:

@@ -1,4 +1,4 @@
-"""What each field may hold, as regular expressions that serve both the general check and the compiled shapes."""
+"""What each field may hold."""
 
 import re
 from typing import Final
@@ -46,8 +46,8 @@ class ValueRules:
         self._numbers = _number_formats(number_digits)
         self._compiled: dict[int, re.Pattern[str]] = {}  # at most one for each field of the dictionary
 
-    def pattern(self, tag: int) -> str:
-        """Matches just the valid values of a tag. It captures nothing and needs re.ASCII."""
+    def _pattern(self, tag: int) -> str:
+        """Matches just the valid values of a tag. It needs re.ASCII."""
         field = self._dictionary.fields.get(tag)
         if field is None or tag in (8, 9, 10, 35):  # framing and the choice of message type have checked these
             return _TEXT
@@ -65,7 +65,7 @@ class ValueRules:
             return
         compiled = self._compiled.get(tag)
         if compiled is None:
-            compiled = self._compiled[tag] = re.compile(self.pattern(tag), re.ASCII)
+            compiled = self._compiled[tag] = re.compile(self._pattern(tag), re.ASCII)
         if compiled.fullmatch(value) is None:
             raise self._explain(field, value)
 

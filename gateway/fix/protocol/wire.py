@@ -1,11 +1,24 @@
-"""The tag=value encoding: checksums, framing a message, and splitting one into fields."""
+"""The tag=value encoding, from the native wire or from its plain twin, and splitting a message into fields."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Final
-from zlib import adler32
 
 from gateway.fix.protocol.message import Garbled, Invalid, RejectReason
+from gateway.fix.protocol.native import IS_NATIVE
+
+if IS_NATIVE:
+    from gateway.fix.protocol import _native as _wire
+else:
+    from gateway.fix.protocol import plain as _wire  # type: ignore[no-redef]
+
+frame: Final = _wire.frame
+frame_at: Final = _wire.frame_at
+clean: Final = _wire.clean
+encode_fields: Final = _wire.encode_fields
+read_whole_number: Final = _wire.read_whole_number
+read_price: Final = _wire.read_price
+write_price: Final = _wire.write_price
 
 SOH: Final = "\x01"
 FIX42: Final = "FIX.4.2"
@@ -18,46 +31,8 @@ DATA_LENGTH_TAGS: Final[Mapping[int, int]] = {
     **{tag: tag - 1 for tag in (91, 96, 213, *range(349, 366, 2), 446, 619, 622)},
 }
 
-_TRAILERS: Final = tuple(b"10=%03d\x01" % total for total in range(256))
 _TAG: Final = re.compile(r"(-?[0-9]{1,9})=")
 _LENGTH: Final = re.compile(r"[0-9]{1,9}")
-
-
-def trailer(data: bytes) -> bytes:
-    """The CheckSum field that follows `data`.
-
-    The low half of Adler-32 is the sum of the bytes modulo 65,521, which 256 bytes cannot reach, nor 515 of ASCII.
-    """
-    piece = 515 if data.isascii() else 256
-    if len(data) <= piece:
-        return _TRAILERS[adler32(data, 0) & 255]
-    total = start = 0
-    while start < len(data):
-        total += adler32(data[start : start + piece], 0)
-        start += piece
-    return _TRAILERS[total & 255]
-
-
-def frame(version: str, text: str) -> bytes:
-    """Put BeginString, BodyLength and CheckSum around `text`, which starts at tag 35 and ends in SOH."""
-    data = f"8={version}\x019={len(text)}\x01{text}".encode("latin-1", "replace")
-    return data + trailer(data)
-
-
-def clean(text: str) -> str:
-    """Make any text safe as the value of one field."""
-    if text.isascii() and SOH not in text:
-        return text
-    return text.replace(SOH, " ").encode("latin-1", "replace").decode("latin-1")
-
-
-def encode_fields(fields: Iterable[tuple[int, str | int | None]]) -> str:
-    """Encode fields in the order given, leaving out those with no value."""
-    text = ""
-    for tag, value in fields:
-        if value is not None and value != "":
-            text += f"{tag}={clean(value) if isinstance(value, str) else value}\x01"
-    return text
 
 
 def split_fields(text: str, length_tags: Mapping[int, int], tags: list[int], values: list[str]) -> None:

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from gateway.fix.protocol import (
     FIX44,
     Dictionary,
-    Limits,
     encode_fields,
     format_timestamp,
     frame,
@@ -16,10 +15,10 @@ from gateway.fix.protocol import (
     masked,
     parse_timestamp,
 )
-from gateway.fix.protocol import parser as parser_module
 from gateway.fix.protocol.dictionary import DictionaryError
 from gateway.fix.protocol.message import Garbled, RejectReason
 from gateway.fix.protocol.parser import Parser
+from gateway.settings import SHIPPED_DIR
 from tests.fix.protocol.rig import ORDER, dictionaries, fields_of, framed
 from tests.support.display import pretty
 
@@ -32,7 +31,7 @@ def parse(msg_type: str, body: str, parser: Parser | None = None):
 
 
 texts = st.text(st.characters(max_codepoint=255, exclude_characters="\x01"), min_size=1, max_size=700)
-shared_parser = Parser(DICTIONARY)  # so that both the general and the compiled path are compared
+shared_parser = Parser(DICTIONARY)
 
 
 @settings(derandomize=True, max_examples=200, deadline=None)
@@ -127,7 +126,8 @@ def test_prices_that_python_would_read_but_fix_does_not(price):
         ("AB", ORDER + "555=10000|", RejectReason.VALUE_OUT_OF_RANGE, 555, "limit of 1000 entries"),
         ("AB", ORDER + "555=2|600=A|624=1|", RejectReason.GROUP_COUNT, 555, "NoLegs"),
         ("AB", ORDER + "555=1|600=A|624=1|600=B|624=1|", RejectReason.GROUP_COUNT, 555, "NoLegs"),
-        ("AB", ORDER + "555=1|624=1|600=A|", RejectReason.GROUP_OUT_OF_ORDER, 624, "start with 600"),
+        ("AB", ORDER + "555=2|624=1|600=A|600=B|624=2|", RejectReason.REPEATED_TAG, 600, "start with 624"),
+        ("AB", "11=A|55=XYZ|54=1|555=2|600=A|624=1|38=5|600=B|624=1|", RejectReason.GROUP_COUNT, 555, "NoLegs"),
         ("AB", ORDER + "555=2|600=A|624=1|624=2|600=B|", RejectReason.REPEATED_TAG, 624, "start with 600"),
         ("AB", ORDER + "623=2|555=1|600=A|624=1|", RejectReason.GROUP_OUT_OF_ORDER, 623, "outside"),
         ("AB", ORDER + "555=1|600=A|", RejectReason.REQUIRED_TAG_MISSING, 624, "LegSide"),
@@ -145,25 +145,43 @@ def test_garbled(text):
         Parser(DICTIONARY).parse(framed(text))
 
 
-def test_a_compiled_shape_still_checks_values_and_counts():
-    parser, legs = Parser(DICTIONARY), "600=A|624=1|600=B|624=2|"
-    for _ in range(parser_module.SIGHTINGS_TO_COMPILE):
-        parse("AB", f"{ORDER}555=2|{legs}", parser)
-    assert len(parser._shapes) == 1
-    assert [each.get(600) for each in parse("AB", f"{ORDER}555=2|{legs}", parser).group(555)] == ["A", "B"]
-    assert parse("AB", f"{ORDER}555=3|{legs}", parser).fault.tag == 555
-    assert parse("AB", f"11=A|55=XYZ|54=3|38=5|555=2|{legs}", parser).fault.tag == 54
+def test_the_first_tag_of_the_first_entry_opens_each_entry():
+    message = parse("AB", f"{ORDER}555=2|624=1|600=A|624=2|623=3|600=B|")
+    assert [each.fields for each in message.group(555)] == [{624: "1", 600: "A"}, {624: "2", 623: "3", 600: "B"}]
 
 
-@pytest.mark.patches
-def test_the_shape_tables_are_bounded(monkeypatch):
-    monkeypatch.setattr(parser_module, "MAX_SHAPES", 4)
-    monkeypatch.setattr(parser_module, "SIGHTINGS_TO_COMPILE", 2)
-    parser = Parser(DICTIONARY, limits=Limits())
-    for tag in range(9000, 9040):
-        for _ in range(1 + tag % 2):
-            assert parse("D", f"{ORDER}{tag}=x|", parser).get(tag) == "x"
-        assert max(len(parser._shapes), len(parser._sightings)) <= 4
+OWN, ENTRYS = "60=20270115-08:00:00|", "60=20270115-09:00:00|"
+QUOTES = "117=q|{}296=2|302=1|295=1|299=a|{}132=1|{}302=2|{}295=1|299=b|{}132=2|{}"
+
+
+@pytest.mark.parametrize("version", ["FIX42", "FIX44"])
+@pytest.mark.parametrize(
+    ("times", "own"),
+    [
+        (("", ENTRYS, "", "", "", ""), False),
+        (("", "", ENTRYS, "", "", ""), False),
+        (("", "", "", ENTRYS, "", ""), False),
+        (("", "", "", "", ENTRYS, ""), False),
+        (("", "", "", "", ENTRYS, OWN), True),
+        (("", "", ENTRYS, "", "", ENTRYS + OWN), True),
+        ((OWN, "", "", "", "", ENTRYS), True),
+    ],
+)
+def test_a_standard_tag_that_an_entry_does_not_use_is_ignored_or_named(version, times, own):
+    dictionary = load_dictionary(SHIPPED_DIR / "dictionaries" / f"{version}.xml")
+    message = parse("i", QUOTES.format(*times), Parser(dictionary))
+    quotes = [quote.fields for each in message.group(296) for quote in each.group(295)]
+    assert quotes == [{299: "a", 132: "1"}, {299: "b", 132: "2"}]
+    assert message.get(60) == (OWN[3:-1] if own else None)
+    fault = parse("i", QUOTES.format(*times), Parser(dictionary, strict=True)).fault
+    assert (fault.reason, fault.tag) == (RejectReason.TAG_NOT_FOR_MESSAGE, 60)
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_the_messages_own_remark_may_follow_a_group(strict):
+    parser = Parser(load_dictionary(SHIPPED_DIR / "dictionaries" / "FIX44.xml"), strict)
+    message = parse("i", QUOTES.format("", "", "", "", "", OWN), parser)
+    assert (message.fault, message.get(60)) == (None, OWN[3:-1])
 
 
 def test_text_cannot_become_a_field():

@@ -3,10 +3,9 @@
 from contextlib import suppress
 from functools import cache
 
-from gateway.fix.protocol import Entry
 from gateway.fix.protocol.framer import Framer, TooLarge
 from gateway.fix.protocol.message import Garbled
-from gateway.fix.protocol.parser import SIGHTINGS_TO_COMPILE, Parser
+from gateway.fix.protocol.parser import Parser
 from tests.fix.protocol.rig import ORDER, dictionaries, framed
 from tests.support.display import pretty
 
@@ -31,30 +30,8 @@ MESSAGES = [f"35={msg_type}|34=2|{HEADER}{body}" for msg_type, body in BODIES]
 
 
 @cache
-def _warm_parser() -> Parser:
-    parser = Parser(dictionaries()[1])
-    for text in MESSAGES * SIGHTINGS_TO_COMPILE:
-        parser.parse(framed(text))
-    return parser
-
-
-@cache
-def _general_parser() -> Parser:
-    parser = Parser(dictionaries()[1])
-    parser._worth_compiling = lambda key, tags: False
-    return parser
-
-
-def _contents(entry: Entry) -> tuple:
-    return entry.fields, {tag: [_contents(each) for each in entries] for tag, entries in entry.groups.items()}
-
-
-def _reading(parser: Parser, raw: bytes) -> tuple | None:
-    try:
-        message = parser.parse(raw)
-    except Garbled:
-        return None
-    return message.fault, _contents(message)
+def _parser() -> Parser:
+    return Parser(dictionaries()[1])
 
 
 def _frames(data: bytes, step: int) -> list[bytes]:
@@ -71,9 +48,10 @@ def _frames(data: bytes, step: int) -> list[bytes]:
 
 
 def check(data: bytes) -> None:
-    """Compiled shapes agree with the general check, and framing does not depend on how the bytes were split."""
+    """Parsing fails only as Garbled, and framing does not depend on how the bytes were split."""
     raw = framed(data.decode("latin-1"))
-    assert _reading(_warm_parser(), raw) == _reading(_general_parser(), raw)
+    with suppress(Garbled):
+        assert _parser().parse(raw).raw == raw
     assert pretty(raw, dictionaries()[1]).isprintable() or not raw.isascii()
     stream = data.replace(b"|", b"\x01") + raw + raw
     assert _frames(stream, len(stream)) == _frames(stream, 1 + len(data) % 23)

@@ -1,0 +1,315 @@
+# Splits and checks a message in one pass, as `validation.py` and `values.py` do. It only ever accepts: whatever is
+# faulty or rare, such as a data field, is `Unusual` and goes to the plain parser.
+
+from gateway.fix.protocol.message import NO_GROUPS, Entry, Message
+
+
+class Unusual(Exception):
+    pass
+
+
+cdef enum Format:
+    TEXT, CHAR, BOOLEAN, WHOLE, INT, DECIMAL, DAY, MONTH, DATE, TIMESTAMP, CHOICE, CHOICES, RARE
+
+cdef enum:
+    HEADER, BODY, TRAILER
+
+cdef enum:  # What a level knows of a field.
+    MEMBER = 1
+    REQUIRED = 2
+    COUNT = 4
+    NESTED = 8  # A group inside the level has it.
+    ENCLOSING = 16  # A level outside has it.
+    OPEN = 32  # This group, or one outside, has it.
+
+cdef dict FORMATS = {
+    "CHAR": CHAR, "BOOLEAN": BOOLEAN, "INT": INT, "DAYOFMONTH": DAY, "MONTHYEAR": MONTH, "UTCTIMESTAMP": TIMESTAMP,
+    **dict.fromkeys(("LENGTH", "SEQNUM", "NUMINGROUP", "TAGNUM"), WHOLE),
+    **dict.fromkeys(("FLOAT", "QTY", "PRICE", "PRICEOFFSET", "AMT", "PERCENTAGE"), DECIMAL),
+    **dict.fromkeys(("LOCALMKTDATE", "UTCDATE", "UTCDATEONLY"), DATE),
+    **dict.fromkeys(("DATA", "UTCTIMEONLY"), RARE),
+}
+cdef frozenset LISTS = frozenset({"MULTIPLEVALUESTRING", "MULTIPLESTRINGVALUE", "MULTIPLECHARVALUE"})
+cdef frozenset REMARKS = frozenset({58, 60, 354, 355})
+
+
+# Values
+
+cdef inline bint pair_within(str text, Py_ssize_t at, int least, int most) except -1:
+    return least <= number(text, at, at + 2) <= most
+
+
+cdef bint starts_with_month(str text) except -1:
+    return len(text) >= 6 and number(text, 0, 4) >= 0 and pair_within(text, 4, 1, 12)
+
+
+cdef bint starts_with_date(str text) except -1:
+    return len(text) >= 8 and starts_with_month(text) and pair_within(text, 6, 1, 31)
+
+
+cdef bint is_timestamp(str text) except -1:
+    return (
+        17 <= len(text) <= 30 and starts_with_date(text) and text[8] == u"-"
+        and pair_within(text, 9, 0, 23) and text[11] == u":" and pair_within(text, 12, 0, 59) and text[14] == u":"
+        and pair_within(text, 15, 0, 60)
+        and (len(text) == 17 or (text[17] == u"." and number(text, 18, len(text)) >= 0))
+    )
+
+
+cdef bint is_number(str text, Format format, Py_ssize_t digits) except -1:
+    cdef Py_ssize_t start = format != WHOLE and text[0] == u"-"
+    cdef Py_ssize_t point = end_of_digits(text, start), size = len(text)
+    if point == size:
+        return 0 < point - start <= digits
+    return (
+        format == DECIMAL and text[point] == u"." and end_of_digits(text, point + 1) == size
+        and size - start > 1 and point - start <= digits and size - point - 1 <= digits
+    )
+
+
+# The dictionary, as tables
+
+@cython.final
+cdef class Field:
+    cdef object tag
+    cdef Py_ssize_t index  # In a level's `roles`. All the tags that the dictionary lacks have index 0.
+    cdef Format format
+    cdef frozenset choices
+    cdef int part
+    cdef bint is_remark, is_data
+
+    cdef inline bint takes(self, str value, Py_ssize_t digits) except -1:
+        cdef Format format = self.format
+        if format == TEXT:
+            return True
+        if format == CHOICE:
+            return value in self.choices
+        if format == WHOLE or format == INT or format == DECIMAL:
+            return is_number(value, format, digits)
+        if format == TIMESTAMP:
+            return is_timestamp(value)
+        if format == CHAR or format == BOOLEAN:
+            return len(value) == 1 and (format == CHAR or value[0] in u"YN")
+        if format == DAY:
+            return len(value) <= 2 and 1 <= number(value, 0, len(value)) <= 31
+        if format == MONTH and len(value) == 6:
+            return starts_with_month(value)
+        if format == MONTH or format == DATE:
+            return len(value) == 8 and starts_with_date(value)
+        return format == CHOICES and self.choices.issuperset(value.split(" "))
+
+
+cdef Field new_field(dictionary, tag, Py_ssize_t index):
+    cdef Field field = Field()
+    field.tag, field.index = tag, index
+    field.part = HEADER if tag in dictionary.header.tags else TRAILER if tag in dictionary.trailer.tags else BODY
+    field.is_remark, field.is_data = tag in REMARKS, tag in dictionary.length_tags
+    if tag in dictionary.fields and tag not in (8, 9, 10, 35):
+        known = dictionary.fields[tag]
+        field.choices = frozenset(known.values)
+        field.format = (CHOICES if known.type in LISTS else CHOICE) if known.values else FORMATS.get(known.type, TEXT)
+    return field
+
+
+@cython.final
+cdef class Level:
+    """A message type's top level, or a group."""
+
+    cdef bytearray roles
+    cdef dict groups
+    cdef Py_ssize_t required
+    cdef bint is_admin
+
+    cdef inline int role(self, Field field) except -1:
+        return self.roles[field.index]
+
+
+cdef Level new_level(section, dict indexes, set enclosing, set open):
+    cdef Level level = Level()
+    level.roles, level.groups, level.required = bytearray(len(indexes) + 1), {}, len(set(section.required))
+    for role, tags in (
+        (MEMBER, section.tags), (REQUIRED, section.required), (COUNT, section.groups), (NESTED, section.nested_tags()),
+        (ENCLOSING, enclosing), (OPEN, open),
+    ):
+        for tag in tags:
+            level.roles[indexes[tag]] |= role
+    for tag, group in section.groups.items():
+        level.groups[tag] = new_level(group, indexes, enclosing | section.tags, open | group.tags)
+    return level
+
+
+# Messages
+
+@cython.final
+cdef class Reader:
+    """Reads for one dictionary. Each table is made when it is first needed."""
+
+    cdef object dictionary, parse_plainly
+    cdef bint is_strict
+    cdef Py_ssize_t number_digits, group_entries
+    cdef dict indexes, levels
+    cdef list known  # The Field of each tag, up to the highest that the dictionary has.
+
+    # The message in hand
+    cdef str text
+    cdef Level top
+    cdef dict top_fields
+    cdef Py_ssize_t entries_due
+    cdef Field field  # The current one; None at the end.
+    cdef Py_ssize_t value_start, value_end
+
+    def __init__(self, dictionary, strict, limits, parse_plainly):
+        self.dictionary, self.is_strict, self.parse_plainly = dictionary, strict, parse_plainly
+        self.number_digits, self.group_entries = limits.number_digits, limits.group_entries
+        self.indexes = {tag: index for index, tag in enumerate(dictionary.fields, 1)}
+        self.levels, self.known = {}, []
+
+    def read(self, bytes raw not None):
+        try:
+            return self.read_message(raw)
+        except Unusual:
+            pass
+        return self.parse_plainly(raw)
+
+    cdef read_message(self, bytes raw):
+        cdef Py_ssize_t required = 0
+        cdef int part = HEADER, role
+        cdef dict fields = {}, groups = None
+        cdef Field field
+        self.text, self.top_fields, self.entries_due = raw.decode("latin-1"), fields, 0
+        self.top = self.level_of_type()
+        self.value_end = -1
+        self.advance()
+        while (field := self.next_known_field(None)) is not None:
+            role = self.top.role(field)
+            if not role & MEMBER or field.part < part:
+                raise Unusual
+            part = field.part
+            required += (role & REQUIRED) != 0
+            groups = self.take(self.top, fields, groups)
+        if required != self.top.required:
+            raise Unusual
+        return Message(raw, fields, NO_GROUPS if groups is None else groups)
+
+    cdef Level level_of_type(self):
+        cdef int tag
+        self.value_end = -1
+        for tag in (8, 9, 35):
+            self.advance()
+            if self.field is None or self.field.tag != tag:
+                raise Unusual
+        msg_type = self.text[self.value_start : self.value_end]
+        cdef Level level = self.levels.get(msg_type)
+        if level is None:
+            if msg_type not in self.dictionary.messages:
+                raise Unusual
+            level = new_level(self.dictionary.messages[msg_type].top, self.indexes, set(), set())
+            level.is_admin = self.dictionary.messages[msg_type].admin
+            self.levels[msg_type] = level
+        return level
+
+    cdef int advance(self) except -1:
+        """Move to the next field."""
+        cdef str text = self.text
+        cdef Py_ssize_t start = self.value_end + 1
+        if start == len(text):
+            self.field = None
+            return 0
+        cdef Py_ssize_t equals = end_of_digits(text, start), end = equals + 1
+        cdef long long tag = number(text, start, equals)
+        while end < len(text) and text[end] != u"\x01":
+            end += 1
+        if tag <= 0 or equals - start > 9 or end >= len(text) or text[equals] != u"=" or end == equals + 1:
+            raise Unusual
+        self.field, self.value_start, self.value_end = self.field_of(tag), equals + 1, end
+        if self.field.is_data:
+            raise Unusual
+        return 0
+
+    cdef inline Field field_of(self, Py_ssize_t tag):
+        if tag < len(self.known) and self.known[tag] is not None:
+            return <Field>self.known[tag]
+        cdef Field field = new_field(self.dictionary, tag, self.indexes.get(tag, 0))
+        if tag < 1 << 15:
+            self.known += [None] * (tag + 1 - len(self.known))
+            self.known[tag] = field
+        return field
+
+    cdef inline str checked_value(self):
+        cdef str value = self.text[self.value_start : self.value_end]
+        if not self.field.takes(value, self.number_digits):
+            raise Unusual
+        return value
+
+    cdef inline Field next_known_field(self, Level group):
+        while self.field is not None:
+            if self.top.role(self.field):
+                if not (self.field.is_remark and group is not None and self.lies_in_entry(group)):
+                    break
+                self.checked_value()
+            else:
+                self.top_fields.setdefault(self.field.tag, self.checked_value())
+            if self.is_strict or self.top.is_admin:
+                raise Unusual
+            self.advance()
+        return self.field
+
+    cdef bint lies_in_entry(self, Level group) except -1:
+        cdef Field remark = self.field
+        cdef Py_ssize_t start = self.value_start, end = self.value_end
+        if group.role(remark) & OPEN:
+            return False
+        cdef bint may_go_on, found = remark.tag in self.top_fields
+        while not found:
+            self.advance()
+            if self.field is None:
+                break
+            may_go_on = self.entries_due or not self.top.role(self.field) & MEMBER
+            found = self.field is remark or (may_go_on and group.role(self.field) & OPEN)
+        self.field, self.value_start, self.value_end = remark, start, end
+        return found
+
+    cdef inline dict take(self, Level level, dict fields, dict groups):
+        """Take the current field, which must be new, and its entries if it counts a group. Gives the groups so far."""
+        cdef Field field = self.field
+        cdef str value = self.checked_value()
+        cdef Py_ssize_t before = len(fields)
+        fields[field.tag] = value
+        if len(fields) == before:
+            raise Unusual
+        self.advance()
+        if level.role(field) & COUNT:
+            if groups is None:
+                groups = {}
+            groups[field.tag] = self.read_group(level.groups[field.tag], number(value, 0, len(value)))
+        return groups
+
+    cdef list read_group(self, Level group, long long count):
+        cdef list entries = []
+        if not 0 <= count <= self.group_entries:
+            raise Unusual
+        self.entries_due += count
+        cdef Field first = self.next_known_field(group), following = first
+        while len(entries) < count:
+            if following is None or following.index != first.index or not group.role(first) & MEMBER:
+                raise Unusual
+            self.entries_due -= 1
+            entries.append(self.read_entry(group))
+            following = self.field
+        if following is not None and group.role(following) & (MEMBER | ENCLOSING) == MEMBER:
+            raise Unusual
+        return entries
+
+    cdef read_entry(self, Level group):
+        """A tag that the entry already has ends it. `read_group` finds out whether it may."""
+        cdef Py_ssize_t required = 0
+        cdef dict fields = {}, groups = None
+        cdef Field field
+        while (field := self.next_known_field(group)) is not None:
+            if not group.role(field) & MEMBER or field.tag in fields:
+                break
+            required += (group.role(field) & REQUIRED) != 0
+            groups = self.take(group, fields, groups)
+        if required != group.required:
+            raise Unusual
+        return Entry(fields, NO_GROUPS if groups is None else groups)

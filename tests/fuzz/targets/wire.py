@@ -1,0 +1,137 @@
+"""Any bytes through the native wire and the plain one, which must give the same answers.
+
+SANITIZED_WIRE names another build of the native one to test.
+"""
+
+import os
+import random
+import re
+from functools import cache
+from importlib import import_module, machinery, util
+
+from gateway.fix.protocol import FIX44, Limits, load_dictionary, plain
+from gateway.fix.protocol.message import Garbled
+from gateway.fix.protocol.parser import Parser
+from gateway.settings import SHIPPED_DIR
+from tests.fix.protocol.rig import dictionaries, framed
+from tests.fuzz.targets.codec import HEADER, MESSAGES
+
+NAME = "gateway.fix.protocol._native"
+LIMITS = Limits(group_entries=3)
+SAMPLES = {
+    "DAYOFMONTH": "09",
+    "MONTHYEAR": "202701",
+    "LOCALMKTDATE": "20270131",
+    "UTCTIMESTAMP": "20270131-23:59:60.123",
+    "UTCTIMEONLY": "23:59:59",
+    "BOOLEAN": "Y",
+    "PRICE": "-1.25",
+    "QTY": "10.0",
+}
+
+
+@cache
+def native():
+    if "SANITIZED_WIRE" not in os.environ:
+        return import_module(NAME)
+    loader = machinery.ExtensionFileLoader(NAME, os.environ["SANITIZED_WIRE"])
+    module = util.module_from_spec(util.spec_from_loader(NAME, loader))
+    loader.exec_module(module)
+    return module
+
+
+@cache
+def all_dictionaries():
+    return [dictionaries()[1], *map(load_dictionary, sorted(SHIPPED_DIR.glob("dictionaries/**/*.xml")))]
+
+
+@cache
+def readers(number: int, strict: bool):
+    """The plain parser, and a native reader that gives None for what it would hand over."""
+    dictionary = all_dictionaries()[number]
+    return Parser(dictionary, strict, LIMITS), native().Reader(dictionary, strict, LIMITS, lambda raw: None)
+
+
+def contents(entry) -> tuple:
+    return list(entry.fields.items()), [(tag, [*map(contents, entries)]) for tag, entries in entry.groups.items()]
+
+
+def check_reading(raw: bytes, number: int, strict: bool) -> bool:
+    """Whether the native reader accepted it."""
+    parser, reader = readers(number, strict)
+    ours = reader.read(raw)
+    try:
+        theirs = parser.parse_plainly(raw)
+    except Garbled:
+        assert ours is None
+        return False
+    if ours is not None:
+        assert (theirs.fault, theirs.raw, theirs.msg_type) == (None, ours.raw, ours.msg_type)
+        assert contents(ours) == contents(theirs)
+    return ours is not None
+
+
+def check_same(name: str, *arguments) -> None:
+    assert getattr(native(), name)(*arguments) == getattr(plain, name)(*arguments), (name, arguments)
+
+
+def check(data: bytes) -> None:
+    """The first byte picks the dictionary."""
+    number, text = sum(data[:1]) % len(all_dictionaries()), data[1:].decode("latin-1")
+    raw, stream = framed(text), data[1:].replace(b"|", b"\x01")
+    for strict in (False, True):
+        check_reading(raw, number, strict)
+    check_reading(stream, number, False)
+    check_reading(raw[: len(raw) - len(data) % 9], number, False)
+    for buffer in (stream, raw, stream + raw, raw[: -1 - len(data) % 9], raw[: len(data) % 20] + stream):
+        for start in {0, len(stream), len(buffer)}:
+            for limit in (len(text) - 1, len(text), 1 << 20):
+                check_same("frame_at", buffer, start, limit)
+    words = re.split(r"[|=]", text)[-40:]
+    wide = stream.decode("utf-8", "replace")
+    for each in (stream.decode("latin-1"), wide):
+        check_same("frame", FIX44, each)
+        check_same("clean", each)
+    whole = int.from_bytes(data[-1 - len(data) % 10 :], signed=True)
+    check_same("encode_fields", [*enumerate(words), (58, wide), (1, None), (whole, whole), (38, 0)])
+    check_same("write_price", whole)
+    check_same("write_price", whole * 100)
+    for word in words:
+        check_same("read_price", word)
+        check_same("read_whole_number", word)
+
+
+def valid_messages(dictionary, rng: random.Random) -> list[str]:
+    """One of each type, with all that it requires and some of what it allows."""
+
+    def level(section, tags) -> str:
+        text = ""
+        for tag in tags:
+            field = dictionary.fields[tag]
+            if tag in section.groups:
+                group = section.groups[tag]
+                members = some_of(group, group.tags - section.tags or group.tags, least=1)
+                text += f"{tag}=2|" + level(group, members) + level(group, members)
+            else:
+                text += f"{tag}={rng.choice(list(field.values)) if field.values else SAMPLES.get(field.type, '1')}|"
+        return text
+
+    def some_of(section, tags, least=0) -> list[int]:
+        usual = [tag for tag in sorted(tags) if dictionary.fields[tag].type not in ("DATA", "UTCTIMEONLY")]
+        chosen = {*section.required, *rng.sample(usual, min(len(usual), rng.randrange(least, 12)))}
+        return sorted((chosen | section.groups.keys()) - envelope, key=lambda tag: tag in section.groups)
+
+    envelope = dictionary.header.tags | dictionary.trailer.tags
+    return [
+        f"35={name}|34=2|{HEADER}{level(kind.top, some_of(kind.top, kind.top.tags))}"
+        for name, kind in dictionary.messages.items()
+    ]
+
+
+def seeds() -> list[bytes]:
+    rng = random.Random(0)
+    remarks = f"35=AB|34=2|{HEADER}11=A|55=X|54=1|555=2|624=1|58=a|600=A|60=20270115-08:00:00|624=2|600=B|58=b|"
+    found = [b"\0" + text.encode() for text in [*MESSAGES, remarks]] + [b"\0" + framed(MESSAGES[0])]
+    for number, dictionary in enumerate(all_dictionaries()):
+        found += [bytes([number]) + text.encode() for text in valid_messages(dictionary, rng)]
+    return found

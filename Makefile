@@ -38,9 +38,8 @@ fuzz-bytes: .venv/.dev  ## Coverage-guided fuzzing, FUZZ_SECONDS for each target
 	set -e; for target in $(FUZZ_TARGETS); do $(BIN)/python -m tests.fuzz.guided $$target $(FUZZ_SECONDS); done
 
 fuzz-sanitized: .venv/.dev build/asan/_native.so  ## The native wire against the plain one, under AddressSanitizer
-	$(PIP) atheris
 	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
-	SPREADPIT_WIRE=plain SANITIZED_WIRE=build/asan/_native.so $(BIN)/python -m tests.fuzz.guided wire $(FUZZ_SECONDS)
+	SPREADPIT_WIRE=plain SANITIZED_WIRE=build/asan/_native.so $(BIN)/python -m tests.fuzz.mutated wire $(FUZZ_SECONDS)
 
 build/asan/_native.so: $(WIRE) | .venv/.dev
 	mkdir -p $(@D)

@@ -1,6 +1,6 @@
 """Installing adds one name, `spreadpit`: the server's packages and the shipped files go in a private folder inside it.
 
-It builds the native wire where there is a C compiler. With SPREADPIT_COMPILE=1 it also compiles the order path with mypyc.
+It builds the native wire where there is a C compiler. With SPREADPIT_COMPILE=1, mypyc compiles the order path too.
 """
 
 import os
@@ -20,6 +20,7 @@ LAYOUT = {
     "include_package_data": False,
 }
 WIRE = Path("gateway/fix/protocol")
+UNCOMPILED = ("__init__.py", "application.py", "native.py", "plain.py", "wire.py")
 LIBRARIES = {
     "exchange.core": ["exchange/**/*.py"],
     "gateway.order_path": [
@@ -62,13 +63,7 @@ def install(extensions: list[Extension]) -> None:
 def can_compile(path: Path) -> bool:
     """Plain code subclasses `Application`, and mypyc keeps too little of a msgspec Struct's annotations."""
     defines_structs = "from msgspec import" in path.read_text(encoding="utf-8")
-    return not defines_structs and path.name not in (
-        "__init__.py",
-        "application.py",
-        "native.py",
-        "plain.py",
-        "wire.py",
-    )
+    return not defines_structs and path.name not in UNCOMPILED
 
 
 def modules(patterns: list[str]) -> list[str]:

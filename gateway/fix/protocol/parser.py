@@ -1,5 +1,7 @@
 """Turns a framed message into a checked Message."""
 
+from collections.abc import Callable
+
 from gateway.fix.protocol.dictionary import Dictionary
 from gateway.fix.protocol.limits import Limits
 from gateway.fix.protocol.message import NO_GROUPS, Garbled, Invalid, Message
@@ -23,10 +25,10 @@ class Parser:
         self._strict = strict
         self._limits = limits or Limits()
         self._rules = ValueRules(dictionary, self._limits.number_digits)
-        self.parse = (
-            Reader(dictionary, strict, self._limits, self.parse_plainly).read if IS_NATIVE else self.parse_plainly
-        )
+        self.parse: Callable[[bytes], Message] = self.parse_plainly
         """Parse one whole frame. An invalid message comes back with its `fault`; a non-message raises Garbled."""
+        if IS_NATIVE:
+            self.parse = Reader(dictionary, strict, self._limits, self.parse_plainly).read
 
     def parse_plainly(self, raw: bytes) -> Message:
         """The native reader hands this whatever it does not accept, so every fault is found and worded here."""

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from exchange import engine
-from tests.bench import lateness, mixed, namespace, pitch, scaling, simple
+from tests.bench import lateness, market, mixed, namespace, pitch, scaling, simple
 from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
 
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "mixed": mixed.mixed,
     "pitch": pitch.pitch,
     "lateness": lateness.lateness,
+    "market": market.market,
     "scaling": scaling.scaling,
     "memory": simple.memory,
     "recovery": simple.recovery,

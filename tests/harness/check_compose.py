@@ -25,10 +25,14 @@ DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")
 
 @pytest.fixture(scope="module")
 def services():
+    return read_services("compose.yaml")
+
+
+def read_services(*files):
     if not (shutil.which("docker-compose") or shutil.which("docker")):
         pytest.fail("Compose is needed to read its file: apt-get install docker-compose", pytrace=False)
     compose = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
-    command = [*compose, "-f", CHECKOUT / "docker/compose.yaml", "--profile", "test", "config"]
+    command = [*compose, *(f"--file={CHECKOUT / 'docker' / file}" for file in files), "--profile", "test", "config"]
     return yaml.safe_load(subprocess.check_output(command))["services"]
 
 
@@ -91,6 +95,27 @@ def test_the_services_trade_and_the_test_service_passes(services, tmp_path):
     assert [process.returncode for process in (exchange, listener, *bots)] == [0] * (2 + len(BOTS))
 
 
+def test_the_services_trade_a_mounted_chain(tmp_path):
+    services = read_services("compose.yaml", "compose.chain.yaml")
+    mounts = [
+        each.split(":")[:2] if isinstance(each, str) else [each["source"], each["target"]]
+        for each in services["exchange"]["volumes"]
+    ]
+    sources = {target: source for source, target in mounts}
+    assert sources["/data"] == "chain-data"
+    with ExitStack() as stack:
+        swaps = {"0.0.0.0": "127.0.0.1", "9878": "0", "8078": "0", "/data": str(tmp_path)}
+        exchange = stack.enter_context(
+            started(services["exchange"], swaps | {"/mounted-chain": sources["/mounted-chain"]})
+        )
+        fix_port, http_port = re.findall(r":(\d+)", exchange.stdout.readline())
+        swaps = {"exchange": "127.0.0.1", "9878": fix_port, "8078": http_port}
+        bots = [stack.enter_context(started(services[name], swaps)) for name in BOTS]
+        assert all("logged on" in bot.stdout.readline() for bot in bots)
+        get = wait_for_trading(http_port, services["flow"]["environment"])
+        assert {each["underlying"] for each in get("/api/strategies")} == {"DEMO"}
+
+
 def wait_for_trading(http_port, environment):
     """Until each responder has had a fill. The request bears the Host that it would have between containers."""
     headers = {
@@ -111,3 +136,4 @@ def wait_for_trading(http_port, environment):
         winners |= {order["session"] for order in ended if order["filled"]}
         responses = running
         time.sleep(0.02)
+    return get

@@ -43,7 +43,7 @@ async def python(*arguments, **environ):
 def test_every_listing_is_one_that_runs_here(folder):
     listings = sum(len(re.findall("```(python|scenario)", path.read_text())) for path in CHECKOUT.glob("docs/guides/*"))
     names = {"bot.py", "buy_spread.py", "customer.scenario", "router.py", "trade.py"}
-    names |= {"test_bot.py", "test_faults.py", "test_spreads.py"}
+    names |= {"test_bot.py", "test_faults.py", "test_spreads.py", "first_fill.py"}
     assert ({path.name for path in folder.iterdir()}, listings) == (names, len(names))
 
 
@@ -126,3 +126,10 @@ async def test_the_quickfix_example_trades(folder, seller):
     reports = (await python("buy_spread.py", "20270319")).splitlines()
     assert [report.split()[:2] for report in reports[1:]] == [["150=F", f"442={kind}"] for kind in "322"]
     assert "32=10 31=2.30 151=0" in reports[1]
+
+
+@pytest.mark.spreadpit(market="sample")
+async def test_the_first_fill_in_a_chain_is_as_shown(folder, exchange):
+    output = await python("first_fill.py", "DEMO", **exchange.environ("FIRM1"))
+    assert f"$ python first_fill.py DEMO\n{output}```" in (CHECKOUT / "docs/guides/real-chain.md").read_text()
+    assert "136" in spreadpit("chain", "sample").output

@@ -18,7 +18,8 @@ from gateway.fix.roles.subscribed_book import SubscribedBook
 from gateway.fix.roles.subscription import EVERYTHING, Subscription, names_of
 from gateway.market.market import Market
 
-_PIECE: Final = 200
+_FIRST_PIECE: Final = 200
+_PIECE: Final = 50
 """How many snapshots are sent before other sessions get their turn."""
 _EMPTY_FOR_ONE: Final = 20
 """So many instruments with nothing to show count as one snapshot."""
@@ -156,7 +157,8 @@ class MarketData(RoleHandler):
         if kind == "1":
             self._subscriptions[key] = subscription
             self._subscriptions_changed()
-        self._send_snapshots(subscription)
+        is_large = len(subscription.owed) > _FIRST_PIECE * _EMPTY_FOR_ONE
+        self._send_snapshots(subscription, 0 if is_large else _FIRST_PIECE)
         if subscription.owed:
             if not self._filling:
                 self._soon(self._send_more_snapshots)
@@ -180,11 +182,11 @@ class MarketData(RoleHandler):
             if name not in groups and self._engine.view.instrument(name) is None:
                 raise _RequestRefused("0", tags.Symbol, f"{name} is not listed")
 
-    def _send_snapshots(self, subscription: Subscription) -> None:
+    def _send_snapshots(self, subscription: Subscription, count: int) -> None:
         """One for each instrument that is named. A wider name has one for each with something to show, then its own."""
-        budget = _PIECE * _EMPTY_FOR_ONE
+        budget = count * _EMPTY_FOR_ONE
         while subscription.owed and budget > 0:
-            symbols = list(islice(reversed(subscription.owed), 50))
+            symbols = list(islice(reversed(subscription.owed), _PIECE))
             self._market.refresh(symbols)
             for symbol in symbols:
                 is_sent = symbol in subscription.owed and self._send_snapshot(subscription, symbol)
@@ -193,7 +195,7 @@ class MarketData(RoleHandler):
     def _send_more_snapshots(self) -> None:
         self._filling = [each for each in self._filling if each.owed]
         if self._filling:
-            self._send_snapshots(self._filling[0])
+            self._send_snapshots(self._filling[0], _PIECE)
             self._soon(self._send_more_snapshots)
 
     def _send_snapshot(self, subscription: Subscription, symbol: str) -> bool:

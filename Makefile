@@ -5,8 +5,8 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint const
 .PHONY: run test lint compose-test install-test fuzz-bytes fuzz pitch-fuzz bench digest
 .PHONY: fuzz-sanitized plain-test crash limits format-fixture console-test compiled-test compiled-bench
 
-run: .venv/.run  ## The exchange, with bots trading and a live tape
-	$(BIN)/spreadpit demo
+run: .venv/.run  ## The exchange, with bots trading and a live tape; MARKET=FILE lists a chain, and OPTIONS go to `demo`
+	$(BIN)/spreadpit demo $(if $(MARKET),--market "$(MARKET)") $(OPTIONS)
 
 test: lint  ## Lint, types and tests
 	$(BIN)/pytest -q -n auto

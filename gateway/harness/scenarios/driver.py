@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
-from exchange.model.commands import Command
+from exchange.model.commands import Command, Motion
 from exchange.model.events import Quoted
 from exchange.model.instruments import Series, Strategy
 from gateway.harness.scenarios.script import ExpectEvent, Fault
@@ -48,6 +48,10 @@ class Driver(Protocol):
         """Return once all that it caused can be taken. `sender` is for a command that does not name its session."""
 
     async def advance_to(self, time_ns: int) -> None: ...
+
+    async def move(self, underlying: str, price: int | None, points: float) -> None: ...
+
+    async def set_motion(self, motion: Motion) -> None: ...
 
     async def fault(self, fault: Fault) -> None: ...
 

@@ -10,6 +10,8 @@ from exchange.model import commands, events
 from exchange.model.commands import Command
 from exchange.model.instruments import Series, Strategy
 from exchange.model.terms import NewOrder
+from exchange.venue.order import HOUSE_IDS
+from gateway.errors import UserError
 from gateway.harness.scenarios.driver import BookState, OrderState, Unsupported
 from gateway.harness.scenarios.script import ExpectEvent, Fault
 from gateway.harness.scenarios.seen import Seen, everything
@@ -61,6 +63,15 @@ class InProcessDriver:
         while (stop_ns := self.market.next_stop_ns(time_ns)) < time_ns:
             self._step_to(stop_ns)
         self._step_to(time_ns)
+
+    async def move(self, underlying: str, price: int | None, points: float) -> None:
+        try:
+            self.market.move(underlying, price, points)
+        except UserError as error:
+            self._seen.append(Seen("reject", text=str(error)))
+
+    async def set_motion(self, motion: commands.Motion) -> None:
+        self.market.set_motion(motion, self.market.seed)
 
     async def fault(self, fault: Fault) -> None:
         if fault.kind == "reject-next":
@@ -138,7 +149,8 @@ class InProcessDriver:
         happened = self.engine.apply(command, time_ns)
         self.records.append(Record(time_ns, command, happened))
         for event in happened:
-            self._seen += everything(event)
+            if not (isinstance(event, events.OrderEvent) and event.order_id > HOUSE_IDS):  # No session is told these.
+                self._seen += everything(event)
         self.market.follow(command, happened)
 
     def _session(self, name: str) -> SessionSettings:

@@ -16,7 +16,7 @@ from gateway.harness.scenarios.program import ProgramJudge
 from gateway.harness.scenarios.script import ExpectEvent, ExpectState, Instrument, Scenario, Step
 from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.sender import Sender
-from gateway.harness.scenarios.set_up import configuration, start_ns
+from gateway.harness.scenarios.set_up import configuration, opening_ns
 from gateway.harness.scenarios.symbols import Symbols
 
 
@@ -210,7 +210,8 @@ def play(scenario: Scenario, options: Options | None = None, *, mirrored: bool =
     options = options or Options(mirrored=mirrored)
     if reason := left_out(scenario, options, over_fix=False):
         return Result(scenario, skipped=reason)
-    driver = InProcessDriver(configuration(scenario, options.config), start_ns(scenario))
+    config = configuration(scenario, options.config)
+    driver = InProcessDriver(config, opening_ns(scenario, config))
     try:
         Playback(scenario, driver, options).play().send(None)  # That driver never suspends.
     except StopIteration as finished:

@@ -5,6 +5,7 @@ from datetime import date, time
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from exchange.model.commands import Motion
 from exchange.model.instruments import Leg, Right
 from exchange.model.prices import dollars
 
@@ -158,6 +159,18 @@ class MarketChange:
 
 
 @dataclass(frozen=True)
+class MoveUnderlying:
+    name: str
+    price: int | None
+    points: float
+
+
+@dataclass(frozen=True)
+class ChangeMotion:
+    motion: Motion
+
+
+@dataclass(frozen=True)
 class Fault:
     kind: Literal["disconnect", "drop", "logout", "skip-sequence", "hold", "release", "delay", "reject-next"]
     session: str
@@ -228,6 +241,8 @@ Statement = (
     | SendToBook
     | Advance
     | MarketChange
+    | MoveUnderlying
+    | ChangeMotion
     | Fault
     | Amend
     | Setting

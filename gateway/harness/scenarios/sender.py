@@ -36,6 +36,10 @@ class Sender:
                 await self._amend(action)
             case script.MarketChange():
                 await driver.send(action.command(self._symbols.symbol(action.name), *action.values))
+            case script.MoveUnderlying():
+                await driver.move(self._symbols.symbol(action.name), action.price, action.points)
+            case script.ChangeMotion():
+                await driver.set_motion(action.motion)
             case _:
                 await driver.send(await self._command(action), getattr(action, "session", ""))
 

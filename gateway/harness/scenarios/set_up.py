@@ -9,16 +9,27 @@ from typing import Any, Final
 
 from msgspec.structs import replace
 
-from exchange.model.settings import ClassSettings
+from exchange.model.settings import ClassSettings, VenueSettings
 from exchange.venue.calendar import eastern_date, eastern_ns
 from gateway.errors import UserError
-from gateway.harness.scenarios.script import Cross, Moment, Order, Quote, Scenario, Setting, Step
+from gateway.harness.scenarios.script import (
+    ChangeMotion,
+    Cross,
+    Moment,
+    MoveUnderlying,
+    Order,
+    Quote,
+    Scenario,
+    Setting,
+    Step,
+)
 from gateway.harness.scenarios.syntax.parser import ScenarioError
 from gateway.settings import SHIPPED, Config, load_config, parse_toml, read_text
 
 DEFAULT_START_NS: Final = eastern_ns(date(2027, 1, 4), time(10))
 
 _TABLES_BY_NAME: Final = frozenset({"classes", "roots", "sessions", "members", "brokers"})
+_TOP_KEYS: Final = frozenset({*Config.__struct_fields__, *VenueSettings.__struct_fields__, "protections"})
 
 
 def moment_ns(moment: Moment, now_ns: int) -> int:
@@ -27,6 +38,11 @@ def moment_ns(moment: Moment, now_ns: int) -> int:
 
 def start_ns(scenario: Scenario) -> int:
     return moment_ns(scenario.start, DEFAULT_START_NS) if scenario.start else DEFAULT_START_NS
+
+
+def opening_ns(scenario: Scenario, config: Config) -> int | None:
+    """For a new exchange. None leaves it to the chains."""
+    return None if config.market.chains and not scenario.start else start_ns(scenario)
 
 
 def configuration(scenario: Scenario, base: Path | str | None, edits: Sequence[Step] = ()) -> Config:
@@ -40,14 +56,16 @@ def configuration(scenario: Scenario, base: Path | str | None, edits: Sequence[S
     for session in config.sessions:
         efids = [*session.efids, *(efid for name, efid in used if name == session.comp_id)]
         sessions.append(replace(session, efids=tuple(dict.fromkeys(efids))))
-    venue = replace(config.venue, classes=_classes_in_play(scenario, config.venue.classes))
-    return replace(config, sessions=tuple(sessions), venue=venue)
+    classes = config.venue.classes if config.market.chains else _classes_in_play(scenario, config.venue.classes)
+    return replace(config, sessions=tuple(sessions), venue=replace(config.venue, classes=classes))
 
 
 def own_set_up(scenario: Scenario, base: Path | str | None) -> str:
     """What the scenario adds to its configuration, and so cannot have on a server that is already running."""
     if scenario.settings or scenario.cboe_hours:
         return "settings or hours"
+    if any(isinstance(step.statement, MoveUnderlying | ChangeMotion) for step in scenario.steps):
+        return "a market of its own to move"
     known = {
         (each.comp_id, efid) for each in _load(scenario, base, ()).sessions for efid in (*each.efids, *each.give_ups)
     }
@@ -123,6 +141,12 @@ def _with_setting(overrides: dict[str, Any], setting: Setting, base: Config) -> 
         key = ("classes", *key)
     elif first in overrides.get("sessions", {}) or any(first == each.comp_id for each in base.sessions):
         key = ("sessions", *key)
+    elif (
+        len(key) > 1
+        and first.lower() not in _TOP_KEYS
+        and (base.market.chains or "chains" in overrides.get("market", {}))
+    ):
+        key = ("classes", *key)  # That of a chain, which has yet to be read.
     path: list[str] = []
     for part in key:
         is_name = bool(path) and path[-1] in _TABLES_BY_NAME

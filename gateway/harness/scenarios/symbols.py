@@ -67,7 +67,13 @@ class Symbols:
         canonical order of the legs is reversed, and with it the canonical side of a vertical or a ratio spread.
         """
         scenario = self._scenario
-        if scenario.portfolios or scenario.away_model or not named or stocks(scenario):
+        if (
+            scenario.portfolios
+            or scenario.away_model
+            or self._driver.config.market.chains
+            or not named
+            or stocks(scenario)
+        ):
             raise Unsupported("stock, variance and the away model have no reflection")
         strikes = [series.strike for series in named.values()]
         axis = min(strikes) + max(strikes)

@@ -8,7 +8,7 @@ from typing import Final
 
 from exchange.model import commands
 from exchange.model.events import Refused
-from exchange.model.prices import MILLISECOND, SECOND
+from exchange.model.prices import MILLISECOND, SECOND, dollars_or_none
 from gateway.errors import UserError
 from gateway.harness.scenarios.driver import Failure, Unsupported
 from gateway.harness.scenarios.over_fix.api import Api, MarketCommand
@@ -64,7 +64,10 @@ class FixDriver(Api, Participant):
     ) -> None:
         """`server` is given if the runner started it, and so can configure it and see what FIX does not carry."""
         super().__init__(address.controls())
-        self.config, self.sells_long_form = config, version != "4.2"
+        self.config, self.sells_long_form = (
+            server.config if server and server.market.chains else config,
+            version != "4.2",
+        )
         self.is_manual = True
         self.sent: list[commands.Command] = []
         self._scenario, self._address, self._version, self._server = scenario, address, version, server
@@ -129,6 +132,13 @@ class FixDriver(Api, Participant):
             raise Unsupported(f"the server's clock is real, and that is more than {MAX_REAL_WAIT_S} s away")
         await self._sync()
 
+    async def move(self, underlying: str, price: int | None, points: float) -> None:
+        change = {"symbol": underlying, "price": dollars_or_none(price), "volatility_points": points}
+        await self._control(self.controls.post("/api/market", **change))
+
+    async def set_motion(self, motion: commands.Motion) -> None:
+        await self._control(self.controls.post("/api/market", motion=motion))
+
     async def fault(self, fault: Fault) -> None:
         login = None if fault.session == self._scenario.program else await self._login(fault.session)
         body: dict[str, object] = {"text": fault.text} if fault.text else {}
@@ -151,8 +161,8 @@ class FixDriver(Api, Participant):
     async def configure(self, config: Config) -> None:
         if self._server is None or config.sessions != self.config.sessions:
             raise Unsupported("that setting of a running server cannot be changed from here")
-        self.config = config
-        events = self._server.sequencer.submit(commands.Configure(config.venue))
+        self.config = self._server.market.reconfigure(config)
+        events = self._server.sequencer.submit(commands.Configure(self.config.venue))
         self._seen += (refusal(str(each.reason)) for each in events if isinstance(each, Refused))
         await self._sync()
 

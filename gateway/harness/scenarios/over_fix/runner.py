@@ -10,7 +10,7 @@ from gateway.harness.scenarios.over_fix.driver import Address, FixDriver
 from gateway.harness.scenarios.over_fix.shared_server import SharedServer
 from gateway.harness.scenarios.playback import Options, Playback, Result, left_out
 from gateway.harness.scenarios.script import Scenario
-from gateway.harness.scenarios.set_up import configuration, own_set_up, start_ns
+from gateway.harness.scenarios.set_up import configuration, opening_ns, own_set_up
 from gateway.server.options import ServerOptions
 from gateway.server.server import Server
 from gateway.settings import Config
@@ -27,7 +27,7 @@ async def play_over_fix(scenario: Scenario, options: Options, version: Version =
         return Result(scenario, skipped=reason)
     config = configuration(scenario, options.config)
     async with (
-        serve(config, start_ns(scenario)) as server,
+        serve(config, opening_ns(scenario, config)) as server,
         _driving(scenario, config, address_of(server), version, server) as driver,
     ):
         return await Playback(scenario, driver, options).play()
@@ -74,7 +74,7 @@ async def locate(fix: tuple[str, int], http: tuple[str, int] | None, config: Con
     raise error
 
 
-def serve(config: Config, start_ns: int, fix_port: int = 0, http_port: int = 0) -> Server:
+def serve(config: Config, start_ns: int | None, fix_port: int = 0, http_port: int = 0) -> Server:
     return Server(ServerOptions(config, fix_port=fix_port, http_port=http_port, clock="manual", start_ns=start_ns))
 
 

@@ -10,7 +10,8 @@ from typing import Any, Final
 
 from exchange.model.instruments import Right
 from gateway.errors import UserError
-from gateway.harness.scenarios.script import Instrument, Scenario, SeriesName, Setting, Statement, Step
+from gateway.harness.scenarios.script import ChangeMotion, Instrument, Scenario, SeriesName, Setting, Statement, Step
+from gateway.harness.scenarios.syntax import market
 from gateway.harness.scenarios.syntax.actions import OPERATIONS, VERBS, UserAction, awaited
 from gateway.harness.scenarios.syntax.expectations import expectation
 from gateway.harness.scenarios.syntax.instructions import INSTRUCTION_WORDS
@@ -77,6 +78,8 @@ class _Reader:
         if first in _SET_UP:
             words.take("")
             _SET_UP[first](self, words)
+        elif first in market.MARKET_WORDS and words.peek(1) not in VERBS:  # A session may bear such a name.
+            self._market(words, line)
         elif words.accept("set"):
             running = len(self.scenario.steps) > self._shared_steps
             steps = self.scenario.steps if running else self.scenario.settings
@@ -85,6 +88,19 @@ class _Reader:
         else:
             self.scenario.steps.append(Step(line, words.text, self._statement(words, line)))
         words.finish(INSTRUCTION_WORDS)
+
+    def _market(self, words: Words, line: int) -> None:
+        scenario, first = self.scenario, words.peek()
+        if first in ("move", "motion") and not market.chains_of(scenario):
+            scenario.away_model = True
+        if words.accept("move"):
+            scenario.steps.append(Step(line, words.text, market.move(words)))
+        elif len(scenario.steps) == self._shared_steps:
+            scenario.settings.append(Step(line, words.text, market.market_setting(words, scenario)))
+        elif words.accept("motion"):
+            scenario.steps.append(Step(line, words.text, ChangeMotion(market.motion(words))))
+        else:
+            raise BadLine(f"put {first!r} before the first action")
 
     def _statement(self, words: Words, line: int) -> Statement:
         first = words.peek()
@@ -97,7 +113,9 @@ class _Reader:
             return statement
         if words.accept(*OPERATIONS):
             return OPERATIONS[first](words, self.names)
-        hint = suggest(first[:40], (*_SET_UP, *OPERATIONS, "scenario", "set", "expect", "await"))
+        hint = suggest(
+            first[:40], (*_SET_UP, *OPERATIONS, "market", "motion", "move", "scenario", "set", "expect", "await")
+        )
         is_action = words.peek(1) in VERBS and (words.peek(1) != "fill" or words.peek(2) == "stock")
         if not is_action and hint.endswith("?"):
             raise BadLine(f"{first[:40]!r} starts no statement; {hint}")

@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from exchange import engine
+from gateway.fix.protocol.native import WIRE
 from tests.bench import lateness, market, mixed, namespace, pitch, scaling, simple
 from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
@@ -31,7 +32,7 @@ WITH_PEER = {"simple", "round-trip", "mixed"}
 def _setting(plan: Plan) -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     machine = f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    build = "plain Python" if engine.__file__.endswith(".py") else "compiled with mypyc"
+    build = f"{'compiled with mypyc' if plan.is_compiled else 'as installed'}, {WIRE} wire, {plan.dialect} dialect"
     return f"{machine}, {build}; median of {plan.runs}, {plan.scale:.0%} of full size, seed {plan.seed}"
 
 
@@ -40,14 +41,22 @@ def _setting(plan: Plan) -> str:
 @click.option("--quick", is_flag=True, help="One run at a twentieth of the size: shows only that each benchmark works.")
 @click.option("--runs", type=click.IntRange(min=1), help="How many runs to take the median of.  [default: 5]")
 @click.option("--seed", default=1, show_default=True)
+@click.option(
+    "--dialect",
+    type=click.Choice(["spreadpit", "cboe", "standard"]),
+    default="spreadpit",
+    show_default=True,
+    help="That of the sessions that send orders.",
+)
 @click.option("--check", is_flag=True, help="Exit with 1 if a bar is missed.")
-def main(names: tuple[str, ...], quick: bool, runs: int | None, seed: int, check: bool) -> None:
+def main(names: tuple[str, ...], quick: bool, runs: int | None, seed: int, dialect: str, check: bool) -> None:
     """Run the named benchmarks, or all of them, and print one table."""
     names = names or tuple(BENCHMARKS)
     if WITH_PEER.intersection(names):
         namespace.enter()
     gc.disable()  # a pause in the load client would be counted against the venue
-    plan, rows, failed = Plan(runs or (1 if quick else 5), 0.05 if quick else 1, seed), [], False
+    plan = Plan(runs or (1 if quick else 5), 0.05 if quick else 1, seed, dialect, not engine.__file__.endswith(".py"))
+    rows, failed = [], False
     for name in names:
         click.echo(f"Running {name}", err=True)
         try:

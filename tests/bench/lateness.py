@@ -13,6 +13,7 @@ from exchange.model.events import AuctionStarted
 from gateway.sequencer.journal import read_entries
 from tests.bench import venues
 from tests.bench.mixed import Market, peak
+from tests.bench.mixed_flow import ChainFlow
 from tests.bench.results import Plan, Rate, Row, median_rate, percentile
 from tests.bench.venues import Stopwatch
 
@@ -23,7 +24,7 @@ RUNNING_AUCTIONS = 200
 PERIODS_MS = (100, 500)
 
 _PACE_S = 0.001
-_CONFIG = 'extends = "default"\n[classes.XYZ]\ncoa.period_ms = {0}\ncaim.period_ms = {0}\n'
+_CONFIG = 'extends = "default"\n[classes.SPX]\ncoa.period_ms = {0}\ncaim.period_ms = {0}\n'
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ def _paced(plan: Plan, rate: float, period_ms: int) -> _Run:
     per_tick, ticks = own_rate * _PACE_S, round(max(PACED_S * plan.scale, 3 * period_ms / 1000) / _PACE_S)
     sizes = [int((tick + 1) * per_tick) - int(tick * per_tick) for tick in range(ticks)]
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
-        folder, config = Path(scratch) / "data", Path(scratch) / "venue.toml"
-        config.write_text(_CONFIG.format(period_ms))
-        venue = stack.enter_context(venues.product(folder, "--config", str(config)))
-        market = Market(stack, venue, plan.seed, auction_rate / own_rate)
+        folder, config = Path(scratch), stack.enter_context(venues.config_file(_CONFIG.format(period_ms)))
+        venue = stack.enter_context(venues.moving_chain(folder, *config))
+        offset_ns = venue.clock_offset_ns()
+        market = Market(stack, venue, ChainFlow(venue, plan.seed, auction_rate / own_rate))
         slices = [[(link, link.encode(each)) for link, each in market.next_slice(size).items()] for size in sizes]
         stopwatch, started = Stopwatch(venue), time.perf_counter()
         for tick, parts in enumerate(slices):
@@ -55,10 +56,10 @@ def _paced(plan: Plan, rate: float, period_ms: int) -> _Run:
         sent = stopwatch.rate(sum(sizes) + market.auctions)
         market.drain()
         market.finish()
-        return _Run(*_under_load(folder, market.ends_ns), sent)
+        return _Run(*_under_load(folder, market.ends_ns, offset_ns), sent)
 
 
-def _under_load(folder: Path, read_ns: dict[int, int]) -> tuple[list[float], float]:
+def _under_load(folder: Path, read_ns: dict[int, int], offset_ns: int) -> tuple[list[float], float]:
     """The lateness of the auctions that ended before the last began, and how many were typically running then.
 
     The journal has each deadline to the nanosecond. A notice has it only to the millisecond.
@@ -67,7 +68,7 @@ def _under_load(folder: Path, read_ns: dict[int, int]) -> tuple[list[float], flo
     starts_ns = [each.time_ns for each in auctions]
     loaded = [each for each in auctions if each.ends_ns <= starts_ns[-1]]
     running = median(bisect_right(starts_ns, each.ends_ns) - index for index, each in enumerate(loaded))
-    return [(read_ns[each.auction_id] - each.ends_ns) / 1e6 for each in loaded], running
+    return [(read_ns[each.auction_id] + offset_ns - each.ends_ns) / 1e6 for each in loaded], running
 
 
 def lateness(plan: Plan) -> Iterator[Row]:

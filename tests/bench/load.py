@@ -82,6 +82,10 @@ class Link:
     def pipeline(self, messages: Iterable[str]) -> float:
         return self.exchange(*self.encode_with_marker(messages))
 
+    def subscribe(self, request: str) -> None:
+        """Wait for the last snapshot, since many come in pieces."""
+        self.exchange(self.encode([request]), b"\x01912=Y\x01")
+
     def take(self) -> bytes:
         """Everything received so far. A run in which anything was refused measured the wrong thing."""
         data, self.received = b"".join(self.received), []
@@ -102,6 +106,11 @@ class Link:
 
 def occurrences(data: bytes, field: str) -> int:
     return data.count(f"\x01{field}\x01".encode())
+
+
+def count_fills(data: bytes) -> int:
+    """In either version's spelling."""
+    return sum(occurrences(data, field) for field in (FILL, "150=1", "150=2"))
 
 
 def wait(links: Sequence[Link], seconds: float, patient: bool = True) -> list[Link]:

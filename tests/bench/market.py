@@ -16,7 +16,6 @@ from tests.bench import venues
 from tests.bench.load import ACK, Link, occurrences, wait
 from tests.bench.results import Plan, Row, percentile
 from tests.bench.venues import BenchError, Stopwatch, Venue
-from tests.support.model_chain import large
 from tests.support.orders import BUY, caim, legs, simple
 
 SERIES = 20_000
@@ -36,11 +35,11 @@ class _Motion(NamedTuple):
 
 @contextmanager
 def _serving(series: int, motion: str) -> Iterator[tuple[Venue, Path]]:
-    with tempfile.TemporaryDirectory() as scratch:
-        file, folder = Path(scratch) / "chain.csv", Path(scratch) / "data"
-        file.write_text(large(series))
-        with venues.product(folder, "--market", str(file), "--motion", motion) as venue:
-            yield venue, folder
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        venues.moving_chain(Path(folder), series=series, motion=motion) as venue,
+    ):
+        yield venue, Path(folder)
 
 
 def _peak_megabytes(venue: Venue) -> float:
@@ -60,20 +59,11 @@ def _in_use() -> list[str]:
     ]
 
 
-def _clock_offset_ns(venue: Venue) -> int:
-    """How far the exchange's clock is ahead of ours, by the quickest of some requests."""
-    readings = []
-    for _ in range(30):
-        before_ns, now_ns, after_ns = time.time_ns(), venue.request("/api/clock")["now_ns"], time.time_ns()
-        readings.append((after_ns - before_ns, now_ns - (before_ns + after_ns) // 2))
-    return min(readings)[1]
-
-
 def _run(plan: Plan, series: int, motion: str) -> _Motion:
     """First the motion alone, with a low bid resting in each series. Then C-AIMs at random times beside it."""
     seconds, random = max(MOVING_S * plan.scale, 1), Random(plan.seed)
     with _serving(series, motion) as (venue, folder), Link(venue) as firm, Link(venue, "MM1") as listener:
-        symbols, offset_ns = _in_use(), _clock_offset_ns(venue)
+        symbols, offset_ns = _in_use(), venue.clock_offset_ns()
         firm.pipeline(f"D|{simple(f'r{n}', BUY, 1, '0.05', symbol=symbol)}|" for n, symbol in enumerate(symbols))
         firm.expect({ACK: IN_USE})
         before, stopwatch = _journal_bytes(folder), Stopwatch(venue)

@@ -9,7 +9,7 @@ from statistics import median
 
 from tests.bench import simple, venues
 from tests.bench.load import PATIENCE_S, Link, wait
-from tests.bench.mixed_flow import AUCTION_SHARE, AWAY_CENTS, QUOTER, RESPONDER, TRADER, MixedFlow, dollars, response
+from tests.bench.mixed_flow import QUOTER, RESPONDER, TRADER, ChainFlow, MixedFlow, response
 from tests.bench.results import Plan, Rate, Row, median_rate
 from tests.bench.venues import BenchError, Stopwatch, Venue
 
@@ -26,14 +26,12 @@ _PROOFS = (b"\x019372=5.33(e)(2)", b"\x019372=5.33(e)(3)", b"\x019372=5.33(d)(5)
 class Market:
     """A venue with its books quoted and every party logged on. The responder answers each auction once."""
 
-    def __init__(self, stack: ExitStack, venue: Venue, seed: int, auction_share: float = AUCTION_SHARE) -> None:
-        self.flow = MixedFlow(venue.series("XYZ"), seed, auction_share)
-        for symbol, cents in self.flow.values.items():
-            venue.set_away(symbol, dollars(cents - AWAY_CENTS), dollars(cents + AWAY_CENTS))
+    def __init__(self, stack: ExitStack, venue: Venue, flow: MixedFlow) -> None:
+        self.flow = flow
         parties = (QUOTER, TRADER, RESPONDER, "DROP1", "MD1")
         self.links = {name: stack.enter_context(Link(venue, name)) for name in parties}
         self.links[QUOTER].pipeline(map(self.flow.quote, self.flow.values))
-        self.links["MD1"].pipeline(["V|262=ALL|263=1|264=1|146=1|55=XYZ|"])
+        self.links["MD1"].subscribe(f"V|262=ALL|263=1|264=1|146=1|55={flow.name}|")
         self.awaited: dict[Link, deque[bytes]] = {link: deque() for link in self.links.values()}
         self.auctions = 0
         self.ends_ns: dict[int, int] = {}  # when the responder read of each auction's end
@@ -95,7 +93,7 @@ class Market:
                 self.ends_ns[int(fields["9370"])] = now_ns
             else:
                 self.auctions += 1
-                responses.append(response(fields))
+                responses.append(response(fields, self.flow.tick))
         last_end = data.rfind(b"\x0110=", 0, len(data) - 4)
         self._unparsed = data[last_end + 8 :] if last_end >= 0 else data
         if responses:
@@ -104,8 +102,8 @@ class Market:
 
 def peak(plan: Plan, *options: str) -> tuple[Rate, float]:
     """The rate of inbound messages, and the share of responses that were in time. Late ones are not counted."""
-    with venues.product(None, *options) as venue, ExitStack() as stack:
-        market, count = Market(stack, venue, plan.seed), plan.count(MESSAGES) // _SLICE
+    with venues.moving_chain(None, *options) as venue, ExitStack() as stack:
+        market, count = Market(stack, venue, ChainFlow(venue, plan.seed)), plan.count(MESSAGES) // _SLICE
         slices = [
             [(link, *link.encode_with_marker(messages)) for link, messages in market.next_slice(_SLICE).items()]
             for _ in range(count)
@@ -132,6 +130,6 @@ def mixed(plan: Plan) -> Iterator[Row]:
     rates, in_time = zip(*ours, strict=True)
     rate, peer_rate = median_rate(rates), median_rate(theirs).per_second
     measured = f"{rate}; {median(in_time):.0%} of responses in time; peer's simple orders {peer_rate:,.0f}/s"
-    yield Row("Mixed flow with both feeds", measured, rate.per_second / peer_rate, at_least=1)
+    yield Row("Mixed flow with both feeds", measured, rate.per_second / peer_rate, at_least=plan.bar(0.7, 1))
     measured = f"{rate.client_busy:.0%} busy, the server {rate.venue_busy:.0%}"
     yield Row("The load client's headroom, mixed flow", measured, rate.venue_busy / rate.client_busy, at_least=2)

@@ -40,10 +40,20 @@ class Venue : public FIX::NullApplication {
                 std::lround(100 * std::stod(message.getField(tag::Price))),
                 std::stol(message.getField(tag::OrderQty))};
     report(order, 0, 0);
-    Book& book = books_[order.symbol];
+    Book& book = books_[series(message)];
     const long key = order.buys ? -order.cents : order.cents;
     match(order, order.buys ? book.offers : book.bids, -key);
     if (order.leaves) (order.buys ? book.bids : book.offers)[key].push_back(std::move(order));
+  }
+
+  // An OSI symbol, or a root with the tags that go with it.
+  static std::string series(const FIX::Message& message) {
+    std::string name = message.getField(tag::Symbol);
+    if (!message.isSetField(tag::StrikePrice)) return name;
+    for (int part : {tag::MaturityMonthYear, tag::MaturityDay, tag::PutOrCall, tag::StrikePrice}) {
+      name += message.getField(part);
+    }
+    return name;
   }
 
   void match(Order& order, Levels& contra, long worst_key) {

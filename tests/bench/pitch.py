@@ -8,6 +8,7 @@ from pathlib import Path
 
 from spreadpit.pitch import decode_block, messages
 from tests.bench import mixed, venues
+from tests.bench.mixed_flow import MixedFlow
 from tests.bench.results import Plan, Row, median_rate
 from tests.bench.venues import BenchError
 
@@ -41,7 +42,7 @@ def _waiting(udp: socket.socket) -> list[messages.Message]:
 def _share_in_time(plan: Plan) -> float:
     """Of the auctions whose notification was there already when their FIX notice was read."""
     with _feeds() as (options, sockets), venues.product(None, *options) as venue, ExitStack() as stack:
-        market, in_time = mixed.Market(stack, venue, plan.seed, auction_share=1), 0
+        market, in_time = mixed.Market(stack, venue, MixedFlow.in_xyz(venue, plan.seed, auction_share=1)), 0
         count = plan.count(AUCTIONS)
         for _ in range(count):
             _waiting(sockets["complex"])

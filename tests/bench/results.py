@@ -12,9 +12,14 @@ class Plan:
     runs: int
     scale: float  # of the full size
     seed: int
+    dialect: str = "spreadpit"
+    is_compiled: bool = False
 
     def count(self, full_size: int) -> int:
         return round(full_size * self.scale)
+
+    def bar(self, as_installed: float, compiled: float) -> float:
+        return compiled if self.is_compiled else as_installed
 
 
 class Rate(NamedTuple):

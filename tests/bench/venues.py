@@ -12,11 +12,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from tests.bench import namespace
 from tests.bench.results import Rate
+from tests.support.model_chain import large
 
 ROOT = Path(__file__).parents[2]
 PEER = ROOT / "build" / "bench" / "peer"
@@ -62,6 +64,7 @@ class Venue:
     fix_port: int
     http_port: int = 0
     ready_s: float = 0
+    dialect: str = "spreadpit"
 
     def request(self, path: str, **body: str | int) -> Any:
         """GET, or with a body POST."""
@@ -81,6 +84,14 @@ class Venue:
 
     def set_away(self, symbol: str, bid: str, ask: str) -> None:
         self.request("/api/nbbo", symbol=symbol, bid=bid, ask=ask)
+
+    def clock_offset_ns(self) -> int:
+        """How far the exchange's clock is ahead of ours, by the quickest of some requests."""
+        readings = []
+        for _ in range(30):
+            before_ns, now_ns, after_ns = time.time_ns(), self.request("/api/clock")["now_ns"], time.time_ns()
+            readings.append((after_ns - before_ns, now_ns - (before_ns + after_ns) // 2))
+        return min(readings)[1]
 
     def memory_bytes(self) -> int:
         """Resident memory that no file backs."""
@@ -138,6 +149,31 @@ def product(data_dir: Path | None = None, *more_options: str) -> Iterator[Venue]
         with _running([sys.executable, "-m", "spreadpit", "serve", *options]) as (process, line):
             fix_port, http_port = map(int, re.findall(r":(\d+)", line))
             yield Venue(process, fix_port, http_port, time.perf_counter() - started)
+
+
+@cache
+def _chain(series: int) -> str:
+    return large(series)
+
+
+@contextmanager
+def moving_chain(
+    data_dir: Path | None = None, *options: str, series: int = 20_000, motion: str = "random"
+) -> Iterator[Venue]:
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        file.write(_chain(series))
+        file.flush()
+        with product(data_dir, "--market", file.name, "--motion", motion, *options) as venue:
+            yield venue
+
+
+@contextmanager
+def config_file(text: str) -> Iterator[tuple[str, str]]:
+    """The option that names it."""
+    with tempfile.NamedTemporaryFile("w", suffix=".toml") as file:
+        file.write(text)
+        file.flush()
+        yield "--config", file.name
 
 
 @contextmanager

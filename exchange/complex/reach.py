@@ -19,7 +19,7 @@ class Reach:
     def __init__(self, gate: Gate, offers: Offers, prices: Range, increment: int) -> None:
         self._gate, self._offers, self._increment = gate, offers, increment
         self._low, self._high = prices
-        self._lowest_step = prices.low
+        self._lowest_step = round_up(prices.low, increment)
         """Where interest goes that asks less than `_low`. A COB order's own price may be off an auction's increment."""
         self.own_prices: dict[Order, int] = {}
         """The interest that has been reached and is still there, best first, with the price that it asks."""

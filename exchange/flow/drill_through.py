@@ -15,7 +15,7 @@ from exchange.venue.state import State
 
 def time_is_up(state: State, order: Order) -> None:
     book, steps = state.books[order.symbol], order.steps
-    if steps is None:
+    if steps is None or not order.leaves:  # All that is left of it may be with a stock broker.
         cancels.time_out(state, order, timers.DRILL_THROUGH_ENDS)
         return
     ledger.stop_timer(state, order, timers.DRILL_THROUGH_ENDS)

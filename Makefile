@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint compose-test install-test fuzz-bytes fuzz pitch-fuzz bench digest
+.PHONY: run test lint compose-test install-test fuzz-bytes fuzz audit-released pitch-fuzz bench digest
 .PHONY: fuzz-sanitized plain-test crash limits format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape; MARKET=FILE lists a chain, and OPTIONS go to `demo`
@@ -62,6 +62,11 @@ FUZZ_COMMANDS ?= 1000000
 
 fuzz: .venv/.dev  ## Random commands under the auditor, and again under another PYTHONHASHSEED
 	$(BIN)/python -m tests.audit run --commands $(FUZZ_COMMANDS)
+
+AUDIT_SEEDS ?= 600
+
+audit-released: .venv/.dev  ## That the auditor finds each known fault of the first release; AUDIT_SEEDS=0 runs only the cases
+	$(BIN)/python -m tests.audit released --seeds $(AUDIT_SEEDS)
 
 PITCH_SEEDS ?= 400
 

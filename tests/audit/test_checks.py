@@ -8,7 +8,7 @@ import pytest
 from exchange.model import commands, events
 from exchange.model.instruments import Leg
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import ProtectionSettings, Root, VarianceSettings
+from exchange.model.settings import FatFingerBand, Margin, ProtectionSettings, Root, VarianceSettings
 from exchange.model.terms import Mtp
 from tests.audit import auditor
 from tests.audit.auditor import CHECKS, Violation
@@ -97,6 +97,27 @@ def an_order_pays_more_than_its_limit(desk):
 def an_order_legs_through_its_drill_through_price(desk):
     desk.send(order("y", -1, 3.15, A))
     desk.misreport(order("x", 5, 2.20, coa=False), drill_through=CENT)
+
+
+@fails("limit")
+def a_simple_order_sweeps_through_its_drill_through_price(desk):
+    bands = (FatFingerBand(up_to=5 * DOLLAR, amount=5 * CENT),)
+    desk.tell_only_the_auditor(configure(protections=ProtectionSettings(simple_drill_through=bands)))
+    desk.send(order("y", -1, 3.10, A), order("x", 5, 3.20, A))
+
+
+@fails("limit")
+def an_order_follows_the_away_market_past_its_adjusted_price(desk):
+    desk.send(away(A, 3.00, 3.10))
+    desk.misreport(order("x", 5, 3.15, A), price_adjust="once")
+    desk.send(away(A, 3.00, 3.20))
+
+
+@fails("admission")
+def a_market_order_is_taken_in_a_wide_market(desk):
+    width = Margin(percent=1, min=10 * CENT, max=10 * CENT)
+    desk.tell_only_the_auditor(configure(protections=ProtectionSettings(market_width=width)))
+    desk.send(order("x", 5, None, A))
 
 
 @fails("increment")

@@ -8,8 +8,8 @@ from math import gcd, inf
 
 from exchange.model.instruments import Leg, Portfolio, Series, Strategy
 from exchange.model.terms import NewOrder
-from tests.audit.auditor import protections, variance
-from tests.audit.auditor.drill_through import drill_through_price
+from tests.audit.auditor import hours, protections, variance
+from tests.audit.auditor.drill_through import drill_through_price, hold_of
 from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror, key_of
 from tests.audit.auditor.records import Order
@@ -17,6 +17,8 @@ from tests.audit.auditor.records import Order
 Grounds = Iterator[str]
 PROPOSED = "(new)"
 """The symbol, for the moment, of a strategy that is not yet listed."""
+PERHAPS = "a ground that may hold"
+"""Where it would take the whole match to tell, either answer passes."""
 MOST_CONTRACTS = 999_999
 HIGHEST_PRICE = 10**10
 
@@ -92,7 +94,10 @@ def against_any(mirror: Mirror, order: Order) -> Grounds:
             yield "5.6(c): an instruction for complex orders"
         return
     if terms.session in mirror.settings.bulk_sessions:
-        yield "5.33(b)(4): a bulk port"
+        auction = mirror.auctions.get(terms.auction_id)
+        suits = not auction.paired if auction else terms.handling == "post-only"
+        if not (suits and mirror.is_protected and mirror.settings.bulk_ports.complex_orders):
+            yield "5.33(b)(4): a bulk port"
     if not settings.complex.enabled or len(mirror.instruments[order.symbol].legs) > settings.complex.max_legs:
         yield "1.1: the class does not take these legs"
     if terms.time_in_force == "fok":
@@ -115,6 +120,25 @@ def against_change(mirror: Mirror, order: Order) -> Grounds:
         yield "a live order has its name"
     if mirror.is_tripped(order):
         yield "5.34(c): its firm is stopped"
+    if mirror.is_protected:
+        yield from _against_port(mirror, order)
+
+
+def _against_port(mirror: Mirror, order: Order) -> Grounds:
+    terms, venue, instrument = order.terms, mirror.settings, mirror.instruments[order.symbol]
+    own = (each.max_order_size for each in venue.session_sizes if each.session == terms.session)
+    if (most := next(own, venue.max_order_size)) is not None:
+        ratios = [leg.ratio for leg in getattr(instrument, "legs", ()) if leg.symbol != instrument.underlying]
+        if terms.quantity * max(ratios, default=1) > most:
+            yield "5.34(c): it is over its session's size"
+    if venue.hours and venue.hours.cancels_only_until and hours.takes_only_cancels(mirror, order):
+        yield "5.1: it is after the close"
+    if venue.bulk_ports.day_only and terms.session in venue.bulk_sessions and terms.time_in_force != "day":
+        if terms.time_in_force != "gtd":
+            yield "a bulk port takes Day orders"
+        elif hours.eastern(terms.expire_ns or 0).date() > hours.eastern(mirror.command_ns).date():
+            in_the_day = mirror.sessions.get(instrument.underlying) in ("rth", "curb")
+            yield "a bulk port takes GTD orders for today" if in_the_day else PERHAPS
 
 
 def against_electronic(mirror: Mirror, order: Order) -> Grounds:
@@ -155,20 +179,45 @@ def against_increment(mirror: Mirror, order: Order, auction: str = "") -> Ground
 def against_price(mirror: Mirror, order: Order) -> Grounds:
     """For an order on its way to a book."""
     yield from against_increment(mirror, order)
-    yield from filter(None, (_complex_price if mirror.is_complex(order.symbol) else _simple_price)(mirror, order))
+    if mirror.is_complex(order.symbol):
+        yield from filter(None, _complex_price(mirror, order))
+    else:
+        yield from against_simple_price(mirror, order)
 
 
-def _simple_price(mirror: Mirror, order: Order) -> Grounds:
-    instrument, is_open = mirror.instruments[order.symbol], mirror.is_open_to(order)
-    national, here = mirror.national(order.symbol, -order.side), mirror.top(order.symbol, -order.side)
-    if national:
-        yield protections.fat_finger(mirror, order, order.side * national.price)
+def against_simple_price(mirror: Mirror, order: Order) -> Grounds:
+    terms, instrument, is_open = order.terms, mirror.instruments[order.symbol], mirror.is_open_to(order)
     if isinstance(instrument, Portfolio) and is_open and variance.model_of(mirror, instrument) is None:
         yield "5.41(c)(2)(B): a constituent has no quote"
-    if order.terms.handling == "post-only":
-        takes = is_open and here and here == national and order.side * here.price <= order.limit
-        if takes or order.terms.price is None:
-            yield "5.6(c): Post Only would take"
+    if terms.handling == "post-only" and terms.price is None:
+        yield "5.6(c): Post Only needs a limit"
+    offer = protections.national_offer(mirror, order)
+    if order.limit >= offer < inf:
+        yield from filter(
+            None, (protections.fat_finger(mirror, order, offer), protections.crosses(mirror, order, offer))
+        )
+        if is_open:
+            yield from filter(None, [protections.too_wide(mirror, order), _marketable(mirror, order, offer)])
+
+
+def _marketable(mirror: Mirror, order: Order, offer: int) -> str:
+    """For a simple order that reaches the other side of the NBBO, and may not trade or be repriced there."""
+    terms, hold = order.terms, hold_of(mirror, order)
+    contras = protections.contras_of(mirror, order)
+    best = [contra for contra in contras if -contra.bid == offer]
+    if hold.price < offer:
+        return ""
+    if best and terms.handling == "post-only":
+        return "" if terms.quote else "5.6(c): Post Only would take"
+    if best and not any(mirror.may_take(order, contra) for contra in best):
+        return "5.32: a bulk port may not take this"
+    if terms.time_in_force == "fok" or terms.all_or_none:
+        return PERHAPS if not all(mirror.may_take(order, contra) for contra in contras) else ""
+    would_rest = terms.time_in_force != "ioc" and (terms.price is not None or hold.amount is not None)
+    if not best and would_rest and protections.price_adjust(mirror, order) == "reject":
+        no_lower_price = order.side > 0 and offer <= mirror.increment(order.symbol)
+        return "" if no_lower_price else "5.32: it would lock the away market, and may not be repriced"
+    return ""
 
 
 def _complex_price(mirror: Mirror, order: Order) -> Grounds:

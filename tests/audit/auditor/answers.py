@@ -1,18 +1,13 @@
 """Each request gets one answer, and it is the right one: turned away if there is a ground for that, and only then."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from math import inf
-
-from msgspec import structs
 
 from exchange.model import commands, events
 from exchange.model.instruments import Series
 from exchange.model.terms import NewOrder
-from tests.audit.auditor import admission, protections, starts
+from tests.audit.auditor import admission, starts
 from tests.audit.auditor.admission import Grounds
-from tests.audit.auditor.mirror import Mirror, top_of
-from tests.audit.auditor.records import Order
+from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.violations import require
 
 _ANSWERS = {
@@ -38,7 +33,9 @@ def check(mirror: Mirror, batch: Sequence[events.Event]) -> None:
             holds = len(answers) == 1 or (answers and isinstance(answers[0], events.CancelPending))
             require(holds, "answer", "not exactly one", command, *batch)
             refusal = answers[0].reason if isinstance(answers[0], events.CancelRejected) else None
-            _judge(_against_request(mirror, command), refusal, command)
+            ended = any(isinstance(event, events.EndedEarly) for event in batch)
+            if not (ended and refusal and _is_gone(answers[0].order_id, batch)):
+                _judge(_against_request(mirror, command), refusal, command)
         case commands.FloorToBook():
             refusal = batch[0].reason if isinstance(batch[0], events.Refused) else None
             _judge(_against_booking(mirror, command), refusal, command)
@@ -52,9 +49,16 @@ def check(mirror: Mirror, batch: Sequence[events.Event]) -> None:
 
 
 def _judge(grounds: Grounds, refusal: object, request: object) -> None:
-    ground = next(grounds, "")
+    ground = next((each for each in grounds if refusal or each is not admission.PERHAPS), "")
     require(ground or not refusal, "rejection", "nothing is wrong with it", request, refusal)
     require(refusal or not ground, "admission", f"it is taken despite {ground}", request)
+
+
+def _is_gone(order_id: int, batch: Sequence[events.Event]) -> bool:
+    """A replace arrives after the auctions that it ends, and they may finish the order first."""
+    return any(
+        isinstance(e, events.Cancelled | events.Filled) and (e.order_id, e.leaves) == (order_id, 0) for e in batch
+    )
 
 
 def _answered(event: events.Event) -> str | None:
@@ -95,7 +99,7 @@ def _against_request(mirror: Mirror, command: commands.Cancel | commands.Replace
     old = order.terms
     if order.held or (order.place == "auction" and old.auction_id is None):
         yield "it is with the broker, or in its COA"
-    changed = _as_new(order, client_id=command.client_id, quantity=command.quantity, price=command.price)
+    changed = order.as_new(client_id=command.client_id, quantity=command.quantity, price=command.price)
     yield from admission.against_change(mirror, changed)
     if changed.leaves <= 0 or (command.price == old.price and command.quantity <= old.quantity):
         return
@@ -111,13 +115,8 @@ def _against_booking(mirror: Mirror, command: commands.FloorToBook) -> Grounds:
         yield "no such order is on the floor"
     if command.workstation != (order.terms.workstation or mirror.settings.workstations[0]):
         yield "it is at another workstation"
-    yield from admission.against_electronic(mirror, _as_new(order, not_held=False))
-    yield from admission.against_price(mirror, _as_new(order))
-
-
-def _as_new(order: Order, **changes: object) -> Order:
-    terms = structs.replace(order.terms, **changes)
-    return replace(order, terms=terms, leaves=order.leaves + terms.quantity - order.terms.quantity, drill_through=inf)
+    yield from admission.against_electronic(mirror, order.as_new(not_held=False))
+    yield from admission.against_price(mirror, order.as_new())
 
 
 def _against_quote(mirror: Mirror, command: commands.MassQuote, entry: commands.QuoteEntry) -> Grounds:
@@ -129,9 +128,4 @@ def _against_quote(mirror: Mirror, command: commands.MassQuote, entry: commands.
     for side in mirror.quoted_sides(command, entry):
         yield from admission.against_change(mirror, side)
         yield from admission.against_increment(mirror, side)
-        national = mirror.national(symbol, -side.side)
-        if national and side.limit > side.side * national.price:  # It may be the quote that this one replaces.
-            others = [o for o in mirror.book(symbol, -side.side) if not o.terms.quote or o.terms.efid != command.efid]
-            here, away = top_of(-side.side, others), mirror.away.get((symbol, -side.side))
-            offer = min(side.side * here.price if here else inf, side.side * away if away else inf)
-            yield from filter(None, [protections.fat_finger(mirror, side, offer)])
+        yield from admission.against_simple_price(mirror, side)

@@ -14,7 +14,7 @@ from tests.audit.auditor.violations import require
 
 
 class Auctions:
-    SEES = (events.MarketSeen, events.AuctionStarted, events.Placed, events.AuctionEnded)
+    SEES = (events.MarketSeen, events.Note, events.AuctionStarted, events.Placed, events.AuctionEnded)
 
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
@@ -27,6 +27,13 @@ class Auctions:
         match event:
             case events.MarketSeen(rule="5.33(i)"):
                 self._arrive(mirror.orders[event.order_id])
+            case events.Note(rule="5.34(b)") if "step on" in event.text:
+                order = mirror.orders[event.order_id]
+                if (
+                    order.terms.price is not None
+                    or mirror.stocks[mirror.class_of(order.symbol).symbol].state == "normal"
+                ):
+                    self._arrive(order)
             case events.MarketSeen(rule="5.33(d)(5)(A)" | "5.38(c)(1)(C)" | "5.40(c)(1)(C)"):
                 self._conclude(mirror.auctions[mirror.orders[event.order_id].auction_id])
             case events.AuctionStarted():
@@ -43,18 +50,21 @@ class Auctions:
             runs = mirror.is_open_to(auction.order) and not early.must_be_abandoned(mirror, auction)
             require(runs, "early-end", "it runs on in a market that has stopped", auction.notice)
 
-    def _joining(self) -> list[events.Placed]:
-        return [event for event in self._batch if isinstance(event, events.Placed) and event.place == "auction"]
+    def _joining(self, notice: events.AuctionStarted) -> list[Order]:
+        placed = [e for e in self._batch if isinstance(e, events.Placed) and e.auction_id == notice.auction_id]
+        return [self.mirror.orders[event.order_id] for event in placed]
 
     def _arrive(self, order: Order) -> None:
         """A replaced order must also better its own old price, which the mirror has by now forgotten."""
-        eligible, started = starts.is_coa_eligible(self.mirror, order), bool(self._joining())
+        later = self._batch[self.mirror.count - self.mirror.first_count :]
+        first = next((e for e in later if isinstance(e, events.Placed) and e.order_id == order.id), None)
+        eligible, started = starts.is_coa_eligible(self.mirror, order), bool(first and first.place == "auction")
         replaced = isinstance(self.mirror.command, commands.Replace)
         require(eligible == started or (replaced and eligible), "auction-start", f"eligible: {eligible}", order)
 
     def _start(self, notice: events.AuctionStarted) -> None:
         mirror, command = self.mirror, self.mirror.command
-        order, *contras = [mirror.orders[placed.order_id] for placed in self._joining()]
+        order, *contras = self._joining(notice)
         market = market_of(mirror, order.symbol, order.side)
         bid = order.reach if order.terms.price is not None else min(order.reach, market.offer)
         auction = Auction(notice, order, contras, bid)

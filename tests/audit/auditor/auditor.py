@@ -21,13 +21,21 @@ from tests.audit.auditor.trades import Trades
 class Auditor:
     def __init__(self) -> None:
         self.mirror = mirror = FollowingMirror()
-        self._watchers = [each(mirror) for each in (Trades, Orders, DrillThrough, Cancels, EarlyEnds, Auctions, Risk)]
+        holds, orders = DrillThrough(mirror), Orders(mirror)
+        self._watchers = [
+            holds,
+            Trades(mirror),
+            orders,
+            *(each(mirror) for each in (Cancels, EarlyEnds, Auctions, Risk)),
+        ]
         self._readers = {
             kind: [watcher.see for watcher in self._watchers if issubclass(kind, watcher.SEES)] + [mirror.follow]
             for kind in get_args(events.AnyEvent)
         }
         for kind in events.OrderEvent.__subclasses__():
-            self._readers[kind].append(self._watchers[1].check_standing)
+            self._readers[kind].append(orders.check_standing)
+        for kind in (events.Accepted, events.Replaced, events.Placed):
+            self._readers[kind].append(holds.follow)
         self._feeds = Feeds(mirror)
 
     def check(

@@ -27,7 +27,7 @@ def _check_simple(mirror: Mirror, symbol: str, side: int) -> None:
     for order in mirror.book(symbol, side):
         if away and order.bid > side * away:
             require(False, "crossed", f"the away market is at {away}", order)
-        if order.bid < order.limit:
+        if order.bid < order.reach:
             step = mirror.increment(symbol, abs(order.bid + 1))
             require(away and order.bid + step >= side * away, "booked-price", f"the away market is {away}", order)
 

@@ -66,8 +66,12 @@ class Cancels:
             yield "5.34(c): its firm is stopped"
         if mirror.is_paired(order):
             return
-        if time_ns in (terms.expire_ns, order.drilled_until_ns, order.leaves_cob_ns) or self._expires(order, time_ns):
+        if time_ns in (terms.expire_ns, order.leaves_cob_ns) or self._expires(order, time_ns):
             yield "its time is up"
+        if time_ns == order.drilled_until_ns and not order.steps:
+            yield "5.34(b): its time at the drill-through price is up"
+        if order.place == "queue" and mirror.is_open_to(order) and protections.too_wide(mirror, order):
+            yield "5.34(a): the opening leaves a market order in a wide market"
         if isinstance(command, commands.FloorCancel) and command.order_id == order.id and order.place == "floor":
             yield "the workstation cancels it"
         if isinstance(command, commands.NewCross) and terms in (command.agency, *command.contras):
@@ -127,12 +131,15 @@ class Cancels:
         leaves = terms.time_in_force in ("ioc", "fok", "opg") and mirror.is_open_to(order)
         if isinstance(instrument, Series):
             away = mirror.away.get((order.symbol, -order.side))
-            no_lower_price = order.side > 0 and away and away <= min(order.limit, mirror.increment(order.symbol))
-            leaves = leaves or terms.price is None or no_lower_price
+            no_lower_price = order.side > 0 and away and away <= min(order.reach, mirror.increment(order.symbol))
+            locks = away and order.reach >= order.side * away and (order.place != "book" or order.is_stepping)
+            refuses = locks and protections.price_adjust(mirror, order) == "reject"
+            at_market = terms.price is None and not order.steps
+            leaves = leaves or at_market or no_lower_price or refuses or ladder_of(mirror, order).barred
         elif isinstance(instrument, Portfolio):
             model, contra = variance.model_of(mirror, instrument), mirror.top(order.symbol, -order.side)
             prices = [terms.price, *([contra.price] if contra and order.side * contra.price <= order.limit else [])]
-            leaves = leaves or not model or not all(map(model.surely_gives, prices))
+            leaves = leaves or ladder_of(mirror, order).barred or not model or not all(map(model.surely_gives, prices))
         else:
             leaves = leaves or self._may_not_rest(order) or (terms.price is None and self._has_no_price(order))
         require(leaves, "cancel", "nothing calls for this", order, said)

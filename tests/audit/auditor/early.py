@@ -5,8 +5,10 @@ from dataclasses import replace
 from math import inf
 
 from exchange.model import commands, events
+from tests.audit.auditor.drill_through import Hold, hold_of
 from tests.audit.auditor.market import Market, Tops, market_of
 from tests.audit.auditor.mirror import Mirror, top_of
+from tests.audit.auditor.protections import price_adjust
 from tests.audit.auditor.records import Auction, Order
 from tests.audit.auditor.violations import require
 
@@ -115,8 +117,7 @@ class EarlyEnds:
     def _could_end(self, auction: Auction, cause: Order) -> bool:
         mirror, command = self.mirror, self.mirror.command
         if isinstance(command, commands.Replace) and command.session == cause.terms.session:
-            changed = replace(cause, leaves=cause.leaves + command.quantity - cause.terms.quantity)
-            changed.limit = inf if command.price is None else cause.terms.side * command.price
+            changed = cause.as_new(quantity=command.quantity, price=command.price)
             if self._ends(auction, changed, [changed], [cause]):
                 return True
         if cause.terms.quote and isinstance(command, commands.MassQuote):
@@ -178,14 +179,24 @@ def _tops_after(mirror: Mirror, arriving: list[Order], leaving: list[Order]) -> 
     }
     for order in arriving:
         away, left = mirror.away.get((order.symbol, -order.side)), order.leaves
-        reach = min(order.limit, order.side * away if away else inf)
+        hold = Hold(order.drill_through) if order.place == "book" else hold_of(mirror, order)
+        reach = min(order.limit, hold.price, order.side * away if away else inf)
+        rests = order.terms.time_in_force not in ("ioc", "fok") and min(order.limit, hold.price) < inf
         for contra in sorted(books[order.symbol, -order.side], key=lambda each: -each.bid):
-            traded = contra.leaves if mirror.kept_apart(order, contra) else min(left, contra.leaves)
-            if left and -contra.bid <= reach:
-                contra.leaves, left = contra.leaves - traded, left - traded * (not mirror.kept_apart(order, contra))
-        if left and order.terms.time_in_force not in ("ioc", "fok") and order.limit < inf:
-            if away and reach == order.side * away:
-                reach -= 1 + (reach - 1) % mirror.increment(order.symbol, abs(reach - 1))
+            if not left or -contra.bid > reach or not contra.leaves:
+                continue
+            if order.terms.handling == "post-only" or not mirror.may_take(order, contra):
+                rests, reach = False, -contra.bid
+            elif mirror.kept_apart(order, contra):
+                contra.leaves *= order.terms.mtp.cancel == "newest"
+                if order.terms.mtp.cancel != "oldest":
+                    rests, reach = False, -contra.bid
+            else:
+                contra.leaves, left = max(0, contra.leaves - left), max(0, left - contra.leaves)
+        if away and reach == order.side * away:
+            reach -= 1 + (reach - 1) % mirror.increment(order.symbol, abs(reach - 1))
+            rests = rests and order.side * reach > 0 and price_adjust(mirror, order) != "reject"
+        if left and rests:
             books[order.symbol, order.side].append(replace(order, bid=reach, leaves=left))
     return {key: top_of(key[1], [order for order in orders if order.leaves]) for key, orders in books.items()}
 

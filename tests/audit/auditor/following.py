@@ -11,7 +11,7 @@ from tests.audit.auditor.records import Order
 class FollowingMirror(Mirror):
     def begin(self, command: commands.Command, now_ns: int, batch: Sequence[events.Event]) -> None:
         self.refused = bool(batch) and isinstance(batch[0], events.Refused)
-        self.first_count = self._count
+        self.first_count = self.count
         self.opening_now = set()
         self.command, self.command_ns, self.is_tick = command, now_ns, isinstance(command, commands.Tick)
         self.touched = set()
@@ -23,6 +23,7 @@ class FollowingMirror(Mirror):
             case commands.Configure(settings):
                 self.settings = settings
                 self.classes = {entry.symbol: entry for entry in settings.classes}
+                self.is_protected = hasattr(settings, "bulk_ports")
                 self._firms = {member.efid: member.firm for member in settings.members}
                 self.touched.update(self.instruments)
                 self.markets.clear()
@@ -42,7 +43,7 @@ class FollowingMirror(Mirror):
             self._touch(command.symbol, 1)
 
     def follow(self, event: events.Event) -> None:
-        self._count += 1
+        self.count += 1
         self.now_ns = event.time_ns
         match event:
             case events.OrderEvent():
@@ -54,7 +55,7 @@ class FollowingMirror(Mirror):
                     self._withdraw(self.orders[event.order_id])
             case events.FloorChanged(leaves=0) if isinstance(self.command, commands.FloorToBook):
                 order = self.orders[event.order_id]
-                order.place, order.entered, order.stamp = "nowhere", self._count, self._count
+                order.place, order.entered, order.stamp = "nowhere", self.count, self.count
             case events.StockOrdered():
                 for order in (self.orders[event.order_id], self.orders[event.contra_order_id]):
                     order.held += event.quantity
@@ -84,7 +85,7 @@ class FollowingMirror(Mirror):
         if isinstance(event, events.Rejected):
             return
         if isinstance(event, events.Accepted):
-            side, count = self.side_on_book(event.terms, event.symbol), self._count
+            side, count = self.side_on_book(event.terms, event.symbol), self.count
             self.orders[event.order_id] = Order(
                 event.order_id, event.terms, event.symbol, side, event.terms.quantity, event.time_ns, count, count
             )
@@ -113,24 +114,30 @@ class FollowingMirror(Mirror):
     def _replace(self, order: Order, terms: NewOrder) -> None:
         """5.32: only a smaller size keeps priority."""
         if terms.price != order.terms.price or terms.quantity > order.terms.quantity:
-            order.entered = order.stamp = self._count
+            order.entered = order.stamp = self.count
             if order.place in ("book", "queue"):
                 self._move(order, "nowhere")
         self._shrink(order, order.terms.quantity - terms.quantity)
         if not terms.quote:
             self.named[terms.session][terms.client_id] = self.named[terms.session].pop(order.terms.client_id)
+        limit = order.limit  # Price Adjust may have cut it.
         order.take_terms(terms)
+        if order.entered != self.count:
+            order.limit = limit
 
     def _place(self, event: events.Placed) -> None:
         order = self.orders[event.order_id]
         was_booked = order.place == "book"
         if order.place == "auction":
-            order.stamp = self._count
+            order.stamp = self.count
         self._move(order, event.place)
+        order.is_stepping = False
+        if event.place == "auction":
+            order.bid = None
         order.auction_id = event.auction_id
         if event.place == "book":
-            order.moved = self._count if was_booked else 0
-            order.bid, order.stamp = order.side * event.price, self._count
+            order.moved = self.count if was_booked else 0
+            order.bid, order.stamp = order.side * event.price, self.count
             self._books[order.symbol, order.side][order.id] = order
             self._touch(order.symbol, order.side)
 

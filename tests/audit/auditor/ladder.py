@@ -53,19 +53,25 @@ class SimpleLadder(Ladder):
 
     def __init__(self, mirror: Mirror, taker: Order) -> None:
         away, instrument = mirror.away.get((taker.symbol, -taker.side)), mirror.instruments[taker.symbol]
-        self.taker, self.high = taker, min(taker.limit, taker.side * away) if away else taker.limit
+        self.taker, self.high = taker, min(taker.reach, taker.side * away) if away else taker.reach
+        self.barred: list[Order] = []
+        """Those within reach that a bulk port may not take. It goes no further than their price."""
+        if taker.terms.session in mirror.settings.bulk_sessions:
+            within = [each for each in mirror.book(taker.symbol, -taker.side) if -each.bid <= self.high]
+            self.barred = [each for each in within if not mirror.may_take(taker, each)]
+            self.high = min([self.high, *(-each.bid for each in self.barred)])
         self._is_variance = isinstance(instrument, Portfolio)
         self._model = variance.model_of(mirror, instrument) if self._is_variance else None
 
     def most(self, maker: Order, price: int) -> float:
         priced = not self._is_variance or (self._model and self._model.surely_gives(abs(price)))
-        return inf if price == -maker.bid <= self.high and priced else 0
+        return inf if price == -maker.bid <= self.high and priced and maker not in self.barred else 0
 
     def first(self, offer: Offer, quantity: int = 1, above: float = -inf) -> float:
         return offer.price if offer.price > above and self.most(offer.order, offer.price) else inf
 
     def at(self, offers: Iterable[Offer], price: int) -> list[Offer]:
-        return [offer for offer in offers if offer.price == price]
+        return [offer for offer in offers if offer.price == price and offer.order not in self.barred]
 
 
 def ladder_of(mirror: Mirror, taker: Order) -> Ladder:

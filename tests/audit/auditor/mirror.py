@@ -47,6 +47,8 @@ class Mirror:
         self.first_count = 0
         """How many events came before the command at hand."""
         self.settings = VenueSettings(classes=())
+        self.is_protected = False
+        """Whether this core has Cboe's protections of simple orders. The first release has not."""
         self.classes: dict[str, ClassSettings] = {}
         self.instruments: dict[str, Series | Strategy | Portfolio] = {}
         self.status: dict[str, str] = {}
@@ -74,7 +76,8 @@ class Mirror:
         self._firms: dict[str, str] = {}
         self._books: dict[tuple[str, int], dict[int, Order]] = defaultdict(dict)
         self._tops: dict[tuple[str, int], Top | None] = {}
-        self._count = 0
+        self.count = 0
+        """Of the events so far."""
 
     def book(self, symbol: str, side: int) -> Collection[Order]:
         """The resting orders, in time order."""
@@ -155,6 +158,12 @@ class Mirror:
         members = [member for member in self.settings.members if member.efid == order.terms.efid]
         return order.terms.capacity == "M" and any(classes & set(member.appointments) for member in members)
 
+    def may_take(self, taker: Order, maker: Order) -> bool:
+        """5.32: a venue may let only an appointed Market-Maker take on a bulk port, and never from a Market-Maker."""
+        if taker.terms.session not in self.settings.bulk_sessions or not self.is_protected:
+            return True
+        return not self.settings.bulk_ports.limit_taking or (self.is_appointed(taker) and maker.terms.capacity != "M")
+
     def is_paired(self, order: Order) -> bool:
         """Whether it is an Agency Order, or one of its contras, in a running auction."""
         auction = self.auctions.get(order.auction_id)
@@ -173,6 +182,7 @@ class Mirror:
                     mtp=quote.mtp,
                     sessions=quote.sessions,
                     quote=True,
+                    **({"price_adjust": quote.price_adjust} if self.is_protected else {}),
                 )
             ]
         ]

@@ -86,6 +86,10 @@ class Orders:
         require(event.price % increment == 0 and positive, "increment", f"the step is {increment}", event)
         require(order.terms.auction_id is None, "hidden", "a response is booked", order)
         if not self.mirror.is_complex(order.symbol):
+            rests = order.terms.price is not None or order.steps
+            short = order.side * event.price < order.reach and (order.place != "book" or order.is_stepping)
+            refuses = short and protections.price_adjust(self.mirror, order) == "reject"
+            require(rests and not refuses, "lifetime", "it may not rest here", event, order)
             return
         if order.terms.price is None:
             market = market_of(self.mirror, order.symbol, order.side)

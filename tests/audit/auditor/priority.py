@@ -59,6 +59,11 @@ def _yet_to_enter(mirror: Mirror, taker: Order) -> list[Offer]:
     return offers
 
 
+def _is_resting(trade: Trade) -> bool:
+    """Whether a complex order takes from its place on the COB. One that steps on counts as arriving."""
+    return bool(trade.market) and trade.taker.place == "book" and not trade.taker.is_stepping
+
+
 def _is_moving(offer: Offer) -> bool:
     return offer.displayed and offer.order.bid != -offer.price
 
@@ -76,7 +81,7 @@ class Priority:
             offers += mirror.auctions[taker.auction_id].live_responses()
         elif trade.legged and taker.symbol in mirror.opening_now:
             offers += _yet_to_enter(mirror, taker)
-        if trade.market and taker.place == "book":  # What is about to be repriced counts at its new price, and last.
+        if _is_resting(trade):  # What is about to be repriced counts at its new price, and last.
             dues = {order: due_price(mirror, order) for order in mirror.book(taker.symbol, -taker.side)}
             offers = [Offer(-due, order, order.leaves, True) for order, due in dues.items() if -due <= trade.bid]
         offers.sort(key=lambda offer: (_is_moving(offer), offer.order.stamp))
@@ -121,9 +126,7 @@ class Priority:
             own = next((offer for offer in offers if offer.order is maker and offer.price <= trade.bid), None)
             if own is None:
                 return require(False, check, f"{trade.bid} is better than is on offer", taker, maker)
-            price = (
-                self._makers_price(trade, ladder, own, offers) if taker.place == "book" and trade.market else trade.bid
-            )
+            price = self._makers_price(trade, ladder, own, offers) if _is_resting(trade) else trade.bid
             self._check_better_prices(trade, price, ladder, offers, own)
             self._levels.append(level := self._level(trade, ladder, offers, price, own))
             level.price, level.added = trade.bid, trade.added

@@ -3,10 +3,67 @@
 from collections.abc import Sequence
 from itertools import groupby
 from math import inf
+from typing import Any
 
+from exchange.model.instruments import Series
 from tests.audit.auditor.market import Leg, Market
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.records import Order
+
+
+def setting(section: object, name: str) -> Any:
+    """One that the first release lacks is off."""
+    return getattr(section, name, None)
+
+
+def amount_at(bands: Sequence[Any] | None, price: float) -> int | None:
+    return next((band.amount for band in bands or () if price <= band.up_to), None)
+
+
+def _margin(margin: Any, price: int) -> int:
+    return sorted([margin.min, price * margin.percent // 100, margin.max])[1]
+
+
+def price_adjust(mirror: Mirror, order: Order) -> str:
+    default = setting(mirror.class_of(order.symbol).protections, "price_adjust") or "multiple"
+    return setting(order.terms, "price_adjust") or default
+
+
+def contras_of(mirror: Mirror, order: Order) -> list[Order]:
+    """The other side of a Simple Book. A new quote does not meet the one that it replaces."""
+    resting = mirror.book(order.symbol, -order.side)
+    if not order.terms.quote or order.id:
+        return list(resting)
+    return [each for each in resting if not each.terms.quote or each.terms.efid != order.terms.efid]
+
+
+def national_offer(mirror: Mirror, order: Order) -> float:
+    """The other side of the NBBO, as a simple order would pay it."""
+    away = mirror.away.get((order.symbol, -order.side))
+    return min([order.side * away if away else inf, *(-contra.bid for contra in contras_of(mirror, order))])
+
+
+def national_prices(mirror: Mirror, symbol: str) -> tuple[int, int] | None:
+    """To measure the NBBO's width. No bid counts as zero."""
+    bid, offer = mirror.national(symbol, 1), mirror.national(symbol, -1)
+    return offer and (bid.price if bid else 0, offer.price)
+
+
+def too_wide(mirror: Mirror, order: Order) -> str:
+    margin = setting(mirror.class_of(order.symbol).protections, "market_width")
+    if margin is None or national_offer(mirror, order) == inf:
+        return ""
+    if order.terms.price is not None or not isinstance(mirror.instruments[order.symbol], Series):
+        return ""
+    nbbo = national_prices(mirror, order.symbol)
+    wide = nbbo and nbbo[1] - nbbo[0] > _margin(margin, sum(nbbo) // 2)
+    return "the NBBO is too wide for a market order" if wide else ""
+
+
+def crosses(mirror: Mirror, order: Order, offer: float) -> str:
+    margin = setting(mirror.class_of(order.symbol).protections, "quote_cross")
+    too_far = margin and order.terms.quote and order.limit > offer and order.limit - offer > _margin(margin, abs(offer))
+    return f"the quote is too far through {offer}" if too_far else ""
 
 
 def fat_finger(mirror: Mirror, order: Order, offer: float) -> str:
@@ -14,12 +71,14 @@ def fat_finger(mirror: Mirror, order: Order, offer: float) -> str:
     settings = mirror.class_of(order.symbol).protections
     if not settings.fat_finger or order.terms.price is None or order.limit <= offer:
         return ""
-    size = abs(order.limit)
-    beyond_the_bands = size * settings.fat_finger_percent // 100
-    allowed = next((band.amount for band in settings.fat_finger_bands if size <= band.up_to), beyond_the_bands)
-    allowed *= settings.fat_finger_factor
-    if mirror.status[order.symbol] != "open":
-        allowed *= settings.fat_finger_queuing_factor
+    size, is_open = abs(order.limit), mirror.status[order.symbol] == "open"
+    allowed = None
+    if not is_open or mirror.sessions.get(mirror.instruments[order.symbol].underlying) != "rth":
+        allowed = amount_at(setting(settings, "fat_finger_off_hours_bands"), size)
+    if allowed is None:
+        allowed = amount_at(settings.fat_finger_bands, size)
+        allowed = size * settings.fat_finger_percent // 100 if allowed is None else allowed
+        allowed *= settings.fat_finger_factor * (1 if is_open else settings.fat_finger_queuing_factor)
     return f"it is more than {allowed} through {offer}" if order.limit - offer > allowed else ""
 
 

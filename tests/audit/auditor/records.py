@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
+from msgspec import structs
+
 from exchange.model.events import AuctionStarted, StockOrdered
 from exchange.model.terms import NewOrder
 
@@ -37,6 +39,9 @@ class Order:
     last_paid: float = -inf
     drill_through: float = inf
     drilled_until_ns: float = inf
+    steps: tuple[int, int] | None = None
+    """The amount by which it steps on from its drill-through price, and the milliseconds between."""
+    is_stepping: bool = False
     leaves_cob_ns: float = inf
     """5.33(b)(2)(A)(ii)."""
     matches_to: float = -inf
@@ -55,6 +60,12 @@ class Order:
     def take_terms(self, terms: NewOrder) -> None:
         self.terms, self.customer = terms, terms.capacity == "C"
         self.limit = inf if terms.price is None else terms.side * terms.price
+
+    def as_new(self, **changes: object) -> "Order":
+        """As it would arrive now, with these terms changed."""
+        terms = structs.replace(self.terms, **changes)
+        leaves = self.leaves + terms.quantity - self.terms.quantity
+        return Order(self.id, terms, self.symbol, self.side, leaves, self.accepted_ns, inf, inf)
 
     def __repr__(self) -> str:
         terms = self.terms

@@ -156,6 +156,8 @@ class Trades:
             crosses.check_trade(mirror, trade)
         else:
             require(taker.terms.handling != "post-only", "post-only", "it takes liquidity", taker)
+            allowed = trade.market or all(mirror.may_take(taker, maker) for maker, _ in trade.makers)
+            require(allowed, "post-only", "a bulk port may not take this", trade)
             require(trade.bid <= taker.reach, "limit", f"it trades at {trade.bid}", taker)
             if auction:
                 auction.trades.append(trade)

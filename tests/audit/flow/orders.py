@@ -38,7 +38,10 @@ class Orders:
         dice = self.dice
         symbol, side = dice.choice(market.series), dice.pick(*SIDES)
         price = market.price(symbol, side) + dice.mostly(0, self._odd / 4, CENT, side * 2 * DOLLAR)
-        return self._instruct(self.plain(side, dice.mostly(price, self._odd, None), symbol))
+        price += side * dice.mostly(0, 0.1, 4, 10) * market.step(symbol)
+        order = self._instruct(self.plain(side, dice.mostly(price, self._odd, None), symbol))
+        session = dice.mostly(order.session, 0.05, BULK_SESSION)
+        return replace(order, session=session, **self._price_adjust(NewOrder))
 
     def variance(self, market):
         side, portfolios = self.dice.pick(*SIDES), self.view.portfolios()
@@ -57,7 +60,8 @@ class Orders:
             entries.append(QuoteEntry(symbol, bid, sizes[0], offer, sizes[1]))
         handling = dice.mostly("book-only", self._odd, "post-only")
         halts = dice.chance(self._odd)
-        return MassQuote(efid, self.name(), efid, tuple(entries), "M", handling, self._mtp(), self._sessions(), halts)
+        session, terms = dice.mostly(efid, 0.3, BULK_SESSION), ("M", handling, self._mtp(), self._sessions(), halts)
+        return MassQuote(session, self.name(), efid, tuple(entries), *terms, **self._price_adjust(MassQuote))
 
     def complex(self, market):
         dice = self.dice
@@ -86,6 +90,7 @@ class Orders:
             auction_id=auction.auction_id,
             **known(NewOrder, rth_only=dice.chance(0.1)),
         )
+        order = replace(order, session=dice.mostly(order.session, 0.03, BULK_SESSION))
         if order.sessions != "rth":
             order = replace(order, **known(NewOrder, rth_only=False))
         if dice.chance(self._odd):
@@ -149,6 +154,9 @@ class Orders:
             marking=dice.pick("long", "long", "short", "short", "exempt"),
         )
 
+    def _price_adjust(self, kind):
+        return known(kind, price_adjust=self.dice.mostly(None, self._odd, "once", "multiple", "reject"))
+
     def _tick(self, step):
         return max(step, self.dice.pick(CENT, CENT, 13))
 
@@ -170,7 +178,7 @@ class Orders:
         lasts_ns = dice.pick(50, 500, 100_000_000) * MILLISECOND
         return replace(
             order,
-            session=dice.mostly(order.session, odd / 10, BULK_SESSION),
+            session=dice.mostly(order.session, odd / 4, BULK_SESSION),
             time_in_force=time_in_force,
             expire_ns=self.engine.now_ns + lasts_ns if time_in_force == "gtd" else None,
             handling=dice.mostly(None, odd, "post-only", "post-only", "book-only"),

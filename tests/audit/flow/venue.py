@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from exchange.model import settings as s
 from exchange.model.prices import CENT, DOLLAR, SECOND
 from exchange.model.terms import CAPACITIES
+from tests.audit.flow.protections import protected
 
 FIRMS = {"A1": "ALPHA", "A2": "ALPHA", "B1": "BETA", "B2": "BETA", "C1": "GAMMA", "D1": "DELTA", "E1": "EPSILON"}
 """By EFID. Each EFID has a session of the same name."""
@@ -50,7 +51,7 @@ def venue(dice):
         s.RiskLimit(firm="BETA", window_ms=500, executions=dice.pick(3, 8)),
         s.RiskLimit(firm="ALPHA", window_ms=200, contracts=dice.pick(60, 2000)),
     ]
-    return s.VenueSettings(
+    plain = s.VenueSettings(
         classes=tuple(_class(dice, kind) for kind in dice.mostly(["stock"], 0.35, ["index"], ["index", "stock"])),
         hours=dice.pick(None, HOURS),
         members=tuple(
@@ -62,6 +63,7 @@ def venue(dice):
         bulk_sessions=(BULK_SESSION,),
         max_strategies=dice.mostly(1000, 0.05, 4),
     )
+    return protected(dice, plain)
 
 
 def _class(dice, kind):

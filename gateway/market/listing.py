@@ -6,7 +6,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange.model.prices import CENT, DOLLAR, round_down, round_up
-from exchange.model.settings import ClassSettings, Listing, Root, Settlement, VenueSettings
+from exchange.model.settings import ClassSettings, Listing, ProtectionSettings, Root, Settlement, VenueSettings
 from exchange.venue.calendar import eastern_date
 from exchange.venue.settlement import settles_ns
 from gateway.errors import UserError
@@ -16,11 +16,11 @@ _MORNING_ROOTS: Final = frozenset({"SPX", "SPX9", "NDX", "RUT", "DJX", "VIX", "V
 """By the exchanges' product specifications. Every other root settles at the close."""
 
 
-def with_chain(venue: VenueSettings, chain: Chain, origin_ns: int) -> VenueSettings:
+def with_chain(venue: VenueSettings, chain: Chain, origin_ns: int, protections: ProtectionSettings) -> VenueSettings:
     """A configured class of its name keeps its other settings. `origin_ns` is when the chain begins to trade."""
     name = chain.underlying
     configured = next((each for each in venue.classes if each.symbol == name), None)
-    settings = configured or ClassSettings(symbol=name)
+    settings = configured or ClassSettings(symbol=name, protections=protections)
     roots = _roots(chain, settings, venue, origin_ns)
     today = eastern_date(origin_ns)
     if not any(listing.expiry >= today for root in roots for listing in root.listings):

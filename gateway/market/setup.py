@@ -66,7 +66,7 @@ def with_market(config: Config, chains: Mapping[str, Loaded], has_maker: bool) -
     """The configuration with the chains as classes, and with the house if it says so or else if `has_maker`."""
     venue, market = config.venue, config.market
     for loaded in chains.values():
-        venue = with_chain(venue, loaded.chain, loaded.origin_ns)
+        venue = with_chain(venue, loaded.chain, loaded.origin_ns, config.protections)
     house = HouseSettings(size=market.maker_size, return_ms=market.maker_return_ms)
     is_on = has_maker if market.maker is None else market.maker == "on"
     config = replace(config, venue=replace(venue, house=house if is_on else None))

@@ -30,8 +30,8 @@ class BadSetting(Exception):
         super().__init__(f"{key}: {problem}")
 
 
-def convert(table: object, target: type[T], key: str = "") -> T:
-    result: T = _value(table, inspect.type_info(target), key)
+def convert(table: object, target: type[T]) -> T:
+    result: T = _value(table, inspect.type_info(target), "")
     return result
 
 

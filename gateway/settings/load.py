@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from msgspec import structs
 
-from exchange.model.settings import ProtectionSettings, VenueSettings
+from exchange.model.settings import SessionSize, VenueSettings
 from gateway.errors import UserError
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting, convert, suggest
@@ -32,7 +32,7 @@ _FROM_ROLES: Final = {"workstations": "floor", "bulk_sessions": "quotes"}
 _VENUE_KEYS: Final = tuple(
     key for key in VenueSettings.__struct_fields__ if key not in (*_FROM_ROLES, "session_sizes", "house")
 )
-_KEYS: Final = (*_GATEWAY_KEYS, *_VENUE_KEYS, "protections")
+_KEYS: Final = (*_GATEWAY_KEYS, *_VENUE_KEYS)
 
 
 def load_config(source: Path | str | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
@@ -120,7 +120,6 @@ def _venue_table(table: Table) -> Table:
     venue.setdefault("calendar", "weekdays" if isinstance(hours, dict) and hours.get("holidays") == [] else "us")
     if "protections" in table and isinstance(venue["classes"], dict):
         shared = {"protections": table["protections"]}
-        convert(shared["protections"], ProtectionSettings, "protections")
         classes = venue["classes"].items()
         venue["classes"] = {name: _merge(shared, own) if isinstance(own, dict) else own for name, own in classes}
     return venue
@@ -128,15 +127,24 @@ def _venue_table(table: Table) -> Table:
 
 def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:
     """Fill in what follows from the sessions' roles."""
-    sessions = tuple(map(_with_efid, gateway.sessions))
+    sessions = tuple(_with_defaults(session, gateway) for session in gateway.sessions)
     by_role = {key: tuple(s.comp_id for s in sessions if s.role == role) for key, role in _FROM_ROLES.items()}
+    sizes = tuple(SessionSize(session=s.comp_id, max_order_size=s.max_order_size) for s in sessions if s.max_order_size)
     venue = structs.replace(
-        venue, bulk_sessions=by_role["bulk_sessions"], workstations=by_role["workstations"] or venue.workstations
+        venue,
+        session_sizes=sizes,
+        bulk_sessions=by_role["bulk_sessions"],
+        workstations=by_role["workstations"] or venue.workstations,
     )
     return structs.replace(Config(**structs.asdict(gateway), venue=venue), sessions=sessions)
 
 
-def _with_efid(session: SessionSettings) -> SessionSettings:
-    if session.efids or session.role not in ("order-entry", "quotes"):
+def _with_defaults(session: SessionSettings, gateway: GatewaySettings) -> SessionSettings:
+    if session.role not in ("order-entry", "quotes"):
         return session
-    return structs.replace(session, efids=(session.comp_id,))
+    return structs.replace(
+        session,
+        efids=session.efids or (session.comp_id,),
+        max_messages_per_second=session.max_messages_per_second or gateway.max_messages_per_second,
+        replace_over_rate=session.replace_over_rate or gateway.replace_over_rate,
+    )

@@ -6,12 +6,14 @@ from typing import Annotated, Literal
 from msgspec import Meta, field
 
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import Increment, Price, Section, VenueSettings, Volatility
+from exchange.model.settings import Increment, OrderSize, Price, ProtectionSettings, Section, VenueSettings, Volatility
 from gateway.settings.market import MarketSettings
 from gateway.settings.pitch import PitchSettings
 from gateway.settings.secrets import PasswordHash, Variable
 
 Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "broker", "floor"]
+Rate = Annotated[int, Meta(ge=1, le=10_000_000)]
+OverRate = Literal["reject", "cancel"]
 Identifier = Annotated[
     str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z", description="1 to 32 letters, digits, or any of _ . -")
 ]
@@ -37,7 +39,10 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     username: str = ""
     password_hash: PasswordHash | None = None
     password_env: Variable | None = None
-    max_messages_per_second: Annotated[int, Meta(ge=1, le=10_000_000)] | None = None
+    max_messages_per_second: Rate | None = None
+    replace_over_rate: OverRate | None = None
+    """The loader fills these two in from the exchange's, for a session that trades."""
+    max_order_size: OrderSize | None = None
 
     @property
     def has_password(self) -> bool:
@@ -90,6 +95,10 @@ class AwayMarket(Section, frozen=True, kw_only=True):
 class GatewaySettings(Section, frozen=True, kw_only=True):
     comp_id: Identifier = "SPREADPIT"
     sessions: tuple[SessionSettings, ...] = ()
+    max_messages_per_second: Rate | None = None
+    replace_over_rate: OverRate = "reject"
+    protections: ProtectionSettings = field(default_factory=ProtectionSettings)
+    """What every class starts from, those that chains bring included."""
     limits: Limits = field(default_factory=Limits)
     access: Access = field(default_factory=Access)
     journal: JournalSettings = field(default_factory=JournalSettings)

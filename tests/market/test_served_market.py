@@ -207,3 +207,8 @@ async def test_a_wide_subscription_comes_in_pieces_and_ends_with_the_true_books(
 def test_a_chain_from_before_the_clocks_years_is_refused(bench):
     with pytest.raises(UserError, match="2005"):
         bench("ACME,100,2005-01-04 10:00,ACME050219C00100000,4.10,4.20\n")
+
+
+def test_a_class_that_a_chain_brings_has_the_venues_protections(bench):
+    (demo,) = bench(config="cboe").engine.settings.classes
+    assert demo.protections == load_config("cboe").venue.classes[0].protections != load_config().protections

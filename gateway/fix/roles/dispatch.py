@@ -86,10 +86,15 @@ class Dispatch:
     def refuse(self, session: Session, message: Message, code: Code, text: str) -> None:
         """Refuse a message whatever it says, in the way that its type is refused."""
         party = self._parties[session.comp_id]
-        if message.msg_type in self._handlers[session.comp_id]:
-            self._refuse(party, message, Reason(code, text))
-        else:
+        if message.msg_type not in self._handlers[session.comp_id]:
             self._refuse_type(party, message)
+        elif code == "K" and message.msg_type in ("G", "AC") and party.profile.replace_over_rate == "cancel":
+            try:
+                self._orders.cancel_for_replace(party, message)
+            except Refusal as refusal:
+                self._refuse(party, message, refusal.reason)
+        else:
+            self._refuse(party, message, Reason(code, text))
 
     def publish(self, events: list[Event]) -> None:
         listeners, self._context.events = self._listeners, events

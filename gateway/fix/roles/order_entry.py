@@ -56,6 +56,12 @@ class OrderEntry(RoleHandler):
     def replace(self, party: Party, message: Message) -> None:
         self._change(party, message.fields, party.dialect.changes.replace(message, party.profile))
 
+    def cancel_for_replace(self, party: Party, message: Message) -> None:
+        """Over the rate limit an order cannot be changed, and must not stay as it was."""
+        asked = party.dialect.changes.replace(message, party.profile)
+        cancel = Cancel(asked.session, asked.client_id, asked.original_client_id, asked.order_id, over_rate=True)
+        self._change(party, message.fields, cancel)
+
     def status(self, party: Party, message: Message) -> None:
         fields, dialect = message.fields, party.dialect
         order = dialect.changes.find(party.profile, fields, tags.ClOrdID)

@@ -136,3 +136,16 @@ async def test_the_message_rate_spares_cancels_and_recovers(wall, start):
     assert (await firm.ask("F", cancel("a")))[0][150] == "4"
     wall.ns += 500_000_000
     assert [(await firm.ask("D", simple(name, BUY, 5, "2.10")))[0][150] for name in "de"] == ["0", "8"]
+
+
+async def test_over_the_exchanges_rate_a_replace_may_act_as_a_cancel(wall, start):
+    firm = await (await start({"max_messages_per_second": 1, "replace_over_rate": "cancel"})).log_on("FIRM1")
+    await firm.ask("D", simple("a", BUY, 5, "2.10"))
+    (report,) = await firm.ask("G", "11=b|41=a|38=9")
+    assert [report[tag] for tag in (150, 11, 41, 38)] == ["4", "b", "a", "5"]
+    assert report[58] == "K: a replace over the rate limit acts as a cancel"
+    assert [(await firm.ask("G", f"11=c|41={name}|38=9"))[0].type for name in ("a", "unknown")] == ["9", "9"]
+    wall.ns += 1_000_000_000
+    await firm.ask("D", simple("d", BUY, 5, "2.10"))
+    wall.ns += 1_000_000_000
+    assert (await firm.ask("G", "11=e|41=d|38=9"))[0][150] == "5"

@@ -53,6 +53,7 @@ _HANDLERS: Final[dict[type, Callable[[State, Any], None]]] = {
     commands.LimitUpLimitDown: outside.limit_up_limit_down,
     commands.RegSho: outside.reg_sho,
     commands.ResetRisk: risk.reset,
+    commands.LockOut: risk.lock_out,
     commands.StockReport: broker.report,
     commands.FloorExecute: outcry.execute,
     commands.FloorToBook: workstation.send_to_book,

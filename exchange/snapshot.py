@@ -132,6 +132,13 @@ class Snapshot(Struct, frozen=True, array_like=True):
     tripped: list[tuple[str, str]]
     corrected: tuple[Filled, ...] = ()
     listings: tuple[str, ...] = ()
+    used_names: tuple[tuple[tuple[str, str], int], ...] = ()
+    """Oldest first."""
+    newer_names: int = 0
+    """How many of them are in the newer half."""
+    defined: tuple[tuple[tuple[str, str], tuple[str, ...]], ...] = ()
+    lockouts: tuple[tuple[str, str, str], ...] = ()
+    corrections: dict[int, tuple[tuple[str, int], ...]] = field(default_factory=dict)
 
 
 def take_snapshot(state: State) -> Snapshot:
@@ -152,6 +159,11 @@ def take_snapshot(state: State) -> Snapshot:
         tripped=list(state.tripped),
         corrected=tuple(state.corrected.values()),
         listings=tuple(state.listings),
+        used_names=(*state.used_names.older.items(), *state.used_names.newer.items()),
+        newer_names=len(state.used_names.newer),
+        defined=tuple(state.defined.items()),
+        lockouts=tuple(state.lockouts),
+        corrections=dict(state.corrections),
     )
 
 
@@ -177,6 +189,10 @@ def restore_state(saved: Snapshot) -> State:
     state.executions = {key: deque(window) for key, window in saved.executions}
     state.tripped = dict.fromkeys(saved.tripped)
     state.corrected = {fill.exec_id: fill for fill in saved.corrected}
+    state.corrections, state.defined = dict(saved.corrections), dict(saved.defined)
+    state.lockouts = dict.fromkeys(saved.lockouts)
+    older = len(saved.used_names) - saved.newer_names
+    state.used_names.older, state.used_names.newer = dict(saved.used_names[:older]), dict(saved.used_names[older:])
     watch.rearm(state)
     return state
 

@@ -9,6 +9,7 @@ from exchange.model import rules
 from exchange.model.events import Note, Quoted, Session, StockOrdered
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL, SIDES, dollars
+from exchange.model.settings import DEFAULT_OCC_NUMBER
 from exchange.model.views import AuctionView, BookView, Displayed, LevelView, OpeningView, OrderView, SyntheticView
 from exchange.simple import opening
 from exchange.venue import ledger
@@ -42,6 +43,10 @@ class View:
         if isinstance(book, StrategyBook):
             return book.strategy
         return book.portfolio if isinstance(book, VarianceBook) else None
+
+    def count_defined(self, session: str, root: str) -> int:
+        """The listed strategies in a root that this session has asked to define."""
+        return sum(symbol in self._state.books for symbol in self._state.defined.get((session, root), ()))
 
     def listing_number(self, symbol: str) -> int | None:
         """Series and portfolios are numbered from 1 as they are listed, and keep their numbers for good."""
@@ -122,6 +127,25 @@ class View:
     def find_order(self, session: str, client_id: str) -> OrderView | None:
         order = self._state.order_named(session, client_id)
         return _order_view(order) if order else None
+
+    def order_once_named(self, session: str, client_id: str) -> OrderView | None:
+        """The order that has this client id, or that had it lately before a replace."""
+        former = self._state.used_names.get((session, client_id)) or 0
+        return self.find_order(session, client_id) or self.order(former)
+
+    def is_used(self, session: str, client_id: str) -> bool:
+        """Whether an order, a cancel or a replace has lately had this client id."""
+        return bool(self._state.order_named(session, client_id) or self._state.used_names.get((session, client_id)))
+
+    def is_locked_out(self, efid: str, group: str) -> bool:
+        return (efid, "", group) in self._state.lockouts
+
+    def firm_of(self, efid: str) -> str:
+        return self._state.firm_of(efid)
+
+    def occ_number(self, efid: str) -> int:
+        member = self._state.members.get(efid)
+        return DEFAULT_OCC_NUMBER if member is None else member.occ_number
 
     def orders(self, symbol: str = "") -> list[OrderView]:
         """The live ones, oldest first."""

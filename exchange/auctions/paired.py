@@ -12,7 +12,7 @@ from exchange.complex.market import Market
 from exchange.complex.offers import Offers, capped_claims
 from exchange.complex.reach import Reach
 from exchange.model import rules
-from exchange.model.events import Allocated, Share
+from exchange.model.events import Allocated, SelfMatched, Share
 from exchange.model.prices import dollars, round_up
 from exchange.stock.prices import Range
 from exchange.venue import ledger, mtp
@@ -142,6 +142,7 @@ class Conclusion:
         reached = [award.order for step in steps for award in step.awards if award.order not in self.contras]
         own = [order for order in reached if mtp.is_self_match(self.state, self.agency, order)]
         for order in own:
+            self.state.events.append(SelfMatched(self.state.now_ns, self.agency.id, order.id))
             ledger.cancel(self.state, order, mtp.COMPLEX_SELF_MATCH)
         return bool(own)
 

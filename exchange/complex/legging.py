@@ -72,19 +72,19 @@ class Depth:
                 self._levels[leg.book.symbol] = below, []
             self.changes[leg.book.symbol, -leg.side] = after
 
-    def meets_itself(self, state: State, market: Market, order: Order, units: int) -> bool:
-        """5.33(b)(5): whether these units would trade with one of the order's own under match trade prevention."""
+    def own_order_met(self, state: State, market: Market, order: Order, units: int) -> Order | None:
+        """5.33(b)(5): one of the order's own that these units would trade with, under match trade prevention."""
         for leg in market.legs if order.terms.mtp else ():
             level, taken = self._at(leg)
             sizes = {resting.id: resting.leaves for resting in level.orders.values()}
             for quantity in (*taken, units * leg.ratio):
                 claims = [Claim(o, sizes[o.id], o.id) for o in level.orders.values() if sizes[o.id]]
                 shares = allocate(quantity, claims, leg.book.algorithm(), customers_first=True)
-                if mtp.meets_itself(state, order, shares):
-                    return True
                 for resting, share in shares:
+                    if mtp.is_self_match(state, order, resting):
+                        return resting
                     sizes[resting.id] -= share
-        return False
+        return None
 
     def _at(self, leg: LegMarket) -> tuple[Level, list[int]]:
         level, taken = self._levels.get(leg.book.symbol) or (leg.book.sides[-leg.side].best, [])

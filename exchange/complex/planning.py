@@ -65,6 +65,7 @@ class Plan:
         self.steps: list[Legging | Crossing] = []
         self.cancelled: list[Order] = []
         """Orders and responses that match trade prevention removes."""
+        self.meetings: list[mtp.Meeting] = []
         self.ending: Reason | None = None
         self.left = order.leaves
         self.market = market
@@ -170,7 +171,8 @@ class _Planner:
         units = min(plan.left, market.units_offered())
         if market.offer_customer:
             units = min(units, legging.units_for_customers(market))
-        if self.depth.meets_itself(self.state, market, self.order, units):
+        if own := self.depth.own_order_met(self.state, market, self.order, units):
+            plan.meetings.append(mtp.Meeting(own, None, 0, False))
             plan.ending = mtp.COMPLEX_SELF_MATCH
             return
         beaten = complex_price is not None and market.offer < complex_price <= self.order.limit
@@ -252,6 +254,8 @@ class _Planner:
         if plan.ending is not None:
             return
         plan.cancelled += outcome.cancelled
+        plan.meetings += outcome.meetings
+        plan.left -= outcome.cut
         plan.ending = mtp.COMPLEX_SELF_MATCH if outcome.taker_cancelled else None
         if not shares:
             return

@@ -93,6 +93,9 @@ def define(state: State, command: DefineStrategy) -> None:
         check_class(book)
         register(state, book)
         strategy = book.strategy
+        key = command.session, book.options[0].book.series.root
+        others = [each for each in state.defined.get(key, ()) if each != book.symbol and each in state.books]
+        state.defined[key] = (*others, book.symbol)
     except Refusal as refusal:
         reason = refusal.reason
     reduced, mirrored = divisor > 1, orientation != BUY

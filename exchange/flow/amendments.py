@@ -21,6 +21,7 @@ def amend(state: State, command: AmendTrade) -> None:
         fills = _corrected(fills, command.symbol)
     for traded in fills:
         fill = state.corrected.pop(traded.exec_id, traded)
+        earlier, exec_id = state.corrections.pop(traded.exec_id, ()), state.next_exec_id()
         leg_symbol, net_price = "", None
         if command.price is not None and fill.legs:
             leg_symbol = command.symbol
@@ -29,8 +30,11 @@ def amend(state: State, command: AmendTrade) -> None:
             state.corrected[fill.exec_id] = replace(fill, price=net_price, legs=legs)
         elif command.price is not None:
             state.corrected[fill.exec_id] = replace(fill, price=command.price)
+        if command.price is not None:
+            state.corrections[fill.exec_id] = tuple((dict(earlier) | {leg_symbol: exec_id}).items())
+        original = None if fill is traded else traded
         state.events.append(
-            TradeAmended(state.now_ns, state.next_exec_id(), fill, command.price, leg_symbol, net_price)
+            TradeAmended(state.now_ns, exec_id, fill, command.price, leg_symbol, net_price, original, earlier)
         )
 
 

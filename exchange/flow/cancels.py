@@ -28,6 +28,7 @@ _TIME_IS_UP: Final = {
 
 def cancel(state: State, command: Cancel) -> None:
     order = find(state, command)
+    state.note_request(command.session, command.client_id)
     try:
         order = check_open(state, order)
     except Refusal as refusal:
@@ -105,18 +106,35 @@ def orders_in(state: State, underlying: Underlying) -> list[Order]:
 
 def mass_cancel(state: State, command: MassCancel) -> None:
     covers = _filter(state, command.symbol)
-    owned = [*state.session_orders.get(command.session, {}).values()]
-    owned += [quote for quote in state.quotes.values() if quote.terms.session == command.session]
+    state.note_request(command.session, command.client_id)
+    spare_gtc = command.disconnect if command.spare_gtc is None else command.spare_gtc
+    named = None if command.order_ids is None else set(command.order_ids)
     chosen = [
         order
-        for order in owned
+        for order in _owned(state, command)
         if order.leaves
         and command.efid in ("", order.terms.efid)
         and covers(state.books[order.symbol])
-        and not (command.disconnect and order.terms.time_in_force in ("gtc", "gtd"))
+        and not (spare_gtc and order.terms.time_in_force in ("gtc", "gtd"))
+        and command.side in (0, order.terms.side)
+        and _is_of_kind(state, order, command.kind)
+        and (named is None or order.id in named)
     ]
     count = end_orders(state, chosen, _DISCONNECTED if command.disconnect else REQUESTED)
     state.events.append(MassCancelled(state.now_ns, command.session, command.client_id, count, command.echo))
+
+
+def _owned(state: State, command: MassCancel) -> list[Order]:
+    if command.firm:
+        return [order for order in state.orders.values() if state.firm_of(order.terms.efid) == command.firm]
+    quotes = [quote for quote in state.quotes.values() if quote.terms.session == command.session]
+    return [*state.session_orders.get(command.session, {}).values(), *quotes]
+
+
+def _is_of_kind(state: State, order: Order, kind: str) -> bool:
+    if kind == "quotes":
+        return order.terms.quote
+    return kind in ("all", "complex" if isinstance(state.books[order.symbol], StrategyBook) else "simple")
 
 
 def _filter(state: State, symbol: str) -> Callable[[Book], bool]:

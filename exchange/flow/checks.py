@@ -46,7 +46,7 @@ def check_changeable(state: State, book: Book, terms: NewOrder) -> None:
         raise Refusal("Z", f"the price must be within {dollars(MAX_PRICE)} of zero")
     if terms.client_id in state.session_orders.get(terms.session, ()):
         raise Refusal("D", "a live order of this session has the same ClOrdID")
-    if state.tripped:
+    if state.tripped or state.lockouts:
         risk.check_not_tripped(state, terms.efid, book.underlying.symbol)
     if state.limits_admission:
         admission.check(state, book, terms)

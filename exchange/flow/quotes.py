@@ -54,7 +54,7 @@ def _draft(state: State, command: MassQuote, entry: QuoteEntry) -> tuple[SeriesB
             continue
         if not 0 < size <= MAX_QUANTITY or price > MAX_PRICE:
             raise Refusal("M", f"the size must be 0 to {MAX_QUANTITY:,}, and the price at most a million")
-        if state.tripped:
+        if state.tripped or state.lockouts:
             risk.check_not_tripped(state, command.efid, book.underlying.symbol)
         sides[side] = ledger.draft(state, _terms(command, entry.symbol, side, size, price), book)
         if state.limits_admission:

@@ -19,6 +19,7 @@ from exchange.venue.state import State
 def replace(state: State, command: Replace) -> None:
     """Nothing below raises once it has changed the order. An auction that it ends may have the order pulled first."""
     order = cancels.find(state, command)
+    state.note_request(command.session, command.client_id)
     try:
         _replace(state, cancels.check_open(state, order), command)
     except Refusal as refusal:
@@ -107,6 +108,8 @@ def _become(state: State, order: Order, probe: Order) -> None:
 
 def _rename(state: State, order: Order, terms: NewOrder) -> None:
     previous = order.terms.client_id
+    if not terms.quote:
+        state.used_names.put((terms.session, previous), order.id)
     ledger.unindex(state, order)
     order.terms = terms
     ledger.index(state, order)

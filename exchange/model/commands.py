@@ -76,8 +76,17 @@ class MassCancel(_Command, frozen=True):
     symbol: str = ""
     """An underlying, a root or an instrument."""
     disconnect: bool = False
-    """Cancel on disconnect, which spares GTC and GTD orders."""
+    """Cancel on disconnect."""
     echo: bytes = b""
+    spare_gtc: bool | None = None
+    """Whether GTC and GTD orders stay. By default they do on a disconnect, and not otherwise."""
+    kind: Literal["all", "simple", "complex", "quotes"] = "all"
+    side: int = 0
+    """If not 0, just the orders that were sent on this side."""
+    firm: str = ""
+    """Makes it a purge: of this firm's orders, in whichever session."""
+    order_ids: tuple[int, ...] | None = None
+    """If given, none but these."""
 
 
 class QuoteEntry(Struct, frozen=True, gc=False, array_like=True):
@@ -195,6 +204,22 @@ class ResetRisk(_Command, frozen=True):
 
     efid: str
     underlying: str = ""
+    counters: bool = True
+    """Whether to reset the risk monitor."""
+    lockout: bool = True
+    """Whether to lift the EFID's lockout of just this underlying and group."""
+    group: str = ""
+
+
+class LockOut(_Command, frozen=True):
+    """An EFID refuses its own orders, replaces and quotes until a reset: in one underlying, or everywhere.
+
+    The core knows no groups of orders. A lockout with a `group` is only kept, for the gateway to ask about.
+    """
+
+    efid: str
+    underlying: str = ""
+    group: str = ""
 
 
 class StockReport(_Command, frozen=True):
@@ -263,6 +288,7 @@ Command = (
     | LimitUpLimitDown
     | RegSho
     | ResetRisk
+    | LockOut
     | StockReport
     | FloorExecute
     | FloorToBook

@@ -86,6 +86,7 @@ class CancelPending(OrderEvent, frozen=True):
 
 class Replaced(OrderEvent, frozen=True):
     previous_client_id: str
+    """Its present one, if it was match trade prevention that cut the order."""
 
 
 class Repriced(OrderEvent, frozen=True):
@@ -113,6 +114,10 @@ class TradeAmended(Event, frozen=True):
     """The corrected leg of a package."""
     net_price: int | None = None
     """That package's price after the correction."""
+    traded: Filled | None = None
+    """The fill before any correction, if it has had one."""
+    corrections: tuple[tuple[str, int], ...] = ()
+    """The ExecID of the latest earlier correction of each leg, or under "" of a simple fill."""
 
 
 # Answers to other commands
@@ -356,6 +361,13 @@ class EndedEarly(Event, frozen=True):
     rule: str
 
 
+class SelfMatched(Event, frozen=True):
+    """Match trade prevention keeps these two from trading. The cancel of one or both follows."""
+
+    order_id: int
+    other_id: int
+
+
 class RiskChanged(Event, frozen=True):
     firm: str
     underlying: str
@@ -399,6 +411,7 @@ AnyEvent = (
     | Note
     | Allocated
     | EndedEarly
+    | SelfMatched
     | RiskChanged
     | ModelResult
 )

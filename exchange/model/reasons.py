@@ -20,6 +20,7 @@ class Reason(Struct, frozen=True, gc=False, array_like=True):
 
 
 SUPERSEDED: Final = Reason("U", "a new quote took its place")
+LOCKED_OUT: Final = "the EFID has locked itself out until it resets"
 
 
 class Refusal(Exception):

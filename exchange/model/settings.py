@@ -5,7 +5,7 @@ a configuration file.
 """
 
 from datetime import date, time
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -284,6 +284,9 @@ class RiskLimit(Section, frozen=True, kw_only=True):
     executions: Count | None = None
 
 
+DEFAULT_OCC_NUMBER: Final = 999
+
+
 class Member(Section, frozen=True, kw_only=True):
     """An EFID. One that is not listed is a firm of its own, with no appointments."""
 
@@ -291,6 +294,8 @@ class Member(Section, frozen=True, kw_only=True):
     firm: str
     appointments: tuple[str, ...] = ()
     """The classes in which it is a Market-Maker; "*" is all."""
+    occ_number: Annotated[int, Meta(ge=1, le=99_999)] = DEFAULT_OCC_NUMBER
+    """That of its clearing member, which the other side of a trade is told."""
 
 
 class Broker(Section, frozen=True, kw_only=True):

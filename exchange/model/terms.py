@@ -13,13 +13,15 @@ Handling = Literal["book-only", "post-only", "complex-only"]
 Sessions = Literal["rth", "all", "rth-curb"]
 Routing = Literal["electronic", "floor-if-needed", "floor"]
 PriceAdjust = Literal["once", "multiple", "reject"]
+MtpCancel = Literal["newest", "oldest", "both", "smallest", "decrement", "decrement-leaves"]
+"""The last two cancel the smaller order and cut the larger by its size; the very last leaves its total as it was."""
 Marking = Literal["long", "short", "exempt"]
 
 
 class Mtp(Struct, frozen=True, gc=False, array_like=True):
     """A match trade prevention modifier."""
 
-    cancel: Literal["newest", "oldest", "both"]
+    cancel: MtpCancel
     level: Literal["firm", "efid"]
     group: str = ""
 

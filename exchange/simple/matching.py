@@ -26,13 +26,14 @@ WOULD_LOCK: Final = Reason("L", "it would lock the away market, and no lower pri
 class Plan:
     """What an order would trade, level by level, and what would become of the rest of it."""
 
-    __slots__ = ("bid", "cancelled", "ending", "left", "levels")
+    __slots__ = ("bid", "cancelled", "ending", "left", "levels", "meetings")
 
     def __init__(self, quantity: int) -> None:
         self.levels: list[tuple[Level, int, Shares]] = []
         """Each with the size there that the order may trade with."""
         self.cancelled: tuple[Order, ...] = ()
         """Resting orders that match trade prevention removes."""
+        self.meetings: tuple[mtp.Meeting, ...] = ()
         self.left = quantity
         self.bid = 0
         """Where the rest would be booked, unless there is an `ending`."""
@@ -118,9 +119,11 @@ def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Pl
         if is_limited:
             contras, barred = bulk_ports.open_to(state, book, order, contras)
         claims = claims_of(contras)
-        shares, cancelled, stopped = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
+        shares, cancelled, stopped, meetings, cut = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
         size = sum([claim.size for claim in mtp.strangers(state, order, claims)])
         result.cancelled += tuple(cancelled)
+        result.meetings += meetings
+        result.left -= cut
         if stopped:
             result.ending = mtp.SIMPLE_SELF_MATCH
         elif total(shares) < result.left:
@@ -135,6 +138,8 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
     if isinstance(book, VarianceBook):
         planned = _trade_variance(state, book, order, planned)
     else:
+        if planned.meetings:
+            mtp.hold_meetings(state, order, planned.meetings)
         for level, size, shares in planned.levels:
             bid = -level.bid
             if len(level.orders) > 1 and (book.algorithm() == "pro-rata" or _has_overlay(book, level)):
@@ -207,6 +212,7 @@ def _trade_variance(state: State, book: VarianceBook, order: Order, planned: Pla
             unpriced[level] = refusal.reason
             state.note(order, f"It passes over {dollars(abs(level.bid))}: {refusal.reason.text}", refusal.reason.rule)
             planned = plan(state, book, order, unpriced=unpriced)
+    mtp.hold_meetings(state, order, planned.meetings)
     for level, size, shares in planned.levels:
         _show_allocation(state, book, order, level, size, shares)
     for level, _, shares in planned.levels:

@@ -4,10 +4,10 @@ from collections import deque
 from typing import Final
 
 from exchange.model import rules
-from exchange.model.commands import ResetRisk
+from exchange.model.commands import LockOut, ResetRisk
 from exchange.model.events import RiskChanged
 from exchange.model.prices import MILLISECOND
-from exchange.model.reasons import Reason, Refusal
+from exchange.model.reasons import LOCKED_OUT, Reason, Refusal
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
@@ -42,11 +42,24 @@ def check_not_tripped(state: State, efid: str, underlying: str) -> None:
     firm = state.firm_of(efid)
     if (firm, underlying) in state.tripped:
         raise Refusal("A", f"the risk monitor has stopped {firm} in {underlying} until it resets", rules.RISK_MONITOR)
+    if (efid, "", "") in state.lockouts:
+        raise Refusal("A", LOCKED_OUT, rules.RISK_MONITOR)
+    if (efid, underlying, "") in state.lockouts:
+        raise Refusal("A", f"{efid} has locked itself out of {underlying} until it resets", rules.RISK_MONITOR)
+
+
+def lock_out(state: State, command: LockOut) -> None:
+    if command.underlying:
+        state.underlying(command.underlying)
+    state.lockouts[command.efid, command.underlying, command.group] = None
 
 
 def reset(state: State, command: ResetRisk) -> None:
     firm = state.firm_of(command.efid)
-    for underlying in [state.underlying(command.underlying).symbol] if command.underlying else state.underlyings:
+    underlyings = [state.underlying(command.underlying).symbol] if command.underlying else list(state.underlyings)
+    if command.lockout:
+        state.lockouts.pop((command.efid, command.underlying, command.group), None)
+    for underlying in underlyings if command.counters else ():
         for index in range(len(state.risk_limits.get(firm, ()))):
             state.executions.pop((firm, underlying, index), None)
         if (firm, underlying) in state.tripped:

@@ -20,6 +20,8 @@ V = TypeVar("V")
 
 REMEMBERED: Final = 10_000
 """How many finished orders, and how many ended auctions, are sure to be remembered."""
+REQUEST: Final = -1
+"""Stands for an order id, where a client id named only a cancel or a replace."""
 
 
 class Recent(Generic[K, V]):
@@ -81,6 +83,10 @@ class State:
         self.finished: Recent[int, Order] = Recent()
         self.finished_by_name: Recent[tuple[str, str], Order] = Recent()
         """By session and client id. It turns over with `finished`."""
+        self.used_names: Recent[tuple[str, str], int] = Recent()
+        """By session and client id: the order that had it before a replace, or REQUEST."""
+        self.defined: dict[tuple[str, str], tuple[str, ...]] = {}
+        """By session and root, the strategies that it has asked to define."""
         self.auctions: dict[int, Auction] = {}
         self.ended_auctions: Recent[int, tuple[int, str]] = Recent()
         """When each ended, and the paragraph on its responses."""
@@ -89,8 +95,12 @@ class State:
         self.executions: dict[tuple[str, str, int], deque[tuple[int, int]]] = {}
         """For each firm, underlying and risk limit: the time of each recent execution, and the running total."""
         self.tripped: dict[tuple[str, str], None] = {}
+        self.lockouts: dict[tuple[str, str, str], None] = {}
+        """By EFID, underlying and group. Either of the last two may be empty."""
         self.corrected: dict[int, Filled] = {}
         """By ExecID, each fill that has been corrected and not busted, as it now stands."""
+        self.corrections: dict[int, tuple[tuple[str, int], ...]] = {}
+        """Likewise, the ExecID of the latest correction of each of its legs."""
 
         # What the command at hand has produced, or left to do before it ends.
         self.events: list[Event] = []
@@ -156,6 +166,10 @@ class State:
     def order_named(self, session: str, client_id: str) -> Order | None:
         live = self.session_orders.get(session)
         return (live.get(client_id) if live else None) or self.finished_by_name.get((session, client_id))
+
+    def note_request(self, session: str, client_id: str) -> None:
+        if client_id and not self.used_names.get((session, client_id)):
+            self.used_names.put((session, client_id), REQUEST)
 
     def remember(self, order: Order) -> None:
         if len(self.finished.newer) >= REMEMBERED:

@@ -93,6 +93,9 @@ class Narrator:
                 add("cancel", f"Cancelled {event.quantity}: {reason.text}", reason.rule, event.quantity, None)
             case on.CancelPending():
                 add("note", "Its cancel waits for the stock that is with the broker", rules.STOCK_COMPONENT, None, None)
+            case on.Replaced() if event.previous_client_id == terms.client_id and not terms.quote:
+                text = f"Cut to {event.leaves} by match trade prevention: it met a smaller order of the same firm"
+                add("replace", text, rules.INSTRUCTIONS, terms.quantity, terms.price)
             case on.Replaced():
                 self._resting = False
                 text = f"Replaced, from {event.previous_client_id} to {terms.client_id}: {order}"

@@ -70,8 +70,7 @@ def _check_coa_responder(state: State, book: StrategyBook, response: Order) -> N
     if book.underlying.settings.coa.responders == "all":
         return
     terms = response.terms
-    member = state.members.get(terms.efid)
-    appointed = member is not None and terms.capacity == "M" and {"*", book.underlying.symbol} & {*member.appointments}
+    appointed = state.is_appointed(terms, book.underlying.symbol)
     tops = [order.terms for side in book.sides.values() if side.best for order in side.best.orders.values()]
     if not appointed and not any(top.efid == terms.efid and top.capacity not in ("F", "M") for top in tops):
         text = "only appointed Market-Makers, and agents for orders at the top of the COB, may respond"

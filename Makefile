@@ -89,8 +89,8 @@ CRASH_ROUNDS ?= 200
 crash: .venv/.dev  ## Kill the server CRASH_ROUNDS times under mixed flow, and reconcile what its clients were told
 	$(BIN)/python -m tests.server.crash $(CRASH_ROUNDS) $(CRASH_SEED)
 
-limits: .venv/.dev  ## Pass each limit ten times over under a memory cap; LIMITS_DIVISOR=50 makes it quick
-	$(BIN)/pytest -qs tests/server/check_limits.py
+limits: .venv/.dev  ## Pass each limit ten times over under a memory cap, and fill a disk; LIMITS_DIVISOR=50 makes it quick
+	$(BIN)/pytest -qs tests/server/check_limits.py tests/server/check_full_disk.py
 
 format-fixture: .venv/.dev  ## Rewrite the data folder of format 2 that the tests open; never after its release
 	$(BIN)/python -m tests.server.format_2

@@ -8,7 +8,7 @@ from pathlib import Path
 from time import monotonic
 
 from exchange.model.settings import VenueSettings
-from exchange.venue.calendar import next_window
+from exchange.venue.calendar import eastern_date, next_window
 from gateway.errors import UserError
 from gateway.pitch.capture import Capture
 from gateway.pitch.feed import Feed
@@ -71,7 +71,7 @@ class Feeds:
 
 def trade_date(venue: VenueSettings, time_ns: int) -> date:
     """That of the session which is running, or else of the next."""
-    return min(next_window(each, venue, time_ns).day for each in venue.classes)
+    return min((next_window(each, venue, time_ns).day for each in venue.classes), default=eastern_date(time_ns))
 
 
 def check_underlyings(config: Config) -> None:

@@ -1,10 +1,8 @@
 """What the binary feeds cost the mixed flow, and whether they tell of an auction as early as FIX does."""
 
 import socket
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 
 from spreadpit.pitch import decode_block, messages
 from tests.bench import mixed, venues
@@ -16,7 +14,7 @@ AUCTIONS = 400
 
 
 @contextmanager
-def _feeds() -> Iterator[tuple[list[str], dict[str, socket.socket]]]:
+def _feeds() -> Iterator[tuple[tuple[str, str], dict[str, socket.socket]]]:
     """The options that turn both feeds on, and a socket at each one's destination."""
     with ExitStack() as stack:
         lines, sockets = ['extends = "default"'], {}
@@ -26,9 +24,7 @@ def _feeds() -> Iterator[tuple[list[str], dict[str, socket.socket]]]:
             udp.setblocking(False)
             destination = f'destination = "127.0.0.1:{udp.getsockname()[1]}"'
             lines += [f"[pitch.{name}]", destination, 'gap_destination = "127.0.0.1:0"']
-        config = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "feeds.toml"
-        config.write_text("\n".join(lines))
-        yield ["--config", str(config)], sockets
+        yield stack.enter_context(venues.config_file("\n".join(lines))), sockets
 
 
 def _waiting(udp: socket.socket) -> list[messages.Message]:

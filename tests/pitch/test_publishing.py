@@ -130,6 +130,16 @@ async def test_each_unit_has_its_own_numbers_and_spin_server(start, listen):
     assert [each["sequence"] for each in after] == [each["sequence"] + 1 for each in before]
 
 
+async def test_a_moving_chain_reaches_the_simple_feed_with_nobody_using_it(start, listen):
+    market = {"chains": [{"file": "sample"}], "motion": "random"}
+    venue = await start({"market": market, "pitch": FEEDS, **SMALL}, start_ns=None)
+    feed = await listen(venue, "simple")
+    for _ in range(30):
+        await venue.advance(100)
+    assert len({each.symbol for each in await heard(feed) if isinstance(each, on.AddOrder)}) > 10
+    assert_same_books(feed.books, venue.server.sequencer.engine, "simple")
+
+
 async def test_the_last_number_is_followed_by_one(venue, listen):
     unit, firm = venue.server.feeds.by_name["simple"].channels[1].unit, await venue.log_on("FIRM1")
     unit.go_on_from(LAST_SEQUENCE - 2)

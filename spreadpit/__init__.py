@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from spreadpit.book import Book as Book
+    from spreadpit.chain import Chain as Chain
     from spreadpit.client import Client as Client
     from spreadpit.controls import Controls as Controls
     from spreadpit.errors import ConnectError as ConnectError
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from spreadpit.orders import Fill as Fill
     from spreadpit.orders import LegFill as LegFill
     from spreadpit.orders import Order as Order
+    from spreadpit.positions import Position as Position
     from spreadpit.reports import Auction as Auction
     from spreadpit.reports import Report as Report
     from spreadpit.requests import Quote as Quote
@@ -31,12 +34,15 @@ if TYPE_CHECKING:
     from spreadpit.testing import Exchange as Exchange
 else:
     _MODULES = {
+        "book": "Book",
+        "chain": "Chain",
         "client": "Client",
         "controls": "Controls",
         "errors": "ConnectError Disconnected Rejected SpreadpitError",
         "instruments": "Leg Series Spread Stock call put",
         "message": "Message",
         "orders": "Cross Fill LegFill Order",
+        "positions": "Position",
         "reports": "Auction Report",
         "requests": "Quote",
         "session": "Session",
@@ -46,6 +52,8 @@ else:
     __all__ = sorted(_HOMES)
 
     def __getattr__(name):
+        if name == "sync":
+            return import_module(".sync", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)

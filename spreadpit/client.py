@@ -1,28 +1,41 @@
-"""The client: orders, crosses, quotes and auction responses over one FIX session."""
+"""The client: orders, crosses, quotes and auction responses over one FIX session, and market data over a second."""
 
 import asyncio
 import itertools
-import logging
+import os
 import secrets
-from collections import deque
 from collections.abc import AsyncIterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
-from typing import Self, Unpack
+from types import EllipsisType
+from typing import Self, Unpack, cast
 
 from spreadpit import requests
-from spreadpit.errors import Rejected, SpreadpitError
-from spreadpit.instruments import Price, Spread, to_decimal
+from spreadpit.book import Book
+from spreadpit.chain import Chain
+from spreadpit.errors import Disconnected, Rejected, SpreadpitError
+from spreadpit.instruments import Price, Spread, Stock, to_decimal
+from spreadpit.market_data import MarketData
 from spreadpit.message import Message
 from spreadpit.orders import Cross, Order
+from spreadpit.positions import PositionKeeper, Positions
 from spreadpit.reports import Auction, Report
 from spreadpit.requests import Capacity, CrossKind, Party, Quote, Side, Terms, Tradable, opposite
 from spreadpit.session import Session, SessionOptions
 from spreadpit.stream import Stream
+from spreadpit.tracking import Tracker
 
 MAX_KEPT = 10_000
-"""Unread notices, unread reports, unread other messages, and finished orders that still follow busts."""
+"""Unread notices, unread reports, and unread other messages."""
 
-_log = logging.getLogger("spreadpit.client")
+
+class ClientOptions(SessionOptions, total=False):
+    capacity: Capacity
+    """By default F, a firm."""
+    account: str | None
+    """Tag 1 of each order that gives no other."""
+    market_data: str | None
+    """The session for `subscribe` and `chain`. By default $SPREADPIT_MD_SESSION, or else this one."""
 
 
 class Client:
@@ -32,21 +45,21 @@ class Client:
     either way is resent.
     """
 
-    def __init__(self, comp_id: str, *, capacity: Capacity = "F", **options: Unpack[SessionOptions]) -> None:
-        self.session = Session(comp_id, on_message=self._dispatch, on_end=self._set_end, **options)
-        self.capacity = capacity
+    def __init__(self, comp_id: str, **options: Unpack[ClientOptions]) -> None:
+        self.capacity = options.pop("capacity", "F")
+        self.account = options.pop("account", None)
+        self._data_comp_id = options.pop("market_data", os.environ.get("SPREADPIT_MD_SESSION")) or comp_id
+        self._options = cast(SessionOptions, options)
+        self.session = Session(comp_id, on_message=self._dispatch, on_end=self._set_end, **self._options)
         # Orders outlive the process that sent them, so each client's ids get a prefix of their own.
         self._ids = map(f"{secrets.token_hex(3)}-{{}}".format, itertools.count(1))
-        self._orders: dict[str, Order] = {}
-        self._acknowledged: dict[str, Order] = {}
-        """By OrderID. A bust or a held fill bears the ClOrdID of its time, which may since have been replaced."""
-        self._finished: deque[Order] = deque()
-        self._answers: dict[str, asyncio.Future[None]] = {}
-        self._unanswered: dict[int, Sequence[str]] = {}
-        self._sent_as: dict[str, int] = {}
-        self._auctions: Stream[Auction] = Stream(MAX_KEPT, lossy=True)
-        self._reports: Stream[Report] = Stream(MAX_KEPT)
-        self._others: Stream[Message] = Stream(MAX_KEPT)
+        self._tracker = Tracker(self.session, self._ids)
+        self._keeper = PositionKeeper()
+        self._data = MarketData(self.session if self._data_comp_id == comp_id else self._second_session(), self._ids)
+        self._opening_data = asyncio.Lock()
+        self._auctions: Stream[Auction] = Stream(MAX_KEPT, check_loop=self.session.owner.check, lossy=True)
+        self._reports: Stream[Report] = Stream(MAX_KEPT, check_loop=self.session.owner.check)
+        self._others: Stream[Message] = Stream(MAX_KEPT, check_loop=self.session.owner.check)
 
     async def __aenter__(self) -> Self:
         return await self.connect()
@@ -54,25 +67,46 @@ class Client:
     async def __aexit__(self, *_: object) -> None:
         await self.close()
 
+    @property
+    def positions(self) -> Positions:
+        """Each Series and Stock that this client has traded, spreads counting by their legs. It is kept up to date."""
+        return self._keeper.positions
+
     async def connect(self) -> Self:
+        if self.session.starts_afresh:
+            self._tracker.start_afresh()
         await self.session.connect()
+        self._opening_data = asyncio.Lock()
         self._set_end(None)
         return self
 
     async def close(self) -> None:
-        await self.session.close()
+        try:
+            await self.session.close()
+        finally:
+            await self._data.session.close()
 
     async def sync(self) -> None:
-        """Return when the exchange has handled all that was sent, and its reports so far have arrived."""
+        """Return when the exchange has handled all that was sent, and its reports and market data have arrived."""
         await self.session.sync()
+        if self._data.session is not self.session:
+            with suppress(Disconnected):  # Its books say so.
+                await self._data.session.sync()
 
-    def buy(self, instrument: Tradable, quantity: int, price: Price | None, **terms: Unpack[Terms]) -> Order:
-        """Pay `price`; for a spread it is the net price, and negative for a credit. None makes a market order."""
-        return self._enter("buy", instrument, quantity, price, terms)
+    def buy(
+        self, instrument: Tradable, quantity: int, price: Price | EllipsisType | None = ..., **terms: Unpack[Terms]
+    ) -> Order:
+        """Pay `price`; for a spread it is the net price, and negative for a credit. None makes a market order.
 
-    def sell(self, instrument: Tradable, quantity: int, price: Price | None, **terms: Unpack[Terms]) -> Order:
+        A Stock is bought by the session's broker at the national offer, and needs no price.
+        """
+        return self._enter("buy", instrument, quantity, _limit(instrument, price), terms)
+
+    def sell(
+        self, instrument: Tradable, quantity: int, price: Price | EllipsisType | None = ..., **terms: Unpack[Terms]
+    ) -> Order:
         """Receive `price`. To sell a spread is to trade the reverse of its legs."""
-        return self._enter("sell", instrument, quantity, price, terms)
+        return self._enter("sell", instrument, quantity, _limit(instrument, price), terms)
 
     def respond(self, auction: Auction, price: Price, quantity: int | None = None, **terms: Unpack[Terms]) -> Order:
         """Take the other side of an auction, by default for all of it."""
@@ -99,7 +133,7 @@ class Client:
         Order's terms.
         """
         sign, limit = self._sign(side, instrument), to_decimal(price)
-        agency = Party(self._claim_id(terms), quantity, terms.get("capacity", "C"))
+        agency = Party(self._tracker.claim_id(terms.get("client_id")), quantity, terms.get("capacity", "C"))
         others = [Party(next(self._ids), size, capacity) for size, capacity in contras or [(quantity, self.capacity)]]
         sent_side, sent_instrument = _as_sent(sign, side, instrument)
         message = requests.cross(
@@ -107,35 +141,59 @@ class Client:
             auto_match=auto_match,
             auto_match_limit=_signed(sign, auto_match_limit),
             last_priority=last_priority,
-            **terms,
+            **(Terms(account=self.account) | terms),
         )
         entries = [(agency, side), *((party, opposite(side)) for party in others)]
         orders = [Order(party.client_id, way, instrument, party.quantity, limit) for party, way in entries]
-        self._send_orders(message, orders, sign)
+        self._tracker.enter(message, orders, sign)
         return Cross(orders[0], orders[1:])
 
     async def cancel(self, order: Order) -> None:
-        """Cancel an order or a response. Raises Rejected if it is too late."""
-        request_id = next(self._ids)
-        await self._ask(request_id, requests.cancel(order._request, order.client_id, request_id))
+        """Cancel an order or a response. Raises Rejected if it is too late.
+
+        Cancels and replaces of one order take effect in the order made, even if the caller stops waiting.
+        """
+        await self._tracker.change(order, lambda new_id: requests.cancel(order._request, order.client_id, new_id))
 
     async def replace(self, order: Order, *, quantity: int | None = None, price: Price | None = None) -> None:
-        """Change the total quantity or the price of an order or a response. Raises Rejected."""
-        request_id = next(self._ids)
-        size = order.quantity if quantity is None else quantity
-        limit = _signed(order._sign, order.price if price is None else price)
-        await self._ask(request_id, requests.replace(order._request, order.client_id, request_id, size, limit))
+        """Change the total quantity or the price of an order or a response, and keep the other. Raises Rejected."""
+        limit = _signed(order._sign, price)
+
+        def write(new_id: str) -> Message:
+            size = order.quantity if quantity is None else quantity
+            kept = _signed(order._sign, order.price)
+            return requests.replace(order._request, order.client_id, new_id, size, kept if limit is None else limit)
+
+        await self._tracker.change(order, write)
 
     async def cancel_all(self) -> None:
         """Cancel every order and quote of this session."""
-        request_id = next(self._ids)
-        await self._ask(request_id, requests.mass_cancel(request_id, instruction="AB"))
+        await self._tracker.ask(lambda request_id: requests.mass_cancel(request_id, instruction="AB"))
 
     async def quote(self, quotes: Sequence[Quote]) -> None:
         """Send a MassQuote. Raises Rejected if any of it is refused. Its fills come through `reports`."""
         if quotes:
-            quote_id = next(self._ids)
-            await self._ask(quote_id, requests.mass_quote(quote_id, quotes[0].series.root, quotes))
+            root = quotes[0].series.root
+            await self._tracker.ask(lambda quote_id: requests.mass_quote(quote_id, root, quotes))
+
+    async def subscribe(self, instrument: Tradable, depth: int = 0) -> Book:
+        """The live market in a series, a spread, a stock or an index, to `depth` levels or all. Raises Rejected."""
+        data, instrument = await self._market_data(), requests.named(instrument)
+        if isinstance(instrument, Spread):
+            return await data.subscribe(instrument, *await self._strategy_of(instrument), depth)
+        return await data.subscribe(
+            instrument, instrument if isinstance(instrument, str) else instrument.symbol, 1, depth
+        )
+
+    def unsubscribe(self, book: Book) -> None:
+        """The book stops changing, and loops over it end."""
+        self._data.unsubscribe(book)
+
+    async def chain(self, underlying: str | Stock) -> Chain:
+        """The series that are listed now. Raises Rejected."""
+        chain = await (await self._market_data()).chain(str(underlying))
+        self.positions.multipliers |= chain.multipliers
+        return chain
 
     def auctions(self) -> AsyncIterator[Auction]:
         """Auction notices since logon. Like the two below, it raises Disconnected when the session has ended."""
@@ -153,13 +211,13 @@ class Client:
 
     def _enter(self, side: Side, instrument: Tradable, quantity: int, price: Price | None, terms: Terms) -> Order:
         sign = self._sign(side, instrument)
-        order = Order(self._claim_id(terms), side, instrument, quantity, _signed(1, price))
-        terms = Terms(capacity=self.capacity) | terms | {"client_id": order.client_id}
+        order = Order(self._tracker.claim_id(terms.get("client_id")), side, instrument, quantity, _signed(1, price))
+        terms = Terms(capacity=self.capacity, account=self.account) | terms | {"client_id": order.client_id}
         sent_side, sent_instrument = _as_sent(sign, side, instrument)
         message = requests.order(
             self.session.version, sent_side, sent_instrument, quantity, _signed(sign, price), **terms
         )
-        self._send_orders(message, [order], sign)
+        self._tracker.enter(message, [order], sign)
         return order
 
     def _sign(self, side: Side, instrument: Tradable) -> int:
@@ -168,103 +226,63 @@ class Client:
             return 1
         return -1 if self.session.version == "4.2" or any(leg.marking != "long" for leg in instrument.legs) else 1
 
-    def _claim_id(self, terms: Terms) -> str:
-        client_id = terms.get("client_id") or next(self._ids)
-        if client_id in self._orders and not self._orders[client_id].done:
-            raise ValueError(f"the ClOrdID {client_id!r} belongs to a live order")
-        return client_id
+    # Market data
 
-    def _send_orders(self, message: Message, orders: Sequence[Order], sign: int) -> None:
-        self._send(message, [order.client_id for order in orders])
-        for order in orders:
-            order._request, order._sign = message, sign
-            self._orders[order.client_id] = order
+    def _second_session(self) -> Session:
+        def receive(message: Message) -> None:
+            self._data.receive(message)
 
-    def _send(self, message: Message, ids: Sequence[str]) -> None:
-        """Send, remembering the MsgSeqNum until it is answered: a Reject names a message by nothing else."""
-        number = self.session.send(message)
-        self._unanswered[number], self._sent_as[ids[0]] = ids, number
+        return Session(self._data_comp_id, on_message=receive, on_end=lambda end: self._data.end(end), **self._options)
 
-    async def _ask(self, request_id: str, message: Message) -> None:
-        self._send(message, [request_id])
-        answer = self._answers[request_id] = asyncio.get_running_loop().create_future()
-        await answer
+    async def _market_data(self) -> MarketData:
+        self.session.check_usable()
+        async with self._opening_data:
+            if not self._data.session.running:
+                await self._data.session.connect()
+        return self._data
+
+    async def _strategy_of(self, spread: Spread) -> tuple[str, int]:
+        """Its id, and -1 if its legs are the reverse of these."""
+        try:
+            definition = await self._tracker.ask(lambda new_id: requests.define(self.session.version, new_id, spread))
+        except Rejected as refusal:
+            if "may not send" not in str(refusal):
+                raise
+            return await self._data.find_strategy(spread)
+        if definition[323] == "2":
+            raise Rejected(f"{spread} has no book of its own: write its ratios in lowest terms")
+        return definition[55], -1 if definition.get(54) == "2" else 1
 
     # Receiving
 
     def _dispatch(self, message: Message) -> None:
-        match message.type:
-            case "8" | "UCC":
-                self._on_report(Report.parse(message))
-            case "R":
-                self._auctions.put(Auction.parse(message))
-            case "9" if message.get(11) in self._answers:
-                self._answer(message[11], message.get(58, "the request was refused"))
-            case "b" if message.get(117) in self._answers:
-                self._answer(message[117], None if message.get(297) == "0" else message.get(58, "a quote was refused"))
-            case "3" | "j" if message.integer(45) in self._unanswered:
-                self._on_reject(message)
-            case _:
-                self._others.put(message)
-
-    def _on_report(self, report: Report) -> None:
-        self._reports.put(report)
-        if order := self._subject_of(report):
-            was_done, previous_id = order.done, order.client_id
-            order._apply(report)
-            if report.kind == "accepted":
-                self._acknowledged[order.order_id] = order
-            if order.client_id != previous_id:
-                self._orders[order.client_id] = self._orders.pop(previous_id)
-            if order.done and not was_done:
-                self._retire(order)
-        self._answer(report.client_id, report.text if report.kind == "rejected" else None)
-
-    def _subject_of(self, report: Report) -> Order | None:
-        """A ClOrdID tells only at first: an earlier order, perhaps another process's, may bear the same one."""
-        order = self._orders.get(report.client_id)
-        if order and order.status == "sent" and report.kind in ("accepted", "rejected"):
-            return order
-        return self._acknowledged.get(report.order_id)
-
-    def _on_reject(self, message: Message) -> None:
-        text = message.get(58, "the message was rejected") + (f" (tag {message[371]})" if 371 in message else "")
-        for request_id in self._unanswered[message.integer(45)]:
-            if order := self._orders.get(request_id):
-                order._refuse(text)
-                self._retire(order)
-            self._answer(request_id, text)
-
-    def _answer(self, request_id: str, refusal: str | None) -> None:
-        self._unanswered.pop(self._sent_as.pop(request_id, 0), None)
-        answer = self._answers.pop(request_id, None)
-        if answer and not answer.done():
-            if refusal is None:
-                answer.set_result(None)
-            else:
-                answer.set_exception(Rejected(refusal))
-
-    def _retire(self, order: Order) -> None:
-        leads_its_message = order.client_id in self._sent_as  # A cross's contras fall with its Agency Order.
-        if order.status == "rejected" and leads_its_message and not order._waiters:
-            _log.warning("%s: order %s was rejected: %s", self.session.comp_id, order.client_id, order.text)
-        self._finished.append(order)
-        if len(self._finished) > MAX_KEPT:
-            oldest = self._finished.popleft()
-            self._acknowledged.pop(oldest.order_id, None)
-            if self._orders.get(oldest.client_id) is oldest:
-                del self._orders[oldest.client_id]
+        if message.type in ("8", "UCC"):
+            report = Report.parse(message)
+            self._keeper.apply(report)
+            self._reports.put(report)
+            self._tracker.report(report)
+        elif message.type == "R":
+            self._auctions.put(Auction.parse(message))
+        elif not (
+            self._tracker.receive(message) or (self._data.session is self.session and self._data.receive(message))
+        ):
+            self._others.put(message)
 
     def _set_end(self, end: SpreadpitError | None) -> None:
         """Wake all who wait on a session that has ended; None when it is logged on again."""
         for stream in (self._auctions, self._reports, self._others):
             stream.end(end)
-        for order in self._orders.values():
-            order._abandon(end)
-        while end and self._answers:
-            _, answer = self._answers.popitem()
-            if not answer.done():
-                answer.set_exception(end)
+        self._tracker.set_end(end)
+        if end and self._data.session is self.session:
+            self._data.end(end)
+
+
+def _limit(instrument: Tradable, price: Price | EllipsisType | None) -> Price | None:
+    if not isinstance(price, EllipsisType):
+        return price
+    if isinstance(instrument, Stock):
+        return None
+    raise TypeError("an order in options needs a price, or None for a market order")
 
 
 def _as_sent(sign: int, side: Side, instrument: Tradable) -> tuple[Side, Tradable]:

@@ -2,13 +2,19 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
+from numbers import Real
 from typing import Literal
 
 Price = Decimal | str | int
 """Dollars. A float is refused, as it cannot hold most prices exactly."""
+Strike = Price | float
+"""A strike has at most three decimals, so a float from a table of options is exact enough."""
+Right = Literal["C", "P"]
 
+_RIGHTS: dict[str, Right] = {"c": "C", "call": "C", "p": "P", "put": "P"}
+_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _OSI = re.compile(r"([A-Z][A-Z0-9]{0,5}) *([0-9]{6})([CP])([0-9]{8})")
 
 
@@ -21,6 +27,26 @@ def to_decimal(price: Price) -> Decimal:
     except InvalidOperation:
         pass
     raise ValueError(f"{price!r} is not a price")
+
+
+def to_strike(strike: Strike) -> Decimal:
+    return to_decimal(f"{float(strike):.3f}".rstrip("0").rstrip(".") if isinstance(strike, Real) else strike)  # type: ignore[arg-type]
+
+
+def to_date(expiry: date | str) -> date:
+    """The day as it is written, whatever its time and zone: of a date, a datetime, a pandas Timestamp or ISO text."""
+    if not isinstance(expiry, date):
+        try:
+            expiry = datetime.fromisoformat(str(expiry))
+        except ValueError:
+            raise ValueError(f"{expiry!r} is not an expiry such as 2027-01-15") from None
+    return date(expiry.year, expiry.month, expiry.day)
+
+
+def to_right(right: str) -> Right:
+    if (letter := _RIGHTS.get(str(right).lower())) is None:
+        raise ValueError(f"the right is C or P, not {right!r}")
+    return letter
 
 
 class _Combinable:
@@ -57,8 +83,21 @@ class Series(_Combinable):
 
     root: str
     expiry: date
-    right: Literal["C", "P"]
+    right: Right
     strike: Decimal
+
+    def __post_init__(self) -> None:
+        """However it was made, it equals the series on its own reports."""
+        if type(self.expiry) is not date:
+            object.__setattr__(self, "expiry", to_date(self.expiry))
+        if self.right not in ("C", "P"):
+            object.__setattr__(self, "right", to_right(self.right))
+        if type(self.strike) is not Decimal:
+            object.__setattr__(self, "strike", to_strike(self.strike))
+
+    def __str__(self) -> str:
+        day = f"{_MONTHS[self.expiry.month - 1]} {self.expiry.day} {self.expiry.year}"
+        return f"{self.root} {day} {self.strike.normalize():f} {'call' if self.right == 'C' else 'put'}"
 
     @classmethod
     def parse(cls, symbol: str) -> "Series":
@@ -78,9 +117,12 @@ class Series(_Combinable):
 
 @dataclass(frozen=True)
 class Stock(_Combinable):
-    """The underlying, as a leg. Its ratio counts shares."""
+    """The underlying: a hedge, or a leg whose ratio counts shares. An index can only be subscribed to."""
 
     symbol: str
+
+    def __str__(self) -> str:
+        return self.symbol
 
     def _as_legs(self) -> tuple["Leg", ...]:
         return (Leg(self, 1),)
@@ -107,17 +149,23 @@ class Spread(_Combinable):
 
     legs: tuple[Leg, ...]
 
+    def __str__(self) -> str:
+        return ", ".join(f"{leg.ratio:+} {leg.instrument}" for leg in self.legs)
+
+    def _orientation(self, other: "Spread") -> int:
+        """1 if it has the same legs, in any order, -1 if it has their reverse, and 0 otherwise."""
+        theirs = {(leg.instrument, leg.ratio) for leg in other.legs}
+        return next(
+            (sign for sign in (1, -1) if {(leg.instrument, sign * leg.ratio) for leg in self.legs} == theirs), 0
+        )
+
     def _as_legs(self) -> tuple[Leg, ...]:
         return self.legs
 
 
-def call(root: str, expiry: date | str, strike: Price) -> Series:
-    return Series(root, _to_date(expiry), "C", to_decimal(strike))
+def call(root: str, expiry: date | str, strike: Strike) -> Series:
+    return Series(root, to_date(expiry), "C", to_strike(strike))
 
 
-def put(root: str, expiry: date | str, strike: Price) -> Series:
-    return Series(root, _to_date(expiry), "P", to_decimal(strike))
-
-
-def _to_date(expiry: date | str) -> date:
-    return date.fromisoformat(expiry) if isinstance(expiry, str) else expiry
+def put(root: str, expiry: date | str, strike: Strike) -> Series:
+    return Series(root, to_date(expiry), "P", to_strike(strike))

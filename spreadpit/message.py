@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import simplefix
 from simplefix.data import RAW_DATA_TAGS
@@ -13,6 +14,8 @@ Field = tuple[int, Value]
 
 MAX_MESSAGE_BYTES = 16 * 2**20
 _CHECKSUM_BYTES = len(b"10=000\x01")
+_WALL_CLOCK_TAGS = frozenset({52, 60, 122})
+"""A time without a zone is the machine's in these, and Eastern in any other."""
 
 
 class Message:
@@ -73,6 +76,8 @@ def _text(tag: int, value: Value) -> str:
     if isinstance(value, Decimal):
         return format(value if value else abs(value), "f")
     if isinstance(value, datetime):
+        if value.utcoffset() is None and tag not in _WALL_CLOCK_TAGS:
+            value = value.replace(tzinfo=ZoneInfo("America/New_York"))
         return value.astimezone(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
     if isinstance(value, date):
         return value.strftime("%Y%m%d")

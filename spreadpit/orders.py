@@ -1,6 +1,5 @@
 """An order as its sender follows it: its state, its fills with their legs, and ways to wait for them."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -8,6 +7,7 @@ from typing import Literal, NamedTuple, Self
 
 from spreadpit.errors import Rejected, SpreadpitError
 from spreadpit.instruments import Series, Stock
+from spreadpit.loops import Signal
 from spreadpit.message import Message
 from spreadpit.reports import Report, rule_of
 from spreadpit.requests import Side, Tradable
@@ -64,9 +64,8 @@ class Order:
     _sign: int = field(default=1, repr=False)
     """-1 if the order went out as a purchase of the reversed legs."""
     _legs_due: int = field(default=0, repr=False)
-    _waiters: int = field(default=0, repr=False)
     _end: SpreadpitError | None = field(default=None, repr=False)
-    _changed: asyncio.Event = field(default_factory=asyncio.Event, repr=False)
+    _changed: Signal = field(default_factory=Signal, repr=False)
 
     @property
     def filled(self) -> int:
@@ -95,15 +94,10 @@ class Order:
         return await self._until(lambda: self.done)
 
     async def _until(self, condition: Callable[[], bool]) -> Self:
-        self._waiters += 1
-        try:
-            while not condition():
-                if self._end:
-                    raise self._end
-                self._changed.clear()
-                await self._changed.wait()
-        finally:
-            self._waiters -= 1
+        while not condition():
+            if self._end:
+                raise self._end
+            await self._changed.wait()
         if self.status == "rejected":
             raise Rejected(self.text)
         return self
@@ -115,7 +109,7 @@ class Order:
             self._amend(report)
         elif report.kind != "status":
             self._advance(report)
-        self._changed.set()
+        self._changed.wake()
 
     def _advance(self, report: Report) -> None:
         message = report.message
@@ -148,11 +142,11 @@ class Order:
 
     def _refuse(self, text: str) -> None:
         self.status, self.text = "rejected", text
-        self._changed.set()
+        self._changed.wake()
 
     def _abandon(self, end: SpreadpitError | None) -> None:
         self._end = end
-        self._changed.set()
+        self._changed.wake()
 
 
 class Cross(NamedTuple):

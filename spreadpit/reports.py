@@ -133,13 +133,17 @@ def rule_of(text: str) -> str:
     return match[1] if (match := _RULE.search(text)) else ""
 
 
+def refusal_text(reject: Message) -> str:
+    return reject.get(58, "the message was rejected") + (f" (tag {reject[371]})" if 371 in reject else "")
+
+
 def side_of(message: Message) -> Side:
     return "sell" if message.get(54) in ("2", "5", "6", "C") else "buy"
 
 
 def instrument_of(message: Message) -> Series | Stock | str:
     symbol = message.get(55)
-    if message.get(167) == "EQ":
+    if message.get(167) in ("EQ", "CS"):
         return Stock(symbol)
     if message.get(167) == "MLEG":
         return message.get(48, symbol)

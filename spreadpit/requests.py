@@ -1,6 +1,8 @@
 """Builders of the messages that a client sends. They write what they are given; the exchange judges it."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -12,7 +14,7 @@ from spreadpit.session import Version
 
 Side = Literal["buy", "sell"]
 Capacity = Literal["C", "U", "F", "B", "M", "N", "J", "L"]
-Tradable = Series | Spread | str
+Tradable = Series | Spread | Stock | str
 """A string is an OSI symbol, a strategy id or a variance symbol."""
 CrossKind = Literal["caim", "csam", "qcc"]
 
@@ -31,9 +33,11 @@ class Terms(TypedDict, total=False):
 
     client_id: str
     capacity: Capacity
+    account: str | None
     efid: str
     time_in_force: Literal["day", "gtc", "gtd", "opg", "ioc", "fok"]
     expires: datetime
+    """Without a zone it is Eastern."""
     handling: Literal["book-only", "post-only", "complex-only"]
     coa: bool
     all_or_none: bool
@@ -46,6 +50,8 @@ class Terms(TypedDict, total=False):
     drill_through: Price
     price_adjust: Literal["once", "multiple", "reject"]
     broker: str
+    marking: Literal["long", "short", "exempt"]
+    """Of a sale of a Stock. In a spread it is the Leg's."""
     open_close: Literal["O", "C"]
     auction_id: str
     tags: Sequence[Field]
@@ -77,6 +83,19 @@ def is_strategy(instrument: Tradable) -> bool:
     return isinstance(instrument, Spread) or (
         isinstance(instrument, str) and instrument[:1] == "S" and instrument[1:].isdigit()
     )
+
+
+def named(instrument: Tradable) -> Tradable:
+    """A string as the Series or the Stock that it names, if it is no strategy id or variance symbol."""
+    if not isinstance(instrument, str) or is_strategy(instrument) or re.fullmatch(r".+VAR[0-9]{6}", instrument):
+        return instrument
+    with suppress(ValueError):
+        return Series.parse(instrument)
+    return Stock(instrument)
+
+
+def root_of(spread: Spread) -> str | None:
+    return next((leg.instrument.root for leg in spread.legs if isinstance(leg.instrument, Series)), None)
 
 
 def order(
@@ -151,6 +170,17 @@ def mass_quote(quote_id: str, root: str, quotes: Sequence[Quote]) -> Message:
     return Message("i", fields)
 
 
+def subscription(request_id: str, symbol: str, entry_types: str, depth: int, updates: bool = True) -> Message:
+    """A MarketDataRequest. Without `updates` it asks for a snapshot alone."""
+    kinds: list[Field] = [(267, len(entry_types)), *((269, kind) for kind in entry_types)]
+    how: list[Field] = [(263, int(updates)), (264, depth), (265, 1 if updates else None)]
+    return Message("V", [(262, request_id), *how, *kinds, (146, 1), (55, symbol)])
+
+
+def series_list(request_id: str, underlying: str) -> Message:
+    return Message("x", [(320, request_id), (559, 0), (55, underlying)])
+
+
 def instrument_fields(version: Version, instrument: Tradable, open_close: str | None = "O") -> list[Field]:
     if isinstance(instrument, Series):
         month, day = f"{instrument.expiry:%Y%m}", f"{instrument.expiry:%d}"
@@ -158,10 +188,11 @@ def instrument_fields(version: Version, instrument: Tradable, open_close: str | 
         expiry: list[Field] = [(200, month), (205, day)]
         return [(55, instrument.root), (167, "OPT"), *expiry, (201, right), (202, instrument.strike), (77, open_close)]
     if isinstance(instrument, Spread):
-        roots = [leg.instrument.root for leg in instrument.legs if isinstance(leg.instrument, Series)]
-        return [(55, roots[0] if roots else None), (167, "MLEG"), *leg_fields(version, instrument.legs, open_close)]
+        return [(55, root_of(instrument)), (167, "MLEG"), *leg_fields(version, instrument.legs, open_close)]
+    if isinstance(instrument, Stock):
+        return [(55, instrument.symbol), (167, "CS")]
     if not isinstance(instrument, str):
-        raise TypeError(f"only a Series, a Spread or a symbol can be traded, not {instrument!r}")
+        raise TypeError(f"only a Series, a Spread, a Stock or a symbol can be traded, not {instrument!r}")
     return [(55, instrument), (167, "MLEG") if is_strategy(instrument) else (77, open_close)]
 
 
@@ -196,9 +227,12 @@ _LEG_TAGS = frozenset({555, 654, 600, 608, 611, 612, 623, 624, 564})
 def _order_fields(
     version: Version, side: Side, instrument: Tradable, quantity: int, price: Price | None, terms: Terms
 ) -> list[Field]:
+    marking = _code("marking", _STOCK_SALES, terms.get("marking"))
+    if marking and not isinstance(instrument, Stock):
+        raise ValueError("marking is for a Stock; in a spread, give it to the stock's Leg")
     return [
         (21, 1),
-        (54, _code("side", _SIDES, side)),
+        (54, marking if marking and side == "sell" else _code("side", _SIDES, side)),
         *_price_fields(quantity, price),
         (47, terms.get("capacity")),
         (9370, terms.get("auction_id")),
@@ -218,6 +252,7 @@ def _instruction_fields(terms: Terms) -> list[Field]:
     time_in_force = terms.get("time_in_force", "gtd" if "expires" in terms else None)
     return [
         (115, terms.get("efid")),
+        (1, terms.get("account")),
         (59, _code("time_in_force", _TIMES_IN_FORCE, time_in_force)),
         (126, terms.get("expires")),
         (18, " ".join(flags) or None),

@@ -13,7 +13,9 @@ from typing import Literal, Self, TypedDict, Unpack
 from sortedcontainers import SortedDict
 
 from spreadpit.errors import ConnectError, Disconnected, SpreadpitError
+from spreadpit.loops import LoopOwner, until_idle
 from spreadpit.message import Field, Message, decode, encode, read_frame
+from spreadpit.standing import StandingRequests, end_of_subscription, is_subscription
 from spreadpit.stream import Stream
 
 Version = Literal["4.2", "4.4"]
@@ -52,6 +54,7 @@ class Session:
     """One CompID's session. The first Logon resets the sequence numbers; later ones carry on and recover the gap.
 
     Application messages and Rejects go to `on_message`, in order and once each, or else wait for `receive`.
+    A subscription to market data is made again whenever any of it may have been missed.
     """
 
     def __init__(
@@ -70,9 +73,13 @@ class Session:
         if self.version not in ("4.2", "4.4"):
             raise ValueError(f'version must be "4.2" or "4.4", not {self.version!r}')
         self.next_out = self.next_in = 1
+        self.owner = LoopOwner(comp_id)
+        self.standing = StandingRequests()
+        self.renewals = 0
+        """How often the standing requests have had to be made again."""
         self._options = options
         self._heartbeat_s = options.get("heartbeat_s", 30)
-        self._inbox: Stream[Message] = Stream()
+        self._inbox: Stream[Message] = Stream(check_loop=self.owner.check)
         self._on_message = on_message or self._inbox.put
         self._on_end = on_end
         self._writer: asyncio.StreamWriter | None = None
@@ -82,7 +89,8 @@ class Session:
         self._unconfirmed: deque[tuple[int, datetime, Message]] = deque()
         self._barriers: dict[str, asyncio.Future[int]] = {}
         self._ahead: SortedDict[int, Message] = SortedDict()
-        self._resend_until = 0
+        self._resend_until = self._logon_number = 0
+        self._tests_due: list[str] = []
         self._logout_text = ""
         self._sent_at_s = self._received_at_s = 0.0
 
@@ -95,8 +103,23 @@ class Session:
 
     @property
     def connected(self) -> bool:
-        """False while it reconnects."""
-        return self._task is not None and self._writer is not None
+        """False while it reconnects, and in any event loop but its own."""
+        return self._task is not None and self._writer is not None and not self.owner.is_elsewhere
+
+    @property
+    def running(self) -> bool:
+        """Whether it is logged on, or reconnecting."""
+        return self._task is not None
+
+    @property
+    def starts_afresh(self) -> bool:
+        """Whether the next Logon resets the sequence numbers."""
+        return not self._has_logged_on
+
+    def check_usable(self) -> None:
+        if self._task is None:
+            raise self._end
+        self.owner.check()
 
     async def connect(self) -> None:
         """Log on, or raise ConnectError. After `close` or the session's end, carry on with the same numbers.
@@ -104,16 +127,19 @@ class Session:
         If it ended because the exchange had reset them, start afresh.
         """
         if self._task is not None:
+            self.owner.check()
             raise ConnectError(f"{self.comp_id} is logged on already")
         self._is_closing = False
         reader = await self._log_on()
         self._inbox.end(None)
+        self.owner.loop = asyncio.get_running_loop()
         self._task = asyncio.create_task(self._run(reader), name=f"FIX session {self.comp_id}")
 
     async def close(self) -> None:
         """Log out, waiting briefly for the exchange's answer."""
         if (task := self._task) is None:
             return
+        self.owner.check()
         self._is_closing = True
         try:
             if self._writer is not None:
@@ -130,15 +156,23 @@ class Session:
             self._writer.transport.abort()
             self._writer = None
 
-    def send(self, message: Message) -> int:
-        """Send a message and return its MsgSeqNum. While reconnecting, it is kept and goes out by resend."""
-        if self._task is None:
-            raise self._end
+    def send(self, message: Message, *, until_answered: str = "") -> int:
+        """Send a message and return its MsgSeqNum. While reconnecting, it is kept and goes out by resend.
+
+        A question whose answer is never resent stands under the id `until_answered`, until that is forgotten.
+        """
+        self.check_usable()
         if len(self._unconfirmed) >= MAX_UNCONFIRMED:
             raise SpreadpitError(f"{MAX_UNCONFIRMED:,} messages are in flight: await sync() before sending more")
+        if self.standing.was_renewed(message):
+            self._send(end_of_subscription(message))
+        return self._send(message, until_answered)
+
+    def _send(self, message: Message, until_answered: str = "") -> int:
         number, now = self.next_out, datetime.now(UTC)
         self._write(message, number, (52, now))
         self.next_out += 1
+        self.standing.note_sent(message, number, until_answered)
         if message.type not in _ADMIN_TYPES:
             self._unconfirmed.append((number, now, message))
             if len(self._unconfirmed) % _CONFIRM_EVERY == 0:
@@ -158,8 +192,7 @@ class Session:
 
         The result is the MsgSeqNum of its answer.
         """
-        if self._task is None:
-            raise self._end
+        self.check_usable()
         answered: asyncio.Future[int] = asyncio.get_running_loop().create_future()
         self._barriers[self._test()] = answered
         return await answered
@@ -178,6 +211,9 @@ class Session:
             raise
         self._has_logged_on, self._logout_text, self._resend_until = True, "", 0
         self._ahead.clear()
+        self._tests_due.clear()
+        self._logon_number = answer.integer(34)
+        self._renew_requests(still_held=False)
         self._sequence(answer)
         self._renew_barriers()
         return reader
@@ -241,11 +277,20 @@ class Session:
                 self._sequence(message)
                 if message.type == "5":
                     return self._logout_text
+                if self._tests_due:
+                    await self._answer_tests()
         finally:
             heart.cancel()
             if self._writer is not None:
                 self._writer.close()
                 self._writer = None
+
+    async def _answer_tests(self) -> None:
+        """Only once the program has acted on all that came before, so an exchange can keep in step with it."""
+        await until_idle()
+        tests, self._tests_due = self._tests_due, []
+        for test_id in tests:
+            self._send_admin("0", (112, test_id or None))
 
     async def _reconnect(self, cause: str) -> asyncio.StreamReader:
         deadline_s, pause_s = time.monotonic() + self._options.get("reconnect_s", 30), 0.02
@@ -263,7 +308,8 @@ class Session:
         if self._task is None:
             return
         self.abort()
-        self._task, self._end = None, end
+        self._task, self._end, self.owner.loop = None, end, None
+        self.standing = StandingRequests()
         self._inbox.end(end)
         for barrier in self._barriers.values():
             if not barrier.done():
@@ -313,6 +359,19 @@ class Session:
     def _renew_barriers(self) -> None:
         """Ask again for each barrier: a gap fill, either way, may have swallowed its TestRequest or its answer."""
         self._barriers = {self._test(): barrier for barrier in self._barriers.values() if not barrier.done()}
+
+    def _renew_requests(self, still_held: bool) -> None:
+        """Market data is never resent. If the exchange has `still_held` the subscriptions, it must drop them."""
+        self.renewals += 1
+        requests = self.standing.take()
+        if not still_held:
+            numbers = {number for _, number, _ in requests}
+            self._unconfirmed = deque(each for each in self._unconfirmed if each[0] not in numbers)
+        for request_id, _, message in requests:
+            if still_held and is_subscription(message):
+                self._send(end_of_subscription(message))
+            self._send(message, request_id)
+            self.standing.note_renewed(request_id)
 
     def _resend(self, first: int, last: int) -> None:
         last = min(last or self.next_out, self.next_out - 1)
@@ -378,10 +437,13 @@ class Session:
     def _handle_in_turn(self, message: Message) -> None:
         if message.type not in _ADMIN_TYPES:
             self._on_message(message)
+            self.standing.note_received(message)
         elif message.type == "1":
-            self._send_admin("0", (112, message.get(112) or None))
+            self._tests_due.append(message.get(112))
         elif message.type == "4":
             self.next_in = max(self.next_in, message.integer(36))
+            if message.integer(34) > self._logon_number:
+                self._renew_requests(still_held=True)
             if self.next_in > self._resend_until:
                 self._renew_barriers()
         elif message.type == "0" and message.get(112).isdigit():

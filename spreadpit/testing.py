@@ -14,12 +14,10 @@ from pathlib import Path
 from types import EllipsisType
 from typing import Any, Literal, Self, Unpack
 
-from spreadpit.client import Client
+from spreadpit.client import Client, ClientOptions
 from spreadpit.controls import Controls
 from spreadpit.errors import Disconnected, SpreadpitError
 from spreadpit.instruments import Price
-from spreadpit.requests import Capacity
-from spreadpit.session import SessionOptions
 from spreadpit.traffic import Traffic
 
 START_TIME = "2027-01-04T10:00:00-05:00"
@@ -102,15 +100,16 @@ class Exchange(Controls):
         """What the exchange has logged."""
         return Path(self._log_file.name).read_text(errors="replace")
 
-    def environ(self, comp_id: str) -> dict[str, str]:
+    def environ(self, comp_id: str, market_data: str | None = None) -> dict[str, str]:
         """The variables that point another process's Client or `spreadpit bot` at this exchange."""
         values = {"HOST": self.host, "FIX_PORT": self.fix_port, "HTTP_PORT": self.port, "SESSION": comp_id}
+        values |= {"MD_SESSION": market_data} if market_data else {}
         return {f"SPREADPIT_{name}": str(value) for name, value in values.items()}
 
-    async def client(self, comp_id: str, *, capacity: Capacity = "F", **options: Unpack[SessionOptions]) -> Client:
+    async def client(self, comp_id: str, **options: Unpack[ClientOptions]) -> Client:
         """A client that is logged on."""
-        defaults = SessionOptions(host=self.host, port=self.fix_port, on_traffic=self.traffic.record)
-        client = await Client(comp_id, capacity=capacity, **(defaults | options)).connect()
+        defaults = ClientOptions(host=self.host, port=self.fix_port, on_traffic=self.traffic.record, market_data=None)
+        client = await Client(comp_id, **(defaults | options)).connect()
         self._clients.append(client)
         return client
 

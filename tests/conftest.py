@@ -11,7 +11,7 @@ pytest_plugins = ["tests.support.server_fixtures", "tests.support.client_fixture
 
 def pytest_configure():
     """A developer's own exchange must not be reached, nor its token asked for."""
-    for name in ("TOKEN", "PASSWORD", "HOST", "FIX_PORT", "HTTP_PORT", "SESSION"):
+    for name in ("TOKEN", "PASSWORD", "HOST", "FIX_PORT", "HTTP_PORT", "SESSION", "MD_SESSION"):
         os.environ.pop(f"SPREADPIT_{name}", None)
 
 

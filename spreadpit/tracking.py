@@ -1,0 +1,182 @@
+"""Follows what a client has sent until it is answered, and its orders until they are finished."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from spreadpit.errors import Rejected, SpreadpitError
+from spreadpit.loops import Signal
+from spreadpit.message import Message
+from spreadpit.orders import Order
+from spreadpit.reports import Report, refusal_text
+from spreadpit.session import Session
+
+MAX_FINISHED = 10_000
+"""Finished orders that still follow busts."""
+
+_log = logging.getLogger("spreadpit.client")
+
+
+class _Change(NamedTuple):
+    """A cancel or a replace. It is written when its turn comes, from the order as it then stands."""
+
+    request_id: str
+    write: Callable[[str], Message]
+    answer: asyncio.Future[Message]
+
+
+class Tracker:
+    def __init__(self, session: Session, ids: Iterator[str]) -> None:
+        self._session, self._ids = session, ids
+        self._orders: dict[str, Order] = {}
+        self._acknowledged: dict[str, Order] = {}
+        """By OrderID. A bust or a held fill bears the ClOrdID of its time, which may since have been replaced."""
+        self._finished: deque[Order] = deque()
+        self._answers: dict[str, asyncio.Future[Message]] = {}
+        self._unanswered: dict[int, Sequence[str]] = {}
+        self._sent_as: dict[str, int] = {}
+        self._changing: dict[str, Order] = {}
+        """By the id of the change that is on its way."""
+        self._queued: dict[Order, deque[_Change]] = {}
+        """For each of those orders, the changes that wait behind it."""
+
+    # Sending
+
+    def claim_id(self, client_id: str | None) -> str:
+        client_id = client_id or next(self._ids)
+        if client_id in self._orders and not self._orders[client_id].done:
+            raise ValueError(f"the ClOrdID {client_id!r} belongs to a live order")
+        return client_id
+
+    def enter(self, message: Message, orders: Sequence[Order], sign: int) -> None:
+        self._send(message, [order.client_id for order in orders])
+        for order in orders:
+            order._request, order._sign, order._changed = message, sign, Signal(self._session.owner.check)
+            self._orders[order.client_id] = order
+
+    async def ask(self, write: Callable[[str], Message]) -> Message:
+        """Send what `write` makes of a new id, and return the answer. Raises Rejected."""
+        request_id = next(self._ids)
+        self._send(write(request_id), [request_id])
+        self._answers[request_id] = asyncio.get_running_loop().create_future()
+        return await self._answers[request_id]
+
+    async def change(self, order: Order, write: Callable[[str], Message]) -> None:
+        """A replace renames its order, so the next change waits for its answer, even if the caller has stopped."""
+        self._session.check_usable()
+        change = _Change(next(self._ids), write, asyncio.get_running_loop().create_future())
+        if order in self._queued:
+            self._queued[order].append(change)
+        else:
+            self._send_change(order, change)
+        await change.answer
+
+    def _send_change(self, order: Order, change: _Change) -> None:
+        self._send(change.write(change.request_id), [change.request_id])
+        self._answers[change.request_id], self._changing[change.request_id] = change.answer, order
+        self._queued.setdefault(order, deque())
+
+    def _send_next_change(self, order: Order) -> None:
+        waiting = self._queued[order]
+        while waiting:
+            change = waiting.popleft()
+            try:
+                self._send_change(order, change)
+                return
+            except SpreadpitError as error:
+                _fail(change.answer, error)
+        del self._queued[order]
+
+    def _send(self, message: Message, ids: Sequence[str]) -> None:
+        """Send, remembering the MsgSeqNum until it is answered: a Reject names a message by nothing else."""
+        number = self._session.send(message)
+        self._unanswered[number], self._sent_as[ids[0]] = ids, number
+
+    # Receiving
+
+    def receive(self, message: Message) -> bool:
+        """Whether it was the answer to a request. Execution reports go to `report`."""
+        match message.type:
+            case "9" if message.get(11) in self._sent_as:
+                self._answer(message[11], message, message.get(58, "the request was refused"))
+            case "b" if message.get(117) in self._sent_as:
+                refusal = None if message.get(297) == "0" else message.get(58, "a quote was refused")
+                self._answer(message[117], message, refusal)
+            case "d" if message.get(320) in self._sent_as:
+                refusal = message.get(58, "the strategy was refused") if message.get(323) == "5" else None
+                self._answer(message[320], message, refusal)
+            case "3" | "j" if message.integer(45) in self._unanswered:
+                self._on_reject(message)
+            case _:
+                return False
+        return True
+
+    def report(self, report: Report) -> None:
+        if order := self._subject_of(report):
+            was_done, previous_id = order.done, order.client_id
+            order._apply(report)
+            if report.kind == "accepted":
+                self._acknowledged[order.order_id] = order
+            if order.client_id != previous_id:
+                self._orders[order.client_id] = self._orders.pop(previous_id)
+            if order.done and not was_done:
+                self._retire(order)
+        self._answer(report.client_id, report.message, report.text if report.kind == "rejected" else None)
+
+    def set_end(self, end: SpreadpitError | None) -> None:
+        """Wake all who wait on a session that has ended; None when it is logged on again."""
+        for order in self._orders.values():
+            order._abandon(end)
+        while end and self._answers:
+            _fail(self._answers.popitem()[1], end)
+        for waiting in self._queued.values():
+            while end and waiting:
+                _fail(waiting.popleft().answer, end)
+
+    def start_afresh(self) -> None:
+        """The sequence numbers start again, so nothing that was sent will be answered."""
+        for table in (self._unanswered, self._sent_as, self._changing, self._queued):
+            table.clear()
+
+    def _subject_of(self, report: Report) -> Order | None:
+        """A ClOrdID tells only at first: an earlier order, perhaps another process's, may bear the same one."""
+        order = self._orders.get(report.client_id)
+        if order and order.status == "sent" and report.kind in ("accepted", "rejected"):
+            return order
+        return self._acknowledged.get(report.order_id)
+
+    def _on_reject(self, message: Message) -> None:
+        text = refusal_text(message)
+        for request_id in self._unanswered[message.integer(45)]:
+            if order := self._orders.get(request_id):
+                order._refuse(text)
+                self._retire(order)
+            self._answer(request_id, message, text)
+
+    def _answer(self, request_id: str, message: Message, refusal: str | None) -> None:
+        self._unanswered.pop(self._sent_as.pop(request_id, 0), None)
+        answer = self._answers.pop(request_id, None)
+        if answer and refusal is not None:
+            _fail(answer, Rejected(refusal))
+        elif answer and not answer.done():
+            answer.set_result(message)
+        if order := self._changing.pop(request_id, None):
+            self._send_next_change(order)
+
+    def _retire(self, order: Order) -> None:
+        leads_its_message = order.client_id in self._sent_as  # A cross's contras fall with its Agency Order.
+        if order.status == "rejected" and leads_its_message and not order._changed.is_awaited:
+            _log.warning("%s: order %s was rejected: %s", self._session.comp_id, order.client_id, order.text)
+        self._finished.append(order)
+        if len(self._finished) > MAX_FINISHED:
+            oldest = self._finished.popleft()
+            self._acknowledged.pop(oldest.order_id, None)
+            if self._orders.get(oldest.client_id) is oldest:
+                del self._orders[oldest.client_id]
+
+
+def _fail(answer: asyncio.Future[Message], error: SpreadpitError) -> None:
+    if not answer.done():
+        answer.set_exception(error)

@@ -74,6 +74,8 @@ class AwayView:
 
     def has_interest(self, symbol: str) -> bool:
         """Whether an auction runs in an instrument, or it holds an order of anybody but the house."""
+        if underlying := self._state.underlyings.get(symbol):
+            return bool(underlying.hedges)
         book = self._state.books.get(symbol)
         return book is not None and _has_interest(book)
 
@@ -82,7 +84,7 @@ class AwayView:
         if underlying := self._state.underlyings.get(symbol):
             strategies = underlying.stock_strategies.values()
             matters = any(book.waiting or (book.status == "open" and _has_interest(book)) for book in strategies)
-            return None if matters else _ANY_PRICE
+            return None if matters or underlying.hedges else _ANY_PRICE
         book = self._state.books.get(symbol)
         if not isinstance(book, SeriesBook) or book.status != "open":
             return _ANY_PRICE

@@ -31,7 +31,7 @@ from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.model.views import BookChange
 from exchange.snapshot import Snapshot, restore_state, take_snapshot
-from exchange.stock import broker
+from exchange.stock import broker, hedges
 from exchange.venue import risk, timers
 from exchange.venue.state import State
 from exchange.view import View
@@ -145,6 +145,8 @@ def _fire(state: State, kind: int, number: int, symbol: str) -> None:
             broker.nullify(state, number, "refused the stock")
         case timers.BROKER_TIMES_OUT:
             broker.nullify(state, number, "did not answer in time")
+        case timers.BROKER_TAKES_HEDGE:
+            hedges.take_up(state, state.orders[number])
         case timers.DRILL_THROUGH_ENDS:
             drill_through.time_is_up(state, state.orders[number])
         case timers.ORDER_EXPIRES | timers.MARKET_MAKER_LEAVES:

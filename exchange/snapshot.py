@@ -270,5 +270,7 @@ def _restore_orders(state: State, saved: Snapshot) -> None:
             state.books[order.symbol].queue[order.id] = order
         elif order.place == "floor":
             state.floor[order.id] = order
+        elif order.place == "broker" and order.leaves:
+            state.underlyings[order.symbol].hedges[order.id] = order
     for finished in saved.finished:
         state.remember(_restore_order(finished))

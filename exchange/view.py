@@ -12,6 +12,7 @@ from exchange.model.prices import BUY, SELL, SIDES, dollars
 from exchange.model.settings import DEFAULT_OCC_NUMBER
 from exchange.model.views import AuctionView, BookView, Displayed, LevelView, OpeningView, OrderView, SyntheticView
 from exchange.simple import opening
+from exchange.stock import hedges
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.order import Order
@@ -203,6 +204,8 @@ def _order_view(order: Order) -> OrderView:
 
 
 def _why_waiting(state: State, order: Order) -> tuple[str, str]:
+    if order.symbol in state.underlyings:
+        return hedges.why_waiting(state, order)
     if order.place == "broker":
         return "Its options have traded, and it waits for the broker to trade the stock", rules.OPTION_COMPONENT
     book = state.books[order.symbol]

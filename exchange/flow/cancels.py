@@ -50,7 +50,7 @@ def check_open(state: State, order: Order | None) -> Order:
     """Raises unless the order can still be cancelled or replaced."""
     if order is None:
         raise Refusal("O", "no such order")
-    if order.place == "broker":
+    if order.place == "broker" and not order.leaves:
         raise Refusal("Z", "too late: all that is left of it is with the stock broker", rules.OPTION_COMPONENT)
     if order.place == "done":
         outcome = "filled" if order.filled == order.terms.quantity else "cancelled"
@@ -114,7 +114,7 @@ def mass_cancel(state: State, command: MassCancel) -> None:
         for order in _owned(state, command)
         if order.leaves
         and command.efid in ("", order.terms.efid)
-        and covers(state.books[order.symbol])
+        and (covers(state.books[order.symbol]) if order.symbol in state.books else command.symbol in ("", order.symbol))
         and not (spare_gtc and order.terms.time_in_force in ("gtc", "gtd"))
         and command.side in (0, order.terms.side)
         and _is_of_kind(state, order, command.kind)
@@ -134,7 +134,7 @@ def _owned(state: State, command: MassCancel) -> list[Order]:
 def _is_of_kind(state: State, order: Order, kind: str) -> bool:
     if kind == "quotes":
         return order.terms.quote
-    return kind in ("all", "complex" if isinstance(state.books[order.symbol], StrategyBook) else "simple")
+    return kind in ("all", "complex" if isinstance(state.books.get(order.symbol), StrategyBook) else "simple")
 
 
 def _filter(state: State, symbol: str) -> Callable[[Book], bool]:

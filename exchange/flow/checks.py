@@ -27,8 +27,8 @@ def find_book(state: State, terms: NewOrder) -> tuple[Book, int]:
     return listed, BUY
 
 
-def check_new(state: State, book: Book, terms: NewOrder) -> None:
-    """For an order of any kind."""
+def check_new(state: State, book: Book | None, terms: NewOrder) -> None:
+    """For an order of any kind. A hedge has no book, and no risk limit keeps a firm from it."""
     check_changeable(state, book, terms)
     if terms.side not in SIDES or terms.quote:
         raise Refusal("Z", "an order must buy or sell")
@@ -38,7 +38,7 @@ def check_new(state: State, book: Book, terms: NewOrder) -> None:
         _check_time_in_force(state, book, terms)
 
 
-def check_changeable(state: State, book: Book, terms: NewOrder) -> None:
+def check_changeable(state: State, book: Book | None, terms: NewOrder) -> None:
     """The part that a replace must pass again."""
     if not 1 <= terms.quantity <= MAX_QUANTITY:
         raise Refusal("M" if terms.quantity > 0 else "Z", f"the quantity must be 1 to {MAX_QUANTITY:,}")
@@ -46,18 +46,20 @@ def check_changeable(state: State, book: Book, terms: NewOrder) -> None:
         raise Refusal("Z", f"the price must be within {dollars(MAX_PRICE)} of zero")
     if terms.client_id in state.session_orders.get(terms.session, ()):
         raise Refusal("D", "a live order of this session has the same ClOrdID")
+    if book is None:
+        return
     if state.tripped or state.lockouts:
         risk.check_not_tripped(state, terms.efid, book.underlying.symbol)
     if state.limits_admission:
         admission.check(state, book, terms)
 
 
-def _check_time_in_force(state: State, book: Book, terms: NewOrder) -> None:
+def _check_time_in_force(state: State, book: Book | None, terms: NewOrder) -> None:
     if (terms.time_in_force == "gtd") != (terms.expire_ns is not None):
         raise Refusal("Z", "a GTD order, and no other, has an expiry time", rules.TIME_IN_FORCE)
     if terms.expire_ns is not None and not state.now_ns < terms.expire_ns < _LAST_TIME_NS:
         raise Refusal("X", "the expiry time must be in the future, and before the year 2116", rules.TIME_IN_FORCE)
-    if terms.time_in_force == "opg" and book.admits(terms):
+    if terms.time_in_force == "opg" and book is not None and book.admits(terms):
         raise Refusal("Z", "an OPG order must arrive before the opening", rules.TIME_IN_FORCE)
 
 

@@ -84,9 +84,11 @@ def _loss(state: State, order: Order, settings: VenueSettings, unlisted: set[str
         workstation = ledger.workstation_of(state, order.terms)
         if workstation not in (settings.workstations if order.terms.workstation else settings.workstations[:1]):
             return f"sessions.{workstation}", f"the workstation {workstation}"
-    book = state.books.get(order.symbol)
+    book, is_hedge = state.books.get(order.symbol), order.symbol in state.underlyings
+    if is_hedge and all((each.symbol, each.kind) != (order.symbol, "stock") for each in settings.classes):
+        return f"classes.{order.symbol}", f"the stock {order.symbol}"
     has_broker = any(order.terms.broker in ("", broker.name) for broker in settings.brokers)
-    if isinstance(book, StrategyBook) and book.stock and not has_broker:
+    if (is_hedge or (isinstance(book, StrategyBook) and book.stock)) and not has_broker:
         return f"brokers.{order.terms.broker}".rstrip("."), f"the broker {order.terms.broker}".rstrip()
     return None
 

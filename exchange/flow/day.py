@@ -11,6 +11,7 @@ from exchange.model import rules
 from exchange.model.events import Session
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
+from exchange.stock import hedges
 from exchange.venue import timers
 from exchange.venue.books import Underlying, trades_in
 from exchange.venue.calendar import next_window
@@ -32,6 +33,7 @@ def turn(state: State, underlying: Underlying) -> None:
     turn_ns = window.closes_ns if session else window.opens_ns
     underlying.turn = state.timers.start(turn_ns, timers.SESSION_TURNS, symbol=underlying.symbol)
     status.refresh(state, list(underlying.books.values()), rules.HOURS)
+    hedges.work_all(state, underlying)
 
 
 def expire(state: State, underlying: Underlying) -> None:
@@ -53,7 +55,7 @@ def _end_auctions(state: State, symbols: Container[str], text: str) -> None:
 
 def _close(state: State, underlying: Underlying, closing: Session, following: Session) -> None:
     _end_auctions(state, underlying.books, "the market closes")
-    orders = cancels.orders_in(state, underlying)
+    orders = [*cancels.orders_in(state, underlying), *underlying.hedges.values()]
     cancels.end_orders(state, [order for order in orders if _expires(order.terms, closing, following)], _DAY_IS_OVER)
     if state.settings.hours is not None or closing != "rth":
         underlying.session = None

@@ -10,6 +10,7 @@ from exchange.model.prices import BUY
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.terms import NewOrder
 from exchange.simple import protections as simple_protections
+from exchange.stock import hedges
 from exchange.variance import portfolio
 from exchange.venue import ledger
 from exchange.venue.books import Book, SimpleBook, StrategyBook, VarianceBook
@@ -33,6 +34,12 @@ def reject(state: State, command: RejectOrder) -> None:
 
 
 def _order(state: State, terms: NewOrder) -> None:
+    if terms.symbol in state.underlyings and not terms.legs:
+        stock = state.underlyings[terms.symbol]
+        checks.check_new(state, None, terms)
+        hedges.check(state, stock, terms)
+        hedges.enter(state, stock, terms)
+        return
     book, orientation = checks.find_book(state, terms)
     checks.check_new(state, book, terms)
     order = ledger.draft(state, terms, book, orientation)

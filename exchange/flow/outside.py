@@ -8,6 +8,7 @@ from exchange.model import rules
 from exchange.model.commands import LimitUpLimitDown, RegSho
 from exchange.model.prices import MAX_PRICE, dollars
 from exchange.model.reasons import Reason, Refusal
+from exchange.stock import hedges
 from exchange.venue.books import Underlying
 from exchange.venue.state import State
 
@@ -39,6 +40,7 @@ def reg_sho(state: State, command: RegSho) -> None:
 
 def stock_changed(state: State, stock: Underlying) -> None:
     state.changed[stock.symbol] = None
+    hedges.work_all(state, stock)
     ends = []
     for book in stock.stock_strategies.values():
         watch.wake(state, book)

@@ -8,8 +8,10 @@ from exchange.flow import cancels, checks, complex, orders, simple
 from exchange.model import rules
 from exchange.model.commands import Replace
 from exchange.model.events import Replaced
+from exchange.model.prices import BUY
 from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
+from exchange.stock import hedges
 from exchange.venue import ledger, stepping
 from exchange.venue.books import SimpleBook, StrategyBook
 from exchange.venue.order import Order
@@ -27,7 +29,7 @@ def replace(state: State, command: Replace) -> None:
 
 
 def _replace(state: State, order: Order, command: Replace) -> None:
-    old, book = order.terms, state.books[order.symbol]
+    old, book = order.terms, state.books.get(order.symbol)
     if order.held:
         raise Refusal("Z", "it cannot be changed while its stock is with the broker", rules.OPTION_COMPONENT)
     if order.place == "auction" and old.auction_id is None:
@@ -42,6 +44,9 @@ def _replace(state: State, order: Order, command: Replace) -> None:
     if terms.price == old.price and leaves <= order.leaves:
         reduce(state, order, terms, leaves)
         _show_change_of_response(state, order, "keeps")
+        return
+    if book is None:
+        _change_hedge(state, order, terms)
         return
     # The order as it would be, checked and planned for while the old one is still in its place.
     probe = ledger.redraft(state, order, terms, leaves)
@@ -61,6 +66,12 @@ def reduce(state: State, order: Order, terms: NewOrder, leaves: int) -> None:
     if leaves < order.leaves:
         ledger.shrink(state, order, order.leaves - leaves, "replaced")
     _rename(state, order, terms)
+
+
+def _change_hedge(state: State, order: Order, terms: NewOrder) -> None:
+    hedges.check(state, state.underlyings[order.symbol], terms)
+    _become(state, order, Order(terms, order.symbol, BUY, order.stamp))
+    hedges.work(state, order)
 
 
 def _change_response(state: State, response: Order, probe: Order) -> None:

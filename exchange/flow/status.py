@@ -15,6 +15,7 @@ from exchange.model.prices import MILLISECOND
 from exchange.model.reasons import Reason, Refusal
 from exchange.simple import house
 from exchange.simple.opening import open_book
+from exchange.stock import hedges
 from exchange.venue import timers, uncross
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying
 from exchange.venue.order import Order
@@ -32,6 +33,8 @@ def halt_or_resume(state: State, command: Halt | Resume) -> None:
     if isinstance(target, SeriesBook):
         books += target.strategies.values()
     refresh(state, books, rules.HALT)
+    if isinstance(target, Underlying):
+        hedges.work_all(state, target)
 
 
 def refresh(state: State, books: Sequence[Book], rule: str) -> None:

@@ -13,9 +13,9 @@ from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.reasons import Reason
 from exchange.model.terms import Marking, NewOrder
 
-Venue = Literal["book", "opening", "coa", "caim", "csam", "cross", "qcc", "floor", "variance"]
+Venue = Literal["book", "opening", "coa", "caim", "csam", "cross", "qcc", "floor", "variance", "broker"]
 AuctionKind = Literal["coa", "aon-coa", "caim", "csam"]
-Place = Literal["book", "queue", "auction", "floor"]
+Place = Literal["book", "queue", "auction", "floor", "broker"]
 Status = Literal["open", "queuing", "halted"]
 Session = Literal["gth", "rth", "curb"]
 
@@ -250,7 +250,10 @@ class AuctionEnded(Event, frozen=True):
 
 
 class StockOrdered(Event, frozen=True):
-    """5.33(l)(2)(A): the options have traded and their reports are held. The side is that of `order_id`."""
+    """5.33(l)(2)(A): the options have traded and their reports are held. The side is that of `order_id`.
+
+    For an order in the stock alone, the contra order is 0.
+    """
 
     trade_id: int
     broker: str

@@ -41,7 +41,7 @@ class OrderView(Struct, frozen=True):
     leaves: int
     filled: int
     notional: int
-    place: Place | Literal["broker", "done"]
+    place: Place | Literal["done"]
     price: int | None
     """Where it rests on the book, in its own terms."""
     ending: Reason | None = None

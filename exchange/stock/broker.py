@@ -11,7 +11,7 @@ from exchange.model.settings import Broker
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger, timers
 from exchange.venue.order import Order
-from exchange.venue.records import StockTrade
+from exchange.venue.records import Closing, StockTrade
 from exchange.venue.state import State
 
 _TIMERS = {"fill": timers.BROKER_FILLS, "refuse": timers.BROKER_REFUSES, "session": timers.BROKER_TIMES_OUT}
@@ -56,10 +56,7 @@ def hold(
         quantity=quantity,
         rule=rules.QCC_OPTION_COMPONENT if venue == "qcc" else rules.OPTION_COMPONENT,
     )
-    kind, wait_ms = _TIMERS[broker.behaviour], broker.delay_ms
-    if broker.behaviour == "session" or broker.delay_ms > broker.timeout_ms:
-        kind, wait_ms = timers.BROKER_TIMES_OUT, broker.timeout_ms
-    timer = state.timers.start(state.now_ns + wait_ms * MILLISECOND, kind, trade_id)
+    timer = _await_answer(state, broker, trade_id)
     state.stock_trades[trade_id] = StockTrade(
         ordered, order.symbol, order.side, bid, legs, venue, *paragraphs, added, timer
     )
@@ -74,6 +71,62 @@ def hold(
             ledger.finish(state, party)
 
 
+def _await_answer(state: State, broker: Broker, trade_id: int) -> timers.Timer:
+    kind, wait_ms = _TIMERS[broker.behaviour], broker.delay_ms
+    if broker.behaviour == "session" or broker.delay_ms > broker.timeout_ms:
+        kind, wait_ms = timers.BROKER_TIMES_OUT, broker.timeout_ms
+    return state.timers.start(state.now_ns + wait_ms * MILLISECOND, kind, trade_id)
+
+
+def trade_hedge(state: State, order: Order, price: int) -> None:
+    """A built-in broker fills an order in the stock alone at this price. A broker's session is asked to."""
+    terms, shares, trade_id = order.terms, order.leaves, state.next_trade_id()
+    broker = designated(state, terms)
+    ledger.shrink(state, order, shares)
+    if broker.behaviour != "session":
+        _fill_hedge(state, order, trade_id, shares, price)
+        return
+    ordered = StockOrdered(
+        time_ns=state.now_ns,
+        trade_id=trade_id,
+        broker=broker.name,
+        symbol=order.symbol,
+        side=order.side,
+        shares=shares,
+        price=price,
+        marking=terms.marking if order.side == SELL else "long",
+        order_id=order.id,
+        efid=terms.efid,
+        contra_order_id=0,
+        contra_efid="",
+        quantity=shares,
+        rule=rules.BROKER,
+    )
+    timer = _await_answer(state, broker, trade_id)
+    state.stock_trades[trade_id] = StockTrade(
+        ordered, order.symbol, order.side, order.side * price, (), "broker", rules.BROKER, "", False, timer
+    )
+    state.events.append(ordered)
+    order.held = shares
+    ledger.finish(state, order)
+
+
+def _fill_hedge(state: State, order: Order, trade_id: int, shares: int, price: int) -> None:
+    ledger.report_fill(state, order, trade_id, shares, order.side * price, False, "broker", rules.BROKER, ())
+
+
+def _settle_hedge(state: State, trade_id: int, failure: str = "") -> None:
+    trade = state.stock_trades.pop(trade_id)
+    state.timers.stop(trade.timer)
+    ordered, order = trade.ordered, state.orders[trade.ordered.order_id]
+    order.held = 0
+    if failure:
+        order.closing = Closing(Reason("A", f"{ordered.broker} {failure}", rules.BROKER), ordered.shares, "")
+        ledger.finish(state, order)
+    else:
+        _fill_hedge(state, order, trade_id, ordered.shares, ordered.price)
+
+
 def report(state: State, command: StockReport) -> None:
     trade = state.stock_trades.get(command.trade_id)
     if trade is None or trade.filled or trade.ordered.broker != command.broker:
@@ -86,6 +139,9 @@ def report(state: State, command: StockReport) -> None:
 
 def release(state: State, trade_id: int) -> None:
     """5.33(l)(2)(B): the stock has traded, so report it with the options, once all that goes with it has."""
+    if state.stock_trades[trade_id].venue == "broker":
+        _settle_hedge(state, trade_id)
+        return
     trade = state.stock_trades[trade_id] = with_fields(state.stock_trades[trade_id], filled=True)
     together = _together(state, trade)
     if all(each.filled for each in together):
@@ -122,6 +178,9 @@ def _report_fills(state: State, trade_id: int) -> None:
 
 def nullify(state: State, trade_id: int, failure: str) -> None:
     """5.33(l)(2)(B): the stock has not traded, so undo the options and all that goes with them, and say why."""
+    if state.stock_trades[trade_id].venue == "broker":
+        _settle_hedge(state, trade_id, failure)
+        return
     for each in _together(state, state.stock_trades[trade_id]):
         other = each.ordered.trade_id
         _undo(state, other, failure if other == trade_id else f"{failure} (trade {trade_id}, all or none with this)")

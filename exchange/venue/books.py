@@ -48,6 +48,8 @@ class Underlying:
         self.upper_band = 0
         self.short_sales_restricted = False
         self.stock_strategies: dict[str, StrategyBook] = {}
+        self.hedges: dict[int, Order] = {}
+        """The orders in the stock alone that a broker has yet to trade."""
         self.expiry: Timer | None = None
         """When its next expiry stops trading."""
         self.course: Course | None = None

@@ -21,7 +21,7 @@ from exchange.model.terms import NewOrder
 from exchange.model.views import Displayed, Removed
 from exchange.venue import risk, timers
 from exchange.venue.allocation import Allocation, describe, total, weights_of
-from exchange.venue.books import Book, StrategyBook
+from exchange.venue.books import Book, StrategyBook, Underlying
 from exchange.venue.order import HOUSE_IDS, Order
 from exchange.venue.records import Closing
 from exchange.venue.state import State
@@ -39,7 +39,7 @@ def redraft(state: State, order: Order, terms: NewOrder, leaves: int) -> Order:
     return probe
 
 
-def accept(state: State, order: Order, book: Book) -> None:
+def accept(state: State, order: Order, book: Book | Underlying) -> None:
     terms = order.terms
     order.id = state.last_order_id = state.last_order_id + 1
     order.entered = order.stamp = state.next_stamp()
@@ -166,6 +166,8 @@ def withdraw(state: State, order: Order, text: str = "", trade_id: int = 0) -> N
     elif place == "floor":
         del state.floor[order.id]
         tell_floor(state, order, 0, text)
+    elif place == "broker":
+        del state.underlyings[order.symbol].hedges[order.id]
 
 
 def tell_floor(state: State, order: Order, leaves: int, text: str, arrived: bool = False) -> None:

@@ -11,7 +11,7 @@ from exchange.model.terms import NewOrder
 from exchange.venue.records import Closing
 from exchange.venue.timers import Timer
 
-Whereabouts = Place | Literal["nowhere", "broker", "done"]
+Whereabouts = Place | Literal["nowhere", "done"]
 
 HOUSE_IDS: Final = 10**12
 """The house's quotes have the ids above this, so that other orders' ids do not depend on how often it has quoted."""

@@ -13,7 +13,11 @@ from gateway.history.order_history import OrderHistory
 from gateway.times import format_time
 
 _LEG_PRICE_RULES: Final = rules.LEG_PRICES.removesuffix("(A)")
-_PLACES: Final = {"queue": "It waits in the queue for the opening", "floor": "It waits at its PAR workstation"}
+_PLACES: Final = {
+    "queue": "It waits in the queue for the opening",
+    "floor": "It waits at its PAR workstation",
+    "broker": "It waits with the stock broker",
+}
 _STATUSES: Final = {"open": "opens", "queuing": "closes, and orders queue", "halted": "is halted"}
 _VENUES: Final[dict[on.Venue, str]] = {
     "book": "on the book",
@@ -25,6 +29,7 @@ _VENUES: Final[dict[on.Venue, str]] = {
     "qcc": "in a QCC",
     "floor": "on the floor",
     "variance": "as a variance trade",
+    "broker": "through the stock broker, at the national quote",
 }
 
 
@@ -273,6 +278,8 @@ def _leg_trade(leg: on.LegFill) -> LegTrade:
 
 def _stock_ordered(event: on.StockOrdered) -> str:
     stock = f"{event.shares} {event.symbol} at {dollars(event.price)}"
+    if not event.contra_order_id:
+        return f"{event.broker} is asked to trade {stock}"
     return f"The options of {event.quantity} trade, unreported until {event.broker} has traded {stock}"
 
 

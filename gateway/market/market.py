@@ -243,6 +243,8 @@ class Market:
         series = self._view.series_behind(symbol) if self.moves else None
         if series and (repricer := self._moving.get(series[0].underlying)):
             repricer.in_use[symbol] = series
+        elif symbol in self._moving:
+            self._moving[symbol].in_use[symbol] = []
 
     def _quote_listed(self, listed: Listed) -> None:
         """A chain is quoted whole when it is taken up."""

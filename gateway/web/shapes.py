@@ -103,7 +103,7 @@ class OrderState(Struct):
     quantity: int
     price: str | None
     time_in_force: TimeInForce
-    place: Place | Literal["broker", "done"]
+    place: Place | Literal["done"]
     leaves: int
     filled: int
     average_price: str | None

@@ -6,7 +6,7 @@ from datetime import date
 from exchange.model.instruments import Leg, Strategy, series_symbol
 from exchange.venue.calendar import eastern_date
 from gateway.harness.scenarios.driver import Driver, Failure, Unsupported
-from gateway.harness.scenarios.script import Scenario, SeriesName
+from gateway.harness.scenarios.script import Order, Scenario, SeriesName
 from gateway.settings.convert import suggest
 
 
@@ -89,10 +89,13 @@ class Symbols:
 
 
 def stocks(scenario: Scenario) -> set[str]:
-    """The stocks among the legs of its orders."""
+    """The stocks that it orders, alone or as legs."""
     orders = (getattr(step.statement, "agency", step.statement) for step in scenario.steps)
-    instruments = (getattr(order, "instrument", None) for order in orders)
-    return {leg.symbol for each in instruments if each for leg in each.legs} - scenario.series.keys()
+    ordered = [order.instrument for order in orders if isinstance(order, Order)]
+    named = [getattr(step.statement, "instrument", None) for step in scenario.steps]
+    legs = {leg.symbol for each in (*ordered, *named) if each for leg in each.legs}
+    alone = {each.name for each in ordered if not each.legs} - scenario.portfolios.keys()
+    return (legs | alone) - scenario.series.keys()
 
 
 def orientation(legs: Sequence[Leg], strategy: Strategy) -> int:

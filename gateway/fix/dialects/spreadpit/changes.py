@@ -97,7 +97,7 @@ class ChangeReader:
     def _check_unchanged(self, message: Message, fields: Fields, profile: SessionSettings, order: OrderView) -> None:
         terms, instrument = order.terms, self._view.instrument(order.symbol)
         _keep(tags.OnBehalfOfCompID, tags.OnBehalfOfCompID not in fields or read_efid(fields, profile) == terms.efid)
-        _keep(tags.Side, tags.Side not in fields or MULTILEG_SIDES.get(fields[tags.Side]) == terms.side)
+        _keep(tags.Side, tags.Side not in fields or fields[tags.Side] in _side_codes(order, instrument))
         if tags.Symbol in fields or tags.SecurityID in fields:
             _keep(tags.Symbol, self._is_name_of(fields, order, instrument))
         self._check_legs(message, terms, instrument)
@@ -135,6 +135,14 @@ class ChangeReader:
             return
         for leg, entry in zip(legs, entries, strict=True):
             _keep(tags.LegSide, entry[tags.LegSide] == side_code(leg.symbol, leg.side, terms.marking))
+
+
+def _side_codes(order: OrderView, instrument: object) -> list[str]:
+    """An order in a stock, which is no instrument of the exchange's, has its marking in its side."""
+    terms = order.terms
+    if instrument is None:
+        return [side_code(order.symbol, terms.side, terms.marking)]
+    return [code for code, side in MULTILEG_SIDES.items() if side == terms.side]
 
 
 def _time_in_force_fields(terms: NewOrder, fields: Fields) -> Fields:

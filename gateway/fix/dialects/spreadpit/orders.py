@@ -15,7 +15,7 @@ from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, refusal
-from gateway.fix.dialects.instruments import SHORT_SALES, is_strategy, option_of
+from gateway.fix.dialects.instruments import SERIES_TAGS, SHORT_SALES, is_strategy, option_of
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.instructions import (
     CAPACITY_CODES,
@@ -30,9 +30,11 @@ from gateway.settings import SessionSettings
 
 SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
 MULTILEG_SIDES: Final = {"1": BUY, "B": BUY, "2": SELL, "C": SELL}
+STOCK_SIDES: Final = SIMPLE_SIDES | dict.fromkeys(SHORT_SALES, SELL)
 POSITION_EFFECTS: Final = {"O": "open", "C": "close", "N": "none"}
 
 _MAX_REFUSED_ID: Final = 256
+_STOCK_TYPES: Final = ("CS", "EQ")
 _STRICT_CLIENT_ID: Final = re.compile(r'(?:(?![,;|@"])[!-~])+')
 _CROSS_ONLY: Final = frozenset(
     {tags.AutoMatch, tags.AutoMatchPrice, tags.LastPriority, tags.CrossID, tags.CrossType, tags.NoSides, tags.EFID}
@@ -47,6 +49,7 @@ class Instrument(NamedTuple):
     marking: Marking = "long"
     effects_given: bool = False
     """Whether every option leg says if it opens or closes a position."""
+    is_stock: bool = False
 
 
 class OrderReader:
@@ -60,6 +63,8 @@ class OrderReader:
         fields = message.fields
         if self._is_simple(message):
             read.refuse_any(fields, self._not_simple)
+            if fields.get(tags.SecurityType) in _STOCK_TYPES:
+                return self._stock_order(fields, profile)
             side = read.choice(fields, tags.Side, SIMPLE_SIDES)
             return self.entry(fields, profile, Instrument(self.names.simple_symbol(fields)), side)
         read.refuse_any(fields, _CROSS_ONLY)
@@ -163,6 +168,15 @@ class OrderReader:
             legs=self._readable_legs(message),
         )
 
+    def _stock_order(self, fields: Fields, profile: SessionSettings) -> NewOrder:
+        """A hedge. Its side marks a short sale, and it opens no option position."""
+        symbol = read.text(fields, tags.Symbol)
+        read.refuse_any(fields, SERIES_TAGS)
+        if all(each.symbol != symbol for each in self._context.engine.settings.classes):
+            raise Refusal("Y", f"{tags.label(tags.Symbol)} names no listed stock")
+        stock = Instrument(symbol, marking=SHORT_SALES.get(fields.get(tags.Side, ""), "long"), is_stock=True)
+        return self.entry(fields, profile, stock, read.choice(fields, tags.Side, STOCK_SIDES))
+
     def _is_simple(self, message: Message) -> bool:
         return message.msg_type == "D"
 
@@ -191,7 +205,7 @@ class OrderReader:
 
 def check_position_effects(fields: Fields, order: NewOrder, instrument: Instrument) -> None:
     """All but Market-Makers say whether they open or close a position."""
-    if order.capacity in ("M", "N"):
+    if order.capacity in ("M", "N") or instrument.is_stock:
         return
     if not (instrument.legs or is_strategy(instrument.symbol)):
         read.choice(fields, tags.OpenClose, POSITION_EFFECTS)

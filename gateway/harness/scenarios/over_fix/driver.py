@@ -256,7 +256,8 @@ class FixDriver(Api, Participant):
             on_end=lambda error: ended.set(),
         )
         await session.connect()
-        login = self._logins[name] = _Login(session, Writer(settings, self._version), ended)
+        writer = Writer(settings, self._version, {each.symbol for each in self.config.venue.classes})
+        login = self._logins[name] = _Login(session, writer, ended)
         return login
 
     async def _control(self, call: Awaitable[None]) -> None:

@@ -1,6 +1,6 @@
 """The core's commands as the FIX messages that would cause them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any, Final
@@ -31,8 +31,8 @@ _PLAIN: Final = NewOrder("", "", "", "F", 0, 0, None)
 class Writer:
     """Writes for one session, and remembers its orders, whose fields a cancel or a replace repeats."""
 
-    def __init__(self, settings: SessionSettings, version: Version) -> None:
-        self._settings, self._version = settings, version
+    def __init__(self, settings: SessionSettings, version: Version, stocks: Collection[str]) -> None:
+        self._settings, self._version, self._stocks = settings, version, stocks
         self._orders: dict[str, Message] = {}
 
     def message(self, command: commands.Command) -> Message:
@@ -79,15 +79,18 @@ class Writer:
 
     def _order(self, order: NewOrder) -> Message:
         terms = self._terms(order)
-        terms.update(
-            client_id=order.client_id, capacity=order.capacity, tags=[(22624, _SHORT_SALES.get(order.marking))]
-        )
+        tradable = instruments.Stock(order.symbol) if order.symbol in self._stocks else _tradable(order)
+        terms.update(client_id=order.client_id, capacity=order.capacity)
+        if isinstance(tradable, instruments.Stock):
+            terms["marking"] = order.marking
+        else:
+            terms["tags"] = [(22624, _SHORT_SALES.get(order.marking))]
         if order.auction_id is not None:
             terms["auction_id"] = str(order.auction_id)
         if order.rth_only:
             terms["sessions"] = "rth"
         return requests.order(
-            self._version, side_name(order.side), _tradable(order), order.quantity, _price(order.price), **terms
+            self._version, side_name(order.side), tradable, order.quantity, _price(order.price), **terms
         )
 
     def _cross(self, cross: commands.NewCross) -> Message:

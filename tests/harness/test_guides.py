@@ -50,7 +50,7 @@ def test_every_listing_is_one_that_runs_here(folder):
 def test_the_response_bot_is_short_and_passes_its_pack(folder):
     assert len((folder / "bot.py").read_text().splitlines()) <= 20
     result = certify("responder", "bot.py")
-    assert (result.exit_code, result.output.splitlines()[-1]) == (0, "8 passed"), result.output
+    assert (result.exit_code, result.output.splitlines()[-1]) == (0, "9 passed"), result.output
 
 
 def test_a_bot_that_forgets_negative_prices_is_told_so(folder):
@@ -62,7 +62,7 @@ def test_a_bot_that_forgets_negative_prices_is_told_so(folder):
 
 def test_the_router_passes_its_pack(folder):
     result = certify("router", "router.py")
-    assert (result.exit_code, result.output.splitlines()[-1]) == (0, "10 passed"), result.output
+    assert (result.exit_code, result.output.splitlines()[-1]) == (0, "13 passed"), result.output
 
 
 def test_the_scenario_passes_and_fails_when_changed(folder):

@@ -1,7 +1,7 @@
 """Holds `expect` lines against what happened, and against the market as it stands."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Final
 
@@ -58,6 +58,9 @@ class Window:
         return [
             seen for seen in dict.fromkeys(found) if expectation.name or self._occasion(seen) not in self._explained
         ]
+
+    def excuse_trades(self, trade_ids: Iterable[int]) -> None:
+        self._explained.update(("fill", trade_id) for trade_id in trade_ids)
 
     def surprise(self) -> tuple[int, str] | None:
         """The line and the description of the first thing that should have been expected and was not."""

@@ -41,6 +41,13 @@ class NamedOrder:
     rejection: Seen | None = None
     strategy: Strategy | None = None
     fills: list[Seen] = field(default_factory=list)
+    busted: set[int] = field(default_factory=set)
+    """The ids of those trades."""
+    is_corrected: bool = False
+
+    @property
+    def standing_fills(self) -> list[Seen]:
+        return [fill for fill in self.fills if fill.trade_id not in self.busted]
 
     def after(self, change: ReplaceOrder) -> tuple[int, int | None]:
         """The quantity and price that a replace asks for."""
@@ -120,6 +127,10 @@ class NamedOrders:
             entry.strategy = seen.strategy
         elif seen.kind == "replace":
             entry.client_id, entry.quantity, entry.price = seen.client_id, seen.quantity or 0, seen.price
+        elif seen.kind == "bust":
+            entry.busted.add(seen.trade_id)
+        elif seen.kind == "correct":
+            entry.is_corrected = True
         elif seen.kind == "fill":
             entry.fills.append(seen)
             _check_fill(seen, entry)

@@ -5,9 +5,11 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal, NoReturn
+from typing import Any, Final, Literal, NoReturn
 
+from exchange.model.prices import SECOND
 from gateway.harness.scenarios import checks, script
+from gateway.harness.scenarios.beliefs import Beliefs, Consult
 from gateway.harness.scenarios.checks import Window
 from gateway.harness.scenarios.driver import Driver, Failure, Unsupported
 from gateway.harness.scenarios.in_process import InProcessDriver, Record
@@ -18,6 +20,8 @@ from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.sender import Sender
 from gateway.harness.scenarios.set_up import configuration, opening_ns
 from gateway.harness.scenarios.symbols import Symbols
+
+_CATCH_UPS: Final = 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Options:
     say: Callable[[str], None] = lambda text: None
     ask: Callable[[dict[str, Any]], None] = lambda ticket: None
     """Is told each order that the user's program is to send."""
+    consult: Consult | None = None
+    """Gets its answer to a ticket, if we have its output."""
 
 
 @dataclass
@@ -66,7 +72,7 @@ class Playback:
         self.symbols = Symbols(scenario, driver)
         self._named = NamedOrders(self.symbols, shared)
         self._sender = Sender(self._named, driver, options.mirrored)
-        self._program = ProgramJudge(scenario.program, self._named, self._sender, driver)
+        self._program = ProgramJudge(scenario, self._named, self._sender, driver)
         self._window = Window(self._named)
         self._edits: list[Step] = []
         self._line = scenario.line
@@ -82,6 +88,7 @@ class Playback:
             self._gather()
             for expecting, steps in groupby(self._scenario.steps, _is_expectation):
                 await (self._expect if expecting else self._act)(list(steps))
+            self._note(await self._program.linger())
             await self._expect([])
             self._program.finish()
         except Failure as failure:
@@ -103,11 +110,13 @@ class Playback:
                 self._options.say(action.text)
             elif isinstance(action, script.Await):
                 await self._await(action)
+            elif isinstance(action, script.AwaitReport):
+                await self._await_report(action, step)
             elif isinstance(action, script.Setting):
                 self._edits.append(step)
                 await self._driver.configure(configuration(self._scenario, self._options.config, self._edits))
             else:
-                await self._sender.send(action)
+                await self._sender.send(await self._priced(action))
             await self.symbols.refresh()
             self._gather(getattr(action, "name", "") if hasattr(action, "session") else "")
 
@@ -117,6 +126,29 @@ class Playback:
         self._note(await self._program.receive(awaited, self._options.patience_s))
         if lateness := self._program.lateness(awaited):
             self._result.warnings.append(f"{self._scenario.path}:{self._line}: {lateness}")
+
+    async def _await_report(self, awaited: script.AwaitReport, step: Step) -> None:
+        beliefs, options = Beliefs(awaited.session, self._named), self._options
+        if options.consult is None:
+            reason = f"without --program, see for yourself that {beliefs}"
+            self._result.unchecked.append(f"{self._scenario.path}:{step.line}: {step.text}: {reason}")
+        else:
+            await beliefs.judge(options.consult, (awaited.within_ns or 0) / SECOND or options.patience_s)
+
+    async def _priced(self, action: script.Statement) -> script.Statement:
+        """Give an order or a cross that is pegged to the SBBO the price that is there now."""
+        order = action.agency if isinstance(action, script.Cross) else action
+        if not isinstance(order, script.Order) or order.pegged_to is None:
+            return action
+        symbol, sign = await self._market(order.instrument) or await self._define(order.instrument)
+        sbbo = await self._driver.synthetic(symbol, national=False)
+        price = None if sbbo is None else (sbbo.bid if (order.pegged_to == "sbb") == (sign > 0) else sbbo.offer)
+        if price is None:
+            raise Failure(f"{order.instrument} has no {order.pegged_to.upper()}")
+        if not isinstance(action, script.Cross):
+            return replace(order, price=sign * price)
+        agency, *contras = (replace(each, price=sign * price) for each in (order, *action.contras))
+        return replace(action, agency=agency, contras=tuple(contras))
 
     def _gather(self, subject: str = "") -> None:
         """Take in what has happened. A refusal that names no order is about the action's `subject`."""
@@ -145,10 +177,20 @@ class Playback:
                     await self._expect_state(step.statement)
             except Unsupported as reason:
                 self._result.unchecked.append(f"{self._scenario.path}:{step.line}: {step.text}: {reason}")
-        if surprise := self._window.surprise():
+        if surprise := await self._surprise():
             self._line = surprise[0]
             raise Failure(surprise[1])
         self._window = Window(self._named)
+
+    async def _surprise(self) -> tuple[int, str] | None:
+        """A response bot's own trades are none, but the other side's report of one may come before the bot's."""
+        for _ in range(_CATCH_UPS if self._scenario.awaits_only_responses else 0):
+            self._window.excuse_trades(self._program.other_trades())
+            if not self._window.surprise():
+                return None
+            await self._driver.advance_to(self._driver.now_ns)
+            self._gather()
+        return self._window.surprise()
 
     async def _expect_event(self, expectation: ExpectEvent) -> None:
         if self._options.reflected and "legs" in expectation.wanted:

@@ -9,7 +9,7 @@ from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import MILLISECOND, SECOND, dollars, dollars_or_none
 from gateway.harness.scenarios.driver import Driver, Failure
 from gateway.harness.scenarios.named_orders import NamedOrder, NamedOrders
-from gateway.harness.scenarios.script import Await, CancelOrder, Cross, Order, ReplaceOrder, Span, leg_text
+from gateway.harness.scenarios.script import Await, CancelOrder, Cross, Order, ReplaceOrder, Scenario, Span, leg_text
 from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.sender import Sender
 from gateway.harness.scenarios.set_up import moment_ns
@@ -19,6 +19,8 @@ from gateway.wording import side_name
 
 SILENCE_S: Final = 0.3
 """How long `await ... nothing` listens, unless it says."""
+_LINGER_S: Final = 0.05
+_MAX_LINGERS: Final = 10
 
 _TAGS: Final = {
     "capacity": 47,
@@ -33,8 +35,9 @@ _TAGS: Final = {
 
 
 class ProgramJudge:
-    def __init__(self, session: str, named: NamedOrders, sender: Sender, driver: Driver) -> None:
-        self._session, self._named, self._sender, self._driver = session, named, sender, driver
+    def __init__(self, scenario: Scenario, named: NamedOrders, sender: Sender, driver: Driver) -> None:
+        self._session, self._named, self._sender, self._driver = scenario.program, named, sender, driver
+        self._has_other_business = scenario.awaits_only_responses
         self._held: list[Seen] = []
         """The answers to requests that no `await` has yet claimed, and what followed from them."""
         self._ready: list[Seen] = []
@@ -79,9 +82,7 @@ class ProgramJudge:
         if request is not None and action is None:
             raise Failure(f"{self._session} should have sent nothing, but sent {self._describe(request)}")
         if request is None and action is not None:
-            raise Failure(
-                f"{self._session} sent nothing within {limit_s:g} s{await self._driver.complaint(self._session)}"
-            )
+            raise Failure(await self._silence(limit_s, responds_to))
         if request is not None:
             self._refuse_if_rejected(request)
             if isinstance(action, Order):
@@ -105,15 +106,45 @@ class ProgramJudge:
         late = f"the response took {taken_ms} ms; on a real clock the auction would have ended after {period_ms}"
         return late if taken_ms >= period_ms else ""
 
+    def other_trades(self) -> set[int]:
+        """The trades of its orders and quotes that no line has awaited."""
+        return {seen.trade_id for seen in self._held if seen.kind == "fill"}
+
+    async def linger(self) -> list[Seen]:
+        """Let a response bot hedge its last fill while the scenario's market still stands."""
+        happened: list[Seen] = []
+        for _ in range(_MAX_LINGERS if self._has_other_business else 0):
+            if not await self._driver.wait(_LINGER_S):
+                break
+            happened += self.set_aside(self._driver.take())
+        return happened
+
     def finish(self) -> None:
         """Requests that nobody awaited do no harm, unless the exchange had to reject them."""
         for seen in self._held:
             self._refuse_if_rejected(seen)
 
+    async def _silence(self, limit_s: float, responds_to: str) -> str:
+        others = [seen for seen in self._held if seen.sent]
+        text = f"{self._session} sent {'no response' if others else 'nothing'} within {limit_s:g} s"
+        text += await self._driver.complaint(self._session)
+        if responds_to:
+            notice = self._named[responds_to].notice
+            assert notice is not None
+            for seen in [each for each in others if each.symbol == notice.symbol and not each.sent["auction_id"]][:1]:
+                text += (
+                    f"\nit sent {self._describe(seen)}; to make that a response, tag 9370 should be {notice.auction_id}"
+                )
+        return text
+
     def _must_wait(self, seen: Seen) -> bool:
         if seen.auction_id:
-            starters = (each for each in self._held if each.kind == "accept" and not each.sent.get("auction_id"))
-            return any(each.symbol == seen.symbol for each in starters)
+            starters = (
+                each for each in self._held if each.kind == "accept" and each.sent and not each.sent["auction_id"]
+            )
+            if seen.kind == "notice":
+                return any((each.symbol, each.sent["quantity"]) == (seen.symbol, seen.quantity) for each in starters)
+            return any(each.auction_id == seen.auction_id for each in self._held)
         return bool(self._session) and seen.session == self._session and bool(seen.sent or not self._named.owner(seen))
 
     async def _next_request(self, limit_s: float, auction_id: int) -> Seen | None:
@@ -227,9 +258,8 @@ class ProgramJudge:
 
 
 def _is_other_business(request: Seen, auction_id: int) -> bool:
-    """A response bot may also hedge, answer other auctions, and change its answers."""
-    is_candidate = request.sent["multileg"] and request.sent["auction_id"] in (0, auction_id)
-    return request.kind != "reject" and not (request.kind == "accept" and is_candidate)
+    """A response bot may also hedge, trade, answer other auctions, and change its answers."""
+    return request.kind != "reject" and not (request.kind == "accept" and request.sent["auction_id"] == auction_id)
 
 
 def _word(field: str, value: object) -> str:

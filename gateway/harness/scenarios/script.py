@@ -66,6 +66,8 @@ class Order:
     instructions: dict[str, Any]
     """Fields of `NewOrder`, with a `Moment` for `expire_ns`."""
     responds_to: str = ""
+    pegged_to: Literal["sbb", "sbo"] | None = None
+    """Its price is that side of the SBBO as it is sent."""
 
 
 @dataclass(frozen=True)
@@ -206,6 +208,14 @@ class Await:
     within_ns: int | None
 
 
+@dataclass(frozen=True)
+class AwaitReport:
+    """The user's program must say what its orders have traded, and what it holds."""
+
+    session: str
+    within_ns: int | None
+
+
 # Expectations
 
 
@@ -248,6 +258,7 @@ Statement = (
     | Setting
     | Say
     | Await
+    | AwaitReport
     | ExpectEvent
     | ExpectState
 )
@@ -281,6 +292,17 @@ class Scenario:
     @property
     def name(self) -> str:
         return f"{self.path}::{self.title}" if self.title else str(self.path)
+
+    @property
+    def asks_for_reports(self) -> bool:
+        return any(isinstance(step.statement, AwaitReport) for step in self.steps)
+
+    @property
+    def awaits_only_responses(self) -> bool:
+        """Its program then answers to the market, and not to tickets, and may have other business there."""
+        awaited = [step.statement.action for step in self.steps if isinstance(step.statement, Await)]
+        is_response = [isinstance(action, Order) and bool(action.responds_to) for action in awaited if action]
+        return bool(is_response) and all(is_response)
 
     @property
     def needs_fix(self) -> bool:

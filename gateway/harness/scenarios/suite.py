@@ -20,6 +20,7 @@ from gateway.harness.scenarios.over_fix.api import Api
 from gateway.harness.scenarios.over_fix.driver import POLL_S, Address
 from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_over_fix, serve
 from gateway.harness.scenarios.playback import Options, Result, play
+from gateway.harness.scenarios.program_output import ProgramOutput
 from gateway.harness.scenarios.script import Scenario
 from gateway.harness.scenarios.set_up import configuration, start_ns
 from gateway.server.server import Server
@@ -27,6 +28,7 @@ from gateway.settings import Config
 from spreadpit.session import Version
 
 _EXIT_S: Final = 3
+_MAX_LINE: Final = 2**22
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,9 @@ class Plan:
 
 
 async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator[Result, None]:
-    async with contextlib.aclosing(_ProgramServer(plan)) as server:
+    scenarios = list(scenarios)
+    reads_output = any(scenario.asks_for_reports for scenario in scenarios)
+    async with contextlib.aclosing(_ProgramServer(plan, reads_output)) as server:
         for scenario in scenarios:
             if scenario.program:
                 yield await server.play(scenario)
@@ -62,8 +66,9 @@ async def run_suite(scenarios: Iterable[Scenario], plan: Plan) -> AsyncGenerator
 class _ProgramServer:
     """Keeps one server and one run of the user's program for as long as the scenarios' set-up stays the same."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, reads_output: bool) -> None:
+        self._plan, self._reads_output = plan, reads_output
+        self._output: ProgramOutput | None = None
         self._resources = contextlib.AsyncExitStack()
         self._set_up: tuple[object, ...] = ()
         self._address = plan.connect
@@ -82,10 +87,12 @@ class _ProgramServer:
             self._set_up = set_up
         assert self._address is not None
         await self._await_logon(self._address, scenario.program)
-        options = replace(plan.options, ask=self._ask)
+        options = replace(plan.options, ask=self._ask, consult=self._consult if self._output else None)
         result = await play_at(self._address, scenario, options, plan.version, self._server)
         if self._server:  # What a failure leaves on the books must not fail the next scenario too.
             self._server.sequencer.submit(MassCancel(scenario.program, ""))
+        if result.failure and scenario.asks_for_reports:  # A ticket that it does not know may have ended it.
+            self._set_up = ()
         return result
 
     async def _start(self, scenario: Scenario, config: Config) -> None:
@@ -98,23 +105,35 @@ class _ProgramServer:
             self._address = address_of(server)
         address = self._address
         assert address is not None
-        if scenario.program not in await Api(address.controls()).connected():
+        connected = await Api(address.controls()).connected()
+        if scenario.program not in connected:
             raise UserError(f"the exchange has no session {scenario.program}; name your program's with --party")
         if not plan.command:
             plan.options.say(f"waiting for {scenario.program} to log on at {address.host}:{address.fix_port}")
             return
         variables = {"HOST": address.host, "FIX_PORT": address.fix_port, "HTTP_PORT": address.http_port}
         variables["SESSION"] = scenario.program
+        variables["MD_SESSION"] = _spare_market_data(config, connected)
         for name, feed in self._server.feeds.by_name.items() if self._server else ():
             variables[f"PITCH_{name.upper()}"] = feed.describe()["destination"]
         environment = os.environ | {f"SPREADPIT_{name}": str(value) for name, value in variables.items()}
+        if self._reads_output:
+            environment["PYTHONUNBUFFERED"] = "1"
         try:
             words = shlex.split(plan.command, posix=os.name == "posix")
             self._process = await asyncio.create_subprocess_exec(
-                *words, stdin=asyncio.subprocess.PIPE, env=environment, start_new_session=True
+                *words,
+                stdin=asyncio.subprocess.PIPE,
+                stdout=asyncio.subprocess.PIPE if self._reads_output else None,
+                env=environment,
+                start_new_session=True,
+                limit=_MAX_LINE,
             )
         except (OSError, ValueError, TypeError) as error:
             raise UserError(f"cannot start {plan.command!r}: {getattr(error, 'strerror', error)}") from error
+        if self._process.stdout:
+            self._output = ProgramOutput(self._process.stdout)
+            self._resources.push_async_callback(self._output.aclose)
         self._resources.push_async_callback(_stop, self._process)
 
     async def _await_logon(self, address: Address, session: str) -> None:
@@ -130,12 +149,26 @@ class _ProgramServer:
                 )
             await asyncio.sleep(POLL_S)
 
+    async def _consult(self, ticket: dict[str, Any], seconds: float) -> dict[str, Any] | None:
+        assert self._output is not None
+        self._output.forget()
+        self._ask(ticket)
+        return await self._output.answer(seconds)
+
     def _ask(self, ticket: dict[str, Any]) -> None:
         line = json.dumps(ticket)
         if self._process and self._process.stdin:
             self._process.stdin.write(f"{line}\n".encode())
         else:
             self._plan.options.say(f"send: {line}")
+
+
+def _spare_market_data(config: Config, connected: dict[str, bool]) -> str:
+    """The last that is free, as the runner takes the first if it needs one. "" if there is none."""
+    free = [
+        each.comp_id for each in config.sessions if each.role == "market-data" and connected.get(each.comp_id) is False
+    ]
+    return free[-1] if free else ""
 
 
 def _with_feeds(config: Config, program: str, on_free_ports: bool) -> Config:

@@ -20,7 +20,7 @@ def certify(source: str, program: str, *options: str, mistake: str = "") -> Resu
     return CliRunner().invoke(main, ["run", source, "--program", command, *options], catch_exceptions=False)
 
 
-@pytest.mark.parametrize(("pack", "party", "count"), [("responder", "MM1", 8), ("router", "FIRM3", 10)])
+@pytest.mark.parametrize(("pack", "party", "count"), [("responder", "MM1", 9), ("router", "FIRM3", 13)])
 def test_a_right_program_passes(pack: str, party: str, count: int) -> None:
     result = certify(pack, pack, "--party", party)
     assert (result.exit_code, result.output.splitlines()[-1]) == (0, f"{count} passed"), result.output

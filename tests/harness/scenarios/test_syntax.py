@@ -152,7 +152,7 @@ def test_sources(tmp_path: Path) -> None:
 def test_a_party_changes_places_with_the_program() -> None:
     scenario = load("responder", party="mm1")[0]
     assert scenario.program == "MM1"
-    assert [step.text.split()[:2] for step in scenario.steps[1:4:2]] == [["MM2", "quote"], ["await", "MM1"]]
+    assert [step.text.split()[:2] for step in scenario.steps[2:5:2]] == [["MM2", "quote"], ["await", "MM1"]]
 
 
 @st.composite

@@ -44,6 +44,7 @@ class Reader:
                 # A package counts as busted whole, and as corrected by leg.
                 seen = self._about("bust" if message.get(20) == "1" else "correct", message)
                 seen.price = _price(message, 31) if seen.kind == "correct" else None
+                seen.trade_id = _number(message, 880)
                 self._seen.append(seen)
             case "9":
                 kind = "reject replace" if message.get(434) == "2" else "reject cancel"
@@ -160,7 +161,6 @@ def _request(message: Message) -> dict[str, Any]:
     return {
         "quantity": message.integer(38),
         "price": _price(message, 44),
-        "multileg": message.get(167) == "MLEG",
         "legs": _legs(message),
         "auction_id": _number(message, 9370),
         "cross_id": message.get(548),

@@ -38,10 +38,11 @@ class UserAction:
             instrument = self.names.instruments[responds_to]
         else:
             instrument = self.names.instrument(words)
-        price = self._price()
+        peg = self._peg(instrument)
+        price = None if peg else self._price()
         name, instructions = self._tail(f"the order of line {self.line}", instrument)
         limit = price if isinstance(price, int) else None
-        return Order(self.session, name, side, quantity, limit, instrument, instructions, responds_to)
+        return Order(self.session, name, side, quantity, limit, instrument, instructions, responds_to, peg)
 
     def respond(self) -> Order:
         self.words.require("to")
@@ -138,6 +139,14 @@ class UserAction:
         self.spans[field] = span
         return span[0]
 
+    def _peg(self, instrument: Instrument) -> Literal["sbb", "sbo"] | None:
+        if self.words.peek() != "@" or self.words.peek(1) not in ("sbb", "sbo"):
+            return None
+        if self.awaited or not instrument.legs:
+            raise BadLine("only a complex order that the scenario itself sends can be priced at the SBB or the SBO")
+        self.words.require("@")
+        return "sbb" if self.words.keyword("a side of the SBBO", "sbb", "sbo") == "sbb" else "sbo"
+
     def _price(self) -> int | Literal["market"]:
         if self.words.peek() != "market":
             self.words.require("@")
@@ -178,8 +187,10 @@ VERBS: Final[dict[str, Callable[[UserAction], Statement]]] = {
 }
 
 
-def awaited(words: Words, names: Names, line: int) -> script.Await:
+def awaited(words: Words, names: Names, line: int) -> script.Await | script.AwaitReport:
     reader = UserAction(words, names, line, awaited=True)
+    if words.accept("report"):
+        return script.AwaitReport(reader.session, words.duration_ns() if words.accept("within") else None)
     action = None if words.accept("nothing") else reader.read()
     if not isinstance(action, Order | script.Cross | script.CancelOrder | script.ReplaceOrder | None):
         raise BadLine("only an order, a response, a cross, a cancel or a replace can be awaited")

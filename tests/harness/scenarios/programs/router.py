@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import sys
+from collections import Counter
 from decimal import Decimal
 
 from spreadpit import Session, requests
@@ -31,11 +32,46 @@ def entry(ticket: dict, mistake: str):
     )
 
 
+class Blotter:
+    """Fills and positions, read from the tags."""
+
+    def __init__(self, mistake: str) -> None:
+        self.mistake, self.fills, self.signs = mistake, [], {}
+
+    def hear(self, message) -> None:
+        if message.type == "8" and message.get(150) in ("1", "2") and self.mistake != "ignores-fills":
+            if message[150] == "2" or self.mistake != "ignores-partial-fills":
+                self.fills.append(message)
+        elif message.type == "UCC" and self.mistake != "ignores-busts":
+            self.fills = [fill for fill in self.fills if fill[17] != message[19]]
+
+    def overhear(self, comp_id, direction, message) -> None:
+        if direction == "received" and message.get(43) == "Y" and self.mistake == "counts-resends":
+            self.hear(message)
+
+    def report(self, ticket: dict) -> dict:
+        orders, positions = {}, Counter()
+        for name in ticket["orders"]:
+            own = [fill for fill in self.fills if fill[11] == name and fill[442] != "2"]
+            filled = sum(fill.integer(32) for fill in own)
+            value = self.signs[name] * sum(fill.integer(32) * fill.decimal(31) for fill in own)
+            price = own[-1][31] if own and self.mistake == "keeps-the-last-price" else filled and str(value / filled)
+            orders[name] = {"filled": filled, "average_price": price}
+        for fill in self.fills:
+            if fill[442] != "3" and self.mistake != "keeps-no-positions":
+                positions[fill[48]] += fill.integer(32) * (1 if fill[54] == "1" else -1)
+        return {"orders": orders, "positions": positions}
+
+
 async def main(mistake: str = "") -> None:
-    orders = {}
-    async with Session(os.environ["SPREADPIT_SESSION"], version="4.2") as session:
+    orders, blotter = {}, Blotter(mistake)
+    hooks = {"on_message": blotter.hear, "on_traffic": blotter.overhear}
+    async with Session(os.environ["SPREADPIT_SESSION"], version="4.2", **hooks) as session:
         while line := await asyncio.to_thread(sys.stdin.readline):
             ticket = json.loads(line)
+            if ticket["action"] == "report" and mistake != "knows-no-reports":
+                print("asked for a report", json.dumps(blotter.report(ticket)), sep="\n")
+                continue
             name = ticket["name"]
             if ticket["action"] == "cancel":
                 message = requests.cancel(orders[name], orders[name][11], f"{name}-c")
@@ -45,6 +81,7 @@ async def main(mistake: str = "") -> None:
                 )
             else:
                 message = entry(ticket, mistake)
+                blotter.signs[name] = -1 if "legs" in ticket and ticket["side"] == "sell" else 1
             orders[name] = message
             session.send(message)
 

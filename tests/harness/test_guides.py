@@ -43,7 +43,7 @@ async def python(*arguments, **environ):
 def test_every_listing_is_one_that_runs_here(folder):
     listings = sum(len(re.findall("```(python|scenario)", path.read_text())) for path in CHECKOUT.glob("docs/guides/*"))
     names = {"bot.py", "buy_spread.py", "customer.scenario", "router.py", "trade.py"}
-    names |= {"test_bot.py", "test_faults.py", "test_spreads.py", "first_fill.py"}
+    names |= {"test_bot.py", "test_faults.py", "test_spreads.py", "first_fill.py", "pitch_bot.py"}
     assert ({path.name for path in folder.iterdir()}, listings) == (names, len(names))
 
 

@@ -15,7 +15,7 @@ from spreadpit.session import Version
 Side = Literal["buy", "sell"]
 Capacity = Literal["C", "U", "F", "B", "M", "N", "J", "L"]
 Tradable = Series | Spread | Stock | str
-"""A string is an OSI symbol, a strategy id or a variance symbol."""
+"""A string is an OSI symbol, a strategy id or a variance symbol; or a symbol from a binary feed."""
 CrossKind = Literal["caim", "csam", "qcc"]
 
 _SIDES = {"buy": "1", "sell": "2"}
@@ -81,13 +81,17 @@ class Quote:
 
 def is_strategy(instrument: Tradable) -> bool:
     return isinstance(instrument, Spread) or (
-        isinstance(instrument, str) and instrument[:1] == "S" and instrument[1:].isdigit()
+        isinstance(instrument, str) and bool(re.fullmatch(r"S[0-9]+|T0[0-9A-Za-z]{4}", instrument))
     )
 
 
 def named(instrument: Tradable) -> Tradable:
     """A string as the Series or the Stock that it names, if it is no strategy id or variance symbol."""
-    if not isinstance(instrument, str) or is_strategy(instrument) or re.fullmatch(r".+VAR[0-9]{6}", instrument):
+    if (
+        not isinstance(instrument, str)
+        or is_strategy(instrument)
+        or re.fullmatch(r".+VAR[0-9]{6}|0[0-9A-Za-z]{5}", instrument)
+    ):
         return instrument
     with suppress(ValueError):
         return Series.parse(instrument)

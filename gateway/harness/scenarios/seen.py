@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from fractions import Fraction
 from typing import Any
 
 from exchange.model import events
 from exchange.model.events import LegFill
 from exchange.model.instruments import Strategy
-from exchange.model.prices import MILLISECOND, dollars
+from exchange.model.prices import MILLISECOND, divide_symmetric, dollars
 from exchange.model.reasons import SUPERSEDED, Reason
 from exchange.model.settings import VenueSettings
 from gateway.wording import side_name
@@ -150,7 +149,7 @@ def _public(event: events.Event) -> Iterator[Seen]:
             yield seen
         case events.AuctionEnded():
             seen = Seen("end", auction_id=event.auction_id, quantity=event.quantity, text=event.text, rule=event.rule)
-            seen.price = round(Fraction(event.notional, event.quantity)) if event.quantity else None
+            seen.price = divide_symmetric(event.notional, event.quantity) if event.quantity else None
             yield seen
 
 

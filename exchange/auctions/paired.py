@@ -130,7 +130,8 @@ class Conclusion:
             step = rule(Interest(price, customers, [claim for claim in claims if not _has_priority(claim.order)]))
             refused = reach.refuse(price, [(o, size) for o, size, _ in step.awards if o not in self.contras])
             if not refused:
-                reach.leave(price, orders)
+                # Where the initiator can match, a share that was refused without it may be a little under half.
+                reach.leave(price, orders, 1 if self.auction.match_from is None else 3)
                 return step
             orders = [order for order in orders if order not in refused]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from exchange.complex.market import Market
 from exchange.venue.allocation import Claim
 from exchange.venue.books import StrategyBook
 from exchange.venue.levels import Level
@@ -64,6 +65,16 @@ class Offers:
     def _level_at(self, price: int) -> Level | None:
         level = self._next_level
         return level if level is not None and -level.bid == price else None
+
+
+def held_back(book: StrategyBook, order: Order) -> Moves:
+    """5.33(h)(1): the contras that are shown beyond this order's limit only to keep the COB from crossing.
+
+    Each comes with the bid that it would otherwise have. They would take an order that rested, but an IOC cannot wait.
+    """
+    beyond = [contra for contra in book.sides[-order.side].short.values() if contra.bid + order.limit < 0]
+    market = Market(book, -order.side) if beyond else None
+    return {contra: min(contra.limit, market.ceiling(contra)) for contra in beyond} if market else {}
 
 
 def capped_claims(orders: Sequence[Order], cap: int, cob_too: bool) -> list[Claim]:

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 from exchange.complex import legging, reasonability
 from exchange.complex.gate import Gate, Legs
 from exchange.complex.market import Market
-from exchange.complex.offers import Moves, Offers, capped_claims
+from exchange.complex.offers import Moves, Offers, capped_claims, held_back
 from exchange.complex.reach import Reach
 from exchange.model import rules
 from exchange.model.events import Venue
@@ -108,7 +108,8 @@ class _Planner:
             floor = max(floor, round_up(reasonability.reasonable(market.book, order.side).low, market.book.increment()))
         self.state, self.book, self.order, self.floor, self.moves = state, market.book, order, floor, moves
         self.plan = Plan(order, market, auction)
-        self.offers = Offers(market.book, order.side, responses, moves)
+        shown_short = held_back(market.book, order) if order.terms.time_in_force == "ioc" else None
+        self.offers = Offers(market.book, order.side, responses, moves or shown_short)
         self.depth = legging.Depth()
         all_or_none = order.terms.all_or_none
         self.algorithm: Algorithm = "price-time" if all_or_none else market.book.algorithm()

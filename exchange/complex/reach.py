@@ -50,15 +50,18 @@ class Reach:
         self._refused.update(refused)
         return list(refused)
 
-    def leave(self, price: int, done: Iterable[Order]) -> None:
-        """Move on from a price, without the orders that are `done`. If there are any, the others' shares may change."""
+    def leave(self, price: int, done: Iterable[Order], divisor: int = 1) -> None:
+        """Move on from a price, without the orders that are `done`. If there are any, the others' shares may change.
+
+        A refused order goes on to the first price that takes its share, over `divisor`.
+        """
         sizes, self._refused = self._refused, {}
         for order in done:
             del self.own_prices[order], self._next[order]
             sizes = {}
         self._low, self._lowest_step = price + 1, round_up(price + 1, self._increment)
         for order in self._next:
-            self._next[order] = self._first_price(order, sizes.get(order, 1))
+            self._next[order] = self._first_price(order, max(1, sizes.get(order, 1) // divisor))
 
     def start_again(self, price: int, done: Iterable[Order]) -> None:
         """Go back to a price on the increment, without the orders that are `done`."""

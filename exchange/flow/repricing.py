@@ -5,7 +5,8 @@ from exchange.complex import cob, legging, planning, reasonability
 from exchange.complex.market import Market
 from exchange.complex.offers import Moves
 from exchange.model import rules
-from exchange.model.prices import SIDES
+from exchange.model.prices import BUY, SIDES
+from exchange.stock.prices import Range
 from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
 from exchange.venue.order import Order
@@ -13,9 +14,15 @@ from exchange.venue.state import State
 
 
 def evaluate(state: State, book: StrategyBook) -> None:
+    while not _one_round(state, book):
+        pass
+
+
+def _one_round(state: State, book: StrategyBook) -> bool:
     """Orders that must give ground go first, so that those that trade or gain meet only legal prices.
 
     Of the rest, the side with the older first order goes first, and meets the other side at its new prices.
+    Returns False, to start again, if legging or the risk monitor changes what those prices are.
     """
     moves: dict[Order, int] = {}
     queues = []
@@ -37,13 +44,19 @@ def evaluate(state: State, book: StrategyBook) -> None:
             overlay = book.underlying.settings.customer_overlay
             movers.sort(key=lambda mover: (-mover[0], not (overlay and mover[1].customer)))
             queues.append([order for _, order in movers])
+    legal = _legal(book) if queues else None
     for queue in sorted(queues, key=lambda queue: queue[0].entered):
         contested = any(order.side != queue[0].side for order in moves)
         for order in queue:
-            post_only = order.terms.handling == "post-only"
-            _move(state, book, order, moves if contested and not post_only else None)
-            if order in moves and not post_only:
-                moves[order] = order.bid
+            ending.pull_tripped(state)
+            if book.sides[-order.side].short and legal != _legal(book):
+                return False
+            _move(state, book, order, moves if contested and order.terms.handling != "post-only" else None)
+    return True
+
+
+def _legal(book: StrategyBook) -> Range:
+    return Market(book, BUY).legal(book.increment())
 
 
 def _near_the_offer(market: Market) -> list[Order]:

@@ -95,6 +95,16 @@ def resting_offers(mirror: Mirror, symbol: str, taker_side: int, up_to: float = 
     return [Offer(-o.bid, o, o.leaves, True) for o in mirror.book(symbol, -taker_side) if -o.bid <= up_to]
 
 
+def offers_to(mirror: Mirror, taker: Order, up_to: float) -> list[Offer]:
+    """On its book. An IOC cannot wait to be taken by an order that is shown short of its price, and so reaches it."""
+    offers = resting_offers(mirror, taker.symbol, taker.side, up_to)
+    if taker.terms.time_in_force == "ioc" and mirror.is_complex(taker.symbol):
+        beyond = [order for order in mirror.book(taker.symbol, -taker.side) if -order.bid > taker.reach]
+        dues = [Offer(-due_price(mirror, order), order, order.leaves, True) for order in beyond]
+        offers += [offer for offer in dues if offer.price <= up_to]
+    return offers
+
+
 def chance_of(mirror: Mirror, order: Order, offers: Iterable[Offer] | None = None) -> Offer | Market | None:
     """Something that this order could surely trade with now: one of the offers, by default its book's, or the legs."""
     ladder, is_complex = ladder_of(mirror, order), mirror.is_complex(order.symbol)
@@ -102,7 +112,7 @@ def chance_of(mirror: Mirror, order: Order, offers: Iterable[Offer] | None = Non
     def may_pay(price: float) -> bool:
         return not is_complex or order.terms.price is not None or not protections.unreasonable(ladder.market, price)
 
-    for offer in resting_offers(mirror, order.symbol, order.side, ladder.high) if offers is None else offers:
+    for offer in offers_to(mirror, order, ladder.high) if offers is None else offers:
         price = ladder.first(offer, min(offer.size, order.leaves))
         if price < inf and not mirror.kept_apart(order, offer.order) and may_pay(price):
             return offer

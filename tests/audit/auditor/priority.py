@@ -6,7 +6,7 @@ from math import inf
 
 from tests.audit.auditor import admission, protections, sharing
 from tests.audit.auditor.drill_through import drill_through_price
-from tests.audit.auditor.ladder import Ladder, due_price, ladder_of, resting_offers
+from tests.audit.auditor.ladder import Ladder, due_price, ladder_of, offers_to, resting_offers
 from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.records import Offer, Order, Trade
@@ -72,11 +72,12 @@ class Priority:
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
         self._levels: list[Level] = []
+        self._legged: set[Order] = set()
 
     def check_trade(self, trade: Trade) -> None:
         """Before the trade has changed the books."""
         mirror, taker = self.mirror, trade.taker
-        offers = resting_offers(mirror, taker.symbol, taker.side, trade.bid)
+        offers = offers_to(mirror, taker, trade.bid)
         if trade.venue == "coa":
             offers += mirror.auctions[taker.auction_id].live_responses()
         elif trade.legged and taker.symbol in mirror.opening_now:
@@ -86,6 +87,7 @@ class Priority:
             offers = [Offer(-due, order, order.leaves, True) for order, due in dues.items() if -due <= trade.bid]
         offers.sort(key=lambda offer: (_is_moving(offer), offer.order.stamp))
         if trade.legged:
+            self._legged.add(taker)
             self._check_legging(trade, offers)
         else:
             self._check_match(trade, offers)
@@ -93,6 +95,7 @@ class Priority:
     def check_levels(self) -> None:
         """Once a command's trades are all known."""
         levels, self._levels = self._levels, []
+        self._legged.clear()
         for level in levels:
             level.check()
 
@@ -153,6 +156,7 @@ class Priority:
             return price
         level = [offer for offer in offers if offer.price == own.price]
         stands = all(takes(o, earlier_too=False) and ladder.most(o.order, due) >= o.size for o in level)
+        stands = stands and taker not in self._legged  # It has become a taker already.
         stands = stands and not (taker.terms.price is None and protections.unreasonable(trade.market, due))
         require(not stands, "price-priority", f"the older order's price of {due} stands", taker, *level, trade.market)
         return trade.bid

@@ -4,9 +4,9 @@ from typing import Final, NamedTuple
 
 from exchange.model.commands import Course
 from exchange.model.instruments import Series, series_symbol
-from exchange.model.prices import BUY, SELL, SIDES, UNLIMITED
+from exchange.model.prices import BUY, SELL, SIDES, STANDARD_MULTIPLIER, UNLIMITED
 from exchange.simple.house import best_of_others
-from exchange.venue.books import Book, SeriesBook, StrategyBook, VarianceBook
+from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.state import State
 
 
@@ -82,9 +82,7 @@ class AwayView:
     def quiet_prices(self, symbol: str) -> Quiet | None:
         """For a series or an underlying, until the next command or timer. None if any new quote may matter."""
         if underlying := self._state.underlyings.get(symbol):
-            strategies = underlying.stock_strategies.values()
-            matters = any(book.waiting or (book.status == "open" and _has_interest(book)) for book in strategies)
-            return None if matters or underlying.hedges else _ANY_PRICE
+            return None if underlying.hedges else _quiet_stock_prices(underlying)
         book = self._state.books.get(symbol)
         if not isinstance(book, SeriesBook) or book.status != "open":
             return _ANY_PRICE
@@ -99,6 +97,17 @@ def _has_interest(book: Book) -> bool:
     if isinstance(book, SeriesBook):
         return best_of_others(book, BUY) is not None or best_of_others(book, SELL) is not None
     return any(book.sides[side].best is not None for side in SIDES)
+
+
+def _quiet_stock_prices(stock: Underlying) -> Quiet | None:
+    """As far as each stock-option strategy's alarms leave the stock room to move."""
+    room = UNLIMITED
+    for book in stock.stock_strategies.values():
+        if book.stock is not None and (book.waiting or (book.status == "open" and _has_interest(book))):
+            if book.restless or book.auctions or stock.lower_band or stock.upper_band or stock.short_sales_restricted:
+                return None
+            room = min(room, book.stock_share * STANDARD_MULTIPLIER // book.stock.ratio)
+    return Quiet(stock.bid + room, max(stock.offer - room, 0))
 
 
 def _house_is_ahead(book: SeriesBook) -> bool:

@@ -54,14 +54,15 @@ def arm(book: StrategyBook) -> None:
     disarm(book)
     bids = _best_bids(book)
     restless = book.waiting or bool(book.sides[BUY].short or book.sides[SELL].short)
-    alarms = []
+    alarms, book.stock_share = [], UNLIMITED
     for side, bid in zip(SIDES, bids, strict=True):
         if restless or bid == -UNLIMITED:
             continue
         market = Market(book, side)
         slack = _slack(market, bid)
         restless = slack <= 0
-        share = (slack - 1) // len(market.legs)
+        share = (slack - 1) // len(book.strategy.legs)
+        book.stock_share = min(book.stock_share, share)
         alarms += [(leg.book, -leg.side, share // leg.step * CENT - leg.offer) for leg in market.legs]
     if restless:
         book.restless = True

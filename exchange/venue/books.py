@@ -187,6 +187,8 @@ class StrategyBook(Book):
         # What complex.watch keeps:
         self.alarms: list[tuple[SeriesBook, int, int]] = []
         self.alarmed_for: tuple[int, int] | None = None
+        self.stock_share = 0
+        """The part of its slack that is left to a stock leg, in the net price."""
         self.restless = False
 
     def increment(self) -> int:

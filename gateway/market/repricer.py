@@ -94,8 +94,9 @@ class Repricer:
             if symbol not in pinned:
                 limits = skipping.limits_for(model.surface.quote(series, moment), view.quiet_prices(symbol))
                 watches.append(skipping.watch_option(model.surface.priced(series, moment.snapshot), limits))
-        if self.symbol not in pinned and view.quiet_prices(self.symbol) is None:
-            watches.append(skipping.watch_underlying(model, skipping.limits_for(model.underlying_quote(moment), None)))
+        if self.symbol not in pinned:
+            limits = skipping.limits_for(model.underlying_quote(moment), view.quiet_prices(self.symbol))
+            watches.append(skipping.watch_underlying(model, limits))
         return watches
 
     def _advance(self, time_ns: int) -> list[Series]:

@@ -80,7 +80,10 @@ async def test_a_jump_fills_what_every_step_would_have_filled(bench, seed):
 async def test_a_long_jump_does_not_price_what_cannot_matter(bench):
     market = bench(motion="random")
     await market.send(firm("far", 1, 0.05, "DEMO270319C00250000", time_in_force="gtc"))
+    buy_write = (Leg("DEMO270319C00210000", SELL, 1), Leg("DEMO", BUY, 100))
+    await market.send(firm("stock", 1, 100, buy_write, time_in_force="gtc", coa=False))
     await market.to("2027-01-18T10:00")
+    assert len(market.engine.view.orders()) == 2
     assert market.fills() == []
     assert len(market.records) < 100  # Of twelve million steps.
 

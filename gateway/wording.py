@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from datetime import date
+from contextvars import ContextVar
+from datetime import date, timedelta
 from itertools import pairwise
 from typing import Final, Literal, NamedTuple
 
@@ -11,10 +12,12 @@ from exchange.model.events import AuctionKind, Quoted
 from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import BUY, MILLISECOND, divide_symmetric, dollars
 from exchange.model.terms import Capacity, NewOrder
+from exchange.venue.calendar import eastern_date
 
 _SHARES_PER_CONTRACT = 100
 _RIGHTS = {"C": "call", "P": "put"}
 _OSI_SYMBOL: Final = re.compile(r"\b[A-Z][A-Z0-9]{0,5}[0-9]{6}[CP][0-9]{8}\b")
+_DISTANT: Final = ContextVar("distant", default=date.max)
 NO_MARKET: Final = Quoted("", None, None, False, False)
 AUCTION_NAMES: Final[dict[AuctionKind, str]] = {"coa": "COA", "aon-coa": "AON COA", "caim": "C-AIM", "csam": "C-SAM"}
 CAPACITY_NAMES: Final[dict[Capacity, str]] = {
@@ -37,6 +40,19 @@ class _Option(NamedTuple):
     right: str
     root: str
     ratio: int
+
+
+def speak_as_of(time_ns: int) -> None:
+    """From here on, in this task, an expiry about a year or more after this time is named with its day and year.
+
+    No two series that are listed together then share a name.
+    """
+    _DISTANT.set(eastern_date(time_ns) + timedelta(days=360))
+
+
+def distant_expiry() -> date:
+    """The first whose name has its year."""
+    return _DISTANT.get()
 
 
 def series_name(symbol: str) -> str:
@@ -132,7 +148,9 @@ def _describe(option: _Option) -> str:
 
 
 def _month(expiry: date) -> str:
-    """The month alone for a third Friday; any other expiry has its day too."""
+    """The month alone for a third Friday; any other expiry has its day too, and a distant one its year."""
+    if expiry >= _DISTANT.get():
+        return f"{expiry:%b}{expiry.day}'{expiry:%y}"
     is_monthly = expiry.weekday() == 4 and 15 <= expiry.day <= 21
     return f"{expiry:%b}" if is_monthly else f"{expiry:%b}{expiry.day}"
 

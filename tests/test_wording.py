@@ -1,6 +1,9 @@
+from contextvars import copy_context
+
 import pytest
 
-from gateway.wording import series_name, strategy_name
+from gateway.times import parse_time
+from gateway.wording import series_name, speak_as_of, strategy_name
 
 EXPIRIES = {"Jan": "270115", "Feb": "270219", "Jan22": "270122"}
 
@@ -52,3 +55,12 @@ def test_legs_of_different_roots_are_listed():
 def test_series_names():
     assert series_name("SPXW270108P05000000") == "SPXW Jan8 5000 put"
     assert series_name("SPXVAR261221") == "SPXVAR261221"
+
+
+def test_series_that_are_listed_together_have_different_names():
+    def names():
+        speak_as_of(parse_time("2027-01-04T10:00"))
+        return [series_name(f"XYZ{day}C00100000") for day in ("270115", "271217", "280121", "290119")]
+
+    months = ["Jan", "Dec", "Jan21'28", "Jan19'29"]
+    assert copy_context().run(names) == [f"XYZ {month} 100 call" for month in months]

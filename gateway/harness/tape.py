@@ -12,7 +12,7 @@ from rich.text import Text
 
 from exchange.model.prices import DOLLAR, SECOND, dollars
 from exchange.venue.calendar import eastern_ns
-from gateway.wording import series_name, strategy_name
+from gateway.wording import series_name, speak_as_of, strategy_name
 from spreadpit import Auction, Message, Report, Session
 from spreadpit.reports import AuctionEnd
 from spreadpit.requests import is_strategy, sign_of
@@ -84,6 +84,8 @@ class Tape:
             del unread[:count]
 
     def show(self, messages: Sequence[Message]) -> None:
+        if stamp := next((message.time(60) for message in messages if message.get(60)), None):
+            speak_as_of(int(stamp.timestamp()) * SECOND)
         trades = _read_trades(messages)
         ends = {place: _take_trades(trades, place, end) for place, end in enumerate(messages) if end.type == "UAE"}
         entries: list[list[Text]] = []

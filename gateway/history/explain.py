@@ -2,9 +2,10 @@
 
 from exchange.model.events import Cancelled, Event, Nullified, Rejected, TradeAmended
 from exchange.model.prices import dollars_or_none
+from exchange.venue.order import HOUSE_IDS
 from gateway import wording
 from gateway.history import shares
-from gateway.history.archive import Archive
+from gateway.history.archive import Archive, NotFound
 from gateway.history.auctions import record_of
 from gateway.history.explanation import Explanation, OrderStory
 from gateway.history.narrator import Narrator
@@ -13,7 +14,12 @@ from gateway.history.order_history import OrderHistory, gather
 
 async def explain_order(archive: Archive, order_id: int) -> Explanation:
     """Raises `NotFound`."""
+    if HOUSE_IDS < order_id < 2 * HOUSE_IDS:
+        raise NotFound(
+            f"order {order_id} could only be a quote of HOUSE, and those have no history; explain the other side"
+        )
     history = await gather(archive, order_id)
+    wording.speak_as_of(history.events[0].time_ns)
     narrator, order = Narrator(history), _order_story(history)
     if history.gone_before:
         text = f"Its history up to {history.gone_before} is gone under the journal's retention, but for its own reports"

@@ -8,7 +8,7 @@ from typing import Any
 
 from exchange.model import events as on
 from exchange.model.instruments import Strategy
-from exchange.model.prices import dollars
+from exchange.model.prices import HOUR, dollars
 from exchange.venue.order import HOUSE_IDS
 from gateway import wording
 from gateway.history import shares
@@ -67,10 +67,14 @@ class _Reader:
         self._running: dict[int, _Auction] = {}
         self._notices_ns: dict[int, int] = {}
         """Of every auction, as a response may come at any time after its end."""
+        self._named_until_ns = 0
         self._trade_id = 0
         self._trade_auction_id: int | None = None
 
     def read(self, entry: Entry) -> Iterator[Row]:
+        if entry.time_ns >= self._named_until_ns:
+            wording.speak_as_of(entry.time_ns)
+            self._named_until_ns = entry.time_ns + HOUR
         for event in entry.events:
             match event:
                 case on.OrderEvent():

@@ -9,6 +9,7 @@ from aiohttp import web
 
 from exchange.model.commands import Command
 from exchange.model.events import Event, Refused
+from gateway import wording
 from gateway.errors import UserError
 from gateway.settings.convert import suggest
 from gateway.web.context import Context
@@ -35,6 +36,7 @@ class Route(NamedTuple):
         arguments = {name: self._read_parameter(name, text) for name, text in request.query.items()}
         if self.body is not None:
             arguments["body"] = await read_body(request, self.body)
+        wording.speak_as_of(context.sequencer.now_ns())
         result = self.handler(context, *request.match_info.values(), **arguments)
         return json_response(await result if isawaitable(result) else result)
 

@@ -212,3 +212,13 @@ def test_a_chain_from_before_the_clocks_years_is_refused(bench):
 def test_a_class_that_a_chain_brings_has_the_venues_protections(bench):
     (demo,) = bench(config="cboe").engine.settings.classes
     assert demo.protections == load_config("cboe").venue.classes[0].protections != load_config().protections
+
+
+async def test_no_two_listed_series_share_a_name(serve, tmp_path):
+    rows = SAMPLE_FILE.read_text()
+    (file := tmp_path / "long.csv").write_text(rows.replace("DEMO270319", "DEMO280121"))
+    venue = await serve(chains=str(file))
+    names = [each["name"] for each in await venue.controls.get("/api/series", root="DEMO")]
+    assert len(set(names)) == 136
+    [report] = await (await venue.log_on("FIRM1")).ask("D", simple("a", BUY, 1, "1.00", symbol="DEMO280121C00250000"))
+    assert "DEMO Jan21'28 250 call" in (await venue.controls.explain(report[37]))["title"]

@@ -22,7 +22,7 @@ from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_
 from gateway.harness.scenarios.playback import Options, Result, play
 from gateway.harness.scenarios.program_output import ProgramOutput
 from gateway.harness.scenarios.script import Scenario
-from gateway.harness.scenarios.set_up import configuration, start_ns
+from gateway.harness.scenarios.set_up import configuration, opening_ns
 from gateway.server.server import Server
 from gateway.settings import Config
 from spreadpit.session import Version
@@ -100,7 +100,7 @@ class _ProgramServer:
         if plan.pitch:
             config = _with_feeds(config, scenario.program, on_free_ports=plan.http_port == 0)
         if not plan.connect:
-            server = serve(config, start_ns(scenario), plan.fix_port, plan.http_port)
+            server = serve(config, opening_ns(scenario, config), plan.fix_port, plan.http_port)
             self._server = await self._resources.enter_async_context(server)
             self._address = address_of(server)
         address = self._address

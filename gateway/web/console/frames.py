@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 
 from exchange.model.instruments import Strategy
 from exchange.model.prices import SECOND
+from gateway import wording
 from gateway.history.archive import Pacer
 from gateway.web.activity import KEPT
 from gateway.web.console import market, tape
@@ -42,6 +43,7 @@ class Frames:
     async def take(self, watch: Watch) -> dict[str, object]:
         """The market's parts are left out if no command has come since they were last taken."""
         context = self._context
+        wording.speak_as_of(context.sequencer.now_ns())
         parts: dict[str, object] = {"clock": self._clock(), "sessions": context.session_views()}
         parts["messages"] = await self._messages(watch.session)
         context.refresh([*self._view.underlyings(), watch.strategy, *self._shown])

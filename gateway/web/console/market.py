@@ -1,5 +1,6 @@
 """Strategies and their books for the console. Each is shown the way round in which a buyer pays a debit."""
 
+from datetime import date
 from functools import lru_cache
 from typing import Any, Final
 
@@ -15,8 +16,12 @@ Part = dict[str, Any]
 _DEPTH: Final = 8
 
 
-@lru_cache(maxsize=16_384)
 def name_of(strategy: Strategy) -> str:
+    return _name_of(strategy, wording.distant_expiry())
+
+
+@lru_cache(maxsize=16_384)
+def _name_of(strategy: Strategy, distant: date) -> str:
     return wording.legs_name(strategy.legs)
 
 

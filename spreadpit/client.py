@@ -153,7 +153,7 @@ class Client:
 
         Cancels and replaces of one order take effect in the order made, even if the caller stops waiting.
         """
-        await self._tracker.change(order, lambda new_id: requests.cancel(order._request, order.client_id, new_id))
+        await self._tracker.change(order, lambda new_id: requests.cancel(order._request, order.client_id, new_id), ())
 
     async def replace(self, order: Order, *, quantity: int | None = None, price: Price | None = None) -> None:
         """Change the total quantity or the price of an order or a response, and keep the other. Raises Rejected."""
@@ -164,7 +164,7 @@ class Client:
             kept = _signed(order._sign, order.price)
             return requests.replace(order._request, order.client_id, new_id, size, kept if limit is None else limit)
 
-        await self._tracker.change(order, write)
+        await self._tracker.change(order, write, (38,) * (quantity is None) + (40, 44) * (price is None))
 
     async def cancel_all(self) -> None:
         """Cancel every order and quote of this session."""

@@ -64,6 +64,8 @@ class Order:
     _sign: int = field(default=1, repr=False)
     """-1 if the order went out as a purchase of the reversed legs."""
     _legs_due: int = field(default=0, repr=False)
+    _changes_due: int = field(default=0, repr=False)
+    """Cancels and replaces that are sent and not answered."""
     _end: SpreadpitError | None = field(default=None, repr=False)
     _changed: Signal = field(default_factory=Signal, repr=False)
 

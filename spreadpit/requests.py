@@ -1,7 +1,7 @@
 """Builders of the messages that a client sends. They write what they are given; the exchange judges it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -120,6 +120,12 @@ def cancel(original: Message, previous_id: str, client_id: str) -> Message:
     """Cancel the order that `original` entered."""
     kept = [(tag, original.get(tag) or None) for tag in (115, 55, 54, 38)]
     return Message("F", [(11, client_id), (41, previous_id), *kept, _now()])
+
+
+def by_order_id(change: Message, order_id: str, without: Collection[int] = ()) -> Message:
+    """A cancel or a replace that names its order by OrderID, which no replace changes."""
+    fields = [(37, order_id) if tag == 41 else (tag, value) for tag, value in change.fields if tag not in without]
+    return Message(change.type, fields)
 
 
 def mass_cancel(client_id: str, root: str | None = None, instruction: str = "AM") -> Message:

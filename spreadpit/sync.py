@@ -137,7 +137,8 @@ class Client(_Blocking):
         super().__init__(client.Client(comp_id, **options), timeout_s)
 
     def __enter__(self) -> Self:
-        self.connect()
+        if not self.session.running:
+            self.connect()
         return self
 
     def __exit__(self, *_: object) -> None:

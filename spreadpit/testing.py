@@ -108,7 +108,7 @@ class Exchange(Controls):
 
     async def client(self, comp_id: str, **options: Unpack[ClientOptions]) -> Client:
         """A client that is logged on."""
-        defaults = ClientOptions(host=self.host, port=self.fix_port, on_traffic=self.traffic.record, market_data=None)
+        defaults = ClientOptions(host=self.host, port=self.fix_port, on_traffic=self.traffic.record)
         client = await Client(comp_id, **(defaults | options)).connect()
         self._clients.append(client)
         return client

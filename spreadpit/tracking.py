@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from spreadpit.errors import Rejected, SpreadpitError
@@ -11,6 +11,7 @@ from spreadpit.loops import Signal
 from spreadpit.message import Message
 from spreadpit.orders import Order
 from spreadpit.reports import Report, refusal_text
+from spreadpit.requests import by_order_id
 from spreadpit.session import Session
 
 MAX_FINISHED = 10_000
@@ -24,6 +25,7 @@ class _Change(NamedTuple):
 
     request_id: str
     write: Callable[[str], Message]
+    unchanged: Collection[int]
     answer: asyncio.Future[Message]
 
 
@@ -40,7 +42,7 @@ class Tracker:
         self._changing: dict[str, Order] = {}
         """By the id of the change that is on its way."""
         self._queued: dict[Order, deque[_Change]] = {}
-        """For each of those orders, the changes that wait behind it."""
+        """The changes that wait for their order's OrderID."""
 
     # Sending
 
@@ -63,31 +65,31 @@ class Tracker:
         self._answers[request_id] = asyncio.get_running_loop().create_future()
         return await self._answers[request_id]
 
-    async def change(self, order: Order, write: Callable[[str], Message]) -> None:
-        """A replace renames its order, so the next change waits for its answer, even if the caller has stopped."""
+    async def change(self, order: Order, write: Callable[[str], Message], unchanged: Collection[int]) -> None:
+        """Send a cancel or a replace in its turn, even if the caller stops waiting. It just repeats `unchanged`."""
         self._session.check_usable()
-        change = _Change(next(self._ids), write, asyncio.get_running_loop().create_future())
-        if order in self._queued:
-            self._queued[order].append(change)
-        else:
-            self._send_change(order, change)
+        change = _Change(next(self._ids), write, unchanged, asyncio.get_running_loop().create_future())
+        self._queued.setdefault(order, deque()).append(change)
+        self._send_changes(order)
         await change.answer
 
-    def _send_change(self, order: Order, change: _Change) -> None:
-        self._send(change.write(change.request_id), [change.request_id])
-        self._answers[change.request_id], self._changing[change.request_id] = change.answer, order
-        self._queued.setdefault(order, deque())
-
-    def _send_next_change(self, order: Order) -> None:
-        waiting = self._queued[order]
-        while waiting:
-            change = waiting.popleft()
+    def _send_changes(self, order: Order) -> None:
+        """Behind another change the ClOrdID, size and price are in doubt, so one goes by OrderID, or waits for that."""
+        waiting = self._queued.get(order)
+        while waiting and (order.order_id or not order._changes_due):
+            request_id, write, unchanged, answer = waiting.popleft()
+            message = write(request_id)
             try:
-                self._send_change(order, change)
-                return
+                self._send(
+                    by_order_id(message, order.order_id, unchanged) if order._changes_due else message, [request_id]
+                )
             except SpreadpitError as error:
-                _fail(change.answer, error)
-        del self._queued[order]
+                _fail(answer, error)
+            else:
+                self._answers[request_id], self._changing[request_id] = answer, order
+                order._changes_due += 1
+        if not waiting:
+            self._queued.pop(order, None)
 
     def _send(self, message: Message, ids: Sequence[str]) -> None:
         """Send, remembering the MsgSeqNum until it is answered: a Reject names a message by nothing else."""
@@ -119,6 +121,7 @@ class Tracker:
             order._apply(report)
             if report.kind == "accepted":
                 self._acknowledged[order.order_id] = order
+                self._send_changes(order)
             if order.client_id != previous_id:
                 self._orders[order.client_id] = self._orders.pop(previous_id)
             if order.done and not was_done:
@@ -137,6 +140,8 @@ class Tracker:
 
     def start_afresh(self) -> None:
         """The sequence numbers start again, so nothing that was sent will be answered."""
+        for order in self._changing.values():
+            order._changes_due = 1 if order.order_id else 0  # Its ClOrdID stays in doubt.
         for table in (self._unanswered, self._sent_as, self._changing, self._queued):
             table.clear()
 
@@ -163,7 +168,8 @@ class Tracker:
         elif answer and not answer.done():
             answer.set_result(message)
         if order := self._changing.pop(request_id, None):
-            self._send_next_change(order)
+            order._changes_due -= 1
+            self._send_changes(order)
 
     def _retire(self, order: Order) -> None:
         leads_its_message = order.client_id in self._sent_as  # A cross's contras fall with its Agency Order.

@@ -91,7 +91,8 @@ async def test_what_cannot_be_subscribed_to_says_why(market):
         await (await market.client("MD2")).subscribe(A + B)
 
 
-async def test_the_chain_is_what_is_listed(market):
+async def test_the_chain_is_what_is_listed_quoted_or_not(market):
+    await market.nbbo(A, None, None)
     firm = await market.client("FIRM1", market_data="MD1")
     chain = await firm.chain("XYZ")
     listed = await market.get("/api/series", underlying="XYZ")

@@ -44,6 +44,7 @@ def test_every_listing_is_one_that_runs_here(folder):
     listings = sum(len(re.findall("```(python|scenario)", path.read_text())) for path in CHECKOUT.glob("docs/guides/*"))
     names = {"bot.py", "buy_spread.py", "customer.scenario", "router.py", "trade.py"}
     names |= {"test_bot.py", "test_faults.py", "test_spreads.py", "first_fill.py", "pitch_bot.py"}
+    names |= {"hedging_bot.py", "plain.py", "test_plain.py", "test_shared.py"}
     assert ({path.name for path in folder.iterdir()}, listings) == (names, len(names))
 
 
@@ -51,6 +52,17 @@ def test_the_response_bot_is_short_and_passes_its_pack(folder):
     assert len((folder / "bot.py").read_text().splitlines()) <= 20
     result = certify("responder", "bot.py")
     assert (result.exit_code, result.output.splitlines()[-1]) == (0, "9 passed"), result.output
+
+
+def test_the_hedging_bot_passes_its_pack_and_hedges(folder):
+    result = spreadpit("run", "responder", "--verbose", "--program", shlex.join([sys.executable, "hedging_bot.py"]))
+    assert (result.exit_code, result.output.splitlines()[-1]) == (0, "9 passed"), result.output
+    scenario = (CHECKOUT / "config/packs/responder.scenario").read_text().partition("\nscenario answers a C-AIM")[0]
+    # The deltas are 0.50 and 0.25, so 20 of the vertical sold are 500 shares short.
+    (folder / "hedged.scenario").write_text(
+        scenario + "await MM2 buy 500 ABC @ market as hedge\nexpect fill hedge @ 100.01"
+    )
+    assert certify("hedged.scenario", "hedging_bot.py").exit_code == 0
 
 
 def test_a_bot_that_forgets_negative_prices_is_told_so(folder):
@@ -90,7 +102,7 @@ def test_the_tests_pass_and_a_failure_shows_the_traffic(folder):
     options = ["-q", "--tb=short", "-Werror", "-pno:hypothesispytest", "-oasyncio_default_fixture_loop_scope=function"]
     command = [sys.executable, "-m", "pytest", *options]
     output = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert "1 failed, 4 passed in" in output, output
+    assert "1 failed, 7 passed in" in output, output
     traffic = output.partition("Spreadpit FIX traffic")[2]
     assert re.search(r"FIRM1 -> NewOrderSingle\(D\) .* OrderQty\(38\)=7 ", traffic)
     assert re.search(r"FIRM1 <- ExecutionReport\(8\) .* Text\(58\)=Y: ", traffic)
@@ -110,12 +122,19 @@ async def seller(attach, background):
     background(answer())
     for strike, bid, ask in [(100, "4.20", "4.40"), (105, "1.90", "2.10")]:
         await exchange.nbbo(call("XYZ", "2027-03-19", strike), bid, ask)
+    await exchange.nbbo("XYZ", "99.98", "100.02")
     return exchange
 
 
 async def test_the_client_example_trades(folder, seller):
     output = await python("trade.py", **seller.environ("FIRM1"))
     assert output.startswith("filled 10 2.30\n10 2.30 5.33(d)(5)(A)(ii) [('buy', '4.30'), ('sell', '2.00')]")
+    assert output.splitlines()[2:] == [
+        "XYZ Mar 19 2027 100 call 10 4300.00",
+        "XYZ Mar 19 2027 105 call -10 -2000.00",
+        "XYZ -150 -14997.00",
+    ]
+    assert await python("plain.py", **seller.environ("FIRM2")) == "100.02\n100.02\n"
 
 
 async def test_the_quickfix_example_trades(folder, seller):

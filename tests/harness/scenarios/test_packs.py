@@ -44,6 +44,37 @@ def test_a_wrong_program_is_told_why(source: str, mistake: str, complaint: str) 
     assert complaint in result.output
 
 
+@pytest.mark.parametrize("habit", ["hedges", "hedges-in-options", "quotes", "needs-an-edge", "also-orders"])
+def test_a_responder_may_have_other_business(habit):
+    result = certify("responder", "responder", mistake=habit)
+    assert (result.exit_code, result.output.splitlines()[-1]) == (0, "9 passed"), result.output
+
+
+@pytest.mark.parametrize(
+    ("source", "mistake", "complaint"),
+    [
+        ("responder::answers a COA to buy", "forgets-the-auction", "to make that a response, tag 9370 should be 1"),
+        ("responder::answers two auctions at once", "misprices-hedges", "whole cents"),
+        ("router::knows its partial fills", "ignores-fills", "partial has filled 3, but it says 0"),
+        ("router::knows its partial fills", "ignores-partial-fills", "partial has filled 3, but it says 0"),
+        ("router::knows its partial fills", "keeps-the-last-price", "an average price of 2.9500, but it says -2.95"),
+        ("router::knows its partial fills", "keeps-no-positions", "(Q) is -3, but it says 0"),
+        ("router::takes back a busted fill", "ignores-busts", "busted has filled 6 after a bust, but it says 10"),
+        ("router::counts a resent fill once", "counts-resends", "resent has filled 3, but it says 6"),
+    ],
+)
+def test_a_program_that_loses_track_is_told_what_is_true(source, mistake, complaint):
+    result = certify(source, source.partition(":")[0], "--wait", "0.5", mistake=mistake)
+    assert result.exit_code == 1
+    assert complaint in result.output
+
+
+def test_a_router_that_knows_no_report_ticket_is_told_what_is_asked_and_passes_the_rest():
+    result = certify("router", "router", mistake="knows-no-reports")
+    assert (result.exit_code, result.output.splitlines()[-1]) == (1, "10 passed, 3 failed"), result.output
+    assert result.output.count("answer it with one line of JSON on standard output") == 3
+
+
 def test_silence_fails() -> None:
     result = certify("responder::answers a C-SAM", "responder", "--wait", "0.2", mistake="ignores-csam")
     assert result.exit_code == 1

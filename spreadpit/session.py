@@ -19,6 +19,8 @@ Direction = Literal["sent", "received"]
 
 MAX_UNCONFIRMED = 100_000
 """Messages kept for resending, which the exchange is not yet known to have."""
+FIRST_PAUSE_S = 0.02
+"""Before logging on again. Each later pause is twice as long, up to a second."""
 _LOGON_TIMEOUT_S = 10
 _LOGOUT_TIMEOUT_S = 2
 _HEADER_TAGS = frozenset({50, 57, 97, 115, 116, 128, 129})
@@ -263,7 +265,7 @@ class Session(Sequencing):
             self._send_admin("0", (112, test_id or None))
 
     async def _reconnect(self, cause: str) -> asyncio.StreamReader:
-        deadline_s, pause_s = time.monotonic() + self._options.get("reconnect_s", 30), 0.02
+        deadline_s, pause_s = time.monotonic() + self._options.get("reconnect_s", 30), FIRST_PAUSE_S
         last_try = ""
         while time.monotonic() < deadline_s:
             await asyncio.sleep(pause_s)

@@ -47,8 +47,6 @@ def take_up(state: State, order: Order) -> None:
     chosen = broker.designated(state, order.terms)
     if chosen.behaviour != "session" and chosen.delay_ms > chosen.timeout_ms:
         ledger.cancel(state, order, Reason("A", f"{chosen.name} did not answer in time", rules.BROKER))
-    elif chosen.behaviour == "refuse":
-        ledger.cancel(state, order, Reason("A", f"{chosen.name} refused the stock", rules.BROKER))
     else:
         work(state, order)
 
@@ -64,8 +62,10 @@ def work(state: State, order: Order) -> None:
     if not order.leaves or _is_delayed(order):
         return
     stock, terms = state.underlyings[order.symbol], order.terms
-    reason = _obstacle(stock, order)
-    if reason is None:
+    chosen, reason = broker.designated(state, terms), _obstacle(stock, order)
+    if chosen.behaviour == "refuse":
+        ledger.cancel(state, order, Reason("A", f"{chosen.name} refused the stock", rules.BROKER))
+    elif reason is None:
         broker.trade_hedge(state, order, _quote_for(stock, order))
     elif terms.price is None or terms.time_in_force in ("ioc", "fok") or (stock.halted and terms.cancel_on_halt):
         ledger.cancel(state, order, reason)

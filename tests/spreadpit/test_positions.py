@@ -58,6 +58,16 @@ async def test_positions_follow_legs_corrections_and_busts(market, version):
     assert (firm.positions, firm.positions[B]) == ({A: held(-2, -620)}, held(0, 0))
 
 
+async def test_a_hedge_is_on_no_feed_and_can_be_busted(attach):
+    feed = {"destination": "127.0.0.1:0", "gap_destination": "127.0.0.1:0", "grp_port": 0, "spin_port": 0}
+    exchange = await attach({"pitch": {"simple": feed}})
+    firm = await exchange.client("FIRM1")
+    before = (await exchange.get("/api/feeds"))["simple"]["sequence"]
+    order = await firm.buy(XYZ, 100).outcome()
+    await exchange.post(f"/api/trades/{order.fills[0].exec_id}/bust")
+    assert (firm.positions, (await exchange.get("/api/feeds"))["simple"]["sequence"]) == ({}, before)
+
+
 async def test_a_mini_costs_a_tenth(market):
     firm, other, mini = await market.client("FIRM1"), await market.client("FIRM2"), call("XYZ7", "2027-01-15", 100)
     await market.nbbo(mini, "3.00", "3.20")

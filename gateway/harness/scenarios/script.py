@@ -178,6 +178,8 @@ class Fault:
     session: str
     delay_ns: int = 0
     text: str = ""
+    releases: bool = False
+    """Held reports are let go while the connection is down, so that only a resend brings them."""
 
 
 @dataclass(frozen=True)

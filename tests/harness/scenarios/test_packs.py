@@ -61,6 +61,7 @@ def test_a_responder_may_have_other_business(habit):
         ("router::knows its partial fills", "keeps-no-positions", "(Q) is -3, but it says 0"),
         ("router::takes back a busted fill", "ignores-busts", "busted has filled 6 after a bust, but it says 10"),
         ("router::counts a resent fill once", "counts-resends", "resent has filled 3, but it says 6"),
+        ("router::counts a resent fill once", "ignores-resends", "resent has filled 8, but it says 3"),
     ],
 )
 def test_a_program_that_loses_track_is_told_what_is_true(source, mistake, complaint):

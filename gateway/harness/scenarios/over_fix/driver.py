@@ -146,6 +146,8 @@ class FixDriver(Api, Participant):
             body["delay_ms"] = fault.delay_ns // MILLISECOND
         kind = "drop" if fault.kind == "disconnect" else fault.kind
         await self.controls.post(f"/api/sessions/{fault.session}/{kind}", **body)
+        if fault.releases:
+            await self.controls.post(f"/api/sessions/{fault.session}/release")
         if login and kind in ("drop", "logout"):
             await asyncio.wait_for(login.ended.wait(), ANSWER_TIMEOUT_S)
             await self._until_connected(fault.session, False)

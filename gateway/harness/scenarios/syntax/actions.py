@@ -215,6 +215,9 @@ def _regsho(words: Words, names: Names) -> Statement:
 def _fault(words: Words, names: Names) -> Statement:
     kind: Any = words.keyword("a fault", *_FAULTS)
     session = words.symbol("a session")
+    if kind == "drop" and words.accept("and"):
+        words.require("release")
+        return script.Fault(kind, session, releases=True)
     delay_ns = words.duration_ns() if kind == "delay" else 0
     return script.Fault(kind, session, delay_ns, words.maybe_quoted() if kind == "reject-next" else "")
 

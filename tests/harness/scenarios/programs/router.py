@@ -8,6 +8,7 @@ from collections import Counter
 from decimal import Decimal
 
 from spreadpit import Session, requests
+from spreadpit import session as sessions
 from spreadpit.instruments import Leg, Series, Spread, Stock
 
 TERMS = ("capacity", "time_in_force", "coa")
@@ -39,6 +40,8 @@ class Blotter:
         self.mistake, self.fills, self.signs = mistake, [], {}
 
     def hear(self, message) -> None:
+        if message.get(43) == "Y" and self.mistake == "ignores-resends":
+            return
         if message.type == "8" and message.get(150) in ("1", "2") and self.mistake != "ignores-fills":
             if message[150] == "2" or self.mistake != "ignores-partial-fills":
                 self.fills.append(message)
@@ -65,6 +68,8 @@ class Blotter:
 
 async def main(mistake: str = "") -> None:
     orders, blotter = {}, Blotter(mistake)
+    if mistake == "ignores-resends":
+        sessions.FIRST_PAUSE_S = 0.5  # On a busy machine too, it is still away when the fill is sent.
     hooks = {"on_message": blotter.hear, "on_traffic": blotter.overhear}
     async with Session(os.environ["SPREADPIT_SESSION"], version="4.2", **hooks) as session:
         while line := await asyncio.to_thread(sys.stdin.readline):

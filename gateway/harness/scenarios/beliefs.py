@@ -16,6 +16,8 @@ Consult = Callable[[Ticket, float], Awaitable[dict[str, Any] | None]]
 """Hands the program a ticket, and waits so many seconds for its answer."""
 
 _PAUSE_S: Final = 0.05
+_SHARE_FOR_CATCHING_UP: Final = 0.2
+"""Of the time allowed for an answer: how long a wrong one may take to come right."""
 _PRICE_TOLERANCE: Final = Decimal("0.0005")
 _EXAMPLE: Final = '{"orders": {"NAME": {"filled": 7, "average_price": "2.05"}}, "positions": {"SYMBOL": -7}}'
 
@@ -40,7 +42,7 @@ class Beliefs:
     async def judge(self, consult: Consult, patience_s: float) -> None:
         """A ticket may overtake a report or its duplicate, so it is asked until the answer is right twice running."""
         ticket = {"action": "report", "orders": [each.name for each in self._orders], "symbols": [*self._positions]}
-        deadline_s, was_right = time.monotonic() + patience_s, False
+        deadline_s, was_right = time.monotonic() + patience_s * _SHARE_FOR_CATCHING_UP, False
         while True:
             answer = await consult(ticket, patience_s)
             if answer is None:

@@ -54,7 +54,7 @@ def test_a_responder_may_have_other_business(habit):
     ("source", "mistake", "complaint"),
     [
         ("responder::answers a COA to buy", "forgets-the-auction", "to make that a response, tag 9370 should be 1"),
-        ("responder::answers two auctions at once", "misprices-hedges", "whole cents"),
+        ("responder", "misprices-hedges", "whole cents"),
         ("router::knows its partial fills", "ignores-fills", "partial has filled 3, but it says 0"),
         ("router::knows its partial fills", "ignores-partial-fills", "partial has filled 3, but it says 0"),
         ("router::knows its partial fills", "keeps-the-last-price", "an average price of 2.9500, but it says -2.95"),
@@ -65,7 +65,7 @@ def test_a_responder_may_have_other_business(habit):
     ],
 )
 def test_a_program_that_loses_track_is_told_what_is_true(source, mistake, complaint):
-    result = certify(source, source.partition(":")[0], "--wait", "0.5", mistake=mistake)
+    result = certify(source, source.partition(":")[0], "--wait", "3", mistake=mistake)
     assert result.exit_code == 1
     assert complaint in result.output
 

@@ -20,7 +20,7 @@ LAYOUT = {
     "include_package_data": False,
 }
 WIRE = Path("gateway/fix/protocol")
-UNCOMPILED = ("__init__.py", "application.py", "native.py", "plain.py", "wire.py")
+UNCOMPILED = ("__init__.py", "application.py", "layouts.py", "native.py", "plain.py", "wire.py")
 LIBRARIES = {
     "exchange.core": ["exchange/**/*.py"],
     "gateway.order_path": [

@@ -12,7 +12,7 @@ from gateway.fix.protocol.limits import Limits
 from gateway.fix.protocol.message import Entry, Message
 from gateway.fix.protocol.session import Session
 from gateway.fix.protocol.timestamps import format_timestamp, parse_timestamp
-from gateway.fix.protocol.wire import FIX42, FIX44, SOH, clean, encode_fields, frame
+from gateway.fix.protocol.wire import FIX42, FIX44, SOH, Layout, clean, encode_fields, frame
 
 __all__ = [
     "FIX42",
@@ -23,6 +23,7 @@ __all__ = [
     "Connection",
     "Dictionary",
     "Entry",
+    "Layout",
     "Limits",
     "LogonRefused",
     "Message",

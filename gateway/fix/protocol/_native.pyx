@@ -1,14 +1,39 @@
 # cython: language_level=3, auto_pickle=False, binding=False, cdivision=True, wraparound=False
 """The wire in Cython: the twin of `plain.py`, and a reader for valid messages. Both must give the same answers.
 
-A stranger's bytes are read by index or by slice, and Cython checks each. Pointers serve only to sum a frame whose
-bounds have been checked, to copy a whole string, and inside `Buffer`.
+A stranger's bytes are seen only as a `Span`, whose `at` and `part` check their bounds, and output goes only through
+`Buffer.extend`. Cython's own bounds checks are on.
 """
 
-include "native_text.pxi"
-include "native_reader.pxi"
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyBytes_GET_SIZE
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.object cimport PyObject_GetAttr
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_DecodeLatin1, PyUnicode_GET_LENGTH, PyUnicode_KIND
+from libc.limits cimport LLONG_MIN
+from libc.string cimport memchr, memcmp, memcpy
+
+from gateway.fix.protocol import plain
+from gateway.fix.protocol.layouts import read_layout
+from gateway.fix.protocol.message import NO_GROUPS, REMARKS, Entry, Message
 
 cdef extern from *:
     const unsigned long BUILT_FROM_CRC  # Defined by setup.py.
+    dict dict_with_room "__Pyx_PyDict_NewPresized"(Py_ssize_t count)
 
 SOURCE_CRC = BUILT_FROM_CRC
+
+cdef enum:
+    END = -1
+    SOH = 1
+    TRAILER_BYTES = 7
+    PRICE_UNIT = 10_000
+
+cdef const char* DIGITS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+include "native_reading.pxi"
+include "native_writing.pxi"
+include "native_parser.pxi"

@@ -1,12 +1,17 @@
 """What a logged-on connection does with each message: header and sequence checks, gaps, and administration."""
 
+from typing import Final
+
 from gateway.fix.protocol.acceptor import Acceptor
 from gateway.fix.protocol.application import LogonRefused
 from gateway.fix.protocol.gaps import GapQueue
 from gateway.fix.protocol.logon import check_terms, too_low
 from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
 from gateway.fix.protocol.session import Channel, Session
-from gateway.fix.protocol.wire import encode_fields
+from gateway.fix.protocol.wire import encode_fields, read_whole_number, values_of
+
+_ADDRESS_TAGS: Final = (8, 49, 56, 50, 57, 43)
+"""With PossDupFlag, which a usual message lacks."""
 
 
 class Inbound:
@@ -21,10 +26,9 @@ class Inbound:
         self._session = session
         self._clock = acceptor.clock
         self._limits = acceptor.limits
-        self._parser = acceptor.parser(session.version, session.strict)
+        self._parse = acceptor.parser(session.version, session.strict).parse
         self._logon_sub_ids: tuple[str | None, str | None] = (None, None)
-        self._peer_sub_id: str | None = None  # 50 and 57 of the latest message
-        self._our_sub_id: str | None = None
+        self._usual_addresses: tuple[str | None, ...] = ()
 
     def answer_logon(self, logon: Message) -> None:
         session = self._session
@@ -43,21 +47,19 @@ class Inbound:
 
     def arrive(self, raw: bytes) -> Message | None:
         session = self._session
-        message = self._parser.parse(raw)
+        message = self._parse(raw)
         self.note_arrival(raw)
         fields, clock = message.fields, self._clock
-        if fields.get(50) != self._peer_sub_id or fields.get(57) != self._our_sub_id:
+        addresses = values_of(fields, _ADDRESS_TAGS)
+        if addresses != self._usual_addresses:
             self._echo_sub_ids(message)
         if (
             message.fault is None
             and session.logged_on
-            and int(fields[34]) == session.next_in
-            and fields[8] == session.version
-            and fields[49] == session.comp_id
-            and fields[56] == self._acceptor.comp_id
+            and read_whole_number(fields[34]) == session.next_in
+            and addresses == self._usual_addresses
             and clock.earliest <= fields[52] <= clock.latest
             and message.msg_type not in ADMIN_TYPES
-            and 43 not in fields
             and not self.gaps.held
         ):  # the usual case, for which the steps below come to just this
             session.next_in += 1
@@ -79,9 +81,10 @@ class Inbound:
 
     def _echo_sub_ids(self, message: Message) -> None:
         """Replies carry the sub-IDs of the latest message, or failing that those of the Logon."""
-        self._peer_sub_id, self._our_sub_id = message.get(50), message.get(57)
-        peer, ours = self._logon_sub_ids
-        self._session.sub_ids = encode_fields([(50, self._our_sub_id or ours), (57, self._peer_sub_id or peer)])
+        session, (logon_peer, logon_ours) = self._session, self._logon_sub_ids
+        peer, ours = message.get(50), message.get(57)
+        session.sub_ids = encode_fields([(50, ours or logon_ours), (57, peer or logon_peer)])
+        self._usual_addresses = (session.version, session.comp_id, self._acceptor.comp_id, peer, ours, None)
 
     def _while_logging_out(self, message: Message) -> None:
         """Nothing new is taken in after our Logout; the client resends it after its next Logon."""
@@ -214,7 +217,7 @@ class Inbound:
         raw = self.gaps.pop(session.next_in)
         session.touch()
         if raw:
-            return self._in_turn(self._parser.parse(raw))
+            return self._in_turn(self._parse(raw))
         self._use_number(session.next_in)
         return None
 

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Final
 
+from msgspec import Struct
+
 ADMIN_TYPES: Final = frozenset("012345A")
+REMARKS: Final = frozenset({58, 60, 354, 355})
+"""Text and TransactTime. The standard allows them in many groups, and they instruct nothing."""
 NO_GROUPS: Final[Mapping[int, Sequence["Entry"]]] = {}
 
 
@@ -48,14 +52,11 @@ class Garbled(Exception):
     """Bytes that are not a FIX message. FIX has them ignored, so that the sequence gap brings a resend."""
 
 
-class Entry:
+class Entry(Struct, gc=False, eq=False):
     """The fields at one level of a message: its top level, or one entry of a repeating group."""
 
-    __slots__ = ("fields", "groups")
-
-    def __init__(self, fields: dict[int, str], groups: Mapping[int, Sequence["Entry"]]) -> None:
-        self.fields = fields
-        self.groups = groups
+    fields: dict[int, str]
+    groups: Mapping[int, Sequence["Entry"]]
 
     def get(self, tag: int, default: str | None = None) -> str | None:
         return self.fields.get(tag, default)
@@ -68,16 +69,9 @@ class Entry:
 class Message(Entry):
     """A whole message. One with a `fault` has no groups, and holds the first value of each tag unchecked."""
 
-    __slots__ = ("fault", "msg_type", "raw")
-
-    def __init__(
-        self, raw: bytes, fields: dict[int, str], groups: Mapping[int, Sequence[Entry]], fault: Fault | None = None
-    ) -> None:
-        self.fields = fields
-        self.groups = groups
-        self.raw = raw
-        self.msg_type = fields[35]
-        self.fault = fault
+    raw: bytes
+    msg_type: str
+    fault: Fault | None = None
 
     @property
     def seq(self) -> int:

@@ -42,8 +42,8 @@ class Parser:
         except Invalid as invalid:
             _check_start(tags)
             first_values = dict(zip(reversed(tags), reversed(values), strict=True))
-            return Message(raw, first_values, NO_GROUPS, invalid.fault)
-        return Message(raw, top.fields, top.groups)
+            return Message(first_values, NO_GROUPS, raw, values[2], invalid.fault)
+        return Message(top.fields, top.groups, raw, values[2])
 
 
 def _check_start(tags: list[int]) -> None:

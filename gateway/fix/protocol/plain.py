@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from typing import Final
+from string import ascii_uppercase, digits
+from typing import Any, Final
 from zlib import adler32
+
+from gateway.fix.protocol.layouts import Conversion, read_layout
 
 HEAD: Final = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
 TRAILER_BYTES: Final = 7
@@ -16,6 +19,13 @@ def frame(version: str, text: str) -> bytes:
     """Put BeginString, BodyLength and CheckSum around `text`, which starts at tag 35 and ends in SOH."""
     data = f"8={version}\x019={len(text)}\x01{text}".encode("latin-1", "replace")
     return data + _trailer(data)
+
+
+def frame_numbered(
+    version: str, msg_type: str, seq: int, comp_ids: str, sending_time: str, sub_ids: str, rest: str
+) -> bytes:
+    """A session's message. `comp_ids`, `sub_ids` and `rest` are encoded fields."""
+    return frame(version, f"35={msg_type}\x0134={seq}\x01{comp_ids}52={sending_time}\x01{sub_ids}{rest}")
 
 
 def frame_at(buffer: bytes, start: int, body_limit: int) -> bytes | None:
@@ -65,6 +75,46 @@ def write_price(price: int) -> str:
     whole, fraction = divmod(abs(price), 10_000)
     decimals = f"{fraction:04d}".rstrip("0").ljust(2, "0")
     return f"{'-' if price < 0 else ''}{whole}.{decimals}"
+
+
+def values_of(fields: dict[int, str], tags: tuple[int, ...]) -> tuple[str | None, ...]:
+    return tuple(map(fields.get, tags))
+
+
+def first_too_long(fields: dict[int, str], tags: tuple[int, ...], limit: int) -> int:
+    """The first of these tags whose value is longer than the limit, or 0."""
+    return next((tag for tag in tags if len(fields.get(tag, "")) > limit), 0)
+
+
+class Layout:
+    """Writes a run of fields from up to five arguments. `layouts.py` describes its text."""
+
+    def __init__(self, text: str, /, **conversions: Conversion) -> None:
+        self._slots, self._end = read_layout(text, conversions)
+
+    def write(self, *arguments: object) -> str:
+        """An argument that is left out is None."""
+        text = ""
+        for fixed, before, argument, attributes, key, convert, form, after in self._slots:
+            value: Any = arguments[argument] if argument < len(arguments) else None
+            for name in attributes:
+                value = getattr(value, name)
+            if key is not None:
+                value = value.get(key)
+            if convert is not None and value is not None:
+                value = convert(value)
+            text += fixed if value is None or value == "" else f"{fixed}{before}{_in_form(value, form)}{after}"
+        return (text + self._end).encode("latin-1", "replace").decode("latin-1")
+
+
+def _in_form(value: Any, form: str) -> object:
+    if form.startswith("base36"):
+        return _base_36(value).rjust(int(form.partition("_")[2]), "0")
+    return write_price(value) if form == "price" else clean(f"{value}") if form == "clean" else value
+
+
+def _base_36(number: int) -> str:
+    return _base_36(number // 36) + (digits + ascii_uppercase)[number % 36] if number > 0 else ""
 
 
 def _trailer(data: bytes) -> bytes:

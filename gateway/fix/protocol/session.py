@@ -9,7 +9,7 @@ from gateway.fix.protocol.limits import Limits
 from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
 from gateway.fix.protocol.outbox import Outbox
 from gateway.fix.protocol.timestamps import Clock
-from gateway.fix.protocol.wire import FIX42, FIX44, encode_fields, frame
+from gateway.fix.protocol.wire import FIX42, FIX44, encode_fields, frame, frame_numbered
 
 # A reply goes back the way its message came: each OnBehalfOf field returns as DeliverTo, and the reverse.
 _REVERSE_ROUTE: Final = ((115, 128), (116, 129), (144, 145), (128, 115), (129, 116), (145, 144))
@@ -88,10 +88,7 @@ class Session:
             return
         seq = self.next_out
         self.next_out = seq + 1
-        raw = frame(
-            self.version,
-            f"35={msg_type}\x0134={seq}\x01{self._comp_ids}52={self._clock.sending_time}\x01{self.sub_ids}{body}",
-        )
+        raw = frame_numbered(self.version, msg_type, seq, self._comp_ids, self._clock.sending_time, self.sub_ids, body)
         if resend:
             self.store.append(seq, raw)
         if connection is not None:

@@ -3,11 +3,8 @@
 from typing import Final
 
 from gateway.fix.protocol.dictionary import Dictionary, MessageType, Section
-from gateway.fix.protocol.message import NO_GROUPS, Entry, Invalid, RejectReason
+from gateway.fix.protocol.message import NO_GROUPS, REMARKS, Entry, Invalid, RejectReason
 from gateway.fix.protocol.values import ValueRules
-
-REMARKS: Final = frozenset({58, 60, 354, 355})
-"""Text and TransactTime. The standard allows them in many groups, and they instruct nothing."""
 
 _HEADER: Final = 0
 _BODY: Final = 1

@@ -13,12 +13,16 @@ else:
     from gateway.fix.protocol import plain as _wire  # type: ignore[no-redef]
 
 frame: Final = _wire.frame
+frame_numbered: Final = _wire.frame_numbered
 frame_at: Final = _wire.frame_at
 clean: Final = _wire.clean
 encode_fields: Final = _wire.encode_fields
 read_whole_number: Final = _wire.read_whole_number
 read_price: Final = _wire.read_price
 write_price: Final = _wire.write_price
+values_of: Final = _wire.values_of
+first_too_long: Final = _wire.first_too_long
+Layout: Final = _wire.Layout
 
 SOH: Final = "\x01"
 FIX42: Final = "FIX.4.2"

@@ -1,5 +1,7 @@
 """Parsing, validation and encoding of single messages."""
 
+from types import SimpleNamespace
+
 import pytest
 import simplefix
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 from gateway.fix.protocol import (
     FIX44,
     Dictionary,
+    Layout,
     encode_fields,
     format_timestamp,
     frame,
@@ -186,6 +189,21 @@ def test_the_messages_own_remark_may_follow_a_group(strict):
 
 def test_text_cannot_become_a_field():
     assert encode_fields([(58, "a\x0144=1 \u20ac"), (1, None), (2, ""), (38, 0)]) == "58=a 44=1 ?\x0138=0\x01"
+
+
+def test_a_layout_leaves_out_the_fields_that_have_no_value():
+    text = (
+        "{1}11={terms.id:clean}|44={terms.price:price}|99={terms.stop:price}|1={2[1]}|77={2[77]:up}|17=X{n:base36_3}|"
+    )
+    order = SimpleNamespace(terms=SimpleNamespace(id="a\x01b", price=-500, stop=None), n=71)
+    written = Layout(text, up=str.upper).write(order, "128=A\x01", {77: "o"})
+    assert written == "128=A|11=a b|44=-0.05|77=O|17=X01Z|".replace("|", "\x01")
+
+
+@pytest.mark.parametrize("text", ["44={price:dollars}|", "44={Price}|", "44={price|"])
+def test_a_layout_that_cannot_be_read_is_refused(text):
+    with pytest.raises(ValueError, match=r"neither a form|cannot be read"):
+        Layout(text)
 
 
 def test_timestamps():

@@ -8,6 +8,7 @@ import random
 import re
 from functools import cache
 from importlib import import_module, machinery, util
+from types import SimpleNamespace
 
 from gateway.fix.protocol import FIX44, Limits, load_dictionary, plain
 from gateway.fix.protocol.message import Garbled
@@ -50,6 +51,12 @@ def readers(number: int, strict: bool):
     """The plain parser, and a native reader that gives None for what it would hand over."""
     dictionary = all_dictionaries()[number]
     return Parser(dictionary, strict, LIMITS), native().Reader(dictionary, strict, LIMITS, lambda raw: None)
+
+
+@cache
+def layouts():
+    text = "44={terms.price:price}|38={terms.price}|17={size:base36_7}00|58={1:clean}|1={2[1]}|2={2[3]:twice}|{3}{4}"
+    return [each.Layout(text, twice=lambda value: value * 2) for each in (native(), plain)]
 
 
 def contents(entry) -> tuple:
@@ -96,6 +103,13 @@ def check(data: bytes) -> None:
     check_same("encode_fields", [*enumerate(words), (58, wide), (1, None), (whole, whole), (38, 0)])
     check_same("write_price", whole)
     check_same("write_price", whole * 100)
+    check_same("frame_numbered", FIX44, "8", whole, text, wide, "", text)
+    fields = dict(enumerate(words))
+    check_same("values_of", fields, (0, 2, 99))
+    check_same("first_too_long", fields, (99, 1, 3), len(data) % 7)
+    arguments = SimpleNamespace(terms=SimpleNamespace(price=whole), size=abs(whole) % 2**64), wide, fields, text
+    ours, theirs = layouts()
+    assert ours.write(*arguments) == theirs.write(*arguments)
     for word in words:
         check_same("read_price", word)
         check_same("read_whole_number", word)

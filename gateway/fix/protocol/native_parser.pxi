@@ -1,8 +1,6 @@
 # Splits and checks a message in one pass, as `validation.py` and `values.py` do. It only ever accepts: whatever is
 # faulty or rare, such as a data field, is `Unusual` and goes to the plain parser.
 
-from gateway.fix.protocol.message import NO_GROUPS, Entry, Message
-
 
 class Unusual(Exception):
     pass
@@ -13,6 +11,9 @@ cdef enum Format:
 
 cdef enum:
     HEADER, BODY, TRAILER
+
+cdef enum:
+    LONGEST_KEPT = 32
 
 cdef enum:  # What a level knows of a field.
     MEMBER = 1
@@ -30,39 +31,37 @@ cdef dict FORMATS = {
     **dict.fromkeys(("DATA", "UTCTIMEONLY"), RARE),
 }
 cdef frozenset LISTS = frozenset({"MULTIPLEVALUESTRING", "MULTIPLESTRINGVALUE", "MULTIPLECHARVALUE"})
-cdef frozenset REMARKS = frozenset({58, 60, 354, 355})
 
 
 # Values
 
-cdef inline bint pair_within(str text, Py_ssize_t at, int least, int most) except -1:
-    return least <= number(text, at, at + 2) <= most
+cdef inline bint pair_within(Span value, Py_ssize_t index, int least, int most) noexcept:
+    return least <= number(value, index, index + 2) <= most
 
 
-cdef bint starts_with_month(str text) except -1:
-    return len(text) >= 6 and number(text, 0, 4) >= 0 and pair_within(text, 4, 1, 12)
+cdef bint starts_with_month(Span value) noexcept:
+    return number(value, 0, 4) >= 0 and pair_within(value, 4, 1, 12)
 
 
-cdef bint starts_with_date(str text) except -1:
-    return len(text) >= 8 and starts_with_month(text) and pair_within(text, 6, 1, 31)
+cdef bint starts_with_date(Span value) noexcept:
+    return starts_with_month(value) and pair_within(value, 6, 1, 31)
 
 
-cdef bint is_timestamp(str text) except -1:
+cdef bint is_timestamp(Span value) noexcept:
     return (
-        17 <= len(text) <= 30 and starts_with_date(text) and text[8] == u"-"
-        and pair_within(text, 9, 0, 23) and text[11] == u":" and pair_within(text, 12, 0, 59) and text[14] == u":"
-        and pair_within(text, 15, 0, 60)
-        and (len(text) == 17 or (text[17] == u"." and number(text, 18, len(text)) >= 0))
+        starts_with_date(value) and at(value, 8) == c"-" and pair_within(value, 9, 0, 23) and at(value, 11) == c":"
+        and pair_within(value, 12, 0, 59) and at(value, 14) == c":" and pair_within(value, 15, 0, 60)
+        and (value.size == 17 or (at(value, 17) == c"." and value.size <= 30 and number(value, 18, value.size) >= 0))
     )
 
 
-cdef bint is_number(str text, Format format, Py_ssize_t digits) except -1:
-    cdef Py_ssize_t start = format != WHOLE and text[0] == u"-"
-    cdef Py_ssize_t point = end_of_digits(text, start), size = len(text)
+cdef bint is_number(Span value, Format format, Py_ssize_t digits) noexcept:
+    cdef Py_ssize_t start = format != WHOLE and at(value, 0) == c"-"
+    cdef Py_ssize_t point = end_of_digits(value, start), size = value.size
     if point == size:
         return 0 < point - start <= digits
     return (
-        format == DECIMAL and text[point] == u"." and end_of_digits(text, point + 1) == size
+        format == DECIMAL and at(value, point) == c"." and end_of_digits(value, point + 1) == size
         and size - start > 1 and point - start <= digits and size - point - 1 <= digits
     )
 
@@ -77,31 +76,32 @@ cdef class Field:
     cdef frozenset choices
     cdef int part
     cdef bint is_remark, is_data
+    cdef str latest  # Its last valid value. Most of a header repeats, and is then neither copied nor checked again.
 
-    cdef inline bint takes(self, str value, Py_ssize_t digits) except -1:
+    cdef bint takes(self, Span value, str text, Py_ssize_t digits) except -1:
         cdef Format format = self.format
         if format == TEXT:
             return True
         if format == CHOICE:
-            return value in self.choices
+            return text in self.choices
         if format == WHOLE or format == INT or format == DECIMAL:
             return is_number(value, format, digits)
         if format == TIMESTAMP:
             return is_timestamp(value)
         if format == CHAR or format == BOOLEAN:
-            return len(value) == 1 and (format == CHAR or value[0] in u"YN")
+            return value.size == 1 and (format == CHAR or at(value, 0) in (c"Y", c"N"))
         if format == DAY:
-            return len(value) <= 2 and 1 <= number(value, 0, len(value)) <= 31
-        if format == MONTH and len(value) == 6:
+            return value.size <= 2 and 1 <= number(value, 0, value.size) <= 31
+        if format == MONTH and value.size == 6:
             return starts_with_month(value)
         if format == MONTH or format == DATE:
-            return len(value) == 8 and starts_with_date(value)
-        return format == CHOICES and self.choices.issuperset(value.split(" "))
+            return value.size == 8 and starts_with_date(value)
+        return format == CHOICES and self.choices.issuperset(text.split(" "))
 
 
 cdef Field new_field(dictionary, tag, Py_ssize_t index):
     cdef Field field = Field()
-    field.tag, field.index = tag, index
+    field.tag, field.index, field.latest = tag, index, ""
     field.part = HEADER if tag in dictionary.header.tags else TRAILER if tag in dictionary.trailer.tags else BODY
     field.is_remark, field.is_data = tag in REMARKS, tag in dictionary.length_tags
     if tag in dictionary.fields and tag not in (8, 9, 10, 35):
@@ -115,24 +115,26 @@ cdef Field new_field(dictionary, tag, Py_ssize_t index):
 cdef class Level:
     """A message type's top level, or a group."""
 
-    cdef bytearray roles
+    cdef bytes roles
     cdef dict groups
     cdef Py_ssize_t required
+    cdef str msg_type
     cdef bint is_admin
 
-    cdef inline int role(self, Field field) except -1:
-        return self.roles[field.index]
+    cdef inline int role(self, Field field) noexcept:
+        return at(span_of_bytes(self.roles), field.index)
 
 
 cdef Level new_level(section, dict indexes, set enclosing, set open):
     cdef Level level = Level()
-    level.roles, level.groups, level.required = bytearray(len(indexes) + 1), {}, len(set(section.required))
+    roles, level.groups, level.required = bytearray(len(indexes) + 1), {}, len(set(section.required))
     for role, tags in (
         (MEMBER, section.tags), (REQUIRED, section.required), (COUNT, section.groups), (NESTED, section.nested_tags()),
         (ENCLOSING, enclosing), (OPEN, open),
     ):
         for tag in tags:
-            level.roles[indexes[tag]] |= role
+            roles[indexes[tag]] |= role
+    level.roles = bytes(roles)
     for tag, group in section.groups.items():
         level.groups[tag] = new_level(group, indexes, enclosing | section.tags, open | group.tags)
     return level
@@ -151,12 +153,13 @@ cdef class Reader:
     cdef list known  # The Field of each tag, up to the highest that the dictionary has.
 
     # The message in hand
-    cdef str text
+    cdef Span raw
     cdef Level top
     cdef dict top_fields
     cdef Py_ssize_t entries_due
     cdef Field field  # The current one; None at the end.
-    cdef Py_ssize_t value_start, value_end
+    cdef Span value
+    cdef Py_ssize_t next_start
 
     def __init__(self, dictionary, strict, limits, parse_plainly):
         self.dictionary, self.is_strict, self.parse_plainly = dictionary, strict, parse_plainly
@@ -173,62 +176,65 @@ cdef class Reader:
 
     cdef read_message(self, bytes raw):
         cdef Py_ssize_t required = 0
-        cdef int part = HEADER, role
-        cdef dict fields = {}, groups = None
+        cdef int reached = HEADER, role
+        cdef dict fields = dict_with_room(21), groups = None
         cdef Field field
-        self.text, self.top_fields, self.entries_due = raw.decode("latin-1"), fields, 0
+        self.raw, self.top_fields, self.entries_due = span_of_bytes(raw), fields, 0
         self.top = self.level_of_type()
-        self.value_end = -1
+        self.next_start = 0
         self.advance()
         while (field := self.next_known_field(None)) is not None:
             role = self.top.role(field)
-            if not role & MEMBER or field.part < part:
+            if not role & MEMBER or field.part < reached:
                 raise Unusual
-            part = field.part
+            reached = field.part
             required += (role & REQUIRED) != 0
             groups = self.take(self.top, fields, groups)
         if required != self.top.required:
             raise Unusual
-        return Message(raw, fields, NO_GROUPS if groups is None else groups)
+        return Message(fields, NO_GROUPS if groups is None else groups, raw, self.top.msg_type)
 
     cdef Level level_of_type(self):
         cdef int tag
-        self.value_end = -1
+        self.next_start = 0
         for tag in (8, 9, 35):
             self.advance()
-            if self.field is None or self.field.tag != tag:
+            if self.field is not self.field_of(tag):
                 raise Unusual
-        msg_type = self.text[self.value_start : self.value_end]
+        msg_type = self.checked_value()
         cdef Level level = self.levels.get(msg_type)
         if level is None:
             if msg_type not in self.dictionary.messages:
                 raise Unusual
             level = new_level(self.dictionary.messages[msg_type].top, self.indexes, set(), set())
-            level.is_admin = self.dictionary.messages[msg_type].admin
+            level.msg_type, level.is_admin = msg_type, self.dictionary.messages[msg_type].admin
             self.levels[msg_type] = level
         return level
 
     cdef int advance(self) except -1:
         """Move to the next field."""
-        cdef str text = self.text
-        cdef Py_ssize_t start = self.value_end + 1
-        if start == len(text):
+        cdef Span raw = self.raw
+        cdef Py_ssize_t start = self.next_start
+        if start == raw.size:
             self.field = None
             return 0
-        cdef Py_ssize_t equals = end_of_digits(text, start), end = equals + 1
-        cdef long long tag = number(text, start, equals)
-        while end < len(text) and text[end] != u"\x01":
+        cdef Py_ssize_t equals = end_of_digits(raw, start), end = equals + 1
+        cdef long long tag = number(raw, start, equals)
+        while at(raw, end) not in (SOH, END):
             end += 1
-        if tag <= 0 or equals - start > 9 or end >= len(text) or text[equals] != u"=" or end == equals + 1:
+        if tag <= 0 or equals - start > 9 or at(raw, equals) != c"=" or at(raw, end) != SOH or end == equals + 1:
             raise Unusual
-        self.field, self.value_start, self.value_end = self.field_of(tag), equals + 1, end
+        self.field, self.value, self.next_start = self.field_of(tag), part(raw, equals + 1, end), end + 1
         if self.field.is_data:
             raise Unusual
         return 0
 
     cdef inline Field field_of(self, Py_ssize_t tag):
-        if tag < len(self.known) and self.known[tag] is not None:
-            return <Field>self.known[tag]
+        if tag < len(self.known) and (known := self.known[tag]) is not None:
+            return <Field>known
+        return self.learn_field(tag)
+
+    cdef Field learn_field(self, Py_ssize_t tag):
         cdef Field field = new_field(self.dictionary, tag, self.indexes.get(tag, 0))
         if tag < 1 << 15:
             self.known += [None] * (tag + 1 - len(self.known))
@@ -236,10 +242,16 @@ cdef class Reader:
         return field
 
     cdef inline str checked_value(self):
-        cdef str value = self.text[self.value_start : self.value_end]
-        if not self.field.takes(value, self.number_digits):
+        cdef Field field = self.field
+        cdef Span value = self.value, latest = span_of_text(field.latest)
+        if value.size == latest.size and memcmp(value.data, latest.data, value.size) == 0:
+            return field.latest
+        cdef str text = text_of(value)
+        if not field.takes(value, text, self.number_digits):
             raise Unusual
-        return value
+        if value.size <= LONGEST_KEPT:
+            field.latest = text
+        return text
 
     cdef inline Field next_known_field(self, Level group):
         while self.field is not None:
@@ -256,7 +268,8 @@ cdef class Reader:
 
     cdef bint lies_in_entry(self, Level group) except -1:
         cdef Field remark = self.field
-        cdef Py_ssize_t start = self.value_start, end = self.value_end
+        cdef Span value = self.value
+        cdef Py_ssize_t next_start = self.next_start
         if group.role(remark) & OPEN:
             return False
         cdef bint may_go_on, found = remark.tag in self.top_fields
@@ -266,7 +279,7 @@ cdef class Reader:
                 break
             may_go_on = self.entries_due or not self.top.role(self.field) & MEMBER
             found = self.field is remark or (may_go_on and group.role(self.field) & OPEN)
-        self.field, self.value_start, self.value_end = remark, start, end
+        self.field, self.value, self.next_start = remark, value, next_start
         return found
 
     cdef inline dict take(self, Level level, dict fields, dict groups):
@@ -281,7 +294,7 @@ cdef class Reader:
         if level.role(field) & COUNT:
             if groups is None:
                 groups = {}
-            groups[field.tag] = self.read_group(level.groups[field.tag], number(value, 0, len(value)))
+            groups[field.tag] = self.read_group(level.groups[field.tag], number(span_of_text(value), 0, len(value)))
         return groups
 
     cdef list read_group(self, Level group, long long count):

@@ -5,7 +5,7 @@ an alarm on each at the price that would use up its part. Until an alarm rings, 
 price. A strategy without slack is *restless*, and is looked at whenever the top of a leg changes.
 """
 
-from sortedcontainers import SortedList
+from bisect import bisect_left, insort
 
 from exchange.complex.market import LegMarket, Market
 from exchange.model.prices import BUY, CENT, SELL, SIDES, UNLIMITED
@@ -19,7 +19,7 @@ def begin(series: SeriesBook) -> None:
     if not series.stirs:
         series.stirs = True
         series.last_top = _top(series)
-        series.alarms = {side: SortedList() for side in SIDES}
+        series.alarms = {side: [] for side in SIDES}
 
 
 def rearm(state: State) -> None:
@@ -45,6 +45,8 @@ def restless_strategies(state: State) -> list[StrategyBook]:
             _ring(book, woken)
         elif isinstance(book, StrategyBook) and book.symbol in state.books and not _alarms_still_serve(book):
             woken[book.symbol] = book
+    if not woken:
+        return []
     for strategy in woken.values():
         arm(strategy)
     return sorted([strategy for strategy in woken.values() if strategy.restless], key=_seniority)
@@ -71,12 +73,13 @@ def arm(book: StrategyBook) -> None:
         return
     book.alarms, book.alarmed_for = alarms, bids
     for series, side, bid in alarms:
-        series.alarms[side].add((bid, book.symbol))
+        insort(series.alarms[side], (bid, book.symbol))
 
 
 def disarm(book: StrategyBook) -> None:
     for series, side, bid in book.alarms:
-        series.alarms[side].remove((bid, book.symbol))
+        alarms = series.alarms[side]
+        del alarms[bisect_left(alarms, (bid, book.symbol))]
     if book.restless:
         for leg in book.options:
             del leg.book.restless[book.symbol]
@@ -98,12 +101,17 @@ def _ring(series: SeriesBook, woken: dict[str, StrategyBook]) -> None:
         return
     series.last_top = top
     woken.update(series.restless)
-    leg = LegMarket(series, BUY)
-    for side, bid in ((BUY, leg.bid), (SELL, -leg.offer)):
-        for highest_quiet, symbol in series.alarms[side]:
-            if bid <= highest_quiet:
-                break
-            woken[symbol] = series.strategies[symbol]
+    if series.alarms[BUY] or series.alarms[SELL]:
+        leg = LegMarket(series, BUY)
+        _ring_side(series, BUY, leg.bid, woken)
+        _ring_side(series, SELL, -leg.offer, woken)
+
+
+def _ring_side(series: SeriesBook, side: int, bid: int, woken: dict[str, StrategyBook]) -> None:
+    for highest_quiet, symbol in series.alarms[side]:
+        if bid <= highest_quiet:
+            break
+        woken[symbol] = series.strategies[symbol]
 
 
 def _top(series: SeriesBook) -> object:

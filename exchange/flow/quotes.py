@@ -84,7 +84,11 @@ def _terms(command: MassQuote, symbol: str, side: int, size: int, price: int) ->
 
 
 def _standing(state: State, efid: str, book: SeriesBook) -> Sides:
-    return {side: quote for side in SIDES if (quote := state.quotes.get((efid, book.symbol, side)))}
+    sides = {}
+    for side in SIDES:
+        if quote := state.quotes.get((efid, book.symbol, side)):
+            sides[side] = quote
+    return sides
 
 
 def _make_way(state: State, efid: str, entries: list[tuple[SeriesBook, Sides]]) -> dict[str, Sides]:
@@ -93,6 +97,8 @@ def _make_way(state: State, efid: str, entries: list[tuple[SeriesBook, Sides]]) 
     A side that ends one is accepted first, and so takes its predecessor's name. Returns the predecessors, by series.
     """
     last = {book.symbol: (book, fresh) for book, fresh in entries if book.auctions}
+    if not last:
+        return {}
     standing = {symbol: _standing(state, efid, book) for symbol, (book, _) in last.items()}
     while True:
         arrivals, leaving = [], []

@@ -9,14 +9,14 @@ from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 
 
-class LevelView(Struct, frozen=True):
+class LevelView(Struct, frozen=True, gc=False):
     price: int
     quantity: int
     customer_quantity: int
     orders: int
 
 
-class BookView(Struct, frozen=True):
+class BookView(Struct, frozen=True, gc=False):
     """Best prices first. A book that is not open shows no orders."""
 
     symbol: str

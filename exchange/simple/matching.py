@@ -53,7 +53,7 @@ def plan(
     """
     result = Plan(order.leaves)
     away = book.away[-order.side]
-    reach = order.limit if away is None else min(order.limit, -away)
+    reach = order.limit if away is None or order.limit < -away else -away
     contra = book.sides[-order.side]
     level = contra.best
     while level is not None and level.bid + reach >= 0:

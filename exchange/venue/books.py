@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Final
 
-from sortedcontainers import SortedList
-
 from exchange.model.commands import Course
 from exchange.model.events import Session, Status
 from exchange.model.instruments import Leg, Portfolio, Series, Strategy
@@ -77,7 +75,7 @@ class Book:
 
     def admits(self, terms: NewOrder) -> bool:
         """Whether such an order can trade here now."""
-        return self.status == "open" and trades_in(terms, self.underlying.session)
+        return self.status == "open" and self.underlying.session in _SESSIONS[terms.sessions]
 
     def orders(self) -> list[Order]:
         return [*self.sides[BUY].orders(), *self.sides[SELL].orders(), *self.queue.values()]
@@ -105,7 +103,7 @@ class SimpleBook(Book):
             best = self.sides[side].below(best.bid)
         if best is None:
             return away
-        return best.bid if away is None else max(best.bid, away)
+        return best.bid if away is None or best.bid > away else away
 
     def national_prices(self) -> tuple[int, int] | None:
         """The NBBO, with zero for no bid; None if there is no offer."""
@@ -139,7 +137,7 @@ class SeriesBook(SimpleBook):
         # What complex.watch keeps, to find the strategies that a change here concerns:
         self.last_top: object = None
         self.restless: dict[str, StrategyBook] = {}
-        self.alarms: dict[int, SortedList[tuple[int, str]]] = {}
+        self.alarms: dict[int, list[tuple[int, str]]] = {}  # In rising order.
 
 
 class VarianceBook(SimpleBook):

@@ -42,13 +42,14 @@ def redraft(state: State, order: Order, terms: NewOrder, leaves: int) -> Order:
 def accept(state: State, order: Order, book: Book | Underlying) -> None:
     terms = order.terms
     order.id = state.last_order_id = state.last_order_id + 1
-    order.entered = order.stamp = state.next_stamp()
+    order.entered = order.stamp = state.last_stamp = state.last_stamp + 1
     order.symbol = book.symbol
     state.orders[order.id] = order
     index(state, order)
     if terms.expire_ns is not None:
         start_timer(state, order, terms.expire_ns, timers.ORDER_EXPIRES)
-    state.events.append(Accepted(state.now_ns, order.id, state.next_exec_id(), terms, book.symbol, order.leaves, 0, 0))
+    exec_id = state.last_exec_id = state.last_exec_id + 1
+    state.events.append(Accepted(state.now_ns, order.id, exec_id, terms, book.symbol, order.leaves, 0, 0))
 
 
 def reject(state: State, terms: NewOrder, reason: Reason) -> None:
@@ -93,8 +94,9 @@ def stop_timer(state: State, order: Order, kind: int) -> None:
 
 def standing(state: State, order: Order) -> tuple[int, int, int, NewOrder, str, int, int, int]:
     """The fields that open every report."""
-    exec_id = state.next_exec_id()
-    return state.now_ns, order.id, exec_id, order.terms, order.symbol, order.unreported, order.filled, order.notional
+    exec_id = state.last_exec_id = state.last_exec_id + 1
+    leaves = order.unreported if order.held or order.closing else order.leaves
+    return state.now_ns, order.id, exec_id, order.terms, order.symbol, leaves, order.filled, order.notional
 
 
 # Where it waits
@@ -107,7 +109,7 @@ def rest(state: State, order: Order, book: Book, bid: int, rule: str, repricing_
     if bid != order.bid:
         order.bid = bid
         state.events.append(Repriced(*standing(state, order), order.own_price(bid), repricing_rule))
-    order.stamp = state.next_stamp()
+    order.stamp = state.last_stamp = state.last_stamp + 1
     order.place = "book"
     book.sides[order.side].add(order)
     state.touch(book)
@@ -212,7 +214,10 @@ def fill(
     rule: str,
     legs: tuple[LegFill, ...] = (),
 ) -> None:
-    shrink(state, order, quantity, "traded", trade_id)
+    if order.place == "nowhere":
+        order.leaves -= quantity
+    else:
+        shrink(state, order, quantity, "traded", trade_id)
     if state.risk_limits:
         count_risk(state, order, quantity)
     report_fill(state, order, trade_id, quantity, bid, added, venue, rule, legs)
@@ -238,7 +243,13 @@ def report_fill(
     price = order.terms.side * bid
     order.filled += quantity
     order.notional += price * quantity
-    state.events.append(Filled(*standing(state, order), trade_id, quantity, price, added, venue, rule, legs))
+    now_ns, order_id, exec_id, terms, symbol, leaves, filled, notional = standing(state, order)
+    state.events.append(
+        Filled(
+            now_ns, order_id, exec_id, terms, symbol, leaves, filled, notional,
+            trade_id, quantity, price, added, venue, rule, legs,
+        )
+    )  # fmt: skip
     if order.id > HOUSE_IDS:
         _house_traded(state, order, quantity)
     if not order.leaves:

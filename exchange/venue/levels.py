@@ -1,5 +1,6 @@
 """The orders on one side of a book, by price and then by time."""
 
+from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
 
@@ -24,21 +25,22 @@ class Top:
 class Level(Top):
     """The orders at one price. No operation here walks more of them than it changes."""
 
-    __slots__ = ("_by_size", "customers", "orders")
+    __slots__ = ("_by_size", "_customers", "orders")
 
     def __init__(self, bid: int) -> None:
         self.bid = bid
         self.quantity = self.customer_quantity = 0
         self.orders: OrderedDict[int, Order] = OrderedDict()
-        self.customers: OrderedDict[int, Order] = OrderedDict()
+        self._customers: OrderedDict[int, Order] | None = None  # Kept from the first time that they go first.
         self._by_size: SortedList[tuple[int, int, Order]] | None = None  # Kept from the first pro-rata match on.
 
     def add(self, order: Order) -> None:
         self.orders[order.id] = order
         self.quantity += order.leaves
         if order.customer:
-            self.customers[order.id] = order
             self.customer_quantity += order.leaves
+            if self._customers is not None:
+                self._customers[order.id] = order
         if self._by_size is not None:
             self._by_size.add((-order.leaves, order.stamp, order))
 
@@ -46,8 +48,9 @@ class Level(Top):
         del self.orders[order.id]
         self.quantity -= order.leaves
         if order.customer:
-            del self.customers[order.id]
             self.customer_quantity -= order.leaves
+            if self._customers is not None:
+                del self._customers[order.id]
         if self._by_size is not None:
             self._by_size.remove((-order.leaves, order.stamp, order))
 
@@ -68,19 +71,24 @@ class Level(Top):
             shares = by_time(quantity, self._customers_by_time())
             quantity -= total(shares)
             size -= self.customer_quantity
-        if quantity and algorithm == "pro-rata" and len(self.orders) > 1:
+        if not quantity:
+            return shares
+        if algorithm == "pro-rata" and len(self.orders) > 1:
             return shares + pro_rata(quantity, size, self._largest_first(customers_first))
         for order in self.orders.values():
-            if quantity == 0:
+            if customers_first and order.customer:
+                continue
+            if order.leaves >= quantity:
+                shares.append((order, quantity))
                 break
-            if not (customers_first and order.customer):
-                share = min(order.leaves, quantity)
-                shares.append((order, share))
-                quantity -= share
+            shares.append((order, order.leaves))
+            quantity -= order.leaves
         return shares
 
     def _customers_by_time(self) -> Iterator[tuple[Order, int]]:
-        for order in self.customers.values():
+        if self._customers is None:
+            self._customers = OrderedDict([(order.id, order) for order in self.orders.values() if order.customer])
+        for order in self._customers.values():
             yield order, order.leaves
 
     def _largest_first(self, without_customers: bool) -> Iterator[tuple[Order, int]]:
@@ -98,8 +106,8 @@ class Side:
 
     def __init__(self) -> None:
         self._levels: dict[int, Level] = {}
-        self._deeper: SortedList[int] | None = None
-        """The bids below the best, from the time that there is one: most books never have."""
+        self._deeper: list[int] = []
+        """The bids below the best, in rising order."""
         self.best: Level | None = None
         self.short: dict[int, Order] = {}
         """The orders that rest short of their limits."""
@@ -116,9 +124,7 @@ class Side:
 
     def below(self, bid: int) -> Level | None:
         """The level next below one of this side's."""
-        if self._deeper is None or len(self._levels) == 1:
-            return None
-        index = self._deeper.bisect_left(bid)
+        index = bisect_left(self._deeper, bid)
         return self._levels[self._deeper[index - 1]] if index else None
 
     def add(self, order: Order) -> None:
@@ -140,19 +146,18 @@ class Side:
     def _open_level(self, bid: int) -> Level:
         level = self._levels[bid] = Level(bid)
         best = self.best
-        if best is None or bid > best.bid:
+        if best is None:
             self.best = level
-        if best is not None:
-            if self._deeper is None:
-                self._deeper = SortedList()
-            self._deeper.add(min(bid, best.bid))
+        elif bid > best.bid:
+            self.best = level
+            self._deeper.append(best.bid)
+        else:
+            insort(self._deeper, bid)
         return level
 
     def _close_level(self, level: Level) -> None:
         del self._levels[level.bid]
-        if self._deeper is None or not self._levels:
-            self.best = None
-        elif level is self.best:
-            self.best = self._levels[self._deeper.pop()]
+        if level is not self.best:
+            del self._deeper[bisect_left(self._deeper, level.bid)]
         else:
-            self._deeper.remove(level.bid)
+            self.best = self._levels[self._deeper.pop()] if self._deeper else None

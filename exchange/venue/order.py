@@ -41,7 +41,7 @@ class Order:
         self.symbol = symbol
         self.side = terms.side * orientation
         """On its book: for a strategy, in canonical terms."""
-        self.limit = limit_of(terms)
+        self.limit = UNLIMITED if terms.price is None else terms.side * terms.price
         """Its own; or the drill-through price, or the one that Price Adjust cut it to, where that is lower."""
         self.steps: Steps | None = None
         self.bid = self.limit

@@ -83,9 +83,12 @@ class Market:
     def follow(self, command: Command, events: list[Event]) -> None:
         if type(command) is Configure:
             self._take_up_classes()
+        used = ""
         for event in events:
             if type(event) is Placed:
-                self._use(event.symbol)
+                if event.symbol != used:
+                    used = event.symbol
+                    self._use(used)
             elif type(event) is Listed:
                 self._quote_listed(event)
             elif type(event) is Delisted:
@@ -284,7 +287,7 @@ def _instruments(command: Command, engine: Engine) -> list[str]:
         return [entry.symbol for entry in command.entries]
     if isinstance(command, commands.DefineStrategy):
         return [leg.symbol for leg in command.legs]
-    if isinstance(command, commands.FloorExecute | commands.FloorToBook):
+    if isinstance(command, (commands.FloorExecute, commands.FloorToBook)):
         order = engine.view.order(command.order_id)
         return [order.symbol] if order else []
     return []

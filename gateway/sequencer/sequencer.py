@@ -8,14 +8,14 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from time import time_ns
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from msgspec import Raw
 from msgspec.msgpack import Encoder
 
 from exchange import Engine
 from exchange.model.commands import AmendTrade, Command, Configure, Tick
-from exchange.model.events import AnyEvent, Event, Refused
+from exchange.model.events import Event, Refused
 from exchange.model.prices import MILLISECOND
 from exchange.model.settings import VenueSettings
 from gateway.errors import UserError
@@ -189,7 +189,8 @@ class Sequencer:
         return [each for each in self._participants if getattr(type(each), method) is not getattr(Participant, method)]
 
     def _apply(self, command: Command, now_ns: int) -> list[Event]:
-        self.check_running()
+        if self.stopped.done():
+            raise Stopped(self.stopped.result())
         try:
             events = self.engine.apply(command, now_ns)
         except Exception as error:
@@ -197,7 +198,7 @@ class Sequencer:
             log.exception("the core failed", command=repr(command)[:2000])
             self.stop(f"the core failed on a {type(command).__name__} ({error!r}); this is a bug: please report it")
             raise Stopped(self.stopped.result()) from error
-        self._entries.append(Entry(now_ns, command, cast("list[AnyEvent]", events)))
+        self._entries.append(Entry(now_ns, command, events))  # type: ignore[arg-type]  # Each is an AnyEvent.
         return events
 
     def _record(self, entries: list[Entry], parts: dict[str, Any]) -> bool:

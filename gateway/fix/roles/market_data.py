@@ -8,6 +8,7 @@ from exchange import Engine
 from exchange.model.events import Delisted, Indication, Status, StatusChanged, StrategyCreated, Traded
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.reasons import Reason, Refusal
+from exchange.model.views import BookView
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import MAX_TEXT, refusal
@@ -124,12 +125,20 @@ class MarketData(RoleHandler):
                 subscribed.show_book(book)
             if self._wants_national:
                 subscribed.show_national(*self._national(symbol))
-        if self._wants_sbbo and (away := view.away(symbol)):
+        if not (self._wants_sbbo and (strategies := view.strategies_holding(symbol))):
+            self._leg_markets.pop(symbol, None)
+        else:
             book = book or view.book(symbol, 1)
-            market = book and (away, book.bids[:1], book.offers[:1])  # A stock has no book, and may have new bands.
+            market = book and self._leg_market(book)  # A stock has no book, and may have new bands.
             if market is None or self._leg_markets.get(symbol) != market:
                 self._leg_markets[symbol] = market
-                self._stale_sbbos.update(dict.fromkeys(view.strategies_holding(symbol)))
+                self._stale_sbbos.update(dict.fromkeys(strategies))
+
+    def _leg_market(self, book: BookView) -> object:
+        """The away market counts only where this exchange lacks a side."""
+        if book.bids and book.offers:
+            return book.bids[0], book.offers[0]
+        return self._engine.view.away(book.symbol), book.bids[:1], book.offers[:1]
 
     # Subscriptions
 

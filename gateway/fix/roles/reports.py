@@ -41,9 +41,12 @@ class Reports:
         written: dict[ReportWriter, list[str]] = {}
         if owner is not None:
             writer = owner.dialect.reports
-            bodies = written[writer] = writer.by_event[kind](event)
+            bodies = writer.by_event[kind](event)
             for body in bodies:
                 owner.session.send(writer.amendment_type if kind is TradeAmended else "8", body)
+            if not self.drop_copies:
+                return
+            written[writer] = bodies
         for reader in self.drop_copies.values():
             profile, writer = reader.profile, reader.dialect.reports
             if profile.efids and terms.efid not in profile.efids:

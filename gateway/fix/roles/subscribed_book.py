@@ -1,7 +1,6 @@
 """What a subscriber knows of one instrument, as market data entries, and the increments that keep it up to date."""
 
 from exchange.model.events import Indication, Quoted, Traded
-from exchange.model.prices import dollars
 from exchange.model.views import BookView, LevelView
 from gateway.fix.dialects.spreadpit.market_data import (
     BID,
@@ -16,6 +15,7 @@ from gateway.fix.dialects.spreadpit.market_data import (
     TRADE,
     MarketDataWriter,
 )
+from gateway.fix.protocol.wire import write_price
 
 Levels = tuple[LevelView, ...]
 
@@ -23,7 +23,7 @@ Levels = tuple[LevelView, ...]
 class SubscribedBook:
     """Each `show` method adds to `unsent` what has changed, of the entry types in `kinds`."""
 
-    __slots__ = ("_kinds", "_name", "_sides", "_singles", "_unsent", "_writer", "depth")
+    __slots__ = ("_kinds", "_name", "_sbbo", "_sides", "_singles", "_unsent", "_writer", "depth")
 
     def __init__(
         self, symbol: str, depth: int, kinds: frozenset[str], unsent: list[str], writer: MarketDataWriter
@@ -37,6 +37,8 @@ class SubscribedBook:
         self._sides: dict[str, Levels] = {BID: (), OFFER: ()}
         self._singles: dict[str, str] = {}
         """The encoded values of the entry types that an instrument has one of."""
+        self._sbbo: dict[str, tuple[int | None, int, bool]] = {}
+        """What those of the SBBO were encoded from."""
 
     @property
     def is_empty(self) -> bool:
@@ -48,22 +50,21 @@ class SubscribedBook:
         return entries + [f"269={kind}\x01{values}" for kind, values in self._singles.items()]
 
     def show_book(self, book: BookView) -> None:
-        depth = self.depth or None
-        self._show_side(BID, book.bids[:depth])
-        self._show_side(OFFER, book.offers[:depth])
+        """The view is as deep as `depth`."""
+        self._show_side(BID, book.bids)
+        self._show_side(OFFER, book.offers)
 
     def show_sbbo(self, sbbo: Quoted, bid_size: int, offer_size: int) -> None:
-        bid, offer, write = sbbo.bid, sbbo.offer, self._writer.synthetic
-        self._show_single(SYNTHETIC_BID, "" if bid is None else write(bid, bid_size, sbbo.bid_customer))
-        self._show_single(SYNTHETIC_OFFER, "" if offer is None else write(offer, offer_size, sbbo.offer_customer))
+        self._show_synthetic(SYNTHETIC_BID, (sbbo.bid, bid_size, sbbo.bid_customer))
+        self._show_synthetic(SYNTHETIC_OFFER, (sbbo.offer, offer_size, sbbo.offer_customer))
 
     def show_national(self, bid: int | None, offer: int | None, index_value: int | None) -> None:
         for kind, price in ((NATIONAL_BID, bid), (NATIONAL_OFFER, offer), (INDEX_VALUE, index_value)):
-            self._show_single(kind, "" if price is None else f"270={dollars(price)}\x01")
+            self._show_single(kind, "" if price is None else f"270={write_price(price)}\x01")
 
     def show_indication(self, indication: Indication) -> None:
         """Each one is published, even if it repeats the last."""
-        price = "" if indication.price is None else f"270={dollars(indication.price)}\x01"
+        price = "" if indication.price is None else f"270={write_price(indication.price)}\x01"
         self._show_single(OPENING_PRICE, f"{price}271={indication.quantity}\x01", repeat=True)
         self._show_single(IMBALANCE, f"271={indication.imbalance}\x01", repeat=True)
 
@@ -78,6 +79,7 @@ class SubscribedBook:
     def erase(self) -> None:
         for kind in (BID, OFFER):
             self._show_side(kind, ())
+        self._sbbo.clear()
         for kind in list(self._singles):
             self._show_single(kind, "")
 
@@ -88,14 +90,25 @@ class SubscribedBook:
             return
         self._sides[kind] = levels
         name, updates = f"269={kind}\x01{self._name}", []
+        if len(levels) == 1 == len(before):  # The usual case, for which the steps below come to just this.
+            stays = levels[0].price == before[0].price
+            if not stays:
+                self._unsent.append(f"279=2\x01{name}270={write_price(before[0].price)}\x01")
+            self._unsent.append(f"279={'1' if stays else '0'}\x01{name}{self._writer.level(levels[0])}")
+            return
         gone = {level.price: level for level in before}
         for level in levels:
             known = gone.pop(level.price, None)
             if known != level:
                 updates.append(f"279={'0' if known is None else '1'}\x01{name}{self._writer.level(level)}")
         for price in gone:
-            self._unsent.append(f"279=2\x01{name}270={dollars(price)}\x01")
+            self._unsent.append(f"279=2\x01{name}270={write_price(price)}\x01")
         self._unsent += updates
+
+    def _show_synthetic(self, kind: str, figures: tuple[int | None, int, bool]) -> None:
+        if self._sbbo.get(kind) != figures:
+            price, size, customer = self._sbbo[kind] = figures
+            self._show_single(kind, "" if price is None else self._writer.synthetic(price, size, customer))
 
     def _show_single(self, kind: str, values: str, repeat: bool = False) -> None:
         """Without values the entry is deleted."""

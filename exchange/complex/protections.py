@@ -3,7 +3,7 @@
 from exchange.complex import reasonability
 from exchange.complex.market import Market
 from exchange.model import rules
-from exchange.model.prices import MAX_PRICE, dollars, round_down
+from exchange.model.prices import MAX_PRICE, dollars, round_down, round_up
 from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import stepping
@@ -38,7 +38,11 @@ def apply_drill_through(national: Market, order: Order) -> None:
     if distance is None:
         distance = abs(national.offer) * settings.drill_through_percent // 100
         distance = min(max(distance, settings.drill_through_min), settings.drill_through_max)
-    furthest = max(-MAX_PRICE, min(national.offer + distance, MAX_PRICE))
+        # An SNBO between two increments is itself within reach.
+        furthest = max(national.offer + distance, round_up(national.offer, national.book.increment()))
+    else:
+        furthest = national.offer + distance
+    furthest = max(-MAX_PRICE, min(furthest, MAX_PRICE))
     order.limit = min(limit_of(terms), round_down(furthest, national.book.increment()))
     if settings.complex_drill_through_steps and order.drilled and terms.drill_through is None:
         steps = terms.price is not None or (settings.day_market_orders and terms.time_in_force == "day")

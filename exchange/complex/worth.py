@@ -9,9 +9,11 @@ from exchange.venue.books import Bounds, OptionLeg, StrategyBook
 
 def worth(book: StrategyBook, side: int) -> Bounds:
     """To the side that trades the legs. With stock, which may pay dividends, only the sign is known."""
-    expiries: dict[date, list[OptionLeg]] = {}
+    # Options that settle at the open and at the close of one day are of two expiries.
+    mornings = {root.symbol for root in book.underlying.settings.roots if root.settlement == "am"}
+    expiries: dict[tuple[date, bool], list[OptionLeg]] = {}
     for leg in book.options:
-        expiries.setdefault(leg.book.series.expiry, []).append(leg)
+        expiries.setdefault((leg.book.series.expiry, leg.book.series.root not in mornings), []).append(leg)
     if book.stock:
         shares = side * book.stock.side * book.stock.ratio
         return _sign([_at_one_expiry(book.options, side, shares)]) if len(expiries) == 1 else (None, None)
@@ -21,7 +23,7 @@ def worth(book: StrategyBook, side: int) -> Bounds:
     # later option can be exercised whenever the earlier can.
     parts = [_at_one_expiry(legs, side) for legs in expiries.values()]
     if len(book.options) == 2 and book.underlying.settings.kind == "stock":
-        near, far = book.options
+        (near,), (far,) = [expiries[settles] for settles in sorted(expiries)]
         if near.book.series.right == far.book.series.right and near.side != far.side:
             parts = [_at_one_expiry(book.options, side), _at_one_expiry([far], side)]
     return _sign(parts)

@@ -36,10 +36,10 @@ def _check_size(state: State, book: Book, terms: NewOrder) -> None:
 
 
 def _check_not_after_the_close(state: State, underlying: Underlying, terms: NewOrder) -> None:
-    """5.1: from the end of the last session in which it could trade today."""
+    """5.1: from the end of the last session in which it could trade today. A response has its auction's."""
     venue, session = state.settings, underlying.session
     until = None if venue.hours is None else venue.hours.cancels_only_until
-    if until is None or session == "gth" or trades_in(terms, session):
+    if until is None or session == "gth" or terms.auction_id is not None or trades_in(terms, session):
         return
     today = eastern_date(state.now_ns)
     is_over = session == "curb" or next_window(underlying.settings, venue, state.now_ns).day > today

@@ -13,7 +13,7 @@ from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
 from exchange.stock import hedges
 from exchange.venue import ledger, stepping
-from exchange.venue.books import SimpleBook, StrategyBook
+from exchange.venue.books import Book, SimpleBook, StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
@@ -88,7 +88,7 @@ def _show_change_of_response(state: State, order: Order, verb: str) -> None:
 
 def _move_simple(state: State, book: SimpleBook, order: Order, probe: Order) -> None:
     simple.vet(state, book, probe)
-    if book.auctions and book.admits(probe.terms):
+    if book.auctions and book.admits(probe.terms) and not _meets_limit_state(book, probe):
         simple.make_way(state, book, probe)
         cancels.check_open(state, order)
     ledger.withdraw(state, order)
@@ -102,13 +102,18 @@ def _move_complex(state: State, book: StrategyBook, order: Order, probe: Order) 
     national, obstacle = complex.vet(book, probe), None
     if book.admits(probe.terms):
         obstacle = coa.obstacle(Market(book, probe.side), probe)
-        if obstacle and book.auctions and (probe.terms.price is not None or book.underlying.limit_state == "normal"):
+        if obstacle and book.auctions and not _meets_limit_state(book, probe):
             ending.make_way(state, book, probe, ends_coas=True)
             cancels.check_open(state, order)
     ledger.withdraw(state, order)
     stepping.stop(state, order)
     _become(state, order, probe)
     complex.arrive(state, national, order, obstacle)
+
+
+def _meets_limit_state(book: Book, probe: Order) -> bool:
+    """Such a market order is turned away on arrival, and so ends no auction."""
+    return probe.terms.price is None and book.underlying.limit_state != "normal"
 
 
 def _become(state: State, order: Order, probe: Order) -> None:

@@ -163,6 +163,8 @@ def hold_of(mirror: Mirror, order: Order) -> Hold:
         distance = sorted([settings.drill_through_min, share, settings.drill_through_max])[1]
     price = national.offer + distance
     price -= price % mirror.increment(order.symbol)
+    if price < national.offer and terms.drill_through is None:
+        price += mirror.increment(order.symbol)
     steps = rests and terms.drill_through is None and setting(settings, "complex_drill_through_steps")
     return Hold(price, distance, settings.drill_through_step_ms) if steps else Hold(price)
 

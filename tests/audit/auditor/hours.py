@@ -33,7 +33,8 @@ def takes_only_cancels(mirror: Mirror, order: Order) -> bool:
     trading_day = now.weekday() < 5 and now.date() not in hours.holidays
     after_rth = _rth_close(mirror, order.symbol) <= now.time() < hours.cancels_only_until
     in_curb = mirror.class_of(order.symbol).all_sessions and now.time() < hours.curb_close
-    return trading_day and after_rth and not (in_curb and order.terms.sessions != "rth")
+    may_trade = in_curb and (order.terms.sessions != "rth" or order.terms.auction_id is not None)
+    return trading_day and after_rth and not may_trade
 
 
 def is_last_close(mirror: Mirror, order: Order, time_ns: int) -> bool:

@@ -1,6 +1,7 @@
 """5.34: the prices that the protections turn away. Each function says why, or gives "" for a price that passes."""
 
 from collections.abc import Sequence
+from datetime import date
 from itertools import groupby
 from math import inf
 from typing import Any
@@ -105,8 +106,12 @@ def reasonable(market: Market) -> tuple[float, float]:
 def _worth(market: Market) -> tuple[float, float]:
     """The least and the most. With stock, or over several expiries, only the sign can be known."""
     legs = market.legs
-    by_expiry = sorted(legs, key=lambda leg: leg.series.expiry)
-    parts = [_payoffs(list(group)) for _, group in groupby(by_expiry, key=lambda leg: leg.series.expiry)]
+    at_the_open = [root.symbol for root in market.settings.roots if setting(root, "settlement") == "am"]
+
+    def settles(leg: Leg) -> tuple[date, int]:
+        return leg.series.expiry, 0 if leg.series.root in at_the_open else 1
+
+    parts = [_payoffs(list(group)) for _, group in groupby(sorted(legs, key=settles), key=settles)]
     if market.shares:  # Stock may pay dividends.
         parts = [_payoffs(legs, market.stock_side * market.shares) if len(parts) == 1 else (-inf, inf)]
     elif len(parts) == 1:

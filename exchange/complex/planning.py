@@ -245,6 +245,10 @@ class _Planner:
         shares = allocate(plan.left, claims, self.algorithm, self.overlay)
         if not mtp.meets_itself(self.state, self.order, shares):
             return claims, mtp.Outcome(shares, [], False)
+        if plan.auction:  # A response that may not trade uses up none of its EFID's cap.
+            strangers = [claim.order for claim in mtp.strangers(self.state, self.order, claims)]
+            recapped = {claim.order: claim for claim in capped_claims(strangers, plan.auction.quantity, cob_too=False)}
+            claims = [recapped.get(claim.order, claim) for claim in claims]
         outcome = mtp.prevent(self.state, self.order, plan.left, claims, self.algorithm, self.overlay)
         return mtp.strangers(self.state, self.order, claims), outcome
 
@@ -271,10 +275,11 @@ class _Planner:
     def _standing_price(self, gate: Gate, shares: Shares) -> int | None:
         """5.33(h)(1): the order's own price, if it is the contras' repricing that makes them the takers.
 
-        Where both sides are repriced at once, the older one's price stands. A Post Only order is never the taker.
+        Where both sides are repriced at once, the older one's price stands. A Post Only order is never the taker,
+        and one that has legged is the taker already.
         """
         order, moves = self.order, self.moves
-        if not moves:
+        if not moves or any(isinstance(step, Legging) for step in self.plan.steps):
             return None
         price = min(self.plan.bid, moves.get(order, order.bid))
         for contra, quantity in shares:

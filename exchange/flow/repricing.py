@@ -6,7 +6,6 @@ from exchange.complex.market import Market
 from exchange.complex.offers import Moves
 from exchange.model import rules
 from exchange.model.prices import BUY, SIDES
-from exchange.stock.prices import Range
 from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
 from exchange.venue.order import Order
@@ -14,15 +13,9 @@ from exchange.venue.state import State
 
 
 def evaluate(state: State, book: StrategyBook) -> None:
-    while not _one_round(state, book):
-        pass
-
-
-def _one_round(state: State, book: StrategyBook) -> bool:
     """Orders that must give ground go first, so that those that trade or gain meet only legal prices.
 
     Of the rest, the side with the older first order goes first, and meets the other side at its new prices.
-    Returns False, to start again, if legging or the risk monitor changes what those prices are.
     """
     moves: dict[Order, int] = {}
     queues = []
@@ -34,7 +27,7 @@ def _one_round(state: State, book: StrategyBook) -> bool:
                 ledger.cancel(state, order, fault)
                 continue
             bid = min(order.limit, market.ceiling(order))
-            if bid != order.bid and (order.terms.price is not None or not reasonability.fault(book, side, bid)):
+            if _is_move(book, order, bid):
                 moves[order] = bid
             if bid > order.bid or (market.offer <= order.limit and legging.restriction(market, order) is None):
                 movers.append((max(bid, order.bid), order))
@@ -44,19 +37,27 @@ def _one_round(state: State, book: StrategyBook) -> bool:
             overlay = book.underlying.settings.customer_overlay
             movers.sort(key=lambda mover: (-mover[0], not (overlay and mover[1].customer)))
             queues.append([order for _, order in movers])
-    legal = _legal(book) if queues else None
+    legal = Market(book, BUY).legal(book.increment()) if queues and moves else None
     for queue in sorted(queues, key=lambda queue: queue[0].entered):
-        contested = any(order.side != queue[0].side for order in moves)
+        side = queue[0].side
+        contested = any(order.side != side for order in moves)
         for order in queue:
             ending.pull_tripped(state)
-            if book.sides[-order.side].short and legal != _legal(book):
-                return False
+            # Legging, or the risk monitor, may have changed where the other side is going.
+            if (contested or book.sides[-side].short) and legal != (now := Market(book, BUY).legal(book.increment())):
+                legal, moves = now, _moves(book)
+                contested = any(each.side != side for each in moves)
             _move(state, book, order, moves if contested and order.terms.handling != "post-only" else None)
-    return True
 
 
-def _legal(book: StrategyBook) -> Range:
-    return Market(book, BUY).legal(book.increment())
+def _is_move(book: StrategyBook, order: Order, bid: int) -> bool:
+    return bid != order.bid and (order.terms.price is not None or not reasonability.fault(book, order.side, bid))
+
+
+def _moves(book: StrategyBook) -> dict[Order, int]:
+    markets = [Market(book, side) for side in SIDES]
+    bids = {order: min(order.limit, market.ceiling(order)) for market in markets for order in _near_the_offer(market)}
+    return {order: bid for order, bid in bids.items() if _is_move(book, order, bid)}
 
 
 def _near_the_offer(market: Market) -> list[Order]:

@@ -35,9 +35,7 @@ def draft(mirror: Mirror, terms: NewOrder, symbol: str = "", like: Order | None 
         symbol = PROPOSED if direction else ""
     elif terms.legs:
         symbol, direction = _strategy(mirror, terms.legs)
-        if terms.symbol and (symbol, direction) != (terms.symbol, 1):
-            return None
-    if symbol not in mirror.instruments:
+    if symbol not in mirror.instruments or (terms.symbol and (symbol, direction) != (terms.symbol, 1)):
         return None
     return Order(0, terms, symbol, terms.side * direction, terms.quantity, mirror.command_ns, inf, inf)
 

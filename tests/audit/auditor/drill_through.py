@@ -59,6 +59,8 @@ class DrillThrough:
         if order.place in ("queue", "floor") and isinstance(event, events.Placed):
             order.drill_through, order.drilled_until_ns, order.steps = inf, inf, None
             self._entered.discard(order)
+            if order.place == "floor":  # Price Adjust is for the book.
+                order.take_terms(order.terms)
         elif order.place == "nowhere" and isinstance(event, events.Replaced):
             self._enter(order)
         elif order.place == "nowhere" and mirror.is_protected and not isinstance(mirror.command, commands.NewCross):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from math import inf
 
 from exchange.model import commands, events
@@ -22,6 +23,7 @@ class EarlyEnds:
     def begin(self, batch: Sequence[events.Event]) -> None:
         mirror = self.mirror
         self._batch, self._own, self._before = batch, [], {}
+        self._ending: set[Auction] = set()
         if mirror.auctions:
             legs = {leg.symbol for auction in mirror.auctions.values() for leg in auction.notice.strategy.legs}
             self._tops = {(symbol, side): mirror.top(symbol, side) for symbol in legs for side in (1, -1)}
@@ -100,19 +102,30 @@ class EarlyEnds:
     def _check_cause(self, auction: Auction, cause: Order) -> None:
         mirror = self.mirror
         auction.ended_by = cause
-        require(self._could_end(auction, cause), "auction-time", "this order does not end it", auction, cause)
         if cause.terms.quote and isinstance(mirror.command, commands.MassQuote):
             require(not self._before, "mass-quote", "an auction that it ends is settled after it", auction)
-        ending = {e.auction_id for e in self._batch if isinstance(e, events.EndedEarly) and e.order_id == cause.id}
-        for other in mirror.auctions.values():
-            alike = (other.order.symbol, other.order.side) == (auction.order.symbol, auction.order.side)
-            with_coas = sum(not each.paired for each in mirror.auctions.values()) > 1
-            if with_coas and auction.paired != other.paired:  # The two orders of 5.33 and 5.38 may conflict.
+        if auction in self._ending:
+            return
+        # Those that it ends are known on its receipt, whatever the first of them does to the market.
+        ends = [e for e in self._batch if isinstance(e, events.EndedEarly) and e.auction_id in mirror.auctions]
+        alike = [e for e in ends if e.order_id == cause.id or (cause.terms.quote and e.efid == cause.terms.efid)]
+        together = [each for e in alike if self._could_end(each := mirror.auctions[e.auction_id], cause)]
+        require(auction in together, "auction-time", "this order does not end it", auction, cause)
+        self._ending.update(together)
+        self._check_sequence(together, cause)
+
+    def _check_sequence(self, together: list[Auction], cause: Order) -> None:
+        """5.38(c)(1)(B) goes by price for a simple order, and 5.33(d)(2)(B) by time. With two COAs they conflict."""
+        with_coas = sum(not each.paired for each in together) > 1
+        for first, second in combinations(together, 2):
+            alike = (first.order.symbol, first.order.side) == (second.order.symbol, second.order.side)
+            by_price = not self.mirror.is_complex(cause.symbol) and (first.paired or second.paired)
+            # Whether a complex order would post, as a C-AIM or a C-SAM asks, may turn on what a COA leaves it.
+            if self.mirror.is_complex(cause.symbol) and second.paired and not first.paired:
                 continue
-            if alike and other.notice.auction_id in ending and self._could_end(other, cause):
-                by_price = not mirror.is_complex(cause.symbol) and (auction.paired or other.paired)
-                ranks = [(-each.bid * by_price, each.notice.auction_id) for each in (auction, other)]
-                require(ranks[0] <= ranks[1], "auction-sequence", "the second comes first", auction, other, cause)
+            if alike and not (by_price and with_coas and first.paired != second.paired):
+                ranks = [(-each.bid * by_price, each.notice.auction_id) for each in (first, second)]
+                require(ranks[0] < ranks[1], "auction-sequence", "the second comes first", first, second, cause)
 
     def _could_end(self, auction: Auction, cause: Order) -> bool:
         mirror, command = self.mirror, self.mirror.command
@@ -131,23 +144,20 @@ class EarlyEnds:
         return self._ends(auction, cause, [cause], [cause])
 
     def _ends(self, auction: Auction, cause: Order | None, arriving: list[Order], leaving: list[Order]) -> bool:
-        """A single order posts at its limit at best."""
+        """A complex order posts at its limit at best. Simple orders are matched to see what they leave."""
         mirror, agency = self.mirror, auction.order
-        if cause:
-            is_complex = mirror.is_complex(cause.symbol)
-            lasting = cause.terms.time_in_force not in ("ioc", "fok") or (is_complex and not auction.paired)
-            if lasting and is_ended_by(mirror, auction, cause, cause.limit):
-                return True
-            if is_complex:
-                return False
+        if cause and mirror.is_complex(cause.symbol):
+            lasting = cause.terms.time_in_force != "ioc" or not auction.paired
+            return lasting and is_ended_by(mirror, auction, cause, cause.limit)
         before = market_of(mirror, agency.symbol, agency.side)
         after = Market(mirror, agency.symbol, agency.side, tops=_tops_after(mirror, arriving, leaving))
         customer = any(order.customer for order in arriving)
-        if auction.paired and _is_through(auction, auction.bid - after.offer, customer):
-            return after.offer < before.offer + customer
-        return (
-            not cause and before.bid < after.bid + customer and _is_through(auction, after.bid - auction.bid, customer)
-        )
+        opposite = auction.paired and _is_through(auction, auction.bid - after.offer, customer)
+        if opposite and after.offer < before.offer + customer:
+            return True
+        sides = {(order.symbol, order.side) for order in arriving}
+        posts = any(leg.ours.size and (leg.series.symbol, leg.side) in sides for leg in after.legs)
+        return posts and before.bid < after.bid + customer and _is_through(auction, after.bid - auction.bid, customer)
 
 
 def _own_events(mirror: Mirror, batch: Sequence[events.Event]) -> list[events.Event]:

@@ -48,6 +48,13 @@ class Ladder:
         return (inf, -inf) if self.market.blind else (max(low, self.low), min(high, self.high))
 
 
+class PairedLadder(Ladder):
+    """For an Agency Order, which paragraph (e) holds to the SBBO itself. Leg prices decide the rest."""
+
+    def _range(self, maker: Order) -> tuple[float, float]:
+        return self.low, self.high
+
+
 class SimpleLadder(Ladder):
     """For a simple or a variance order, which trades at the resting price or not at all."""
 

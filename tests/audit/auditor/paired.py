@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from tests.audit.auditor import sharing
-from tests.audit.auditor.ladder import Ladder
+from tests.audit.auditor.ladder import PairedLadder
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.records import Auction, Offer, Order
 from tests.audit.auditor.violations import require
@@ -38,7 +38,8 @@ class Outcome:
         self.mirror, self.auction, self.market, self.agency = mirror, auction, auction.market, auction.order
         self.stop, self.quantity, self.caim = self.agency.limit, auction.notice.quantity, auction.notice.kind == "caim"
         self.step = mirror.increment(self.agency.symbol, auction=auction.notice.kind)
-        self.ladder = Ladder(self.market, self.agency, self.step, self.market.bid, min(self.stop, self.market.offer))
+        highest = min(self.stop, self.market.offer)
+        self.ladder = PairedLadder(self.market, self.agency, self.step, self.market.bid, highest)
         self.traded: dict[int, Counter[int]] = defaultdict(Counter)
         for trade in auction.trades:
             self.traded[trade.bid][trade.makers[0][0].id] += trade.quantity

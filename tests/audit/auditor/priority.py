@@ -23,11 +23,16 @@ class Level:
     offers: list[Offer]
     algorithm: str
     customers_first: bool
+    cap: float = inf
+    """5.33(d)(4)(B): on an EFID's responses."""
     most: dict[int, float] = field(default_factory=dict)
     given: Counter[int] = field(default_factory=Counter)
     added: tuple[bool, ...] = (False,)
 
     def shares(self, quantity: int, offers: list[Offer]) -> Counter[int]:
+        if self.cap < inf:
+            counted = iter(sharing.capped([offer for offer in offers if not offer.displayed], self.cap))
+            offers = [offer if offer.displayed else next(counted) for offer in offers]
         return sharing.share_level(quantity, offers, self.algorithm, self.customers_first)
 
     def sharers(self) -> list[Offer]:
@@ -39,7 +44,7 @@ class Level:
 
     def check(self) -> None:
         offers = self.sharers()
-        expected = self.shares(self.given.total(), offers)
+        expected = self.shares(self.wanted if self.most and not self.taker.terms.mtp else self.given.total(), offers)
         if expected != self.given:
             customers = [offer for offer in offers if offer.order.customer and self.customers_first]
             served = all(self.given[offer.order.id] >= expected[offer.order.id] for offer in customers)
@@ -72,6 +77,7 @@ class Priority:
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
         self._levels: list[Level] = []
+        self.is_new_sharing = False
         self._legged: set[Order] = set()
 
     def check_trade(self, trade: Trade) -> None:
@@ -123,6 +129,9 @@ class Priority:
         taker, (maker, quantity) = trade.taker, trade.makers[0]
         level = self._levels[-1] if self._levels else None
         same = level and (level.taker, level.price) == (taker, trade.bid) and not level.given[maker.id]
+        # With stock a price may be shared out again, for the smaller size that is left.
+        same = same and not (level.most and self.is_new_sharing)
+        self.is_new_sharing = False
         if not same or all(offer.order is not maker for offer in level.offers):
             ladder = ladder_of(self.mirror, taker)
             check = "price-priority" if maker.place == "book" else "response-cap"
@@ -182,16 +191,14 @@ class Priority:
         mirror, taker = self.mirror, trade.taker
         algorithm, overlay = mirror.algorithm(taker.symbol), mirror.class_of(taker.symbol).customer_overlay
         there = [offer for offer in ladder.at(offers, price) if offer.price == like.price]
-        if trade.venue == "coa":
-            size = mirror.auctions[taker.auction_id].notice.quantity
-            responses = sharing.capped([offer for offer in there if not offer.displayed], size)
-            there = sorted([offer for offer in there if offer.displayed] + responses, key=lambda o: o.order.stamp)
-            if taker.terms.all_or_none:
-                algorithm, overlay = "price-time", False
+        cap = mirror.auctions[taker.auction_id].notice.quantity if trade.venue == "coa" else inf
+        if trade.venue == "coa" and taker.terms.all_or_none:
+            algorithm, overlay = "price-time", False
+        level = Level(taker, price, taker.leaves, there, algorithm, overlay, cap)
         if own := [offer for offer in there if mirror.kept_apart(taker, offer.order)]:
-            shares = sharing.share_level(taker.leaves, there, algorithm, overlay)
+            shares = level.shares(taker.leaves, there)
             if any(shares[offer.order.id] for offer in own):  # Until then it is like any other.
-                there = [offer for offer in there if offer not in own]
-        with_stock = trade.market and trade.market.shares
-        most = {offer.order.id: ladder.most(offer.order, price) for offer in there} if with_stock else {}
-        return Level(taker, price, taker.leaves, there, algorithm, overlay, most)
+                level.offers = [offer for offer in there if offer not in own]
+        if trade.market and trade.market.shares:
+            level.most = {offer.order.id: ladder.most(offer.order, price) for offer in there}
+        return level

@@ -42,7 +42,7 @@ class Trades:
     def see(self, event: events.Event) -> None:
         match event:
             case events.Allocated():
-                self._allocated[event.order_id] = event.price
+                self._allocated[event.order_id], self.priority.is_new_sharing = event.price, True
             case events.Note():
                 if event.rule == "5.33(c)(2)(A)":  # No other event gives the price of an opening with stock.
                     order, dollars = self.mirror.orders[event.order_id], event.text.partition(":")[0].split()[-1]

@@ -4,6 +4,7 @@ It builds the native wire where there is a C compiler. With SPREADPIT_COMPILE=1,
 """
 
 import os
+import re
 import tomllib
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,20 +21,29 @@ LAYOUT = {
     "include_package_data": False,
 }
 WIRE = Path("gateway/fix/protocol")
-UNCOMPILED = ("__init__.py", "application.py", "layouts.py", "native.py", "plain.py", "wire.py")
 LIBRARIES = {
-    "exchange.core": ["exchange/**/*.py"],
+    "exchange.books": ["exchange/model/*.py", "exchange/venue/*.py", "exchange/simple/*.py", "exchange/complex/*.py"],
+    "exchange.flows": ["exchange/*.py", "exchange/auctions/*.py", "exchange/flow/*.py"],
+    "gateway.spelling": ["gateway/fix/protocol/*.py", "gateway/fix/dialects/**/*.py"],
     "gateway.order_path": [
-        "gateway/fix/protocol/*.py",
-        "gateway/fix/dialects/**/*.py",
         "gateway/fix/roles/*.py",
-        "gateway/sequencer/sequencer.py",
+        "gateway/market/market.py",
+        "gateway/market/pricing.py",
+        "gateway/market/repricer.py",
         "gateway/sequencer/clock.py",
+        "gateway/sequencer/sequencer.py",
         "gateway/sequencer/stats.py",
         "gateway/sequencer/journal/marks.py",
-        "gateway/sequencer/journal/writer.py",
     ],
 }
+"""Each is one C file, and they are compiled side by side."""
+SUBCLASSED = ("__init__", "application")
+"""Plain code cannot subclass a compiled class."""
+SELDOM_RUN = (
+    "amendments", "calendar", "configuration", "day", "dictionary", "display", "holidays", "layouts", "listing",
+    "logon", "native", "opening", "plain", "settlement", "status", "transition", "uncross", "validation", "values",
+    "wire", "workstation",
+)  # fmt: skip
 
 
 def native_wire() -> list[Extension]:
@@ -61,9 +71,9 @@ def install(extensions: list[Extension]) -> None:
 
 
 def can_compile(path: Path) -> bool:
-    """Plain code subclasses `Application`, and mypyc keeps too little of a msgspec Struct's annotations."""
-    defines_structs = "from msgspec import" in path.read_text(encoding="utf-8")
-    return not defines_structs and path.name not in UNCOMPILED
+    """mypyc keeps too little of a msgspec Struct's annotations."""
+    defines_structs = re.search(r"^from msgspec import .*\bStruct\b", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return not defines_structs and path.stem not in SUBCLASSED + SELDOM_RUN
 
 
 def modules(patterns: list[str]) -> list[str]:
@@ -81,4 +91,4 @@ else:
 
     groups: list[tuple[list[str], str | None]] = [(modules(patterns), name) for name, patterns in LIBRARIES.items()]
     sources = [path for paths, _ in groups for path in paths]
-    install([*mypycify(sources, separate=groups, opt_level="2", debug_level="0"), *native_wire()])
+    install([*mypycify(sources, separate=groups, opt_level="1", debug_level="0"), *native_wire()])

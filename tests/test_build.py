@@ -6,12 +6,12 @@ import sysconfig
 from pathlib import Path
 
 from exchange import engine
-from gateway.fix.protocol import native, parser
+from gateway.fix.protocol import inbound, native
 
 
 def test_the_build_under_test_is_the_one_asked_for():
     plain = os.environ.get("SPREADPIT_COMPILE") != "1"
-    assert [module.__file__.endswith(".py") for module in (engine, parser)] == [plain, plain]
+    assert [module.__file__.endswith(".py") for module in (engine, inbound)] == [plain, plain]
 
 
 def test_the_wire_is_native_wherever_it_can_be_built():

@@ -8,10 +8,12 @@ from exchange.venue.books import SimpleBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
-NOT_APPOINTED: Final = Reason(
+NOT_APPOINTED: Final[Reason] = Reason(
     "W", "on a bulk port only an appointed Market-Maker may take liquidity", rules.SIMPLE_BOOK
 )
-MEETS_MARKET_MAKER: Final = Reason("W", "a bulk port may not take a Market-Maker's liquidity", rules.SIMPLE_BOOK)
+MEETS_MARKET_MAKER: Final[Reason] = Reason(
+    "W", "a bulk port may not take a Market-Maker's liquidity", rules.SIMPLE_BOOK
+)
 
 
 def is_limited(state: State, order: Order) -> bool:

@@ -11,7 +11,7 @@ from exchange.venue.books import SimpleBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
-REFUSED: Final = Reason("L", "it would lock the away market, and may not be repriced", rules.SIMPLE_BOOK)
+REFUSED: Final[Reason] = Reason("L", "it would lock the away market, and may not be repriced", rules.SIMPLE_BOOK)
 
 
 def instruction(book: SimpleBook, order: Order) -> PriceAdjust:

@@ -2,29 +2,18 @@
 
 from typing import Final, Literal
 
-from msgspec import Struct
-
 from exchange.model.events import Place
 from exchange.model.prices import UNLIMITED
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.venue.records import Closing
+from exchange.venue.records import Steps as Steps
 from exchange.venue.timers import Timer
 
 Whereabouts = Place | Literal["nowhere", "done"]
 
 HOUSE_IDS: Final = 10**12
 """The house's quotes have the ids above this, so that other orders' ids do not depend on how often it has quoted."""
-
-
-class Steps(Struct, frozen=True, gc=False, array_like=True):
-    """5.34: how an order goes on from its drill-through price."""
-
-    amount: int
-    limit: int
-    """Where it stops, in the frame in which it buys."""
-    period_ms: int
-    wide_market: bool = False
 
 
 class Order:

@@ -1,4 +1,4 @@
-"""The changing state of auctions, stock trades and cancels, as plain data. Snapshots store these by field order."""
+"""The changing state of auctions, stock trades and orders, as plain data. Snapshots store these by field order."""
 
 from msgspec import Struct, field
 
@@ -13,6 +13,16 @@ class Closing(Struct, frozen=True, gc=False, array_like=True):
     reason: Reason
     quantity: int
     request_id: str
+
+
+class Steps(Struct, frozen=True, gc=False, array_like=True):
+    """5.34: how an order goes on from its drill-through price."""
+
+    amount: int
+    limit: int
+    """Where it stops, in the frame in which it buys."""
+    period_ms: int
+    wide_market: bool = False
 
 
 class Auction(Struct, array_like=True, eq=False):

@@ -1,11 +1,11 @@
 """Exchange times as ISO 8601 text, to the nanosecond."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from typing import Final
 
 from exchange.model.prices import SECOND
-from exchange.venue.calendar import eastern_ns
+from exchange.venue.calendar import eastern_date, eastern_ns
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _FRACTION: Final = re.compile(r"[.,]([0-9]+)")
@@ -30,3 +30,10 @@ def parse_time(text: str) -> int:
 def format_time(time_ns: int) -> str:
     seconds, fraction_ns = divmod(time_ns, SECOND)
     return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%S}.{fraction_ns:09d}Z"
+
+
+def clock_time(time_ns: int) -> str:
+    """What Eastern clocks show, to the second."""
+    day = eastern_date(time_ns)
+    noon = datetime.combine(day, time(12))
+    return f"{noon + timedelta(seconds=(time_ns - eastern_ns(day, time(12))) // SECOND):%H:%M:%S}"

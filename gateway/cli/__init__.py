@@ -15,11 +15,13 @@ COMMANDS: Final = (
     "check-config",
     "hash-password",
     "run",
+    "trial",
     "bot",
     "pitch",
     "explain",
     "export",
     "replay",
+    "trial-day",
 )
 """`check-config` is the function `check_config` of the module `gateway.cli.check_config`, and so on."""
 

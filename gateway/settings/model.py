@@ -10,6 +10,7 @@ from exchange.model.settings import Increment, OrderSize, Price, ProtectionSetti
 from gateway.settings.market import MarketSettings
 from gateway.settings.pitch import PitchSettings
 from gateway.settings.secrets import PasswordHash, Variable
+from gateway.settings.trial import TrialSettings
 
 Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "broker", "floor"]
 Rate = Annotated[int, Meta(ge=1, le=10_000_000)]
@@ -105,6 +106,7 @@ class GatewaySettings(Section, frozen=True, kw_only=True):
     away_market: AwayMarket = field(default_factory=AwayMarket)
     market: MarketSettings = field(default_factory=MarketSettings)
     pitch: PitchSettings = field(default_factory=PitchSettings)
+    trial: TrialSettings = field(default_factory=TrialSettings)
 
 
 class Config(GatewaySettings, frozen=True, kw_only=True):

@@ -1,0 +1,1 @@
+"""Everybody else in the market. Their orders go straight into the sequencer."""

@@ -1,0 +1,1 @@
+"""The user's programs, kept in step with the manual clock."""

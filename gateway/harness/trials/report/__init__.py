@@ -1,0 +1,1 @@
+"""A scorecard for people: in the terminal, and as one page."""

@@ -1,0 +1,1 @@
+"""What each party did and made, from the events of a day."""

@@ -79,6 +79,9 @@ def check_complex(state: State, book: StrategyBook, terms: NewOrder, broker_rule
         terms.capacity not in ("M", "N") or terms.time_in_force not in ("day", "ioc")
     ):
         raise Refusal("Z", "only a Market-Maker's Day or IOC order may be Complex Only", rules.COMPLEX_INSTRUCTIONS)
+    if terms.mtp is not None and terms.mtp.cancel not in ("newest", "oldest", "both"):
+        text = "the MTP modifiers for a complex order are Cancel Newest, Cancel Oldest and Cancel Both"
+        raise Refusal("Z", text, rules.COMPLEX_INSTRUCTIONS)
     if terms.drill_through is not None and not 0 <= terms.drill_through <= MAX_PRICE:
         raise Refusal("Z", f"the drill-through amount must be 0 to {dollars(MAX_PRICE)}", rules.COMPLEX_PROTECTIONS)
     if book.stock:

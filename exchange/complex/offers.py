@@ -70,7 +70,7 @@ class Offers:
 def held_back(book: StrategyBook, order: Order) -> Moves:
     """5.33(h)(1): the contras that are shown beyond this order's limit only to keep the COB from crossing.
 
-    Each comes with the bid that it would otherwise have. They would take an order that rested, but an IOC cannot wait.
+    Each comes with the bid that it would otherwise have. They would take an order that rested, but this one may not.
     """
     beyond = [contra for contra in book.sides[-order.side].short.values() if contra.bid + order.limit < 0]
     market = Market(book, -order.side) if beyond else None

@@ -108,7 +108,9 @@ class _Planner:
             floor = max(floor, round_up(reasonability.reasonable(market.book, order.side).low, market.book.increment()))
         self.state, self.book, self.order, self.floor, self.moves = state, market.book, order, floor, moves
         self.plan = Plan(order, market, auction)
-        shown_short = held_back(market.book, order) if order.terms.time_in_force == "ioc" else None
+        resting_capacities = market.book.underlying.settings.complex.cob_capacities
+        can_wait = order.terms.time_in_force != "ioc" and order.terms.capacity in resting_capacities
+        shown_short = None if can_wait else held_back(market.book, order)
         self.offers = Offers(market.book, order.side, responses, moves or shown_short)
         self.depth = legging.Depth()
         all_or_none = order.terms.all_or_none

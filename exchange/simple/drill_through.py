@@ -13,10 +13,13 @@ _BEFORE_THE_CLOSE_NS: Final = 30 * SECOND
 
 
 def apply(state: State, book: SimpleBook, order: Order, offer: int) -> None:
-    """Hold an order that is not yet on the book, and that reaches the national `offer`, to its first price."""
+    """Hold an order that is not yet on the book, and that reaches the national `offer`, to its first price.
+
+    A quote has a check of its own, on how far it may cross.
+    """
     settings, terms = book.underlying.settings.protections, order.terms
     amount = amount_at(settings.simple_drill_through, abs(offer))
-    if amount is None:
+    if amount is None or terms.quote:
         return
     if terms.price is None:
         rests = settings.day_market_orders and terms.time_in_force == "day"
@@ -48,7 +51,7 @@ def explain(state: State, order: Order) -> None:
 def _benchmark(state: State, book: SimpleBook, order: Order, offer: int, settings: WideMarket) -> int | None:
     """Its own side of a wide NBBO plus the width that counts as wide, or the midpoint if that is less."""
     terms, underlying = order.terms, book.underlying
-    if terms.quote or terms.handling == "post-only" or (terms.capacity == "M" and terms.time_in_force == "day"):
+    if terms.handling == "post-only" or (terms.capacity == "M" and terms.time_in_force == "day"):
         return None
     closes = state.settings.hours is not None and underlying.session != "gth"
     if closes and underlying.turn is not None and underlying.turn[0] - state.now_ns <= _BEFORE_THE_CLOSE_NS:

@@ -177,10 +177,10 @@ def _simple_hold(mirror: Mirror, order: Order, rests: bool) -> Hold:
         return Hold()
     offer = national_offer(mirror, order)
     amount = amount_at(settings.simple_drill_through, abs(offer)) if order.limit >= offer < inf else None
-    if amount is None:
+    if amount is None or terms.quote:
         return Hold()
     wide, nbbo = settings.wide_market, national_prices(mirror, order.symbol)
-    exempt = terms.quote or terms.handling == "post-only" or (terms.capacity, terms.time_in_force) == ("M", "day")
+    exempt = terms.handling == "post-only" or (terms.capacity, terms.time_in_force) == ("M", "day")
     if rests and wide and nbbo and not exempt and not hours.closes_soon(mirror, order.symbol):
         bid, width = nbbo[0] if order.side > 0 else -nbbo[1], amount_at(wide.widths, nbbo[0])
         if width is not None and offer - bid > width:

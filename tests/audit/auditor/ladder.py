@@ -103,9 +103,10 @@ def resting_offers(mirror: Mirror, symbol: str, taker_side: int, up_to: float = 
 
 
 def offers_to(mirror: Mirror, taker: Order, up_to: float) -> list[Offer]:
-    """On its book. An IOC cannot wait to be taken by an order that is shown short of its price, and so reaches it."""
+    """On its book. What may not rest cannot be taken by an order shown short of its price, and so reaches it."""
     offers = resting_offers(mirror, taker.symbol, taker.side, up_to)
-    if taker.terms.time_in_force == "ioc" and mirror.is_complex(taker.symbol):
+    is_barred = taker.terms.capacity not in mirror.class_of(taker.symbol).complex.cob_capacities
+    if (taker.terms.time_in_force == "ioc" or is_barred) and mirror.is_complex(taker.symbol):
         beyond = [order for order in mirror.book(taker.symbol, -taker.side) if -order.bid > taker.reach]
         dues = [Offer(-due_price(mirror, order), order, order.leaves, True) for order in beyond]
         offers += [offer for offer in dues if offer.price <= up_to]

@@ -6,7 +6,8 @@ COPY config config
 COPY exchange exchange
 COPY gateway gateway
 COPY spreadpit spreadpit
-RUN python -m venv /opt/spreadpit && /opt/spreadpit/bin/pip install --no-cache-dir --constraint constraints.txt .
+ARG EXTRAS=""
+RUN python -m venv /opt/spreadpit && /opt/spreadpit/bin/pip install --no-cache-dir --constraint constraints.txt ".$EXTRAS"
 RUN /opt/spreadpit/bin/spreadpit --version | grep 'FIX wire: native'
 
 FROM python:3.12-slim

@@ -1,5 +1,6 @@
 # The exchange with bots trading:  docker compose -f docker/compose.yaml up --build
 # A scenario pack against it:      docker compose -f docker/compose.yaml run --rm test
+# A trial on Dask workers:         the profile `cluster`, as docs/trials.md shows
 
 x-image: &image
   build:
@@ -30,6 +31,23 @@ x-bot-environment: &bot-environment
   SPREADPIT_HTTP_PORT: "8078"
   SPREADPIT_ROOT: XYZ
   SPREADPIT_SEED: ${SPREADPIT_SEED:-1}
+
+# Whoever reaches a Dask scheduler can run anything on its workers, so these have a network of their own and no port.
+x-cluster: &cluster
+  build:
+    context: ..
+    dockerfile: docker/Dockerfile
+    args:
+      EXTRAS: "[cluster]"
+  init: true
+  profiles: [cluster]
+  networks: [cluster]
+  user: "${SPREADPIT_USER:-10001}"
+  working_dir: /bot
+  volumes:
+    - ${SPREADPIT_BOT_DIR:-..}:/bot
+  healthcheck:
+    disable: true
 
 services:
   exchange:
@@ -82,6 +100,31 @@ services:
     profiles: [test]
     command: [run, tour, "--connect=exchange:9878", "--http=exchange:8078"]
     environment: *token
+
+  scheduler:
+    <<: *cluster
+    entrypoint: [dask]
+    command: [scheduler, --host=0.0.0.0, --port=8786, --no-dashboard, "--dashboard-address=127.0.0.1:0"]
+
+  worker:
+    <<: *cluster
+    entrypoint: [dask]
+    command: [worker, "tcp://scheduler:8786", --nthreads=1, --no-dashboard, "--dashboard-address=127.0.0.1:0"]
+    depends_on: [scheduler]
+
+  trial:
+    <<: *cluster
+    command:
+      - trial
+      - --program=${SPREADPIT_PROGRAM:-spreadpit bot responder}
+      - --days=${SPREADPIT_DAYS:-8}
+      - --minutes=${SPREADPIT_MINUTES:-390}
+      - --cluster=tcp://scheduler:8786
+    depends_on: [worker]
+
+networks:
+  cluster:
+    internal: true
 
 volumes:
   data:

@@ -7,6 +7,7 @@ loopback, free ports and a temporary folder. The image is not built.
 import json
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -20,6 +21,8 @@ import yaml
 from tests.support.guides import CHECKOUT
 
 BOTS = ("quoter", "responder-1", "responder-2", "flow")
+CLUSTER = ("scheduler", "worker", "trial")
+PROFILES = ("--profile", "test", "--profile", "cluster")
 DOCKERFILE = (CHECKOUT / "docker/Dockerfile").read_text().replace("\\\n", "")
 
 
@@ -32,7 +35,7 @@ def read_services(*files):
     if not (shutil.which("docker-compose") or shutil.which("docker")):
         pytest.fail("Compose is needed to read its file: apt-get install docker-compose", pytrace=False)
     compose = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
-    command = [*compose, *(f"--file={CHECKOUT / 'docker' / file}" for file in files), "--profile", "test", "config"]
+    command = [*compose, *(f"--file={CHECKOUT / 'docker' / file}" for file in files), *PROFILES, "config"]
     return yaml.safe_load(subprocess.check_output(command))["services"]
 
 
@@ -45,9 +48,10 @@ def started(service, swaps, **streams):
     def local(text):
         return re.sub("|".join(map(re.escape, swaps)), lambda found: swaps[found[0]], text)
 
-    (entry_point,) = exec_form("ENTRYPOINT")
+    (entry_point,) = service.get("entrypoint") or exec_form("ENTRYPOINT")
     command = [Path(sys.executable).with_name(entry_point), *map(local, service["command"])]
-    environ = {name: local(value) for name, value in service["environment"].items()}
+    environ = {name: local(value) for name, value in service.get("environment", {}).items()}
+    environ["PATH"] = str(Path(sys.executable).parent)
     with subprocess.Popen(command, env=environ, stdout=subprocess.PIPE, text=True, **streams) as process:
         try:
             yield process
@@ -70,7 +74,7 @@ def test_the_image_is_not_root_and_copies_only_what_exists():
 
 
 def test_the_services_trade_and_the_test_service_passes(services, tmp_path):
-    assert set(services) == {"exchange", "test", "pitch", *BOTS}
+    assert set(services) == {"exchange", "test", "pitch", *BOTS, *CLUSTER}
     with ExitStack() as stack:
         swaps = {"0.0.0.0": "127.0.0.1", "9878": "0", "8078": "0", "/data": str(tmp_path)}
         exchange = stack.enter_context(started(services["exchange"], swaps))
@@ -114,6 +118,22 @@ def test_the_services_trade_a_mounted_chain(tmp_path):
         assert all("logged on" in bot.stdout.readline() for bot in bots)
         get = wait_for_trading(http_port, services["flow"]["environment"])
         assert {each["underlying"] for each in get("/api/strategies")} == {"DEMO"}
+
+
+def test_the_cluster_runs_a_trial(services, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = str(spare.getsockname()[1])
+    swaps = {"0.0.0.0": "127.0.0.1", "//scheduler": "//127.0.0.1", "8786": port, "days=8": "days=2", "=390": "=1"}
+    worker = services["worker"] | {"command": [*services["worker"]["command"], "--host=127.0.0.1"]}
+    with (
+        started(services["scheduler"], swaps, cwd=tmp_path),
+        started(worker, swaps, cwd=tmp_path),
+        started(services["trial"], swaps, cwd=tmp_path) as trial,
+    ):
+        printed = trial.stdout.read()
+        assert trial.wait() == 0, printed
+    card = json.loads((tmp_path / "trial" / "scorecard.json").read_text())
+    assert card["days_finished"] == 2 and card["parties"]["MM2"]["auctions_won"]
 
 
 def wait_for_trading(http_port, environment):

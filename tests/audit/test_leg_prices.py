@@ -39,6 +39,14 @@ def test_every_sum_is_listed_and_no_other(lift, lower, split):
         assert {n * unit for n in range(bits.bit_length()) if bits >> n & 1} == by_trial(rooms, lift, lower, split)
 
 
+def test_the_first_sum_among_steps_is_found():
+    dice = Random(3)
+    for rooms in [some_rooms(dice) for _ in range(300)]:
+        amount, step = 10 * dice.randint(-60, 60), dice.choice((100, 500))
+        among = [each for each in by_trial(rooms, False, False, True) if each >= amount and (each - amount) % step == 0]
+        assert sums(rooms, False, False, True).first_of(amount, step) == min(among, default=float("inf"))
+
+
 def test_the_least_residual_is_found():
     dice = Random(2)
     for rooms in [some_rooms(dice) for _ in range(300)]:

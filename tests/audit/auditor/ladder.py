@@ -32,6 +32,8 @@ class Ladder:
             return inf
         while price <= high and self.market.most_at(price, self.taker, offer.order) < quantity:
             price += self.step - price % self.step
+            if not self.market.shares:
+                price = self.market.first_price(price, self.step)
         return price if price <= high else inf
 
     def next_price(self, offers: Iterable[Offer], above: float) -> float:

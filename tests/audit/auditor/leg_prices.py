@@ -25,6 +25,14 @@ class Sums(NamedTuple):
         rest = self.bits >> start
         return (start + (rest & -rest).bit_length() - 1) * self.unit if rest else inf
 
+    def first_of(self, amount: int, step: int) -> float:
+        """The least sum among `amount` and the steps above it. A step is a whole number of units."""
+        if amount % self.unit:
+            return inf
+        amount = max(amount, amount % step)
+        count = f"{self.bits >> amount // self.unit:b}"[:: -step // self.unit].find("1")
+        return amount + count * step if count >= 0 else inf
+
     def at_or_below(self, amount: int) -> float:
         count = min(amount // self.unit + 1, self.bits.bit_length())
         rest = self.bits & ((1 << count) - 1) if count > 0 else 0

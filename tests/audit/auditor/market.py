@@ -129,6 +129,11 @@ class Market:
             self._residuals[price, short_sale] = self._residual(price, short_sale, False)
         return self._residuals[price, short_sale]
 
+    def first_price(self, price: int, step: int) -> float:
+        """Without stock: the lowest of this price and the steps above it that has leg prices."""
+        lowest, sums = self._options
+        return lowest + sums.first_of(price - lowest, step)
+
     def has_leg_prices(self, short_sale: bool) -> bool:
         """At any net price at all."""
         cheapest, dearest = self.stock_prices(short_sale) if self.shares else (0, 0)

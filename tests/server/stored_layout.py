@@ -14,7 +14,7 @@ def stored_structs() -> dict[str, inspect.StructType]:
         if not isinstance(kind, inspect.StructType):
             waiting += [*getattr(kind, "types", ()), *getattr(kind, "item_types", ())]
             waiting += [getattr(kind, name) for name in ("type", "item_type", "value_type") if hasattr(kind, name)]
-        elif (name := kind.tag or kind.cls.__name__) not in found:
+        elif (name := kind.tag or kind.cls.__name__.removeprefix("Stored")) not in found:
             found[name] = kind
             waiting += [field.type for field in kind.fields]
     return found

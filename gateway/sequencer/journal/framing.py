@@ -22,6 +22,7 @@ FORMAT: Final = 2
 _MARKER: Final = b"\xf5REC"
 _FIELDS: Final = struct.Struct("<4sII")  # marker, length of the payload, its CRC-32
 _HEADER: Final = struct.Struct("<4sIII")  # the same, and the CRC-32 of those three
+HEADER_BYTES: Final = _HEADER.size
 
 
 class Damage(UserError):
@@ -67,8 +68,18 @@ def title(kind: str) -> bytes:
 
 
 def frame(payload: bytes) -> bytes:
+    return _header(payload) + payload
+
+
+def frame_in_place(record: bytearray) -> None:
+    """Fill in the header of a payload that follows room for one."""
+    with memoryview(record) as whole, whole[HEADER_BYTES:] as payload:
+        whole[:HEADER_BYTES] = _header(payload)
+
+
+def _header(payload: bytes | memoryview) -> bytes:
     fields = _FIELDS.pack(_MARKER, len(payload), crc32(payload))
-    return b"".join((fields, crc32(fields).to_bytes(4, "little"), payload))
+    return fields + crc32(fields).to_bytes(4, "little")
 
 
 def read_title(file: BinaryIO, path: Path, kind: str) -> int | None:

@@ -15,7 +15,7 @@ from exchange.model import events as on
 from exchange.model.commands import Command, NewCross, Tick
 from gateway.sequencer.journal.framing import Record, frame
 from gateway.sequencer.journal.reader import BATCH
-from gateway.sequencer.journal.records import NO_SESSIONS, Batch, Entry
+from gateway.sequencer.journal.records import NO_SESSIONS, Batch, Entry, as_stored
 from gateway.sequencer.journal.segments import Head
 
 
@@ -34,7 +34,7 @@ def write_kept(records: Iterable[Record], file: BinaryIO) -> None:
     for number, (_, group) in enumerate(groupby(_still_needed(entries), lambda each: each.entry), 1):
         kept = list(group)
         entry = Entry(kept[0].time_ns, kept[0].command, [each.event for each in kept])
-        file.write(frame(encode(Batch(number, 0, 0, 0, [], NO_SESSIONS, [entry]))))
+        file.write(frame(encode(Batch(number, 0, 0, 0, [], NO_SESSIONS, as_stored([entry])))))
 
 
 def _still_needed(entries: Iterable[Entry]) -> Iterator[_Kept]:

@@ -1,13 +1,13 @@
 """What a record of the journal holds: one batch, as a MessagePack array. Only add fields at the end, with defaults."""
 
 from collections.abc import Sequence
-from typing import Final
+from typing import Any, Final
 
 from msgspec import Raw, Struct
 from msgspec.msgpack import encode
 
 from exchange.model.commands import Command
-from exchange.model.events import AnyEvent
+from exchange.model.events import Accepted, AnyEvent
 
 NO_SESSIONS: Final = Raw(encode([]))
 
@@ -18,6 +18,27 @@ class Entry(Struct, array_like=True, gc=False):
     time_ns: int
     command: Command
     events: Sequence[AnyEvent]
+
+
+class StoredEntry(Entry):
+    """An order that its first event accepts is stored there alone, with nil for the command."""
+
+    command: Command | None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.command is None:
+            if not (self.events and isinstance(first := self.events[0], Accepted)):
+                raise ValueError("an entry has no command")
+            self.command = first.terms
+
+
+def as_stored(entries: list[Entry]) -> list[Any]:
+    return [
+        (each.time_ns, None, each.events)
+        if each.events and type(first := each.events[0]) is Accepted and first.terms is each.command
+        else each
+        for each in entries
+    ]
 
 
 class Outline(Struct, array_like=True, gc=False, omit_defaults=True):
@@ -40,4 +61,4 @@ class Outline(Struct, array_like=True, gc=False, omit_defaults=True):
 
 
 class Batch(Outline):
-    entries: list[Entry]  # type: ignore[assignment]
+    entries: Sequence[StoredEntry]  # type: ignore[assignment]

@@ -16,10 +16,10 @@ from exchange.model.prices import HOUR
 from gateway.errors import UserError
 from gateway.logs import log
 from gateway.sequencer.journal.folder import DRAFT, Folder
-from gateway.sequencer.journal.framing import FORMAT, Record, frame
+from gateway.sequencer.journal.framing import FORMAT, HEADER_BYTES, Record, frame_in_place
 from gateway.sequencer.journal.marks import Marks, SavedMarks
 from gateway.sequencer.journal.reader import BATCH, OUTLINE, Reader
-from gateway.sequencer.journal.records import NO_SESSIONS, Batch, Entry, Outline
+from gateway.sequencer.journal.records import NO_SESSIONS, Batch, Entry, Outline, as_stored
 from gateway.sequencer.journal.segments import JOURNAL, Head, Segment, leftovers
 from gateway.settings.model import JournalSettings
 
@@ -28,7 +28,7 @@ _SEGMENTS_IN_RETENTION: Final = 8
 _SEGMENT_NS: Final = 6 * HOUR
 _NEVER: Final = 2**63
 _ABANDONED: Final = re.compile(r"(snapshot|kept|(journal|kept)\.[0-9.]+)\.draft")
-_encode: Final = Encoder().encode
+_encode_into: Final = Encoder().encode_into
 
 
 class SavedJournal(Struct, array_like=True):
@@ -56,6 +56,7 @@ class Journal:
         self._full_at = 0  # The first `append` has work to do too.
         self._old_at_ns = _NEVER
         self._last_ns = 0
+        self._buffer = bytearray(HEADER_BYTES)
         self._appending = False
         self._descriptors: list[int] = []
         """The folder's, and that of `journal` once there is one. Both are locked."""
@@ -91,8 +92,10 @@ class Journal:
         if self.size >= self._full_at or now_ns >= self._old_at_ns:
             self._make_room(now_ns)
         sessions = parts.pop("sessions", NO_SESSIONS)
-        batch = Batch(self.records + 1, wall_ns, *_last_ids(entries), busted, sessions, entries, parts)
-        data = frame(_encode(batch))
+        batch = Batch(self.records + 1, wall_ns, *_last_ids(entries), busted, sessions, as_stored(entries), parts)
+        data = self._buffer
+        _encode_into(batch, data, HEADER_BYTES)
+        frame_in_place(data)
         self._write(data)
         self._last_ns = now_ns
         self._note(batch, self.size, self.size + len(data))
@@ -213,7 +216,7 @@ class Journal:
         self.reader.segments = [*segments, Segment(self.size)]
         self.size += len(head)
 
-    def _write(self, data: bytes) -> None:
+    def _write(self, data: bytes | bytearray) -> None:
         descriptor, place = self._descriptors[-1], self.size - self.segment_start
         try:
             written = os.pwrite(descriptor, data, place)

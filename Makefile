@@ -58,6 +58,12 @@ compose-test: .venv/.dev  ## Validate the Compose file, and run its services as 
 install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
 	$(BIN)/pytest -q tests/spreadpit/check_install.py
 
+DIALECT_SCENARIOS ?= tests/scenarios
+
+.PHONY: dialect-test
+dialect-test: .venv/.dev  ## The scenarios over FIX in the other two dialects
+	set -e; for name in cboe standard; do $(BIN)/spreadpit run --quiet --fix --dialect $$name $(DIALECT_SCENARIOS); done
+
 FUZZ_COMMANDS ?= 1000000
 
 fuzz: .venv/.dev  ## Random commands under the auditor, and again under another PYTHONHASHSEED

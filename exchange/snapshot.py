@@ -139,6 +139,7 @@ class Snapshot(Struct, frozen=True, array_like=True):
     defined: tuple[tuple[tuple[str, str], tuple[str, ...]], ...] = ()
     lockouts: tuple[tuple[str, str, str], ...] = ()
     corrections: dict[int, tuple[tuple[str, int], ...]] = field(default_factory=dict)
+    date_began: tuple[date, int] = (date.min, 0)
 
 
 def take_snapshot(state: State) -> Snapshot:
@@ -163,6 +164,7 @@ def take_snapshot(state: State) -> Snapshot:
         newer_names=len(state.used_names.newer),
         defined=tuple(state.defined.items()),
         lockouts=tuple(state.lockouts),
+        date_began=state.date_began,
         corrections=dict(state.corrections),
     )
 
@@ -190,7 +192,7 @@ def restore_state(saved: Snapshot) -> State:
     state.tripped = dict.fromkeys(saved.tripped)
     state.corrected = {fill.exec_id: fill for fill in saved.corrected}
     state.corrections, state.defined = dict(saved.corrections), dict(saved.defined)
-    state.lockouts = dict.fromkeys(saved.lockouts)
+    state.lockouts, state.date_began = dict.fromkeys(saved.lockouts), saved.date_began
     older = len(saved.used_names) - saved.newer_names
     state.used_names.older, state.used_names.newer = dict(saved.used_names[:older]), dict(saved.used_names[older:])
     watch.rearm(state)

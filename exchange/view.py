@@ -135,8 +135,11 @@ class View:
         return self.find_order(session, client_id) or self.order(former)
 
     def is_used(self, session: str, client_id: str) -> bool:
-        """Whether an order, a cancel or a replace has lately had this client id."""
-        return bool(self._state.order_named(session, client_id) or self._state.used_names.get((session, client_id)))
+        """Whether a live order has this client id, or an order, a cancel or a replace has lately had it today."""
+        state = self._state
+        order = state.order_named(session, client_id)
+        is_current = order is not None and (order.place != "done" or order.id > state.date_began[1])
+        return is_current or bool(state.used_names.get((session, client_id)))
 
     def is_locked_out(self, efid: str, group: str) -> bool:
         return (efid, "", group) in self._state.lockouts

@@ -72,10 +72,18 @@ def read_symbol(view: View, text: str) -> str | None:
     """Our symbol for one of six characters. It may name a strategy that does not exist, or an expired series."""
     if not _SYMBOL.fullmatch(text):
         return None
+    return read_strategy(text) or view.listed_as(_from_base_62(text[1:]))
+
+
+def read_strategy(text: str) -> str | None:
+    return f"S{_from_base_62(text[1:])}" if text[:1] == "T" and _SYMBOL.fullmatch(text) else None
+
+
+def _from_base_62(text: str) -> int:
     number = 0
-    for digit in text[1:]:
+    for digit in text:
         number = number * 62 + _BASE_62.index(digit)
-    return f"S{number}" if text[0] == "T" else view.listed_as(number)
+    return number
 
 
 def _base_36(number: int, width: int) -> str:

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The Spreadpit dialect of FIX 4.2. The exchange validates against this file; docs/fix.md explains it. -->
+<!-- The Spreadpit dialect of FIX 4.2. The exchange validates against this file; docs/fix/spreadpit.md explains it. -->
 <fix type="FIX" major="4" minor="2" servicepack="0">
   <header>
     <field name="BeginString" required="Y"/>
@@ -68,6 +68,7 @@
       <field name="MaxMessageSize" required="N"/>
       <field name="Username" required="N"/>
       <field name="Password" required="N"/>
+      <field name="NextExpectedMsgSeqNum" required="N"/>
       <group name="NoMsgTypes" required="N">
         <field name="RefMsgType" required="N"/>
         <field name="MsgDirection" required="N"/>
@@ -303,6 +304,33 @@
       <field name="RuleParagraph" required="N"/>
       <field name="TransactTime" required="N"/>
     </message>
+    <message name="SecurityListRequest" msgtype="x" msgcat="app">
+      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityListRequestType" required="Y"/>
+      <component name="Instrument" required="N"/>
+      <field name="SubscriptionRequestType" required="N"/>
+      <component name="FreeText" required="N"/>
+    </message>
+    <message name="SecurityList" msgtype="y" msgcat="app">
+      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityResponseID" required="Y"/>
+      <field name="SecurityRequestResult" required="Y"/>
+      <field name="TotNoRelatedSym" required="N"/>
+      <field name="LastFragment" required="N"/>
+      <group name="NoRelatedSym" required="N">
+        <field name="Symbol" required="Y"/>
+        <field name="SecurityID" required="N"/>
+        <field name="SecurityIDSource" required="N"/>
+        <field name="SecurityType" required="N"/>
+        <field name="MaturityMonthYear" required="N"/>
+        <field name="MaturityDay" required="N"/>
+        <field name="MaturityDate" required="N"/>
+        <field name="PutOrCall" required="N"/>
+        <field name="StrikePrice" required="N"/>
+        <field name="ContractMultiplier" required="N"/>
+        <component name="Legs" required="N"/>
+      </group>
+    </message>
     <message name="MarketDataRequest" msgtype="V" msgcat="app">
       <field name="MDReqID" required="Y"/>
       <field name="SubscriptionRequestType" required="Y"/>
@@ -403,6 +431,7 @@
       <field name="PutOrCall" required="N"/>
       <field name="CFICode" required="N"/>
       <field name="StrikePrice" required="N"/>
+      <field name="ContractMultiplier" required="N"/>
     </component>
     <component name="Legs">
       <group name="NoLegs" required="N">
@@ -411,6 +440,7 @@
         <field name="LegCFICode" required="N"/>
         <field name="LegMaturityDate" required="N"/>
         <field name="LegStrikePrice" required="N"/>
+        <field name="LegContractMultiplier" required="N"/>
         <field name="LegRatioQty" required="N"/>
         <field name="LegSide" required="N"/>
         <field name="LegPositionEffect" required="N"/>
@@ -530,6 +560,7 @@
       <value enum="2" description="AUTOMATED_PUBLIC"/>
       <value enum="3" description="MANUAL"/>
     </field>
+    <field number="22" name="SecurityIDSource" type="STRING"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastShares" type="QTY"/>
     <field number="34" name="MsgSeqNum" type="SEQNUM"/>
@@ -768,6 +799,7 @@
       <value enum="S" description="SEND"/>
       <value enum="R" description="RECEIVE"/>
     </field>
+    <field number="393" name="TotNoRelatedSym" type="INT"/>
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="ORDER_CANCEL_REQUEST"/>
       <value enum="2" description="ORDER_CANCEL_REPLACE_REQUEST"/>
@@ -787,17 +819,22 @@
     <field number="553" name="Username" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
     <field number="555" name="NoLegs" type="NUMINGROUP"/>
+    <field number="559" name="SecurityListRequestType" type="INT"/>
+    <field number="560" name="SecurityRequestResult" type="INT"/>
     <field number="564" name="LegPositionEffect" type="CHAR"/>
     <field number="566" name="LegPrice" type="PRICE"/>
     <field number="600" name="LegSymbol" type="STRING"/>
     <field number="608" name="LegCFICode" type="STRING"/>
     <field number="611" name="LegMaturityDate" type="LOCALMKTDATE"/>
     <field number="612" name="LegStrikePrice" type="PRICE"/>
+    <field number="614" name="LegContractMultiplier" type="FLOAT"/>
     <field number="623" name="LegRatioQty" type="FLOAT"/>
     <field number="624" name="LegSide" type="CHAR"/>
     <field number="654" name="LegRefID" type="STRING"/>
+    <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="880" name="TrdMatchID" type="STRING"/>
+    <field number="893" name="LastFragment" type="BOOLEAN"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
     <field number="1148" name="LowLimitPrice" type="PRICE"/>
     <field number="1149" name="HighLimitPrice" type="PRICE"/>

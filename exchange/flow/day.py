@@ -14,7 +14,7 @@ from exchange.model.terms import NewOrder
 from exchange.stock import hedges
 from exchange.venue import timers
 from exchange.venue.books import Underlying, trades_in
-from exchange.venue.calendar import next_window
+from exchange.venue.calendar import eastern_date, next_window
 from exchange.venue.state import State
 
 _DAY_IS_OVER: Final = Reason("X", "its trading day is over", rules.TIME_IN_FORCE)
@@ -27,6 +27,7 @@ def turn(state: State, underlying: Underlying) -> None:
     is_due = underlying.turn is not None and underlying.turn[0] <= state.now_ns
     if underlying.session is not None and (is_due or session != underlying.session):
         _close(state, underlying, underlying.session, window.session)
+    state.begin_date(eastern_date(state.now_ns))
     listing.relist(state, underlying)
     underlying.session = session
     state.timers.stop(underlying.turn)

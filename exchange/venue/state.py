@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Hashable
+from datetime import date
 from typing import Final, Generic, TypeVar
 
 from exchange.model.events import Event, Filled, ModelResult, Note
@@ -85,6 +86,8 @@ class State:
         """By session and client id. It turns over with `finished`."""
         self.used_names: Recent[tuple[str, str], int] = Recent()
         """By session and client id: the order that had it before a replace, or REQUEST."""
+        self.date_began: tuple[date, int] = date.min, 0
+        """Today, and the last order id of the days before. Their client ids are free again."""
         self.defined: dict[tuple[str, str], tuple[str, ...]] = {}
         """By session and root, the strategies that it has asked to define."""
         self.auctions: dict[int, Auction] = {}
@@ -166,6 +169,10 @@ class State:
     def order_named(self, session: str, client_id: str) -> Order | None:
         live = self.session_orders.get(session)
         return (live.get(client_id) if live else None) or self.finished_by_name.get((session, client_id))
+
+    def begin_date(self, today: date) -> None:
+        if today != self.date_began[0]:
+            self.date_began, self.used_names = (today, self.last_order_id), Recent()
 
     def note_request(self, session: str, client_id: str) -> None:
         if client_id and not self.used_names.get((session, client_id)):

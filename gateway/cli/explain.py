@@ -9,6 +9,7 @@ from urllib.parse import quote, urlencode
 import click
 import msgspec
 
+from gateway import cboe_ids
 from gateway.errors import UserError
 from gateway.harness.process import trusting
 from gateway.history.explanation import Explanation
@@ -49,8 +50,11 @@ def explain(
 ) -> None:
     """Tell the story of an order, a response or an auction, each step with its paragraph.
 
-    ID is an OrderID if it is all digits, and otherwise a ClOrdID. A server's token comes from SPREADPIT_TOKEN.
+    ID is an OrderID if it is all digits, an order's or auction's id if in Cboe's form, and otherwise a ClOrdID.
+    A server's token comes from SPREADPIT_TOKEN.
     """
+    if not (is_client_id or session) and (number := cboe_ids.read_order(name) or cboe_ids.read_auction(name)):
+        is_auction, name = is_auction or cboe_ids.read_auction(name) is not None, str(number)
     is_number = name.isascii() and name.isdigit() and len(name) <= _MAX_ID_DIGITS and not (is_client_id or session)
     if is_auction and not is_number:
         raise click.UsageError("--auction takes an auction's number, and neither --clordid nor --session")

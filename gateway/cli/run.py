@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import aclosing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, get_args
 
 import click
 
@@ -15,7 +15,7 @@ from gateway.harness.process import cancel_on
 from gateway.harness.scenarios import Options, Result, Scenario, load
 from gateway.harness.scenarios.files import PACKS
 from gateway.harness.scenarios.junit import junit_xml
-from gateway.settings import load_config
+from gateway.settings import DialectName, load_config
 from spreadpit import SpreadpitError
 
 _FIX_PORT: Final = 9878
@@ -40,6 +40,7 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
 @click.option("--connect", metavar="HOST:PORT", callback=_host_and_port, help="Run over FIX, on this running server.")
 @click.option("--http", metavar="HOST:PORT", callback=_host_and_port, help="Its HTTP API; by default, asked for.")
 @click.option("--fix-version", type=click.Choice(["4.2", "4.4"]), default="4.4", show_default=True)
+@click.option("--dialect", type=click.Choice(get_args(DialectName)), help="Over FIX, in place of the configuration's.")
 @click.option("--config", metavar="FILE", help="The configuration for scenarios that name none.")
 @click.option("--mirror", is_flag=True, help="Send each complex order as its mirror image.")
 @click.option("--reflect", is_flag=True, help="Swap calls with puts and reverse the strikes.")
@@ -91,14 +92,27 @@ async def _run(scenarios: list[Scenario], results: list[Result], quiet: bool, **
     if choices["http"] and not choices["connect"]:
         raise UserError("--http goes with --connect")
     options = Options(
-        choices["mirror"], choices["reflect"], choices["config"], wait_s or (10 if command else 120), click.echo
+        choices["mirror"],
+        choices["reflect"],
+        choices["config"],
+        wait_s or (10 if command else 120),
+        click.echo,
+        dialect=choices["dialect"],
     )
     fix_port, http_port = (
         choices[name] if choices[name] is not None else 0 if command else default
         for name, default in (("fix_port", _FIX_PORT), ("http_port", _HTTP_PORT))
     )
     address = choices["connect"] and await locate(choices["connect"], choices["http"], load_config(options.config))
-    plan = Plan(options, choices["over_fix"], choices["fix_version"], address, command, fix_port, http_port)
+    plan = Plan(
+        options,
+        choices["over_fix"] or bool(options.dialect),
+        choices["fix_version"],
+        address,
+        command,
+        fix_port,
+        http_port,
+    )
     async with aclosing(run_suite(scenarios, replace(plan, pitch=choices["pitch"]))) as outcomes:
         async for result in outcomes:
             results.append(result)

@@ -43,7 +43,7 @@ class Sequencer:
         self.manual = clock.manual
         self.stats = Stats()
         self.wall_ns = 0
-        """The wall-clock time of the open batch."""
+        """The wall-clock time of the open batch, or of the one that is being restored."""
         self.advancing_to_ns = 0
         """Where the manual clock is on its way to."""
         self.stopped: asyncio.Future[str] = asyncio.get_running_loop().create_future()
@@ -70,6 +70,7 @@ class Sequencer:
                     each.load(saved.parts[each.name])
         restoring = self._overriding("restore")
         for outline in self.journal.scan(self.engine.now_ns):
+            self.wall_ns = outline.wall_ns
             for each in restoring:
                 if (part := outline.part(each.name)) is not None:
                     each.restore(part, self.journal.last_offset)

@@ -1,13 +1,41 @@
 """Running figures, cheap to keep, for the metrics and the console."""
 
-from collections import Counter
+import re
+from collections import Counter, deque
 from dataclasses import dataclass, field
-from time import monotonic
-from typing import Final
+from time import monotonic, time_ns
+from typing import Final, NamedTuple
 
 from gateway.logs import log
 
 _LINES_A_SECOND: Final = 20
+_REFUSALS_KEPT: Final = 200
+_TAG: Final = re.compile(r"[A-Za-z] \(([0-9]{1,9})\)")
+
+
+class RefusedMessage(NamedTuple):
+    """A Logon or a message that a client was refused."""
+
+    wall_ns: int
+    session: str
+    """Empty for a Logon, whose text names whom it claimed to be."""
+    msg_type: str
+    """Empty if it failed the dictionary."""
+    text: str
+
+    @property
+    def tag(self) -> int | None:
+        """The first that the text names."""
+        return int(match[1]) if (match := _TAG.search(self.text)) else None
+
+    @property
+    def reason(self) -> str:
+        return self.text.rpartition("; ")[0] or self.text
+
+    @property
+    def fix(self) -> str:
+        """What to do about it, where the text ends with that."""
+        return self.text.rpartition("; ")[2] if "; " in self.text else ""
 
 
 @dataclass(slots=True)
@@ -32,6 +60,8 @@ class Stats:
     timer_lag_ns: Lag = field(default_factory=Lag)
     """How long after their time timers fired, on the real clock."""
     problems: Counter[str] = field(default_factory=Counter)
+    refusals: deque[RefusedMessage] = field(default_factory=lambda: deque(maxlen=_REFUSALS_KEPT))
+    """The latest, oldest first."""
     _logged: Counter[str] = field(default_factory=Counter)
     _logged_second: int = 0
 
@@ -39,6 +69,9 @@ class Stats:
         self.batches += 1
         self.commands += commands
         self.batch_ns.add(lag_ns)
+
+    def note_refusal(self, session: str, msg_type: str, text: str) -> None:
+        self.refusals.append(RefusedMessage(time_ns(), session, msg_type, text))
 
     def problem(self, kind: str, text: str, **details: object) -> None:
         """Count something that a client did wrong, and log it unless that kind is flooding the log."""

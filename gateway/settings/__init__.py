@@ -1,13 +1,14 @@
 """The configuration: reading it and checking it."""
 
 from gateway.settings.load import SHIPPED, SHIPPED_DIR, load_config, parse_toml
-from gateway.settings.model import Config, Limits, Role, SessionSettings
+from gateway.settings.model import Config, DialectName, Limits, Role, SessionSettings
 from gateway.settings.text import decode_text, read_text
 
 __all__ = [
     "SHIPPED",
     "SHIPPED_DIR",
     "Config",
+    "DialectName",
     "Limits",
     "Role",
     "SessionSettings",

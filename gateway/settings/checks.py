@@ -112,6 +112,8 @@ def _check_session(session: SessionSettings, config: Config, key: str) -> None:
         raise BadSetting(f"{key}.password_env", "cannot stand beside password_hash; keep one")
     if session.username and not session.has_password:
         raise BadSetting(f"{key}.username", "needs a password; add password_hash or password_env")
+    if session.overnight_reports and session.dialect != "cboe":
+        raise BadSetting(f"{key}.overnight_reports", 'is for the cboe dialect; set dialect = "cboe" or remove it')
     if session.broker:
         _known(session.broker, [broker.name for broker in config.venue.brokers], "broker", f"{key}.broker")
     if session.role == "drop-copy":

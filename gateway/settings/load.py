@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, get_args
 
 from msgspec import structs
 
@@ -15,7 +15,7 @@ from gateway.errors import UserError
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting, convert, suggest
 from gateway.settings.market import as_text
-from gateway.settings.model import Config, GatewaySettings, SessionSettings
+from gateway.settings.model import Config, DialectName, GatewaySettings, SessionSettings
 from gateway.settings.text import read_text
 
 Table = dict[str, Any]
@@ -25,6 +25,7 @@ SHIPPED: Final = {
     "default": SHIPPED_DIR / "exchange.toml",
     "cboe-hours": SHIPPED_DIR / "cboe-hours.toml",
     "cboe": SHIPPED_DIR / "cboe.toml",
+    "standard": SHIPPED_DIR / "standard.toml",
 }
 
 _GATEWAY_KEYS: Final = GatewaySettings.__struct_fields__
@@ -104,6 +105,7 @@ def _build(table: Table, name: str) -> Config:
             table.setdefault("classes", {})
         if "classes" not in table:
             raise BadSetting("classes", 'is required; add a class, or start the file with extends = "default"')
+        table = _with_dialects(table)
         gateway = convert({key: table[key] for key in _GATEWAY_KEYS if key in table}, GatewaySettings)
         venue = convert(_venue_table(table), VenueSettings)
         config = _join(gateway, venue)
@@ -125,6 +127,21 @@ def _venue_table(table: Table) -> Table:
     return venue
 
 
+def _with_dialects(table: Table) -> Table:
+    """A session speaks the exchange's dialect unless it names one, and has that dialect's defaults."""
+    sessions, dialect = table.get("sessions"), table.get("dialect", "spreadpit")
+    if not isinstance(sessions, dict) or dialect not in get_args(DialectName):
+        return table
+
+    def with_defaults(session: Any) -> Any:
+        if not isinstance(session, dict):
+            return session
+        is_cboe = session.get("dialect", dialect) == "cboe"
+        return {"dialect": dialect, "cancel_on_disconnect": is_cboe, "cancel_gtc_on_disconnect": is_cboe} | session
+
+    return table | {"sessions": {name: with_defaults(session) for name, session in sessions.items()}}
+
+
 def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:
     """Fill in what follows from the sessions' roles."""
     sessions = tuple(_with_defaults(session, gateway) for session in gateway.sessions)
@@ -140,7 +157,7 @@ def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:
 
 
 def _with_defaults(session: SessionSettings, gateway: GatewaySettings) -> SessionSettings:
-    if session.role not in ("order-entry", "quotes"):
+    if session.role not in ("order-entry", "quotes", "purge"):
         return session
     return structs.replace(
         session,

@@ -1,18 +1,21 @@
 """The gateway's own settings. Those of the rule book are in `exchange.model.settings`."""
 
 import os
+from datetime import time
 from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
 from exchange.model.prices import CENT, DOLLAR
 from exchange.model.settings import Increment, OrderSize, Price, ProtectionSettings, Section, VenueSettings, Volatility
+from exchange.model.terms import Capacity
 from gateway.settings.market import MarketSettings
 from gateway.settings.pitch import PitchSettings
 from gateway.settings.secrets import PasswordHash, Variable
 from gateway.settings.trial import TrialSettings
 
-Role = Literal["order-entry", "quotes", "drop-copy", "market-data", "feed", "broker", "floor"]
+Role = Literal["order-entry", "quotes", "purge", "drop-copy", "market-data", "feed", "broker", "floor"]
+DialectName = Literal["spreadpit", "cboe", "standard"]
 Rate = Annotated[int, Meta(ge=1, le=10_000_000)]
 OverRate = Literal["reject", "cancel"]
 Identifier = Annotated[
@@ -25,6 +28,8 @@ class SessionSettings(Section, frozen=True, kw_only=True):
 
     comp_id: Identifier
     role: Role = "order-entry"
+    dialect: DialectName = "spreadpit"
+    """The loader fills in the exchange's."""
     efids: tuple[Identifier, ...] = ()
     """Whom it acts for, the default first; the loader fills in its own name. For a drop copy, none means all."""
     give_ups: tuple[Identifier, ...] = ()
@@ -34,6 +39,8 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     """For a drop copy."""
     strict: bool = False
     cancel_on_disconnect: bool = False
+    cancel_gtc_on_disconnect: bool = False
+    """The loader turns these two on in the cboe dialect."""
     cancel_on_halt: bool = False
     broker: str = ""
     """For stock-option orders that designate none."""
@@ -44,6 +51,15 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     replace_over_rate: OverRate | None = None
     """The loader fills these two in from the exchange's, for a session that trades."""
     max_order_size: OrderSize | None = None
+    reset_at: time | None = None
+    """Eastern, by the wall clock."""
+    capacity: Capacity = "F"
+    """In the standard dialect, of an order that gives none."""
+    firm_risk_reset: bool = False
+    overnight_reports: bool = False
+    echo_clearing_data: bool = False
+    max_sending_lag_ms: Annotated[int, Meta(ge=1, le=120_000)] = 1000
+    """These four are Cboe's port settings."""
 
     @property
     def has_password(self) -> bool:
@@ -95,6 +111,7 @@ class AwayMarket(Section, frozen=True, kw_only=True):
 
 class GatewaySettings(Section, frozen=True, kw_only=True):
     comp_id: Identifier = "SPREADPIT"
+    dialect: DialectName = "spreadpit"
     sessions: tuple[SessionSettings, ...] = ()
     max_messages_per_second: Rate | None = None
     replace_over_rate: OverRate = "reject"

@@ -9,6 +9,7 @@ from msgspec import Meta
 from exchange.model.commands import AmendTrade
 from exchange.model.events import Filled
 from exchange.model.prices import MILLISECOND
+from gateway.cboe_ids import read_execution
 from gateway.errors import UserError
 from gateway.sequencer.participant import NEVER
 from gateway.settings.convert import suggest
@@ -104,7 +105,7 @@ def correct(context: Context, exec_id: str, body: Correction) -> Done:
     """
     fills = _fills(context, exec_id)
     symbols = _symbols_by_exec_id(fills)
-    symbol = read_symbol(body.symbol) or symbols.get(exec_id)
+    symbol = read_symbol(context, body.symbol) or symbols.get(_in_decimal(exec_id))
     if symbol not in symbols.values():
         raise UserError(f"name the leg to correct: {', '.join(dict.fromkeys(symbols.values()))}")
     demand(context, AmendTrade(fills, read_price(body.price, "price"), symbol or ""))
@@ -121,12 +122,17 @@ def _cause(context: Context, comp_id: str, fault: Callable[[FixSession], None]) 
 def _fills(context: Context, exec_id: str) -> tuple[Filled, ...]:
     """A leg's ExecID is its package's with a suffix, and names the same trade."""
     journal = context.sequencer.journal
-    fills = journal.fills_of_trade(read_id(exec_id.partition("-")[0], "fill"))
+    fills = journal.fills_of_trade(read_id(_in_decimal(exec_id).partition("-")[0], "fill"))
     if not fills:
         raise Missing(f"there is no fill with ExecID {exec_id[:40]}")
     if fills[0].trade_id in journal.busted_trade_ids:
         raise UserError("that trade is already busted")
     return fills
+
+
+def _in_decimal(exec_id: str) -> str:
+    fill, leg = read_execution(exec_id) or (exec_id, 0)
+    return f"{fill}-{leg}" if leg else str(fill)
 
 
 def _symbols_by_exec_id(fills: tuple[Filled, ...]) -> dict[str, str]:

@@ -36,7 +36,7 @@ def floor_orders(context: Context) -> list[shapes.OrderState]:
 @route("POST", "/api/floor/{OrderID}/execute")
 def execute(context: Context, order_id: str, body: Execution) -> Done:
     """Report an open-outcry trade, priced in the order's terms: with the crowd, or with another order there."""
-    legs = tuple((read_symbol(leg.symbol), read_price(leg.price, "legs.price")) for leg in body.legs)
+    legs = tuple((read_symbol(context, leg.symbol), read_price(leg.price, "legs.price")) for leg in body.legs)
     price = read_price(body.price, "price")
     demand(context, FloorExecute(*_at_workstation(context, order_id), body.quantity, price, legs, body.contra_order_id))
     return DONE

@@ -125,7 +125,7 @@ def move_market(context: Context, body: MarketChange) -> MarketState:
     by_hand = body.price is not None or body.volatility_points is not None
     if by_hand != (body.symbol is not None) or not (by_hand or body.motion or body.seed is not None):
         raise UserError("the body needs a symbol with a price or volatility_points, or else a motion or a seed")
-    symbol, points = read_symbol(body.symbol or ""), Decimal(body.volatility_points or 0)
+    symbol, points = read_symbol(context, body.symbol or ""), Decimal(body.volatility_points or 0)
     if by_hand and symbol not in classes:
         raise Missing(f"there is no underlying {symbol[:40]!r}; {suggest(symbol, classes)}")
     price = None if body.price is None else read_price(body.price, "price")
@@ -140,21 +140,23 @@ def move_market(context: Context, body: MarketChange) -> MarketState:
 @route("POST", "/api/nbbo")
 def nbbo(context: Context, body: Nbbo) -> Done:
     """Set the away quote of a series, or the NBBO of a stock or an index. A side that is null or absent has none."""
-    demand(context, AwayQuote(read_symbol(body.symbol), read_price(body.bid, "bid"), read_price(body.ask, "ask")))
+    demand(
+        context, AwayQuote(read_symbol(context, body.symbol), read_price(body.bid, "bid"), read_price(body.ask, "ask"))
+    )
     return DONE
 
 
 @route("POST", "/api/halt")
 def halt(context: Context, body: Instrument) -> Done:
     """Halt a series or an underlying."""
-    demand(context, Halt(read_symbol(body.symbol)))
+    demand(context, Halt(read_symbol(context, body.symbol)))
     return DONE
 
 
 @route("POST", "/api/resume")
 def resume(context: Context, body: Instrument) -> Done:
     """End a halt."""
-    demand(context, Resume(read_symbol(body.symbol)))
+    demand(context, Resume(read_symbol(context, body.symbol)))
     return DONE
 
 
@@ -162,14 +164,14 @@ def resume(context: Context, body: Instrument) -> Done:
 def luld(context: Context, body: Bands) -> Done:
     """Set a stock's Limit Up-Limit Down state and price bands."""
     lower, upper = read_price(body.lower, "lower"), read_price(body.upper, "upper")
-    demand(context, LimitUpLimitDown(read_symbol(body.symbol), body.state, lower, upper))
+    demand(context, LimitUpLimitDown(read_symbol(context, body.symbol), body.state, lower, upper))
     return DONE
 
 
 @route("POST", "/api/regsho")
 def regsho(context: Context, body: ShortSaleTest) -> Done:
     """Turn Regulation SHO's short sale price test on or off for a stock."""
-    demand(context, RegSho(read_symbol(body.symbol), body.active))
+    demand(context, RegSho(read_symbol(context, body.symbol), body.active))
     return DONE
 
 

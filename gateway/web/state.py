@@ -48,7 +48,7 @@ def portfolios(context: Context) -> list[shapes.PortfolioState]:
 @route("GET", "/api/books/{id}")
 def book(context: Context, symbol: str, *, depth: Offset = 0) -> shapes.BookState:
     """The book of a series, a strategy or a variance portfolio, or the NBBO of a stock."""
-    view, symbol = context.sequencer.engine.view, read_symbol(symbol)
+    view, symbol = context.sequencer.engine.view, read_symbol(context, symbol)
     context.refresh([symbol])
     found, synthetic = view.book(symbol, depth), view.synthetic(symbol)
     if found is None and symbol not in view.underlyings():
@@ -77,7 +77,7 @@ def orders(
 ) -> list[shapes.OrderState]:
     """The live orders, quotes and responses."""
     engine = context.sequencer.engine
-    found = (each for each in engine.view.orders(read_symbol(symbol)) if session in ("", each.terms.session))
+    found = (each for each in engine.view.orders(read_symbol(context, symbol)) if session in ("", each.terms.session))
     return [shapes.order_state(engine, each) for each in islice(found, offset, offset + limit)]
 
 

@@ -70,9 +70,9 @@ def send_order(context: Context, body: Ticket) -> Receipt:
         side=_SIDES[body.side],
         quantity=body.quantity,
         price=None if body.price is None else read_price(body.price, "price"),
-        symbol=read_symbol(body.symbol),
+        symbol=read_symbol(context, body.symbol),
         time_in_force=body.time_in_force,
-        legs=tuple(Leg(read_symbol(leg.symbol), _SIDES[leg.side], leg.ratio) for leg in body.legs),
+        legs=tuple(Leg(read_symbol(context, leg.symbol), _SIDES[leg.side], leg.ratio) for leg in body.legs),
         coa=body.coa,
         auction_id=body.auction_id,
     )

@@ -6,7 +6,9 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct
 
 from exchange.model.prices import MAX_PRICE, dollars, parse_price
+from gateway import cboe_ids
 from gateway.errors import UserError
+from gateway.web.context import Context
 from gateway.web.routes import Missing
 
 MAX_PAGE: Final = 10_000
@@ -40,11 +42,17 @@ def read_price(amount: Decimal | None, name: str) -> int:
     raise UserError(f"{name}: {amount!s:.40} is not a price up to {dollars(MAX_PRICE)} with at most four decimals")
 
 
-def read_symbol(text: str) -> str:
-    return text.replace(" ", "")
+def read_symbol(context: Context, text: str) -> str:
+    """Ours, padded or not, or the six characters of Cboe's form."""
+    view = context.sequencer.engine.view
+    symbol = cboe_ids.read_symbol(view, text)
+    return symbol if symbol and view.instrument(symbol) else text.replace(" ", "")
 
 
 def read_id(text: str, what: str) -> int:
+    """In decimal, or in Cboe's form."""
+    if number := cboe_ids.read_auction(text) if what == "auction" else cboe_ids.read_order(text):
+        return number
     if not (text.isascii() and text.isdigit() and len(text) <= 18):
         raise Missing(f"there is no {what} {text[:40]!r}")
     return int(text)

@@ -20,8 +20,8 @@ SESSIONS = ("FIRM1", "FIRM2", "MM1", "QUOTE1", "DROP1", "MD1", "FEED1", "STOCK1"
 class QuickfixPeer(Peer):
     """Whatever it sends and receives passes through QuickFIX."""
 
-    def __init__(self, comp_id, version, initiator):
-        super().__init__(comp_id, version)
+    def __init__(self, comp_id, version, target, initiator):
+        super().__init__(comp_id, version, target)
         self.writer = initiator.stdin
         self.accepted = asyncio.Queue()
         self.rejects_sent = []
@@ -35,11 +35,16 @@ class QuickfixPeer(Peer):
 
 
 @pytest.fixture
-def folder(tmp_path):
+def dialect():
+    return "spreadpit"
+
+
+@pytest.fixture
+def folder(tmp_path, dialect):
     """What `spreadpit init` writes."""
     if find_spec("quickfix") is None:
         pytest.skip("the quickfix-ssl wheel is not built for this platform")
-    assert CliRunner().invoke(init, [str(tmp_path)]).exit_code == 0
+    assert CliRunner().invoke(init, [str(tmp_path), "--dialect", dialect]).exit_code == 0
     return tmp_path
 
 
@@ -48,14 +53,15 @@ def quickfix(start, folder):
     """`async with quickfix(version) as market`. Without a version, the initiator's file keeps its own sessions."""
 
     @asynccontextmanager
-    async def connected(version=None):
-        market = Market(await start(config=small_config()), version or "4.4")
+    async def connected(version=None, settings=None):
+        market = Market(await start(config=small_config(settings)), version or "4.4")
         dictionary = f"dictionaries/FIX{market.version.replace('.', '')}.xml"
         versions = _configure(folder / "quickfix-initiator.cfg", market.venue.fix_port, version, dictionary)
         program = (sys.executable, Path(__file__).with_name("initiator.py"), "quickfix-initiator.cfg", dictionary)
         pipe = asyncio.subprocess.PIPE
         initiator = await asyncio.create_subprocess_exec(*program, cwd=folder, stdin=pipe, stdout=pipe)
-        market.peers = {name: QuickfixPeer(name, each, initiator) for name, each in versions.items()}
+        target = market.venue.server.config.comp_id
+        market.peers = {name: QuickfixPeer(name, each, target, initiator) for name, each in versions.items()}
         reading = asyncio.create_task(_sort_output(initiator, market.peers))
         try:
             for peer in market.peers.values():

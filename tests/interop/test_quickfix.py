@@ -12,7 +12,7 @@ from tests.fix.roles.market import A_BY_PARTS, A, B, C, entries, expect
 
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
 
-MESSAGE_TYPES = {"8", "9", "b", "d", "f", "j", "D", "AB", "F", "G", "R", "W", "X", "Y", "UAE", "UCC", "URA", "UVP"}
+MESSAGE_TYPES = {"8", "9", "b", "d", "f", "j", "D", "AB", "F", "G", "R", "W", "X", "Y", "y", "UAE", "UCC", "URA", "UVP"}
 """Every application message that the exchange sends."""
 EXEC_TYPES = {"4.2": set("01234568DM"), "4.4": set("034568DFGHIM")}
 
@@ -66,7 +66,7 @@ def test_no_kind_of_message_is_left_out():
     paths = [path for each in (gateway.fix.roles, spreadpit) for path in Path(each.__file__).parent.glob("*.py")]
     source = "".join(path.read_text() for path in paths)
     sent = re.findall(r'(?:send\((?:sessions,)?\s*|return )"(\w+)",', source)
-    assert {"8", "R", "UVP"} < set(sent) <= MESSAGE_TYPES
+    assert {"8", "R", "UVP"} < set(sent) <= MESSAGE_TYPES | {"h", "r"}  # which only the standard has
 
 
 async def test_the_initiator_file_works_as_written(quickfix):
@@ -106,6 +106,7 @@ async def _simple_orders(market):
         ("F", "11=c|41=never"),
         ("F", "11=c|7700=AB"),
         ("URR", "11=u"),
+        ("x", "320=l|559=4"),
         ("c", f"320=d|{market.legs((A, 2), (B, -2))}"),
         ("c", f"11=d|{market.legs((A, 1))}"),
     ]:

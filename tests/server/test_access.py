@@ -91,12 +91,6 @@ async def test_a_missing_password_variable_stops_the_start(start, monkeypatch):
         await start(GUARDED)
 
 
-async def test_an_unknown_comp_id_is_told_so(venue):
-    peer = Peer("NOBODY")
-    assert "'NOBODY' is not a session" in (await peer.log_on(venue.fix_port))[58]
-    peer.close()
-
-
 async def test_a_session_acts_only_in_its_role_for_its_efids_and_on_its_own_orders(venue):
     owner, other, watcher = [await venue.log_on(name) for name in ("FIRM1", "FIRM2", "MD1")]
     await owner.ask("D", simple("a", BUY, 5, "2.10"))

@@ -15,8 +15,8 @@ def fields(text: str) -> list[tuple[int, str]]:
 
 
 class Peer:
-    def __init__(self, comp_id: str, version: str = "4.4") -> None:
-        self.comp_id, self.version = comp_id, version
+    def __init__(self, comp_id: str, version: str = "4.4", target: str = "SPREADPIT") -> None:
+        self.comp_id, self.version, self.target = comp_id, version, target
         self.next_out = 1
         self.received: list[Message] = []
         """Every message read so far, over all its connections."""
@@ -33,7 +33,7 @@ class Peer:
 
     def encode(self, msg_type: str, body: str = "") -> bytes:
         """The next message in sequence."""
-        header = [(49, self.comp_id), (56, "SPREADPIT"), (34, self.next_out), (52, datetime.now(UTC))]
+        header = [(49, self.comp_id), (56, self.target), (34, self.next_out), (52, datetime.now(UTC))]
         self.next_out += 1
         return encode(self.version, Message(msg_type, [*header, *fields(body)]))
 

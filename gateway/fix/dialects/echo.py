@@ -7,6 +7,7 @@ values that are kept and never sent, then SOH. The journal keeps echoes, so a la
 """
 
 from exchange.model.terms import NewOrder
+from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
 from gateway.fix.protocol import SOH
@@ -18,6 +19,30 @@ def routing_field(fields: Fields) -> str:
     return f"128={efid[:MAX_TEXT]}\x01" if efid else ""
 
 
+def label(letter: str, fields: Fields) -> str:
+    """It keeps the order's CustomGroupID, and its ClientID if that is to be shown."""
+    shows_id = fields.get(tags.AttributedQuote) in ("C", "Z")
+    if tags.CustomGroupID not in fields and not shows_id:
+        return letter + SOH
+    return f"{letter}{read_group(fields)}:{read.text(fields, tags.ClientID) if shows_id else ''}{SOH}"
+
+
+def read_group(fields: Fields) -> str:
+    return str(read.quantity(fields, tags.CustomGroupID, 1, 65_535)) if tags.CustomGroupID in fields else ""
+
+
+def group_of(order: NewOrder) -> str:
+    return _kept(order).partition(":")[0]
+
+
+def shown_client_id(order: NewOrder) -> str:
+    return _kept(order).partition(":")[2]
+
+
+def _kept(order: NewOrder) -> str:
+    return order.echo.decode("latin-1").partition(SOH)[0][1:] if order.echo[:1].isalpha() else ""
+
+
 def sent_fields(order: NewOrder) -> Fields:
     """As much of the order's message as its echo keeps, but for the spelling of its instrument."""
     echo = order.echo.decode("latin-1")
@@ -25,8 +50,9 @@ def sent_fields(order: NewOrder) -> Fields:
         echo = echo.partition(SOH)[2]
     pairs = [field.partition("=") for field in echo.split(SOH)[:-1]]
     fields = {int(tag): value for tag, _, value in pairs if tag != "55"}
-    if 128 in fields:
-        fields[tags.OnBehalfOfCompID] = fields[128]
+    for returned, sent in ((128, tags.OnBehalfOfCompID), (129, tags.OnBehalfOfSubID)):
+        if returned in fields:
+            fields[sent] = fields[returned]
     return fields
 
 

@@ -81,6 +81,17 @@ def read_symbol(fields: Fields) -> str:
     return _series(symbol, _expiry(fields), right, read.price(fields, tags.StrikePrice))
 
 
+def agrees(fields: Fields, symbol: str) -> bool:
+    """Whether a series has whatever expiry, right and strike the fields give."""
+    option = option_of(symbol)
+    try:
+        if option and (tags.CFICode in fields or not SERIES_TAGS.isdisjoint(fields)):
+            _check_agreement(fields, option)
+    except Refusal:
+        return False
+    return option is not None
+
+
 def leg_entries(message: Message, count_tag: int = tags.NoLegs) -> list[Fields]:
     entries = message.group(count_tag)
     if len(entries) > _MAX_LEG_ENTRIES:

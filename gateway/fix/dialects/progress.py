@@ -24,7 +24,11 @@ def order_status(order: OrderEvent | OrderView) -> str:
         return "1" if order.filled else "0"
     if isinstance(order, OrderView) and order.ending is not None and is_done_for_day(order.terms, order.ending):
         return "3"
-    return "2" if order.filled and order.filled >= order.terms.quantity else "4"
+    if order.filled and order.filled >= order.terms.quantity:
+        return "2"
+    # Match trade prevention may have cut what was left of it, and not its total.
+    traded_last = order.ending is None if isinstance(order, OrderView) else isinstance(order, Filled)
+    return "2" if traded_last and order.filled and order.terms.mtp is not None else "4"
 
 
 def is_done_for_day(terms: NewOrder, reason: Reason) -> bool:

@@ -28,18 +28,18 @@ class Acceptor:
         self.clock = Clock(now_ns, self.limits.clock_skew_s)
         self.sessions: dict[str, Session] = {}
         self._shared = Shared(comp_id, self.clock, self.limits, application.on_problem, application.convert, [])
-        self._parsers = {
-            (version, strict): Parser(dictionary, strict, self.limits)
-            for version, dictionary in self.dictionaries.items()
-            for strict in (False, True)
-        }
+        self._parsers: dict[tuple[Dictionary, bool], Parser] = {}
 
     def set_time(self, now_ns: int) -> None:
         """Give the wall-clock time, in nanoseconds since 1970."""
         self.clock.set(now_ns)
 
-    def add_session(self, comp_id: str, store: Store, strict: bool = False) -> Session:
+    def add_session(
+        self, comp_id: str, store: Store, strict: bool = False, dictionaries: Iterable[Dictionary] = ()
+    ) -> Session:
+        """Its messages are checked against its own dictionaries, if it has any. Its Logon never is."""
         session = self.sessions[comp_id] = Session(self._shared, comp_id, store, strict)
+        session.dictionaries = {each.version: each for each in dictionaries} or self.dictionaries
         return session
 
     def take_touched(self) -> list[Session]:
@@ -50,5 +50,7 @@ class Acceptor:
             session.touched = False
         return touched
 
-    def parser(self, version: str, strict: bool) -> Parser:
-        return self._parsers[version, strict]
+    def parser(self, dictionary: Dictionary, strict: bool) -> Parser:
+        if (dictionary, strict) not in self._parsers:
+            self._parsers[dictionary, strict] = Parser(dictionary, strict, self.limits)
+        return self._parsers[dictionary, strict]

@@ -33,6 +33,10 @@ class Application:
     def on_problem(self, session: Session | None, kind: str, text: str) -> None:
         """Something for the log: `garbled`, `reject`, `peer_reject`, `gap` or `refused`. It holds no password."""
 
-    def convert(self, msg_type: str, body: str, stored_version: str, version: str) -> str:
+    def advise(self, session: Session, message: Message) -> str:
+        """Words to end a Reject with, or the Logout that refuses a Logon whose number is too low."""
+        return ""
+
+    def convert(self, session: Session, msg_type: str, body: str, stored_version: str) -> str:
         """Restate a stored body that is resent to a client who has since changed FIX version."""
         return body

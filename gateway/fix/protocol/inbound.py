@@ -5,7 +5,7 @@ from typing import Final
 from gateway.fix.protocol.acceptor import Acceptor
 from gateway.fix.protocol.application import LogonRefused
 from gateway.fix.protocol.gaps import GapQueue
-from gateway.fix.protocol.logon import check_terms, too_low
+from gateway.fix.protocol.logon import check_expected, check_terms, too_low
 from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
 from gateway.fix.protocol.session import Channel, Session
 from gateway.fix.protocol.wire import encode_fields, read_whole_number, values_of
@@ -26,21 +26,26 @@ class Inbound:
         self._session = session
         self._clock = acceptor.clock
         self._limits = acceptor.limits
-        self._parse = acceptor.parser(session.version, session.strict).parse
+        self._parse = acceptor.parser(session.dictionaries[session.version], session.strict).parse
         self._logon_sub_ids: tuple[str | None, str | None] = (None, None)
         self._usual_addresses: tuple[str | None, ...] = ()
+        self._released = range(0)  # the latest run of numbers that came ahead of their turn
 
     def answer_logon(self, logon: Message) -> None:
         session = self._session
         reset = logon.get(141) == "Y"
         if reset:
             self._connection.outbox.abandon_resends()
-            self.gaps = GapQueue(self._limits)
+            self.gaps, self._released = GapQueue(self._limits), range(0)
             session.restart_numbers()
         session.heartbeat_s = int(logon.fields[108])
         self._logon_sub_ids = (logon.get(50), logon.get(57))
         self._echo_sub_ids(logon)
-        session.send("A", encode_fields([(98, 0), (108, session.heartbeat_s), (141, "Y" if reset else None)]), False)
+        number, expected = session.next_out, int(logon.fields.get(789, "0"))
+        ours = session.next_in + (logon.seq == session.next_in) if expected else None
+        session.send("A", encode_fields([(98, 0), (108, session.heartbeat_s), (141, "Y" * reset), (789, ours)]), False)
+        if 0 < expected < number:
+            self._connection.outbox.add_resend(session.resend_piece, expected, number)
         self._use_number(logon.seq)
 
     # Checking each message
@@ -132,9 +137,17 @@ class Inbound:
             return self._in_turn(message)
         elif message.get(43) != "Y":
             self._connection.hang_up(too_low(session, message))
+        elif message.fault is None and self._fills_over_released(message):
+            self._move_next_in(message)
         elif message.fault is None:
             self._duplicate_is_sound(message)
         return None
+
+    def _fills_over_released(self, message: Message) -> bool:
+        """A resend may end with a gap fill that starts at a message which we had kept, such as the Logon."""
+        next_in = self._session.next_in
+        is_over = message.seq in self._released and self._released.stop == next_in
+        return is_over and message.msg_type == "4" and int(message.fields[36]) > next_in
 
     def _acts_out_of_turn(self, message: Message) -> bool:
         """Handle the messages that take effect whatever their number."""
@@ -157,7 +170,10 @@ class Inbound:
         self._session.next_in += 1
         deliver, fault = None, message.fault
         if fault is not None:
-            self._session.reject(message, fault.reason, fault.text, fault.tag)
+            advice = (
+                "" if message.msg_type in ADMIN_TYPES else self._acceptor.application.advise(self._session, message)
+            )
+            self._session.reject(message, fault.reason, fault.text + advice, fault.tag)
         elif message.get(43) != "Y" or self._duplicate_is_sound(message):
             if message.msg_type in ADMIN_TYPES:
                 self._on_admin(message)
@@ -215,6 +231,8 @@ class Inbound:
         """Take up the held message whose turn has come."""
         session = self._session
         raw = self.gaps.pop(session.next_in)
+        first = self._released.start if self._released.stop == session.next_in else session.next_in
+        self._released = range(first, session.next_in + 1)
         session.touch()
         if raw:
             return self._in_turn(self._parse(raw))
@@ -243,6 +261,7 @@ class Inbound:
         """A Logon with ResetSeqNumFlag in mid-session needs the same credentials as the first."""
         try:
             check_terms(logon)
+            check_expected(self._session, logon)
             self._acceptor.application.authenticate(logon)
         except LogonRefused as refused:
             self._connection.hang_up(refused.text)

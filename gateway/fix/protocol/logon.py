@@ -15,7 +15,7 @@ def read_logon(acceptor: Acceptor, raw: bytes) -> Message:
     version = raw[2 : raw.index(1)].decode("latin-1")
     if version not in acceptor.dictionaries:
         raise LogonRefused(f"BeginString {version!r} is not one of {', '.join(acceptor.dictionaries)}")
-    return acceptor.parser(version, strict=True).parse(raw)
+    return acceptor.parser(acceptor.dictionaries[version], strict=True).parse(raw)
 
 
 def admit(acceptor: Acceptor, logon: Message) -> Session:
@@ -24,7 +24,8 @@ def admit(acceptor: Acceptor, logon: Message) -> Session:
     if logon.msg_type != "A":
         raise LogonRefused("The first message is not a Logon")
     if fields.get(56) != acceptor.comp_id:
-        raise LogonRefused(f"TargetCompID (56) is {fields.get(56, '')[:32]!r}, not {acceptor.comp_id!r}")
+        problem = f"TargetCompID (56) is {fields.get(56, '')[:32]!r}, not {acceptor.comp_id!r}"
+        raise LogonRefused(f"{problem}; change it, or set `comp_id`, which `--config cboe` makes CBOE")
     if logon.fault is not None:
         raise LogonRefused(f"Invalid Logon: {logon.fault.text}", tell=True)
     if not clock.earliest <= fields[52] <= clock.latest:
@@ -34,7 +35,8 @@ def admit(acceptor: Acceptor, logon: Message) -> Session:
     if session.logged_on:
         raise LogonRefused(f"{session.comp_id} is already logged on")
     if logon.seq < session.next_in and logon.get(141) != "Y":
-        raise LogonRefused(too_low(session, logon), tell=True)
+        raise LogonRefused(too_low(session, logon) + acceptor.application.advise(session, logon), tell=True)
+    check_expected(session, logon)
     return session
 
 
@@ -42,10 +44,22 @@ def too_low(session: Session, message: Message) -> str:
     return f"MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
 
 
+def check_expected(session: Session, logon: Message) -> None:
+    next_out = 1 if logon.get(141) == "Y" else session.next_out
+    expected = int(logon.fields.get(789, "1"))
+    if not 1 <= expected <= next_out:
+        problem = "too high" if expected else "too low"
+        raise LogonRefused(
+            f"NextExpectedMsgSeqNum (789) is {problem}: our next is {next_out}, not {expected}", tell=True
+        )
+
+
 def check_terms(logon: Message) -> None:
     fields = logon.fields
     if logon.seq < 1:
         raise LogonRefused("MsgSeqNum (34) must be at least 1", tell=True)
+    if logon.get(141) == "Y" and logon.seq != 1:
+        raise LogonRefused(f"A Logon with ResetSeqNumFlag (141) must have MsgSeqNum 1, not {logon.seq}", tell=True)
     if not 0 <= int(fields[108]) <= MAX_HEARTBEAT_S:
         raise LogonRefused(f"HeartBtInt (108) must be from 0 to {MAX_HEARTBEAT_S}", tell=True)
     if int(fields.get(98, "0")) != 0:

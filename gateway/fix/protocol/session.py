@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, Final, NamedTuple, Protocol
 
+from gateway.fix.protocol.dictionary import Dictionary
 from gateway.fix.protocol.display import masked
 from gateway.fix.protocol.limits import Limits
 from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
@@ -48,7 +49,7 @@ class Shared(NamedTuple):
     clock: Clock
     limits: Limits
     on_problem: Callable[["Session", str, str], None]
-    convert: Callable[[str, str, str, str], str]
+    convert: Callable[["Session", str, str, str], str]
     touched: list["Session"]
 
 
@@ -59,6 +60,7 @@ class Session:
         self.comp_id = comp_id
         self.store = store
         self.strict = strict
+        self.dictionaries: dict[str, Dictionary] = {}
         self.next_in = self.next_out = 1
         self.version = FIX44
         self.connection: Channel | None = None
@@ -165,7 +167,7 @@ class Session:
             field, _, rest = rest.partition("\x01")
             sub_ids += field + "\x01"
         if begin[2:] != self.version:
-            rest = self._shared.convert(msg_type[3:], rest, begin[2:], self.version)
+            rest = self._shared.convert(self, msg_type[3:], rest, begin[2:])
         return self._possible_duplicate(msg_type[3:], seq, sent[3:], (sub_ids or self.sub_ids) + rest)
 
     def _gap_fill(self, seq: int, new_seq: int) -> bytes:

@@ -21,6 +21,9 @@ _REFERENCES: Final = (
     tags.QuoteID,
     tags.SecurityReqID,
     tags.MDReqID,
+    tags.SecurityStatusReqID,
+    tags.TradSesReqID,
+    tags.MassStatusReqID,
     tags.Symbol,
 )
 

@@ -6,7 +6,8 @@ from typing import Final
 from exchange import Engine
 from exchange.model.commands import Cancel, MassCancel, RejectOrder, Replace, ResetRisk
 from exchange.model.events import CancelRejected, MassCancelled, StrategyDefined
-from exchange.model.reasons import Reason
+from exchange.model.reasons import Reason, Refusal
+from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
@@ -15,14 +16,13 @@ from gateway.fix.dialects.fields import Fields
 from gateway.fix.dialects.spreadpit.changes import MassCancelRequest
 from gateway.fix.dialects.spreadpit.crosses import MAX_ENTRIES
 from gateway.fix.dialects.spreadpit.instructions import read_efid
+from gateway.fix.dialects.standard.enquiries import mass_cancel_refused, read_mass_cancel
 from gateway.fix.protocol import Message, encode_fields
 from gateway.fix.roles.handlers import Execute, Party, RoleHandler, business_reject
 from gateway.fix.roles.reports import Reports
 
 ORDER_TYPES: Final = frozenset({"D", "AB", "As", "s"})
 """The message types that enter orders."""
-
-_POSS_RESEND: Final = 97
 
 
 class OrderEntry(RoleHandler):
@@ -33,20 +33,38 @@ class OrderEntry(RoleHandler):
     # Messages
 
     def new_order(self, party: Party, message: Message) -> None:
-        if _POSS_RESEND not in message.fields or not self._answer_resend(party, message):
-            self._execute(party.dialect.orders.order(message, party.profile))
+        fields, orders = message.fields, party.dialect.orders
+        if tags.PossResend in fields and self._answer_resend(party, message):
+            return
+        try:
+            order = orders.order(message, party.profile)
+        except Refusal:
+            orders.instructions.name_unbuilt(fields)
+            raise
+        if tags.RiskReset in fields:
+            self._reset_before(party, order, fields)
+        self._execute(order)
 
     def new_cross(self, party: Party, message: Message) -> None:
         if not self._answer_resend(party, message):
-            self._execute(party.dialect.crosses.cross(message, party.profile))
+            cross = party.dialect.crosses.cross(message, party.profile)
+            if tags.RiskReset in message.fields:
+                self._reset_before(party, cross.agency, message.fields)
+            self._execute(cross)
 
     def define_strategy(self, party: Party, message: Message) -> None:
+        if (descriptions := party.dialect.answers.descriptions(message)) is not None:
+            for body in descriptions:
+                party.session.send("d", body, False)
+            return
         command = party.dialect.orders.definition(message, party.profile)
         for event in self._execute(command):
             if isinstance(event, StrategyDefined):
                 party.session.send("d", party.dialect.answers.definition(message.fields, command, event))
 
     def cancel(self, party: Party, message: Message) -> None:
+        if party.dialect.changes.is_repeat(message.fields, party.profile):
+            return
         request = party.dialect.changes.cancel(message, party.profile)
         if isinstance(request, Cancel):
             self._change(party, message.fields, request)
@@ -54,7 +72,14 @@ class OrderEntry(RoleHandler):
             self._mass_cancel(party, request)
 
     def replace(self, party: Party, message: Message) -> None:
-        self._change(party, message.fields, party.dialect.changes.replace(message, party.profile))
+        if not party.dialect.changes.is_repeat(message.fields, party.profile):
+            self._change(party, message.fields, party.dialect.changes.replace(message, party.profile))
+
+    def mass_cancel(self, party: Party, message: Message) -> None:
+        """An OrderMassCancelRequest."""
+        fields, profile = message.fields, party.profile
+        firm = party.dialect.changes.purged_firm(profile, read_efid(fields, profile))
+        self._demand(read_mass_cancel(fields, profile, party.dialect.names, firm))
 
     def cancel_for_replace(self, party: Party, message: Message) -> None:
         """Over the rate limit an order cannot be changed, and must not stay as it was."""
@@ -86,13 +111,16 @@ class OrderEntry(RoleHandler):
                 self._execute(RejectOrder(order, reason.code, reason.text))
         elif msg_type in ("F", "G", "AC"):
             self._refuse_change(party, fields, dialect.changes.find(party.profile, fields, tags.OrigClOrdID), reason)
+        elif msg_type == "q":
+            party.session.send("r", mass_cancel_refused(fields, reason))
         elif msg_type == "c":
             party.session.send("d", dialect.answers.definition_refused(fields, reason))
         else:
             business_reject(party, message, reason)
 
     def cancel_on_disconnect(self, party: Party) -> None:
-        self._execute(MassCancel(party.profile.comp_id, "", disconnect=True))
+        profile = party.profile
+        self._execute(MassCancel(profile.comp_id, "", disconnect=True, spare_gtc=not profile.cancel_gtc_on_disconnect))
 
     # Events
 
@@ -104,16 +132,20 @@ class OrderEntry(RoleHandler):
 
     def _answer_resend(self, party: Party, message: Message) -> bool:
         """PossResend on what was already entered gets its status, so that it cannot trade twice."""
-        if message.get(_POSS_RESEND) != "Y":
+        if message.get(tags.PossResend) != "Y":
             return False
         names = [fields.get(tags.ClOrdID, "") for fields in _orders_in(party, message)]
-        found = [self._engine.view.find_order(party.profile.comp_id, name) for name in names]
+        found = [self._engine.view.order_once_named(party.profile.comp_id, name) for name in names]
         entered = [order for order in found if order is not None]
         if not found or len(entered) < len(found):
             return False
         for order in entered:
             party.session.send("8", party.dialect.reports.status(order))
         return True
+
+    def _reset_before(self, party: Party, order: NewOrder, fields: Fields) -> None:
+        for reset in party.dialect.orders.instructions.resets(order, fields, party.profile):
+            self._demand(reset)
 
     def _change(self, party: Party, fields: Fields, command: Cancel | Replace) -> None:
         for event in self._execute(command):
@@ -123,8 +155,12 @@ class OrderEntry(RoleHandler):
     def _refuse_change(self, party: Party, request: Fields, order: OrderView | None, reason: Reason) -> None:
         order_id, status = (order.order_id, party.dialect.reports.order_status(order)) if order else (0, "8")
         party.session.send("9", party.dialect.answers.cancel_reject(request, order_id, status, reason))
+        if order is not None and order.leaves and party.dialect.changes.cancels_on_failure(request):
+            self._execute(Cancel(party.profile.comp_id, "", "", order.order_id))
 
     def _mass_cancel(self, party: Party, request: MassCancelRequest) -> None:
+        for lockout in request.lockouts:
+            self._demand(lockout)
         self._reports.summary_only = None if request.reports else party
         try:
             self._demand(request.command)

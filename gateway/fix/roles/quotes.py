@@ -6,6 +6,7 @@ from exchange import Engine
 from exchange.model.events import QuotesAcknowledged
 from exchange.model.reasons import Reason
 from gateway.fix.dialects.spreadpit.quotes import QuoteRequest, SentQuote
+from gateway.fix.dialects.standard.enquiries import quotes_cancelled, read_quote_cancel
 from gateway.fix.protocol import Message
 from gateway.fix.roles.handlers import Execute, Party, RoleHandler
 
@@ -21,6 +22,11 @@ class Quotes(RoleHandler):
             self._execute(self._at_hand.command)
         finally:
             self._at_hand = None
+
+    def cancel(self, party: Party, message: Message) -> None:
+        for command in read_quote_cancel(message, party.profile, party.dialect.names):
+            self._demand(command)
+        party.session.send("b", quotes_cancelled(message.fields))
 
     def refuse(self, party: Party, message: Message, reason: Reason) -> None:
         party.session.send("b", party.dialect.answers.quotes_refused(message.fields, reason))

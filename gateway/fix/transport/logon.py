@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from gateway.fix.dialects.versions import convert
+from gateway.fix.dialects.dialect import PARTS
 from gateway.fix.protocol import Application, LogonRefused, Message, Session
 from gateway.fix.roles.dispatch import Dispatch
 from gateway.fix.transport.managed_session import ManagedSession
@@ -30,7 +30,9 @@ class Logons(Application):
         comp_id = logon.fields[49]
         managed = self._sessions.get(comp_id)
         if managed is None:
-            raise LogonRefused(f"SenderCompID (49) {comp_id[:32]!r} is not a session of this exchange", tell=True)
+            raise LogonRefused(
+                f"SenderCompID (49) {comp_id[:32]!r} is not a session of this exchange; add it under `sessions`"
+            )
         settings = managed.settings
         if settings.has_password:
             password = logon.fields.get(554, "").encode("latin-1")
@@ -50,6 +52,14 @@ class Logons(Application):
 
     def on_problem(self, session: Session | None, kind: str, text: str) -> None:
         self._stats.problem(kind, text, session=session and session.comp_id)
+        if kind in ("refused", "reject"):
+            self._stats.note_refusal(session.comp_id if session else "", "A" if kind == "refused" else "", text)
 
-    def convert(self, msg_type: str, body: str, stored_version: str, version: str) -> str:
-        return convert(msg_type, body, stored_version, version)
+    def advise(self, session: Session, message: Message) -> str:
+        if message.msg_type == "A":
+            return "; send 141=Y to start again, or set the session's `reset_at` to do so each day"
+        return self.dispatch.advise(session, message)
+
+    def convert(self, session: Session, msg_type: str, body: str, stored_version: str) -> str:
+        restate = PARTS[self._sessions[session.comp_id].settings.dialect].restate
+        return restate(msg_type, body, stored_version, session.version)

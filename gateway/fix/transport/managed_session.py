@@ -4,9 +4,12 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from exchange.model.prices import SECOND
 from exchange.model.reasons import Code
 from gateway.errors import UserError
+from gateway.fix.dialects.dictionaries import dictionary
 from gateway.fix.protocol import Acceptor, Message, describe
 from gateway.fix.protocol.session import Channel
 from gateway.fix.roles.order_entry import ORDER_TYPES
@@ -27,6 +30,14 @@ class Held(NamedTuple):
     resend: bool
 
 
+class Saved(Struct, array_like=True):
+    """A session in a snapshot: only add fields at the end, with defaults."""
+
+    standing: Standing
+    marks: SavedMarks
+    active_ns: int = 0
+
+
 class ManagedSession:
     def __init__(
         self,
@@ -38,10 +49,13 @@ class ManagedSession:
     ) -> None:
         self.settings = settings
         self.store = ResendStore(settings.comp_id, sequencer.journal)
-        self.session = acceptor.add_session(settings.comp_id, self.store, settings.strict)
+        dictionaries = [dictionary(settings.dialect, version) for version in acceptor.dictionaries]
+        self.session = acceptor.add_session(settings.comp_id, self.store, settings.strict, dictionaries)
+        self.active_ns = 0
+        """The wall-clock time at which its numbers last changed."""
         self.screened = settings.max_messages_per_second is not None
         """Whether `screen` may refuse a message."""
-        self._acceptor, self._sequencer, self._delayed = acceptor, sequencer, delayed
+        self._sequencer, self._delayed = sequencer, delayed
         self._held: deque[Held] = deque()
         self._held_bytes, self._max_held_bytes = 0, max_held_bytes
         self._delay_ns: int | None = None
@@ -62,10 +76,10 @@ class ManagedSession:
         for _ in range(standing.released):
             self._held_bytes -= len(self._held.popleft().body)
 
-    def save(self) -> tuple[Standing, SavedMarks]:
+    def save(self) -> Saved:
         session, held = self.session, [(each.msg_type, each.body) for each in self._held if each.resend]
         standing = Standing(session.comp_id, session.version, session.next_in, session.next_out, False, [], held, 0)
-        return standing, self.store.marks.save()
+        return Saved(standing, self.store.marks.save(), self.active_ns)
 
     def status(self) -> dict[str, Any]:
         session, settings = self.session, self.settings
@@ -81,8 +95,8 @@ class ManagedSession:
         }
 
     def recent(self) -> Iterator[tuple[str, list[tuple[int, str, str, str]]]]:
-        dictionary = self._acceptor.dictionaries[self.session.version]
-        return ((direction, describe(raw, dictionary)) for direction, raw in reversed(self.session.recent()))
+        names = self.session.dictionaries[self.session.version]
+        return ((direction, describe(raw, names)) for direction, raw in reversed(self.session.recent()))
 
     def screen(self, message: Message, wall_ns: int) -> tuple[Code, str] | None:
         """The reason letter and words with which to refuse a message, if any."""

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from time import time_ns
 
 from msgspec import Raw
@@ -11,18 +10,21 @@ from msgspec.msgpack import decode
 
 from exchange.model.events import Event
 from gateway.errors import UserError
-from gateway.fix.protocol import Acceptor, Dictionary, Limits, Session, load_dictionary
+from gateway.fix.dialects.dictionaries import FILE_NAMES, dictionary
+from gateway.fix.protocol import Acceptor, Limits, Session
+from gateway.fix.protocol.session import Channel
 from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
+from gateway.fix.transport.daily_reset import DailyReset
 from gateway.fix.transport.logon import Logons
-from gateway.fix.transport.managed_session import Delayed, ManagedSession
+from gateway.fix.transport.managed_session import Delayed, ManagedSession, Saved
 from gateway.fix.transport.resend_store import STANDINGS, Standing, Traffic
 from gateway.market.market import Market
 from gateway.passwords import Passwords
 from gateway.sequencer.journal import Entry
-from gateway.sequencer.journal.marks import Marks, SavedMarks
+from gateway.sequencer.journal.marks import Marks
 from gateway.sequencer.participant import NEVER, Participant
 from gateway.sequencer.sequencer import Sequencer, Stopped
-from gateway.settings import SHIPPED_DIR, Config, SessionSettings
+from gateway.settings import Config, SessionSettings
 
 
 class FixSessions(Participant):
@@ -39,33 +41,38 @@ class FixSessions(Participant):
             logon_timeout_s=limits.logon_timeout_ms / 1000,
             resend_piece=64,
         )
-        self.acceptor = acceptor = Acceptor(config.comp_id, _dictionaries(), self.logons, protocol_limits, time_ns())
+        dictionaries = [dictionary("spreadpit", version) for version in FILE_NAMES]
+        self.acceptor = acceptor = Acceptor(config.comp_id, dictionaries, self.logons, protocol_limits, time_ns())
         self._delayed: Delayed = {}
         self._recorded: list[tuple[Session, Traffic]] = []
         self._retired: dict[str, ManagedSession] = {}
         """Sessions that the configuration no longer has. One that it gets back goes on from where it was."""
         for each in config.sessions:
             self.by_name[each.comp_id] = ManagedSession(each, acceptor, sequencer, limits.outbound_bytes, self._delayed)
+        self._daily_reset = DailyReset(self.by_name.values())
+        self._hung_up: list[Channel] = []
         self.dispatch = self.logons.dispatch = Dispatch(
             sequencer.engine,
             config.sessions,
-            acceptor.sessions,
+            acceptor,
+            sequencer.stats,
             sequencer.execute,
             market,
             self._soon,
             limits.subscriptions,
         )
 
-    def save(self) -> list[tuple[Standing, SavedMarks]]:
+    def save(self) -> list[Saved]:
         return [managed.save() for managed in (*self.by_name.values(), *self._retired.values())]
 
     def load(self, saved: Raw) -> None:
-        for standing, marks in decode(saved, type=list[tuple[Standing, SavedMarks]]):
-            self._restore(standing, 0).store.marks = Marks(marks)
+        for each in decode(saved, type=list[Saved]):
+            managed = self._restore(each.standing, 0)
+            managed.store.marks, managed.active_ns = Marks(each.marks), each.active_ns
 
     def restore(self, part: Raw, offset: int) -> None:
         for standing in STANDINGS.decode(part):
-            self._restore(standing, offset)
+            self._restore(standing, offset).active_ns = self.sequencer.wall_ns
 
     def resume(self) -> None:
         """Refuse to orphan a session's orders, and treat a crash as a disconnect."""
@@ -78,9 +85,15 @@ class FixSessions(Participant):
         for name, managed in self.by_name.items():
             if managed.settings.cancel_on_disconnect and name in owners:
                 self.dispatch.logged_out(managed.session)
+        if self.dispatch.overnight.parties:
+            self.dispatch.overnight.resume()
 
     def begin(self, now_ns: int, wall_ns: int) -> None:
         self.acceptor.set_time(wall_ns)
+        if wall_ns >= self._daily_reset.due_ns:
+            self._hung_up = self._daily_reset.reset(wall_ns)
+        if self.dispatch.overnight.parties:
+            self.dispatch.overnight.begin(now_ns)
         if self._delayed:
             for managed in list(self._delayed):
                 managed.release(now_ns)
@@ -100,12 +113,17 @@ class FixSessions(Participant):
 
     def flush(self, entries: list[Entry], changed: list[str]) -> None:
         for session, traffic in self._recorded:
-            self.by_name[session.comp_id].store.note(traffic, self.sequencer.journal.last_offset)
+            managed = self.by_name[session.comp_id]
+            managed.active_ns = self.sequencer.wall_ns
+            managed.store.note(traffic, self.sequencer.journal.last_offset)
             if session.connection is not None:
                 session.connection.context.flush()
+        while self._hung_up:
+            self._hung_up.pop().context.flush()
 
     def wake_ns(self) -> int:
-        return min(managed.wake_ns() for managed in self._delayed) if self._delayed else NEVER
+        wake_ns = self.dispatch.overnight.wake_ns() if self.dispatch.overnight.parties else NEVER
+        return min([wake_ns, *(managed.wake_ns() for managed in self._delayed)]) if self._delayed else wake_ns
 
     def _soon(self, work: Callable[[], None]) -> None:
         def in_a_batch() -> None:
@@ -127,8 +145,3 @@ class FixSessions(Participant):
         if name in self.by_name:
             self.dispatch.restored(managed.session)
         return managed
-
-
-@cache
-def _dictionaries() -> tuple[Dictionary, ...]:
-    return tuple(load_dictionary(SHIPPED_DIR / "dictionaries" / name) for name in ("FIX42.xml", "FIX44.xml"))

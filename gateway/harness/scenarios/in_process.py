@@ -79,7 +79,14 @@ class InProcessDriver:
         elif fault.kind != "disconnect":
             raise Unsupported("a fault of a connection needs a run over FIX")
         elif self._session(fault.session).cancel_on_disconnect:
-            self._apply(commands.MassCancel(fault.session, "", disconnect=True))
+            self._apply(
+                commands.MassCancel(
+                    fault.session,
+                    "",
+                    disconnect=True,
+                    spare_gtc=not self._session(fault.session).cancel_gtc_on_disconnect,
+                )
+            )
 
     async def amend(self, fill: Seen, price: int | None, symbol: str) -> None:
         past = [event for record in self.records for event in record.events]

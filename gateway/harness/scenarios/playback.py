@@ -20,6 +20,7 @@ from gateway.harness.scenarios.seen import Seen
 from gateway.harness.scenarios.sender import Sender
 from gateway.harness.scenarios.set_up import configuration, opening_ns
 from gateway.harness.scenarios.symbols import Symbols
+from gateway.settings import DialectName
 
 _CATCH_UPS: Final = 4
 
@@ -37,6 +38,8 @@ class Options:
     """Is told each order that the user's program is to send."""
     consult: Consult | None = None
     """Gets its answer to a ticket, if we have its output."""
+    dialect: DialectName | None = None
+    """Over FIX, in place of the configuration's."""
 
 
 @dataclass
@@ -114,7 +117,9 @@ class Playback:
                 await self._await_report(action, step)
             elif isinstance(action, script.Setting):
                 self._edits.append(step)
-                await self._driver.configure(configuration(self._scenario, self._options.config, self._edits))
+                await self._driver.configure(
+                    configuration(self._scenario, self._options.config, self._edits, self._options.dialect)
+                )
             else:
                 await self._sender.send(await self._priced(action))
             await self.symbols.refresh()

@@ -24,7 +24,7 @@ from gateway.harness.scenarios.script import (
     Step,
 )
 from gateway.harness.scenarios.syntax.parser import ScenarioError
-from gateway.settings import SHIPPED, Config, load_config, parse_toml, read_text
+from gateway.settings import SHIPPED, Config, DialectName, load_config, parse_toml, read_text
 
 DEFAULT_START_NS: Final = eastern_ns(date(2027, 1, 4), time(10))
 
@@ -45,17 +45,19 @@ def opening_ns(scenario: Scenario, config: Config) -> int | None:
     return None if config.market.chains and not scenario.start else start_ns(scenario)
 
 
-def configuration(scenario: Scenario, base: Path | str | None, edits: Sequence[Step] = ()) -> Config:
+def configuration(
+    scenario: Scenario, base: Path | str | None, edits: Sequence[Step] = (), dialect: DialectName | None = None
+) -> Config:
     """The scenario's file, or else `base`, with its `set` lines and then `edits`.
 
-    Each session may act for the EFIDs that the scenario has it use.
+    Each session may act for the EFIDs that the scenario has it use. A `dialect` is for every session.
     """
     config = _load(scenario, base, edits)
     used = _efids_used(scenario)
     sessions = []
     for session in config.sessions:
         efids = [*session.efids, *(efid for name, efid in used if name == session.comp_id)]
-        sessions.append(replace(session, efids=tuple(dict.fromkeys(efids))))
+        sessions.append(replace(session, efids=tuple(dict.fromkeys(efids)), dialect=dialect or session.dialect))
     classes = config.venue.classes if config.market.chains else _classes_in_play(scenario, config.venue.classes)
     return replace(config, sessions=tuple(sessions), venue=replace(config.venue, classes=classes))
 

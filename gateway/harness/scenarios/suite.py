@@ -18,11 +18,11 @@ from exchange.model.commands import MassCancel
 from gateway.errors import UserError
 from gateway.harness.scenarios.over_fix.api import Api
 from gateway.harness.scenarios.over_fix.driver import POLL_S, Address
-from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_over_fix, serve
+from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_over_fix, program_configuration, serve
 from gateway.harness.scenarios.playback import Options, Result, play
 from gateway.harness.scenarios.program_output import ProgramOutput
 from gateway.harness.scenarios.script import Scenario
-from gateway.harness.scenarios.set_up import configuration, opening_ns
+from gateway.harness.scenarios.set_up import opening_ns
 from gateway.server.server import Server
 from gateway.settings import Config
 from spreadpit.session import Version
@@ -79,7 +79,7 @@ class _ProgramServer:
         await self._resources.aclose()
 
     async def play(self, scenario: Scenario) -> Result:
-        plan, config = self._plan, configuration(scenario, self._plan.options.config)
+        plan, config = self._plan, program_configuration(scenario, self._plan.options)
         set_up = (scenario.program,) if plan.connect else (scenario.program, config, scenario.start and scenario.name)
         if set_up != self._set_up:
             await self.aclose()

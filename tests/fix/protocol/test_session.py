@@ -192,7 +192,7 @@ def test_reports_for_a_disconnected_session_reach_it_by_resend():
 
 def test_a_resend_in_the_other_version_is_converted():
     application = EchoApplication()
-    application.convert = lambda msg_type, body, was, now: f"{body}58={msg_type} {was} {now}\x01"
+    application.convert = lambda session, msg_type, body, was: f"{body}58={msg_type} {was} {session.version}\x01"
     rig = Rig(application=application)
     report(rig, "a")
     client = rig.log_on(FIX42)

@@ -8,7 +8,7 @@ from tests.fix.roles.market import ABC, A, B, expect, one_version
 BAD_ORDERS = [
     (f"11={'x' * 21}", "Z: ClOrdID (11) is longer than 20*"),
     (f"1={'x' * 65}", "Z: Account (1) is longer than 64*"),
-    ("47=", "Z: OrderCapacity (47) is required"),
+    ("47=", 'Z: OrderCapacity (47) is required; the standard dialect takes this message: set dialect = "standard"'),
     ("47=X", "Z: OrderCapacity (47) must be one of C, U, F, B, M, N, J, L"),
     ("54=5", "Z: Side (54)*"),
     ("38=", "Z: OrderQty (38) is required"),
@@ -78,7 +78,10 @@ async def test_an_instruction_that_is_not_carried_out_is_refused(market):
 
 @one_version
 async def test_a_type_that_is_not_taken_names_those_that_are(market):
-    expect(await market.ask("MD1", "c", "320=r"), "35=j|380=3|58=A: * may not send MsgType (35) c, only V")
+    expect(
+        await market.ask("MD1", "c", f"320=r|55={A}"),
+        "35=j|380=3|58=A: * may not send MsgType (35) c, only V, x; the standard dialect*",
+    )
 
 
 async def test_bad_legs(market):

@@ -1,5 +1,6 @@
 """The default dialect. The other two extend its parts, and override only what they spell differently."""
 
+from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
 from gateway.fix.dialects.spreadpit.answers import AnswerWriter
@@ -14,13 +15,21 @@ from gateway.fix.dialects.spreadpit.orders import OrderReader
 from gateway.fix.dialects.spreadpit.quotes import QuoteReader
 from gateway.fix.dialects.spreadpit.reports import ReportWriter
 from gateway.fix.dialects.spreadpit.routed import RoutedOrderWriter
+from gateway.fix.dialects.versions import convert
+from gateway.fix.protocol import FIX42, FIX44
+
+_TYPES: Final = frozenset({"D", "AB", "As", "s", "c", "F", "G", "AC", "H", "URR", "i", "x", "V", "S", "f", "8"})
 
 
 class Parts(NamedTuple):
     """What makes up a dialect."""
 
-    message_types: frozenset[str]
-    """Those that a client may send, if its role has a use for them."""
+    message_types: Mapping[str, frozenset[str]]
+    """By version, those that a client may send if its role has a use for them."""
+    market_data_types: frozenset[str]
+    """Of those, the ones that a market-data session may send."""
+    restate: Callable[[str, str, str, str], str]
+    """Gives a stored body again, for a client that has changed version since."""
     names: type[Names]
     echoes: type[Echoes]
     instructions: type[Instructions]
@@ -36,7 +45,9 @@ class Parts(NamedTuple):
 
 
 PARTS: Final = Parts(
-    frozenset({"D", "AB", "As", "s", "c", "F", "G", "AC", "H", "URR", "i", "x", "V", "S", "f", "8"}),
+    {FIX42: _TYPES, FIX44: _TYPES},
+    frozenset({"V", "x"}),
+    convert,
     Names,
     Echoes,
     Instructions,

@@ -5,22 +5,26 @@ from typing import Final
 
 from exchange.model.commands import DefineStrategy
 from exchange.model.events import MassCancelled, QuotesAcknowledged, StrategyDefined
+from exchange.model.instruments import Series, Strategy
 from exchange.model.reasons import Reason
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.echo import routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.instruments import agrees, root_of
 from gateway.fix.dialects.progress import NO_QUANTITIES, time_field
 from gateway.fix.dialects.spreadpit.changes import NO_SUCH_ORDER
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.spreadpit.quotes import SentQuote
 from gateway.fix.dialects.versions import state_fields
-from gateway.fix.protocol import clean, encode_fields
+from gateway.fix.protocol import Message, clean, encode_fields
 
 FINISHED: Final = ("2", "3", "4")
 """The values of OrdStatus at which it is too late for a cancel."""
+FRAGMENT: Final = 100
+"""The instruments in one message of a list."""
 
 _TOO_LATE, _UNKNOWN_ORDER, _EXCHANGE_OPTION = 0, 1, 2  # CxlRejReason (102)
 _ENTRY_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "D": 6}
@@ -81,6 +85,39 @@ class AnswerWriter:
     def definition_refused(self, request: Fields, reason: Reason | None) -> str:
         return self._definition_ids(request) + encode_fields([(323, 5), (58, str(reason or ""))])
 
+    def descriptions(self, message: Message) -> list[str] | None:
+        """The answers to a definition request that only asks, in a dialect that has such requests."""
+        return None
+
+    # Lists
+
+    def security_list(self, request: Fields) -> list[str]:
+        """The bodies of the y messages that answer an x."""
+        request_id = read.text(request, tags.SecurityReqID)
+        start = f"320={request_id}\x01322={request_id}\x01"
+        if request[tags.SecurityListRequestType] not in ("0", "1", "3", "4"):
+            return [f"{start}560=1\x01393=0\x01893=Y\x01"]
+        entries = [
+            self._listed_series(each) if isinstance(each, Series) else self._listed_strategy(each)
+            for each in self.listing(request)
+        ]
+        pieces = [entries[first : first + FRAGMENT] for first in range(0, len(entries), FRAGMENT)]
+        return [
+            f"{start}560=0\x01393={len(entries)}\x01893={'Y' if piece is pieces[-1] else 'N'}\x01"
+            f"146={len(piece)}\x01{''.join(piece)}"
+            for piece in pieces
+        ] or [f"{start}560=2\x01393=0\x01893=Y\x01"]
+
+    def listing(self, request: Fields) -> Sequence[Series | Strategy]:
+        """The series that agree with whatever the request says of an instrument; with 167=MLEG, the strategies."""
+        view, name = self._context.view, request.get(tags.SecurityID) or request.get(tags.Symbol, "*")
+        name = self._names.symbol({tags.Symbol: "*" if name == "[N/A]" else name})
+        kind = request.get(tags.SecurityType, "OPT")
+        if kind == "MLEG":
+            return [s for s in view.all_strategies() if name in ("*", s.symbol, s.underlying, root_of(s.legs))]
+        named = [s for s in view.all_series() if name in ("*", s.symbol, s.underlying, s.root)] if kind == "OPT" else []
+        return [each for each in named if agrees(request, each.symbol)]
+
     # Quotes
 
     def quotes_acknowledged(self, event: QuotesAcknowledged, refused: Sequence[tuple[SentQuote, Reason]]) -> str:
@@ -98,6 +135,13 @@ class AnswerWriter:
         outcome = [(117, request[tags.QuoteID][:MAX_TEXT]), (297, "5"), (58, self._refusal_text(reason))]
         return self._routing(request) + encode_fields(outcome)
 
+    def _listed_series(self, series: Series) -> str:
+        name, _, terms = self._names.instrument_fields(series.symbol).partition("\x01")
+        return f"{name}\x0148={series.symbol}\x0122=8\x01{terms}231={series.multiplier}\x01"
+
+    def _listed_strategy(self, strategy: Strategy) -> str:
+        return self._names.instrument_fields(strategy.symbol) + self._names.legs_group(strategy.legs)
+
     def _refused_entry(self, fields: Fields, reason: Reason) -> str:
         return refused_entry(fields, reason) + encode_fields([(58, self._refusal_text(reason))])
 
@@ -112,6 +156,12 @@ class AnswerWriter:
         client_id = request.get(tags.ClOrdID, "")[:MAX_TEXT]
         request_id = request.get(tags.SecurityReqID, client_id)[:MAX_TEXT]
         return routing_field(request) + encode_fields([(11, client_id), (320, request_id), (322, request_id or "NONE")])
+
+
+def is_as_sent(command: DefineStrategy, strategy: Strategy) -> bool:
+    """Whether the legs came in the strategy's own order, on its sides and in its ratios."""
+    sent, defined = ([(leg.symbol, leg.side, leg.ratio) for leg in each] for each in (command.legs, strategy.legs))
+    return sent == defined
 
 
 def refused_entry(fields: Fields, reason: Reason) -> str:

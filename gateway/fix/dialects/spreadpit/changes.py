@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from exchange.model.commands import Cancel, MassCancel, Replace
+from exchange.model.commands import Cancel, LockOut, MassCancel, Replace
 from exchange.model.instruments import Strategy
 from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
@@ -29,6 +29,7 @@ class MassCancelRequest(NamedTuple):
     """Its echo is the start of the summary, if one is wanted."""
     reports: bool
     """Whether the sender wants a report for each order."""
+    lockouts: tuple[LockOut, ...] = ()
 
 
 class ChangeReader:
@@ -42,6 +43,8 @@ class ChangeReader:
         client_id, efid = self._request(fields, profile)
         if tags.MassCancelInst in fields:
             return self._mass_cancel(message, profile, client_id, efid)
+        if profile.role == "purge":
+            read.required(fields, tags.MassCancelInst)
         if tags.OrigClOrdID in fields:
             return Cancel(profile.comp_id, client_id, read.text(fields, tags.OrigClOrdID))
         return Cancel(profile.comp_id, client_id, "", self._own_order(profile, fields).order_id)
@@ -59,6 +62,18 @@ class ChangeReader:
         else:
             price = read.price(fields, tags.Price) if tags.Price in fields else terms.price
         return Replace(profile.comp_id, client_id, fields.get(tags.OrigClOrdID, ""), quantity, price, order.order_id)
+
+    def is_repeat(self, fields: Fields, profile: SessionSettings) -> bool:
+        """Whether a cancel or a replace is to be ignored, as one that has been seen before."""
+        return False
+
+    def cancels_on_failure(self, fields: Fields) -> bool:
+        """Whether the order is to be cancelled if this replace fails."""
+        return False
+
+    def purged_firm(self, profile: SessionSettings, efid: str) -> str:
+        """A purge session's mass cancel reaches every session of the firm."""
+        return self._view.firm_of(efid) if profile.role == "purge" else ""
 
     def find(self, profile: SessionSettings, fields: Fields, tag: int) -> OrderView | None:
         """By the client id in `tag` or else by OrderID. Another session's order is as good as unknown."""
@@ -91,7 +106,8 @@ class ChangeReader:
         summary = [(54, "7"), (55, symbol or "[N/A]"), (7695, read.text(fields, tags.MassCancelID, client_id))]
         echo = b"" if answer == "M" else (routing_field(fields) + encode_fields(summary)).encode("latin-1")
         symbol = "" if symbol in ("*", "[N/A]") else symbol
-        command = MassCancel(profile.comp_id, client_id, efid if one_efid else "", symbol, echo=echo)
+        firm = self.purged_firm(profile, efid)
+        command = MassCancel(profile.comp_id, client_id, efid if one_efid else "", symbol, echo=echo, firm=firm)
         return MassCancelRequest(command, answer != "S")
 
     def _check_unchanged(self, message: Message, fields: Fields, profile: SessionSettings, order: OrderView) -> None:

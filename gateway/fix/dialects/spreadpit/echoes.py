@@ -8,10 +8,10 @@ from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import routing_field, sent_fields
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
-from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES, root_of
+from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import clean, encode_fields, format_timestamp
+from gateway.fix.protocol import encode_fields, format_timestamp
 from gateway.settings import SessionSettings
 
 TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
@@ -31,7 +31,7 @@ class Echoes:
         """For an order that was read from `fields`."""
         return self._write(order, fields).encode("latin-1")
 
-    def refused(self, fields: Fields) -> bytes:
+    def refused(self, fields: Fields, profile: SessionSettings) -> bytes:
         return self.unread(fields).encode("latin-1")
 
     def unread(self, fields: Fields) -> str:
@@ -73,4 +73,4 @@ class Echoes:
         text += f"54={fields.get(tags.Side) or SIDE_CODES.get(order.side, '7')}\x01"
         if order.symbol or not order.legs:
             return text + self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
-        return f"{text}55={clean(root_of(order.legs))}\x01167=MLEG\x01"
+        return text + self._names.long_form_fields(order.legs)

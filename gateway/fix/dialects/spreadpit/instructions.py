@@ -1,16 +1,18 @@
 """The instructions on an order: everything but its instrument, side, quantity and price."""
 
 import re
-from typing import Final, Literal
+from typing import Final
 
 from msgspec.structs import replace
 
+from exchange.model.commands import ResetRisk
 from exchange.model.reasons import Refusal
 from exchange.model.terms import (
     CAPACITIES,
     Capacity,
     Handling,
     Mtp,
+    MtpCancel,
     NewOrder,
     PriceAdjust,
     Routing,
@@ -24,8 +26,6 @@ from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import parse_timestamp
 from gateway.settings import SessionSettings
-
-MtpCancel = Literal["newest", "oldest", "both"]
 
 TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
     "0": "day",
@@ -136,6 +136,13 @@ class Instructions:
             broker=read.text(fields, tags.StockBroker, profile.broker),
             cancel_on_halt=profile.cancel_on_halt,
         )
+
+    def name_unbuilt(self, fields: Fields) -> None:
+        """For an order that is being refused: raise a better reason, if it is of a kind that is not built."""
+
+    def resets(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> list[ResetRisk]:
+        """What RiskReset (7692) asks for before the order."""
+        return []
 
     def _mtp(self, fields: Fields) -> Mtp | None:
         if tags.PreventMatch not in fields:

@@ -21,8 +21,9 @@ from gateway.fix.dialects.instruments import (
     read_leg,
     read_leg_symbol,
     read_symbol,
+    root_of,
 )
-from gateway.fix.protocol import Message
+from gateway.fix.protocol import Message, clean
 
 _NO_SERIES: Final = "names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
 
@@ -32,7 +33,9 @@ class Names:
         self.version = version
         self.auction_tags: tuple[int, ...] = (tags.AuctionID,)
         """Those that make an order a response."""
-        self._view = context.view
+        self.multileg_types: tuple[str, ...] = ("MLEG",)
+        """What SecurityType may be for a strategy."""
+        self._engine, self._view = context.engine, context.view
 
     # From FIX
 
@@ -57,6 +60,15 @@ class Names:
         if is_strategy(symbol):
             return symbol
         return "" if fields.keys().isdisjoint(self.auction_tags) else self._strategy_on_feed(symbol)
+
+    def underlying(self, name: str) -> str:
+        """That of an instrument or a root, or itself."""
+        if instrument := self._view.instrument(name):
+            return instrument.underlying
+        for each in self._engine.settings.classes:
+            if name == each.symbol or any(root.symbol == name for root in each.roots):
+                return each.symbol
+        raise Refusal("Y", f"{name} is not a listed underlying, root or instrument")
 
     def leg_entries(self, message: Message) -> list[Fields]:
         """Each leg, in the tags of group 555."""
@@ -99,6 +111,9 @@ class Names:
     def instrument_fields(self, symbol: str, name: str = "") -> str:
         """Tag 55 and those that go with it. `name` is what the sender had in tag 55."""
         return instrument_fields(symbol, name)
+
+    def long_form_fields(self, legs: tuple[Leg, ...]) -> str:
+        return f"55={clean(root_of(legs))}\x01167=MLEG\x01"
 
     def security_id(self, symbol: str) -> str:
         return f"48={symbol}\x01"

@@ -95,7 +95,7 @@ class OrderReader:
         if order.time_in_force == "gtd" or not self.instructions.tags.isdisjoint(fields):
             order = self.instructions.apply(order, fields, profile)
         order = self._finish(order, fields, profile, instrument)
-        return replace(order, echo=self._echoes.make(order, fields, profile))
+        return replace(order, echo=self._echo(order, fields, profile))
 
     def definition(self, message: Message, profile: SessionSettings) -> DefineStrategy:
         fields = message.fields
@@ -118,7 +118,7 @@ class OrderReader:
     def strategy(self, message: Message) -> Instrument:
         """The short form if tag 55 is a strategy id or there are no legs, and else the long form."""
         fields, names = message.fields, self.names
-        if fields.get(tags.SecurityType, "MLEG") != "MLEG":
+        if fields.get(tags.SecurityType, "MLEG") not in names.multileg_types:
             raise refusal(tags.SecurityType, "must be MLEG")
         entries, symbol = names.leg_entries(message), names.strategy(fields)
         if not entries:
@@ -164,7 +164,7 @@ class OrderReader:
             _or_none(read.quantity, fields, tags.OrderQty) or 0,
             _or_none(read.price, fields, tags.Price),
             self._readable_symbol(message),
-            echo=self._echoes.refused(fields),
+            echo=self._echoes.refused(fields, profile),
             legs=self._readable_legs(message),
         )
 
@@ -176,6 +176,9 @@ class OrderReader:
             raise Refusal("Y", f"{tags.label(tags.Symbol)} names no listed stock")
         stock = Instrument(symbol, marking=SHORT_SALES.get(fields.get(tags.Side, ""), "long"), is_stock=True)
         return self.entry(fields, profile, stock, read.choice(fields, tags.Side, STOCK_SIDES))
+
+    def _echo(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
+        return self._echoes.make(order, fields, profile)
 
     def _is_simple(self, message: Message) -> bool:
         return message.msg_type == "D"

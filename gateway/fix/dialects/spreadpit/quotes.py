@@ -48,6 +48,8 @@ class QuoteReader:
         instructions = {tag: value for tag, value in fields.items() if tag != tags.QuoteID}
         if not orders.instructions.tags.isdisjoint(instructions):
             terms = orders.instructions.apply(terms, instructions, profile)
+            if terms.mtp is not None and terms.mtp.cancel.startswith("decrement"):
+                raise read.refusal(tags.PreventMatch, "cannot cut a quote: D and d are for orders")
         quote_id = orders.client_id(fields, profile, tags.QuoteID)
         entries: list[QuoteEntry] = []
         passed: list[SentQuote] = []

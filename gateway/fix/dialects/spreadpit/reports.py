@@ -75,6 +75,9 @@ class ReportWriter:
         return [self._report(event, "66", price_fields(event.terms.price), event.request_id)]
 
     def replaced(self, event: on.Replaced) -> list[str]:
+        if event.previous_client_id == event.terms.client_id:
+            details = f"{price_fields(event.terms.price)}378=5\x0158=V: cut by match trade prevention\x01"
+            return [self._report(event, "D" + order_status(event), details)]
         details = f"{price_fields(event.terms.price)}41={clean(event.previous_client_id)}\x01"
         return [self._report(event, "5" + order_status(event), details)]
 
@@ -96,14 +99,20 @@ class ReportWriter:
         )
         return self._amendments(event, common)
 
-    def status(self, order: OrderView, request: str = "") -> str:
+    def status(self, order: OrderView, request: str = "", state: str = "") -> str:
         """It has no ExecID of its own. `request` is the fields that say what it answers."""
         terms = order.terms
+        state = state or self._states["I" + self.order_status(order)]
         return (
-            f"{self._echoes.of(terms)}{self._names.security_id(order.symbol)}17=0\x01"
-            f"{self._states['I' + self.order_status(order)]}{self._order_fields(order, clean(terms.client_id))}"
+            f"{self._echoes.of(terms)}{self._security_id(terms, order.symbol)}17=0\x01"
+            f"{state}{self._order_fields(order, clean(terms.client_id))}"
             f"{price_fields(terms.price)}{request}{time_field(self._context.engine.now_ns)}{self._legs(terms)}"
         )
+
+    def overnight(self, order: OrderView, next_day: bool) -> str:
+        """That a GTC or GTD order is done for the day and lives on, or that it is back."""
+        state = f"150=D\x0139={order_status(order)}\x01378=1\x01" if next_day else "150=3\x0139=3\x01"
+        return self.status(order, "", state + "20=3\x01")
 
     def order_status(self, order: OrderView) -> str:
         return order_status(order)
@@ -121,7 +130,7 @@ class ReportWriter:
         if request_id:
             details += f"41={client_id}\x01"
             client_id = request_id
-        security_id = names.security_id(symbol) if symbol else ""
+        security_id = self._security_id(terms, symbol) if symbol else ""
         body = (
             f"{self._echoes.of(terms)}{security_id}17={names.exec_id(event.exec_id)}\x01"
             f"{self._states[state]}{self._order_fields(event, client_id)}{details}{time_field(event.time_ns)}"
@@ -136,6 +145,9 @@ class ReportWriter:
             f"14={filled}\x016={average_price(order.notional, filled) if filled else '0'}\x01"
         )
         return fields if terms.auction_id is None else fields + self._auction_field(terms.auction_id)
+
+    def _security_id(self, terms: NewOrder, symbol: str) -> str:
+        return self._names.security_id(symbol)
 
     def _auction_field(self, auction_id: int) -> str:
         return f"9370={auction_id}\x01"
@@ -170,7 +182,7 @@ class ReportWriter:
         echo = self._echoes.of(fill.terms)
         price = event.net_price if fill.legs else event.price
         bodies = [
-            f"{echo}17={event.exec_id}\x0119={fill.exec_id}\x01{self._names.security_id(fill.symbol)}"
+            f"{echo}17={event.exec_id}\x0119={fill.exec_id}\x01{self._security_id(fill.terms, fill.symbol)}"
             f"31={dollars(fill.price if price is None else price)}\x0132={fill.quantity}\x01"
             f"442={3 if fill.legs else 1}\x01{common}"
         ]

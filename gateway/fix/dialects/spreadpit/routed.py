@@ -47,4 +47,7 @@ class RoutedOrderWriter:
 
     def _stock_parties(self, order: StockOrdered) -> str:
         marking = None if order.marking == "long" else SALE_CODES[order.marking]
-        return encode_fields([(9946, order.efid), (375, order.contra_efid), (9372, order.rule), (22624, marking)])
+        return encode_fields([(9946, order.efid), (375, order.contra_efid), self._rule(order), (22624, marking)])
+
+    def _rule(self, order: StockOrdered) -> tuple[int, str]:
+        return 9372, order.rule

@@ -13,6 +13,7 @@ from gateway.errors import UserError
 from gateway.harness.scenarios.driver import Failure, Unsupported
 from gateway.harness.scenarios.over_fix.api import Api, MarketCommand
 from gateway.harness.scenarios.over_fix.reading import Reader, refusal
+from gateway.harness.scenarios.over_fix.translation import TRANSLATIONS, Translation, Unsaid
 from gateway.harness.scenarios.over_fix.writing import Writer
 from gateway.harness.scenarios.script import ExpectEvent, Fault, Scenario
 from gateway.harness.scenarios.seen import Seen, unsent
@@ -48,6 +49,7 @@ class Address:
 class _Login:
     session: Session
     writer: Writer
+    translation: Translation
     ended: asyncio.Event
 
 
@@ -73,6 +75,7 @@ class FixDriver(Api, Participant):
         self._scenario, self._address, self._version, self._server = scenario, address, version, server
         self._logins: dict[str, _Login] = {}
         self._seen: list[Seen] = []
+        self._unsaid = Unsaid(server.sequencer.engine.view if server else None)
         self._arrived = asyncio.Event()
         self._watcher = ""
         self._clock_ns = self._clock_read_at_ns = 0
@@ -117,7 +120,7 @@ class FixDriver(Api, Participant):
             await self._control(self.change_market(command))
             return
         login = await self._login(command.agency.session if isinstance(command, commands.NewCross) else sender)
-        login.session.send(login.writer.message(command))
+        login.session.send(login.translation.outgoing(login.writer.message(command)))
         await self._sync(first=login)
 
     async def advance_to(self, time_ns: int) -> None:
@@ -201,6 +204,7 @@ class FixDriver(Api, Participant):
         return ""
 
     def flush(self, entries: list[Entry], changed: list[str]) -> None:
+        self._unsaid.note(event for entry in entries for event in entry.events)
         self._seen += (seen for entry in entries for event in entry.events for seen in unsent(event, self.config.venue))
 
     async def _until_connected(self, session: str, wanted: bool) -> None:
@@ -238,7 +242,10 @@ class FixDriver(Api, Participant):
         settings, ended = self._settings(name), asyncio.Event()
         reader = Reader(name, settings.role, self._seen)
 
+        translation = TRANSLATIONS[settings.dialect](self._version, self._unsaid)
+
         def receive(message: Message) -> None:
+            message = translation.incoming(message)
             if message.type in _AUCTION_TYPES:
                 is_ours = name == self._watcher
             else:
@@ -259,7 +266,7 @@ class FixDriver(Api, Participant):
         )
         await session.connect()
         writer = Writer(settings, self._version, {each.symbol for each in self.config.venue.classes})
-        login = self._logins[name] = _Login(session, writer, ended)
+        login = self._logins[name] = _Login(session, writer, translation, ended)
         return login
 
     async def _control(self, call: Awaitable[None]) -> None:

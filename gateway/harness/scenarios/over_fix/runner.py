@@ -4,6 +4,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Final
 
+from msgspec.structs import replace
+
 from gateway.errors import UserError
 from gateway.harness.scenarios.over_fix.api import Api
 from gateway.harness.scenarios.over_fix.driver import Address, FixDriver
@@ -25,7 +27,7 @@ async def play_over_fix(scenario: Scenario, options: Options, version: Version =
     """Run it on a new server, on free ports."""
     if reason := left_out(scenario, options, over_fix=True):
         return Result(scenario, skipped=reason)
-    config = configuration(scenario, options.config)
+    config = configuration(scenario, options.config, (), options.dialect)
     async with (
         serve(config, opening_ns(scenario, config)) as server,
         _driving(scenario, config, address_of(server), version, server) as driver,
@@ -41,7 +43,12 @@ async def play_at(
         return Result(scenario, skipped=reason)
     if not server and (needs := own_set_up(scenario, options.config)):
         return Result(scenario, skipped=f"it needs {needs}, which a running server cannot be given")
-    async with _driving(scenario, configuration(scenario, options.config), address, version, server) as driver:
+    config = (
+        program_configuration(scenario, options)
+        if server
+        else configuration(scenario, options.config, (), options.dialect)
+    )
+    async with _driving(scenario, config, address, version, server) as driver:
         shared = SharedServer(scenario, driver)
         try:
             result = await Playback(scenario, driver, options, shared=True).play(shared.prepare)
@@ -50,6 +57,14 @@ async def play_at(
     if result.failure and shared.occupied:
         result.failure += f"\n  note: before it began, the exchange already held orders in {', '.join(shared.occupied)}"
     return result
+
+
+def program_configuration(scenario: Scenario, options: Options) -> Config:
+    """For a server that is started for the user's program. The runner's own sessions speak the default dialect."""
+    config = configuration(scenario, options.config, (), options.dialect)
+    theirs = [each for each in config.sessions if each.comp_id == scenario.program or each.role == "market-data"]
+    sessions = [each if each in theirs else replace(each, dialect="spreadpit") for each in config.sessions]
+    return replace(config, sessions=tuple(sessions))
 
 
 async def locate(fix: tuple[str, int], http: tuple[str, int] | None, config: Config) -> Address:

@@ -1,0 +1,76 @@
+"""The many tags that Cboe repeats on an order's reports."""
+
+from typing import Final
+
+from exchange.model.terms import NewOrder
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.echo import label, routing_field
+from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.spreadpit.echoes import TIME_IN_FORCE_CODES, Echoes
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.protocol import SOH, encode_fields
+from gateway.settings import SessionSettings
+
+ECHOED: Final = (
+    tags.ClearingFirm,
+    tags.ClearingAccount,
+    tags.RoutingFirmID,
+    tags.TargetPartyID,
+    tags.FrequentTraderID,
+    tags.OrderOrigin,
+    tags.FloorTraderAcronym,
+    tags.StrategyID,
+    tags.ORS,
+    tags.ComboOrder,
+    tags.Compression,
+    tags.SessionEligibility,
+    tags.DrillThruProtection,
+    tags.MaxFloor,
+    tags.CrossType,
+    tags.CrossPrioritization,
+)
+
+_LETTER: Final = "c"
+_OPTIONAL: Final = frozenset({*ECHOED, tags.ClearingOptionalData})
+
+
+class CboeEchoes(Echoes):
+    def __init__(self, names: Names, version: str) -> None:
+        super().__init__(names, version)
+        self._series = tuple(tag for tag in self._series if tag != tags.MaturityDate)
+
+    def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
+        return (label(_LETTER, fields) + self._write(order, _opted(fields, profile))).encode("latin-1")
+
+    def refused(self, fields: Fields, profile: SessionSettings) -> bytes:
+        return (label(_LETTER, {}) + self.unread(_opted(fields, profile))).encode("latin-1")
+
+    def unread(self, fields: Fields) -> str:
+        echoed = [(tag, fields[tag][:MAX_TEXT]) for tag in (*ECHOED, tags.ClearingOptionalData) if tag in fields]
+        unrouted = {tag: value for tag, value in fields.items() if tag != tags.OnBehalfOfCompID}
+        return routing_fields(fields) + encode_fields(echoed) + super().unread(unrouted)
+
+    def of(self, order: NewOrder) -> str:
+        echo = order.echo.decode("latin-1")
+        return echo.partition(SOH)[2] if echo[:1] == _LETTER else self._rewritten(order)
+
+    def _write(self, order: NewOrder, fields: Fields) -> str:
+        owner = f"{routing_fields(fields)}47={order.capacity}\x0159={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
+        if not _OPTIONAL.isdisjoint(fields):
+            for tag in (*ECHOED, tags.ClearingOptionalData):
+                if tag in fields:
+                    owner += f"{tag}={read.text(fields, tag)}\x01"
+        return owner + self._terms(order, fields)
+
+
+def routing_fields(fields: Fields) -> str:
+    """OnBehalfOfSubID too comes back, as DeliverToSubID."""
+    sub_id = fields.get(tags.OnBehalfOfSubID)
+    return f"{routing_field(fields)}129={sub_id[:MAX_TEXT]}\x01" if sub_id else routing_field(fields)
+
+
+def _opted(fields: Fields, profile: SessionSettings) -> Fields:
+    if tags.ClearingOptionalData not in fields or profile.echo_clearing_data:
+        return fields
+    return {tag: value for tag, value in fields.items() if tag != tags.ClearingOptionalData}

@@ -1,0 +1,62 @@
+"""What a standard report repeats of its order. It differs between the versions, so each has its own label."""
+
+from typing import Final
+
+from exchange.model.terms import NewOrder
+from gateway.fix.dialects import tags
+from gateway.fix.dialects.echo import label, routing_field
+from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.spreadpit.echoes import TIME_IN_FORCE_CODES, Echoes
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.protocol import FIX42, SOH, encode_fields
+from gateway.settings import SessionSettings
+
+_CAPACITIES_42: Final = {"C": "47=A\x01", "F": "47=P\x01", "B": "47=W\x01"}
+_CAPACITIES_44: Final = {"C": "528=A\x01", "F": "528=P\x01", "B": "528=W\x01", "M": "528=P\x01529=5\x01"}
+_EXEC_INSTS: Final = {(True, False): "18=G\x01", (False, True): "18=1\x01", (True, True): "18=G 1\x01"}
+_SIDES_42: Final = {"B": "1", "C": "2"}
+
+
+class StandardEchoes(Echoes):
+    def __init__(self, names: Names, version: str) -> None:
+        super().__init__(names, version)
+        self._is_42 = version == FIX42
+        self._letter = "t" if self._is_42 else "s"
+        self._capacities = _CAPACITIES_42 if self._is_42 else _CAPACITIES_44
+        self._repeated = (tags.Account,) if self._is_42 else (tags.Account, tags.CrossID)
+
+    def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
+        return (label(self._letter, fields) + self._write(order, fields)).encode("latin-1")
+
+    def refused(self, fields: Fields, profile: SessionSettings) -> bytes:
+        return (label(self._letter, {}) + self.unread(fields)).encode("latin-1")
+
+    def unread(self, fields: Fields) -> str:
+        kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in self._repeated]
+        side = self._plain_side(fields).get(tags.Side, "1")
+        return routing_field(fields) + encode_fields([*kept, (54, side), (55, fields.get(55, "[N/A]")[:MAX_TEXT])])
+
+    def of(self, order: NewOrder) -> str:
+        echo = order.echo.decode("latin-1")
+        return echo.partition(SOH)[2] if echo[:1] == self._letter else self._rewritten(order)
+
+    def _write(self, order: NewOrder, fields: Fields) -> str:
+        owner = routing_field(fields) + self._capacity(order, fields)
+        owner += f"59={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
+        if order.all_or_none or order.not_held:
+            owner += _EXEC_INSTS[order.all_or_none, order.not_held]
+        if (effect := fields.get(tags.OpenClose)) in ("O", "C"):
+            owner += f"77={effect}\x01"
+        return owner + self._terms(order, self._plain_side(fields))
+
+    def _capacity(self, order: NewOrder, fields: Fields) -> str:
+        """As it was sent, if the standard's own tag decided it."""
+        if self._is_42:
+            return "47=I\x01" if fields.get(47) == "I" else self._capacities.get(order.capacity, "")
+        if tags.StandardCapacity in fields and 47 not in fields and tags.CustomerOrFirm not in fields:
+            return f"528={fields[tags.StandardCapacity]}\x01" + ("529=5\x01" if order.capacity == "M" else "")
+        return self._capacities.get(order.capacity, "")
+
+    def _plain_side(self, fields: Fields) -> Fields:
+        side = fields.get(tags.Side, "")
+        return fields | {tags.Side: _SIDES_42[side]} if self._is_42 and side in _SIDES_42 else fields

@@ -1,0 +1,101 @@
+"""The standard's execution reports. The paragraph is in 58, and a bust or a correction is a report like any other."""
+
+import re
+from typing import Final
+
+from exchange.model import events as on
+from exchange.model.events import Filled, LegFill
+from exchange.model.prices import dollars
+from exchange.model.terms import NewOrder
+from gateway.fix.dialects.context import Context
+from gateway.fix.dialects.progress import is_done_for_day, leg_side, order_status, price_fields, time_field
+from gateway.fix.dialects.spreadpit.echoes import Echoes
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.dialects.spreadpit.reports import ReportWriter, repricing_text
+from gateway.fix.dialects.versions import convert
+from gateway.fix.protocol import FIX42, SOH, clean
+
+_LEG_TAGS: Final = (555, 600, 602, 603, 608, 609, 610, 611, 612, 623, 624, 654)
+_ONLY_ON_44: Final = frozenset(
+    map(str, (*_LEG_TAGS, 447, 448, 452, 453, 461, 527, 528, 529, 541, 548, 584, 693, 790, 851, 911, 912))
+)
+_ONLY_ON_42: Final = frozenset(map(str, (20, 47, 76, 109, 146, 205, 305, 309, 310, 311, 313, 314, 315, 316, 319, 393)))
+_AMENDMENT: Final = re.compile(r"\x01150=([GH12])\x0139=(.)\x01(?:20=([12])\x01)?")
+
+
+class StandardReportWriter(ReportWriter):
+    def __init__(self, context: Context, version: str, names: Names, echoes: Echoes) -> None:
+        super().__init__(context, version, names, echoes)
+        self.amendment_type = "8"
+        self._is_42 = version == FIX42
+
+    def filled(self, event: Filled) -> list[str]:
+        state = "F1" if event.leaves else "F" + order_status(event)
+        liquidity = "" if self._is_42 or event.venue == "opening" else "851=1\x01" if event.added else "851=2\x01"
+        trade = f"{liquidity}58=[{event.rule}]\x01"
+        kind = "442=3\x01" if event.legs else "442=1\x01"
+        details = f"{price_fields(event.terms.price)}31={dollars(event.price)}\x0132={event.quantity}\x01{trade}{kind}"
+        report = self._report(event, state, details)
+        return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
+
+    def cancelled(self, event: on.Cancelled) -> list[str]:
+        terms, reason = event.terms, event.reason
+        details = f"{price_fields(terms.price)}58={self._text(reason)}\x01"
+        return [self._report(event, "33" if is_done_for_day(terms, reason) else "44", details, event.request_id)]
+
+    def repriced(self, event: on.Repriced) -> list[str]:
+        details = f"{price_fields(event.price)}378=3\x01{repricing_text(event)}"
+        return [self._report(event, "D" + order_status(event), details)]
+
+    def amended(self, event: on.TradeAmended) -> list[str]:
+        """A report must give the order's quantities, which a bust leaves as they are."""
+        order = self._context.view.order(event.fill.order_id) or event.fill
+        state = _amendment_state(event.price is None, order_status(order), self._version)
+        fields = self._order_fields(order, clean(order.terms.client_id))
+        return self._amendments(event, f"{state}{fields}{time_field(event.time_ns)}")
+
+    def origin(self, terms: NewOrder) -> str:
+        efid, session = clean(terms.efid), clean(terms.session)
+        if self._is_42:
+            return f"128={efid}\x0176={efid}\x01109={session}\x01"
+        return f"128={efid}\x01453=2\x01448={efid}\x01447=D\x01452=1\x01448={session}\x01447=D\x01452=13\x01"
+
+    def _security_id(self, terms: NewOrder, symbol: str) -> str:
+        """On 4.2 a report has no legs. Those of a long-form order may be the reverse of its strategy's."""
+        return "" if self._is_42 and not terms.symbol else self._names.security_id(symbol)
+
+    def _auction_field(self, auction_id: int) -> str:
+        return "" if self._is_42 else f"693={auction_id}\x01"
+
+    def _nullity(self, event: on.Nullified) -> str:
+        return "378=5\x01" if event.leaves else ""
+
+    def _leg_fields(self, fill: Filled, leg: LegFill, ref: str, price: int) -> str:
+        names = self._names
+        package = "" if self._is_42 else f"527={fill.exec_id}\x01555=1\x01600={leg.symbol}\x01654={ref}\x01"
+        return (
+            f"54={leg_side(fill, leg)}\x01{names.instrument_fields(leg.symbol)}{names.security_id(leg.symbol)}{package}"
+            f"31={dollars(price)}\x0132={leg.quantity}\x01442=2\x01"
+        )
+
+
+def restate(msg_type: str, body: str, written_for: str, version: str) -> str:
+    """A stored body for a client that has since changed version, less what that version has no place for."""
+    match = _AMENDMENT.search(body) if msg_type == "8" and "\x0119=" in body else None
+    if match:
+        state = _amendment_state(match[1] == "H" or match[3] == "1", match[2], version)
+        body = f"{body[: match.start()]}\x01{state}{body[match.end() :]}"
+    elif msg_type == "8":
+        body = convert(msg_type, body, written_for, version)
+    dropped = _ONLY_ON_44 if version == FIX42 else _ONLY_ON_42 | ({"54"} if msg_type == "d" else set())
+    kept = [field for field in body.split(SOH)[:-1] if field.partition("=")[0] not in dropped]
+    if version == FIX42:
+        kept = [{"54=B": "54=1", "54=C": "54=2"}.get(field, field) for field in kept if field != "167=MLEG"]
+        kept += ["393=1"] if msg_type == "d" else []
+    return SOH.join(kept) + SOH
+
+
+def _amendment_state(bust: bool, status: str, version: str) -> str:
+    if version == FIX42:
+        return f"150={'2' if status == '2' else '1'}\x0139={status}\x0120={1 if bust else 2}\x01"
+    return f"150={'H' if bust else 'G'}\x0139={status}\x01"

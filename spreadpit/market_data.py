@@ -56,8 +56,8 @@ class MarketData:
 
     async def chain(self, underlying: str) -> Chain:
         request_id = next(self._ids)
-        parts = await self._ask(request_id, requests.subscription(request_id, underlying, "2NO", 1, updates=False))
-        listed = [(instrument_of(part), part.integer(231)) for part in parts]
+        parts = await self._ask(request_id, requests.series_list(request_id, underlying))
+        listed = [(instrument_of(entry), entry.integer(231)) for part in parts for entry in part.group(146)]
         if series := {each: multiplier for each, multiplier in listed if isinstance(each, Series)}:
             return Chain(underlying, series, {each.root: size for each, size in series.items() if size})
         raise Rejected(next((part[58] for part in parts if 58 in part), f"no series are listed on {underlying}"))

@@ -100,6 +100,7 @@ async def test_the_chain_is_what_is_listed_quoted_or_not(market):
     assert chain["2027-01-15", 100, "C"] == chain.call(date(2027, 1, 15), 100.0) == A
     assert chain.expiries == [date(2027, 1, 15), date(2027, 2, 19), date(2027, 3, 19)]
     assert [each.root for each in chain.find("2027-01-15", 100, "put")] == ["XYZ", "XYZ7"]
+    assert firm.positions.multipliers == {"XYZ": 100, "XYZ7": 10}
     with pytest.raises(KeyError, match=r"XYZ Jan 15 2027 100\.5 call is not listed"):
         chain.call("2027-01-15", "100.5")
     with pytest.raises(Rejected, match="NOPE"):

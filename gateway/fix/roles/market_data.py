@@ -6,7 +6,7 @@ from typing import Final
 
 from exchange import Engine
 from exchange.model.events import Delisted, Indication, Status, StatusChanged, StrategyCreated, Traded
-from exchange.model.instruments import Portfolio, Series, Strategy
+from exchange.model.instruments import Portfolio, Strategy
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.views import BookView
 from gateway.fix.dialects import fields as read
@@ -221,8 +221,7 @@ class MarketData(RoleHandler):
         if subscription.wants_national:
             subscribed.show_national(*self._national(symbol))
         del subscription.unsent[earlier:]  # The snapshot says the same.
-        is_listing = subscription.wants_national and isinstance(instrument, Series)
-        if not (named or last or is_listing) and subscribed.is_empty:
+        if not (named or last) and subscribed.is_empty:
             subscription.erase(symbol)
             return False
         entries = subscribed.snapshot_entries()

@@ -348,7 +348,15 @@
     <field number="526" name="SecondaryClOrdID" type="STRING"/>
     <field number="528" name="StandardOrderCapacity" type="CHAR"/>
     <field number="529" name="OrderRestrictions" type="MULTIPLEVALUESTRING"/>
-    <field number="530" name="MassCancelRequestType" type="CHAR"/>
+    <field number="530" name="MassCancelRequestType" type="CHAR">
+      <value enum="1" description="SECURITY"/>
+      <value enum="2" description="UNDERLYING"/>
+      <value enum="3" description="PRODUCT"/>
+      <value enum="4" description="CFI_CODE"/>
+      <value enum="5" description="SECURITY_TYPE"/>
+      <value enum="6" description="TRADING_SESSION"/>
+      <value enum="7" description="ALL"/>
+    </field>
     <field number="531" name="MassCancelResponse" type="CHAR"/>
     <field number="532" name="MassCancelRejectReason" type="STRING"/>
     <field number="533" name="TotalAffectedOrders" type="INT"/>

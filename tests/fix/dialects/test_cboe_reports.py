@@ -1,9 +1,13 @@
 """What the cboe dialect's reports hold."""
 
+import asyncio
+import json
 import re
 
 import pytest
+from click.testing import CliRunner
 
+from gateway.cli.explain import explain
 from tests.fix.dialects.cboe import FIRST_AUCTION, SPREAD, order, sessions, spread, symbol_of
 from tests.fix.roles.market import A, B, expect
 
@@ -126,6 +130,10 @@ async def test_explain_and_the_routes_take_cboes_ids(market):
     assert (await market.controls.get(f"/api/orders/{accepted[37]}"))["client_id"] == "o"
     assert (await market.controls.get(f"/api/orders/{accepted[37]}/explain"))["order"]["client_id"] == "o"
     assert (await market.controls.get(f"/api/auctions/{FIRST_AUCTION}/explain"))["title"].startswith("COA 1")
+    for name in (accepted[37], FIRST_AUCTION):
+        arguments = [name, "--json", "--host", "127.0.0.1", "--http-port", str(market.venue.http_port)]
+        result = await asyncio.to_thread(CliRunner().invoke, explain, arguments)
+        assert json.loads(result.output)["order"]["client_id"] == "o"
     assert (await market.controls.get(f"/api/books/{SPREAD}"))["symbol"] == "S1"
     await market.controls.halt(await symbol_of(market, A))
     assert (await market.controls.get(f"/api/books/{A}"))["status"] == "halted"

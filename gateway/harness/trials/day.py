@@ -13,7 +13,7 @@ from gateway.harness.trials.flow.agenda import Agenda
 from gateway.harness.trials.flow.customers import Customers
 from gateway.harness.trials.flow.rivals import Rivals
 from gateway.harness.trials.plan import DEFAULT_START_NS, DayPlan, traded_classes
-from gateway.harness.trials.programs.lock_step import settle
+from gateway.harness.trials.programs.lock_step import await_logons, settle
 from gateway.harness.trials.programs.program import Fault, Program
 from gateway.harness.trials.results import SAMPLES, DayResult, Failure
 from gateway.harness.trials.scoring.scorer import Scorer
@@ -21,6 +21,7 @@ from gateway.harness.trials.values import Values
 from gateway.history.archive import NotFound
 from gateway.history.explain import explain_order
 from gateway.history.printout import printout
+from gateway.sequencer.sequencer import Stopped
 from gateway.server.options import ServerOptions
 from gateway.server.server import Server
 from gateway.times import clock_time
@@ -60,6 +61,8 @@ class Day:
                 time = clock_time(server.sequencer.clock.now_ns)
                 result.failure = Failure(fault.party, f"at {time} {fault.party}'s program {fault.reason}")
                 self._sample()
+            except Stopped as error:
+                return replace(result, failure=Failure("", f"the exchange stopped: {error}"))
             await self._explain()
             self._sum_up()
         result.outputs = {program.party: program.process.output for program in self._programs}
@@ -95,10 +98,7 @@ class Day:
             await program.start(stack)
             self._on_program(program.process.pid)
             self._programs.append(program)
-        await settle(self._programs, self._sequencer)
-        for program in self._programs:
-            await program.finish_starting()
-        await settle(self._programs, self._sequencer)
+        await await_logons(self._programs, self._sequencer)
         self._customers.start(self._classes)
         for program in self._programs:
             if program.party in self._routers:

@@ -69,7 +69,7 @@ def _catching_stops() -> Iterator[list[int]]:
 @contextmanager
 def _progress(pool: Pool, count: int, log: Console) -> Iterator[Callable[[], bool]]:
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    bar, line_s = Progress(*columns, console=log, transient=True), monotonic() + _LINE_EVERY_S
+    bar, line_s = Progress(*columns, console=log, transient=True), monotonic() + _LINE_EVERY_S / 3
     task = bar.add_task("Trading", total=count)
 
     def show() -> bool:

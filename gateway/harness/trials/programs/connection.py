@@ -5,8 +5,10 @@ What a program hears and says then has one order, whatever the timing of its soc
 
 import asyncio
 import re
+import socket
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Final, NamedTuple, cast
 
 from gateway.fix.protocol import Session
@@ -100,6 +102,8 @@ class HeldConnection(asyncio.Protocol):
         if self._inbound_bytes > _MOST_WAITING and not self.is_flooded:
             self.is_flooded = True
             self.socket.pause_reading()
+        if self.unanswered or self._partial:
+            self._acknowledge()
         self._wake()
 
     def connection_lost(self, exc: Exception | None) -> None:
@@ -111,6 +115,11 @@ class HeldConnection(asyncio.Protocol):
 
     def resume_writing(self) -> None:
         self._server_side.resume_writing()
+
+    def _acknowledge(self) -> None:
+        """A program without TCP_NODELAY keeps its Heartbeat back until TCP acknowledges what it sent before it."""
+        with suppress(AttributeError, OSError):  # Only Linux has the option.
+            self.socket.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
     def _take(self, raw: bytes) -> None:
         found = _TYPE.search(raw)

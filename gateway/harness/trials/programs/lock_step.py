@@ -10,6 +10,20 @@ from gateway.sequencer.sequencer import Sequencer
 _MOST_ROUNDS: Final = 2000
 
 
+async def await_logons(programs: list[Program], sequencer: Sequencer) -> None:
+    """None waits for a slower one before its Logon is answered. Raises `Fault`."""
+    waits = [asyncio.create_task(program.await_sessions()) for program in programs]
+    try:
+        await asyncio.gather(*waits)
+    finally:
+        for each in waits:
+            each.cancel()
+    await settle(programs, sequencer)
+    for program in programs:
+        await program.finish_starting()
+    await settle(programs, sequencer)
+
+
 async def settle(programs: list[Program], sequencer: Sequencer) -> None:
     """In each round all of them answer before any answer is applied. They take turns to be first. Raises `Fault`."""
     now_ns = sequencer.clock.now_ns

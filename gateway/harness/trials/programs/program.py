@@ -97,7 +97,7 @@ class Program:
         Its sessions hear theirs one at a time, market data first. A last TestRequest on each then flushes out an
         answer on another session, and one from an event loop that sent its Heartbeat first.
         """
-        await self._await_sessions()
+        await self.await_sessions()
         if not self.has_news:
             return
         for connection in self._in_order():
@@ -107,7 +107,7 @@ class Program:
         if self._plan.think_s:
             await self._await_silence(self._plan.think_s, must_come=True)
         await self._ask(self._in_order())
-        await self._await_sessions()
+        await self.await_sessions()
 
     def deliver(self, now_ns: int) -> int:
         """Let the exchange have its messages that are due."""
@@ -138,7 +138,7 @@ class Program:
             self._unread.add(connection)
             self.notes[f"{self.party}'s program left {name} unread, so that session was not kept in step."] = None
 
-    async def _await_sessions(self) -> None:
+    async def await_sessions(self) -> None:
         """The clock stands while a connection has yet to log on, and while a session that was cut comes back."""
         if self._is_whole() or self.has_left:
             return

@@ -23,7 +23,6 @@ class Session:
 
     def connect(self, reset):
         self.socket = socket.create_connection((os.environ["SPREADPIT_HOST"], int(os.environ["SPREADPIT_FIX_PORT"])))
-        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.unread = b""
         self.send("A", f"98=0|108=1|141={reset}|")
 

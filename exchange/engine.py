@@ -1,6 +1,7 @@
 """The way into the core: commands in, events out. It dispatches, and holds no rule."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any, Final
 
 from exchange.auctions import ending
@@ -25,7 +26,7 @@ from exchange.flow import (
 )
 from exchange.model import commands
 from exchange.model.commands import Command
-from exchange.model.events import Event, ModelResult, Refused
+from exchange.model.events import Event, ModelResult, Refused, Unfinished
 from exchange.model.reasons import Refusal
 from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
@@ -34,22 +35,18 @@ from exchange.snapshot import Snapshot, restore_state, take_snapshot
 from exchange.stock import broker, hedges
 from exchange.venue import risk, timers
 from exchange.venue.state import State
+from exchange.venue.work import Work, whole
 from exchange.view import View
 
 _HANDLERS: Final[dict[type, Callable[[State, Any], None]]] = {
     commands.Configure: configuration.configure,
-    commands.Tick: lambda state, command: None,
     NewOrder: orders.enter,
     commands.NewCross: crosses.enter,
     commands.Cancel: cancels.cancel,
     commands.Replace: replaces.replace,
-    commands.MassCancel: cancels.mass_cancel,
     commands.MassQuote: quotes.enter,
     commands.DefineStrategy: strategies.define,
     commands.AwayQuote: away.away_quote,
-    commands.Move: away.move,
-    commands.Halt: status.halt_or_resume,
-    commands.Resume: status.halt_or_resume,
     commands.LimitUpLimitDown: outside.limit_up_limit_down,
     commands.RegSho: outside.reg_sho,
     commands.ResetRisk: risk.reset,
@@ -61,6 +58,13 @@ _HANDLERS: Final[dict[type, Callable[[State, Any], None]]] = {
     commands.AmendTrade: amendments.amend,
     commands.RejectOrder: orders.reject,
 }
+_LONG_HANDLERS: Final[dict[type, Callable[[State, Any], Work]]] = {
+    commands.MassCancel: cancels.mass_cancel,
+    commands.Move: away.move,
+    commands.Halt: status.halt_or_resume,
+    commands.Resume: status.halt_or_resume,
+}
+"""These and a `Tick` may be done in pieces."""
 
 
 class Engine:
@@ -70,42 +74,67 @@ class Engine:
         self._state = state or State()
         self.view = View(self._state)
         self.away_view = AwayView(self._state)
+        self.piece = 0
+        """If not 0, a long command is left `Unfinished` once it has cost this much; see `work.PIECE`."""
+        self.unfinished: Command | None = None
+        """Until it is finished, `Continue` is the only command, and there is no snapshot."""
+        self._rest: Work | None = None
 
     def apply(self, command: Command, now_ns: int, recorded: Sequence[Event] = ()) -> list[Event]:
         """Fire the timers that are due, carry out the command, and bring the market to rest.
 
-        A replay passes the events that were `recorded`, so that floating point is not asked a second time.
+        A replay passes the events that were `recorded`, so that floating point is not asked a second time,
+        and a piece ends where it did.
         """
         state = self._state
         events: list[Event] = []
         state.events = events
         if recorded or state.recorded_models:
             state.recorded_models = [event for event in recorded if type(event) is ModelResult]
+        handler = _HANDLERS.get(type(command))
+        if handler is None or self._rest is not None:
+            self._apply_long(command, now_ns, recorded)
+            return events
         if now_ns >= state.timers.next_ns:
-            self._fire_timers(now_ns)
+            whole(_fire_timers(state, now_ns))
         if now_ns > state.now_ns:
             state.now_ns = now_ns
         try:
-            _HANDLERS[type(command)](state, command)
+            handler(state, command)
         except Refusal as refusal:
             events.append(Refused(state.now_ns, refusal.reason))
         if state.stirred or state.to_pull:
-            evaluation.settle(state)
+            whole(evaluation.settle(state))
         if state.now_ns >= state.timers.next_ns:
-            self._fire_timers(state.now_ns)
+            whole(_fire_timers(state, state.now_ns))
         return events
 
-    def _fire_timers(self, until_ns: int) -> None:
-        state = self._state
-        state.catching_up_to_ns = until_ns
-        while state.timers.next_ns <= until_ns:
-            state.now_ns, kind, number, symbol = state.timers.pop()
-            _fire(state, kind, number, symbol)
-            evaluation.settle(state)
+    def _apply_long(self, command: Command, now_ns: int, recorded: Sequence[Event]) -> None:
+        state, last = self._state, recorded[-1] if recorded else None
+        assert (type(command) is commands.Continue) == (self._rest is not None), "Continue follows Unfinished, alone"
+        work = self._rest or _work_of(state, command, now_ns)
+        steps = spent = 0
+        if isinstance(last, Unfinished):
+            steps = len(list(islice(work, last.steps)))
+        else:
+            for cost in work:
+                steps, spent = steps + 1, spent + cost
+                if 0 < self.piece <= spent + len(state.events):
+                    break
+            else:
+                self.unfinished = self._rest = None
+                return
+        self.unfinished, self._rest = self.unfinished or command, work
+        state.events.append(Unfinished(state.now_ns, steps))
 
     @property
     def now_ns(self) -> int:
         return self._state.now_ns
+
+    @property
+    def finishing_ns(self) -> int:
+        """The time once no command is unfinished."""
+        return max(self._state.now_ns, self._state.catching_up_to_ns)
 
     @property
     def next_timer_ns(self) -> int:
@@ -122,12 +151,20 @@ class Engine:
         self._state.changed.clear()
         return changed
 
+    def take_some_changed(self, most: int) -> list[str]:
+        """The rest stay for the next call."""
+        changed = list(islice(self._state.changed, most))
+        for symbol in changed:
+            del self._state.changed[symbol]
+        return changed
+
     def take_book_changes(self) -> list[BookChange]:
         """Each change to a displayed order since the last call. None are kept until the first call."""
         changes, self._state.book_changes = self._state.book_changes or [], []
         return changes
 
     def snapshot(self) -> Snapshot:
+        assert self._rest is None, "a command is unfinished"
         return take_snapshot(self._state)
 
     @classmethod
@@ -135,7 +172,31 @@ class Engine:
         return cls(restore_state(saved))
 
 
-def _fire(state: State, kind: int, number: int, symbol: str) -> None:
+def _work_of(state: State, command: Command, now_ns: int) -> Work:
+    """The same steps as `Engine.apply` takes for any other command."""
+    state.bound_for_ns = command.bound_for_ns if isinstance(command, commands.Tick) else 0
+    yield from _fire_timers(state, now_ns)
+    state.now_ns = max(state.now_ns, now_ns)
+    try:
+        if not isinstance(command, commands.Tick):
+            yield from _LONG_HANDLERS[type(command)](state, command)
+    except Refusal as refusal:
+        state.events.append(Refused(state.now_ns, refusal.reason))
+    yield from evaluation.settle(state)
+    yield from _fire_timers(state, state.now_ns)
+    state.bound_for_ns = 0
+
+
+def _fire_timers(state: State, until_ns: int) -> Work:
+    state.catching_up_to_ns = until_ns
+    while state.timers.next_ns <= until_ns:
+        state.now_ns, kind, number, symbol = state.timers.pop()
+        yield from _fire(state, kind, number, symbol)
+        yield from evaluation.settle(state)
+        yield 1
+
+
+def _fire(state: State, kind: int, number: int, symbol: str) -> Work:
     match kind:
         case timers.AUCTION_ENDS:
             ending.on_time(state, state.auctions[number])
@@ -152,12 +213,12 @@ def _fire(state: State, kind: int, number: int, symbol: str) -> None:
         case timers.ORDER_EXPIRES | timers.MARKET_MAKER_LEAVES:
             cancels.time_out(state, state.orders[number], kind)
         case timers.SESSION_TURNS:
-            day.turn(state, state.underlyings[symbol])
+            yield from day.turn(state, state.underlyings[symbol])
         case timers.SERIES_EXPIRE:
-            day.expire(state, state.underlyings[symbol])
+            yield from day.expire(state, state.underlyings[symbol])
         case timers.HOUSE_RETURNS:
             away.house_returns(state, state.series_book(symbol))
         case timers.STRATEGY_OPENS:
-            status.opening_due(state, state.strategy_book(symbol))
+            yield from status.opening_due(state, state.strategy_book(symbol))
         case timers.INDICATION_DUE:
             opening.indicate(state, state.strategy_book(symbol))

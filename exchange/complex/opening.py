@@ -85,7 +85,7 @@ def schedule_indication(state: State, book: StrategyBook, earliest_ns: int) -> N
     if not book.queue:
         return
     # A jump of the manual clock gets the indications of its last hour.
-    earliest_ns = max(earliest_ns, state.catching_up_to_ns - HOUR)
+    earliest_ns = max(earliest_ns, state.catching_up_to_ns - HOUR, state.bound_for_ns - HOUR)
     due_ns = round_up(max(earliest_ns, _next_opening(state, book)[1]), _INDICATION_PERIOD_NS)
     book.indication = state.timers.start(due_ns, timers.INDICATION_DUE, symbol=book.symbol)
 

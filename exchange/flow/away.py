@@ -1,7 +1,7 @@
 """The away market changes, and the house's quotes with it. However many series move, it is one event."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from exchange.auctions import early, ending
 from exchange.complex.market import Changes
@@ -14,6 +14,9 @@ from exchange.simple import house, matching
 from exchange.venue.books import SeriesBook, Underlying
 from exchange.venue.levels import Top
 from exchange.venue.state import State
+from exchange.venue.work import Finding, Work, glancing_at, whole
+
+_PART: Final = 100
 
 
 class _Change(NamedTuple):
@@ -35,38 +38,38 @@ def away_quote(state: State, command: AwayQuote) -> None:
         raise Refusal("Z", "an option is quoted in whole cents", rules.INCREMENTS)
     target.underlying.pinned[target.symbol] = None
     changes = [_Change(target, {BUY: command.bid or None, SELL: -command.offer or None}, target.house.sizes)]
-    _make_way(state, changes)
-    _take_effect(state, changes)
+    whole(_make_way(state, changes))
+    whole(_take_effect(state, changes))
 
 
-def move(state: State, command: Move) -> None:
+def move(state: State, command: Move) -> Work:
     """Nothing trades until every series has its new price, so no order meets one leg old and another new."""
     underlying = state.underlying(command.symbol)
     if command.quote is not None:
         outside.check_pair(*command.quote, "bid", "offer")
-    changes = _changes(underlying, command)
+    changes = yield from _changes(underlying, command)
     underlying.course = command.course or underlying.course
     if command.unpins:
         underlying.pinned.clear()
-    _make_way(state, changes)
+    yield from _make_way(state, changes)
     if command.quote is not None:
         _quote_underlying(state, underlying, *command.quote)
-    _take_effect(state, changes)
+    yield from _take_effect(state, changes)
 
 
 def house_returns(state: State, book: SeriesBook) -> None:
     book.house.traded, book.house.returns = (0, 0), None
-    requote(state, [book])
+    whole(requote(state, [book]))
 
 
-def requote(state: State, books: Sequence[SeriesBook]) -> None:
+def requote(state: State, books: Sequence[SeriesBook]) -> Work:
     """Bring the house's quotes into line with an away market that has not changed."""
     changes = [_Change(book, book.away, book.house.sizes) for book in books]
-    _make_way(state, changes)
-    _take_effect(state, changes)
+    yield from _make_way(state, changes)
+    yield from _take_effect(state, changes)
 
 
-def _changes(underlying: Underlying, command: Move) -> list[_Change]:
+def _changes(underlying: Underlying, command: Move) -> Finding[list[_Change]]:
     """A series that has just expired is passed over."""
     changes = []
     for prefix, quotes in command.series:
@@ -78,6 +81,7 @@ def _changes(underlying: Underlying, command: Move) -> list[_Change]:
             book = underlying.books.get(f"{prefix}{quote.strike:08d}")
             if isinstance(book, SeriesBook):
                 changes.append(_Change(book, {BUY: bid or None, SELL: -offer or None}, sizes))
+        yield glancing_at(4 * len(quotes))
     return changes
 
 
@@ -86,12 +90,14 @@ def _quote_underlying(state: State, underlying: Underlying, bid: int, offer: int
     outside.stock_changed(state, underlying)
 
 
-def _make_way(state: State, changes: list[_Change]) -> None:
+def _make_way(state: State, changes: list[_Change]) -> Work:
     """The house's old quotes leave first, so an auction that its new ones end cannot leg into them."""
     ends = early.by_leg_quotes(state, _tops_after(state, changes)) if state.auctions and state.settings.house else []
-    for book, away, sizes in changes:
-        if book.house.orders:
-            house.withdraw_outdated(state, book, away, sizes)
+    for part in _in_parts(changes):
+        for book, away, sizes in part:
+            if book.house.orders:
+                house.withdraw_outdated(state, book, away, sizes)
+        yield len(part) // 2
     for end in ends:
         if end.auction.id in state.auctions:
             ending.conclude(state, end)
@@ -107,34 +113,46 @@ def _tops_after(state: State, changes: list[_Change]) -> Changes:
     return tops
 
 
-def _take_effect(state: State, changes: list[_Change]) -> None:
+def _take_effect(state: State, changes: list[_Change]) -> Work:
     """5.32: orders that the away market now crosses step back or trade, and those that it held short move up."""
     quoting = state.settings.house is not None
-    for book, away, sizes in changes:
-        book.away, book.house.sizes = away, sizes
-        state.touch(book)
-        if quoting:
-            house.withdraw_outdated(state, book, away, sizes)
-            house.post(state, book)
-    for book, _, _ in changes:
-        _uncross(state, book)
-    for book, _, _ in changes:
-        if book.sides[BUY].short or book.sides[SELL].short:
-            _move_up(state, book)
+    for part in _in_parts(changes):
+        for book, away, sizes in part:
+            book.away, book.house.sizes = away, sizes
+            state.touch(book)
+            if quoting:
+                house.withdraw_outdated(state, book, away, sizes)
+                house.post(state, book)
+        yield len(part) if quoting else glancing_at(len(part))
+    for part in _in_parts(changes):
+        for book, _, _ in part:
+            yield from _uncross(state, book)
+        yield glancing_at(4 * len(part))
+    for part in _in_parts(changes):
+        for book, _, _ in part:
+            if book.sides[BUY].short or book.sides[SELL].short:
+                yield from _move_up(state, book)
+        yield glancing_at(len(part))
 
 
-def _uncross(state: State, book: SeriesBook) -> None:
+def _in_parts(changes: list[_Change]) -> list[list[_Change]]:
+    return [changes[first : first + _PART] for first in range(0, len(changes), _PART)]
+
+
+def _uncross(state: State, book: SeriesBook) -> Work:
     for side in SIDES:
         away = book.away[-side]
         while away is not None and (level := book.sides[side].best) is not None and level.bid + away > 0:
             order = next(iter(level.orders.values()))
             matching.execute(state, book, order, matching.plan(state, book, order))
+            yield 0
     if book.house.orders:
         house.trade_with_locking_orders(state, book)
 
 
-def _move_up(state: State, book: SeriesBook) -> None:
+def _move_up(state: State, book: SeriesBook) -> Work:
     for order in sorted([*book.sides[BUY].short.values(), *book.sides[SELL].short.values()], key=lambda o: o.stamp):
         ending.pull_tripped(state)
         if order.place == "book" and matching.gains(matching.plan(state, book, order), order):
             simple.arrive(state, book, order)
+        yield 1

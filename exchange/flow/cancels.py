@@ -1,6 +1,6 @@
 """Cancelling orders wherever they are: one by request, many at once, or when their time is up."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Final
 
 from exchange.auctions import ending, responses
@@ -11,14 +11,17 @@ from exchange.model.commands import Cancel, MassCancel, Replace
 from exchange.model.events import CancelRejected, MassCancelled
 from exchange.model.reasons import Reason, Refusal
 from exchange.venue import ledger, timers
-from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
+from exchange.venue.books import Book, SeriesBook, StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.records import Auction
 from exchange.venue.state import State
+from exchange.venue.work import Finding, Work, select, slices
 
 REQUESTED: Final = Reason("U", "cancelled on request")
 _OVER_RATE: Final = Reason("K", "a replace over the rate limit acts as a cancel")
 _DISCONNECTED: Final = Reason("U", "the session disconnected")
+_FEW: Final = 5000
+"""A session's orders are sorted if there are no more. Otherwise they are picked from all orders, which are in order."""
 _TIME_IS_UP: Final = {
     timers.ORDER_EXPIRES: Reason("X", "its expiry time has come", rules.TIME_IN_FORCE),
     timers.DRILL_THROUGH_ENDS: Reason("N", "its time at the drill-through price is up", rules.COMPLEX_PROTECTIONS),
@@ -90,45 +93,53 @@ def end_order(state: State, order: Order, reason: Reason, request_id: str = "") 
     ledger.cancel(state, order, reason, request_id)
 
 
-def end_orders(state: State, orders: Iterable[Order], reason: Reason) -> int:
-    """Cancel these, oldest first, but for the parties to a running cross. Returns how many."""
+def end_orders(state: State, orders: list[Order], reason: Reason) -> Finding[int]:
+    """Cancel these, in their order, but for the parties to a running cross. Gives how many, and empties the list."""
     count = 0
-    for order in sorted(orders, key=lambda order: order.id):
-        if order.leaves and _paired_auction(state, order) is None:
-            end_order(state, order, reason)
-            count += 1
+    for part in slices(orders):
+        for order in part:
+            if _can_end(state, order):
+                end_order(state, order, reason)
+                count += 1
+                yield 0
     return count
 
 
-def orders_in(state: State, underlying: Underlying) -> list[Order]:
-    return [order for order in state.orders.values() if order.leaves and order.symbol in underlying.books]
+def _can_end(state: State, order: Order) -> bool:
+    return order.leaves > 0 and _paired_auction(state, order) is None
 
 
-def mass_cancel(state: State, command: MassCancel) -> None:
+def live_orders(state: State, is_chosen: Callable[[Order], bool]) -> Finding[list[Order]]:
+    """Oldest first."""
+    return select(state.orders.values(), lambda order: order.leaves and is_chosen(order))
+
+
+def mass_cancel(state: State, command: MassCancel) -> Work:
     covers = _filter(state, command.symbol)
     state.note_request(command.session, command.client_id)
     spare_gtc = command.disconnect if command.spare_gtc is None else command.spare_gtc
     named = None if command.order_ids is None else set(command.order_ids)
-    chosen = [
-        order
-        for order in _owned(state, command)
-        if order.leaves
-        and command.efid in ("", order.terms.efid)
-        and (covers(state.books[order.symbol]) if order.symbol in state.books else command.symbol in ("", order.symbol))
-        and not (spare_gtc and order.terms.time_in_force in ("gtc", "gtd"))
-        and command.side in (0, order.terms.side)
-        and _is_of_kind(state, order, command.kind)
-        and (named is None or order.id in named)
-    ]
-    count = end_orders(state, chosen, _DISCONNECTED if command.disconnect else REQUESTED)
+
+    def is_chosen(order: Order) -> bool:
+        terms, book = order.terms, state.books.get(order.symbol)
+        return (
+            order.leaves > 0
+            and (state.firm_of(terms.efid) == command.firm if command.firm else terms.session == command.session)
+            and command.efid in ("", terms.efid)
+            and (command.symbol in ("", order.symbol) if book is None else covers(book))
+            and not (spare_gtc and terms.time_in_force in ("gtc", "gtd"))
+            and command.side in (0, terms.side)
+            and _is_of_kind(state, order, command.kind)
+            and (named is None or order.id in named)
+        )
+
+    own = state.session_orders.get(command.session, {})
+    if command.firm or len(own) + len(state.quotes) > _FEW:
+        chosen = yield from select(state.orders.values(), is_chosen, glances=4)
+    else:
+        chosen = sorted(filter(is_chosen, [*own.values(), *state.quotes.values()]), key=lambda order: order.id)
+    count = yield from end_orders(state, chosen, _DISCONNECTED if command.disconnect else REQUESTED)
     state.events.append(MassCancelled(state.now_ns, command.session, command.client_id, count, command.echo))
-
-
-def _owned(state: State, command: MassCancel) -> list[Order]:
-    if command.firm:
-        return [order for order in state.orders.values() if state.firm_of(order.terms.efid) == command.firm]
-    quotes = [quote for quote in state.quotes.values() if quote.terms.session == command.session]
-    return [*state.session_orders.get(command.session, {}).values(), *quotes]
 
 
 def _is_of_kind(state: State, order: Order, kind: str) -> bool:
@@ -153,5 +164,5 @@ def _filter(state: State, symbol: str) -> Callable[[Book], bool]:
 
 def time_out(state: State, order: Order, kind: int) -> None:
     ledger.stop_timer(state, order, kind)
-    if kind == timers.ORDER_EXPIRES or order.place != "floor":
-        end_orders(state, [order], _TIME_IS_UP[kind])
+    if (kind == timers.ORDER_EXPIRES or order.place != "floor") and _can_end(state, order):
+        end_order(state, order, _TIME_IS_UP[kind])

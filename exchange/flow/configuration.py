@@ -12,6 +12,7 @@ from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
 from exchange.venue.order import Order
 from exchange.venue.state import State
+from exchange.venue.work import found, whole
 
 
 def configure(state: State, command: Configure) -> None:
@@ -32,7 +33,7 @@ def configure(state: State, command: Configure) -> None:
     house_changes = settings.house != state.settings.house
     state.adopt(settings)
     for symbol, books in leaving.items():
-        listing.delist(state, state.underlyings[symbol], books)
+        whole(listing.delist(state, state.underlyings[symbol], books))
     before, state.underlyings = state.underlyings, {}
     for class_settings in settings.classes:
         underlying = before.pop(class_settings.symbol, None) or Underlying(class_settings)
@@ -45,9 +46,9 @@ def configure(state: State, command: Configure) -> None:
         strategies.classify(book)
         watch.wake(state, book)
     for underlying in state.underlyings.values():
-        day.turn(state, underlying)
+        whole(day.turn(state, underlying))
     if house_changes:
-        away.requote(state, [book for book in state.books.values() if isinstance(book, SeriesBook)])
+        whole(away.requote(state, [book for book in state.books.values() if isinstance(book, SeriesBook)]))
 
 
 def _check_names(settings: VenueSettings) -> None:
@@ -65,8 +66,8 @@ def _leaving(state: State, underlying: Underlying, settings: VenueSettings) -> l
         if class_settings.symbol == underlying.symbol:
             today = listing.trading_day(class_settings, settings, state.now_ns)
             series = listing.series_for(class_settings, settings, today, state.now_ns)
-            series |= listing.outlasting(state, class_settings, settings, today)
-            return listing.leaving(underlying, series, today)
+            series |= found(listing.outlasting(state, class_settings, settings, today))
+            return found(listing.leaving(underlying, series, today))
     return list(underlying.books.values())
 
 

@@ -9,58 +9,79 @@ from exchange.auctions.running import paragraph
 from exchange.flow import cancels, evaluation, listing, status
 from exchange.model import rules
 from exchange.model.events import Session
+from exchange.model.prices import DAY
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.stock import hedges
 from exchange.venue import timers
 from exchange.venue.books import Underlying, trades_in
 from exchange.venue.calendar import eastern_date, next_window
+from exchange.venue.order import Order
 from exchange.venue.state import State
+from exchange.venue.work import Work
 
 _DAY_IS_OVER: Final = Reason("X", "its trading day is over", rules.TIME_IN_FORCE)
+_LONG_GAP_NS: Final = 401 * DAY
+"""Longer than any jump of the manual clock: only a restart catches up so much."""
+_LAST_DAYS_NS: Final = 7 * DAY
 
 
-def turn(state: State, underlying: Underlying) -> None:
+def turn(state: State, underlying: Underlying) -> Work:
     """Close the running session, if it is over, and take up whatever the calendar has for now."""
     window = next_window(underlying.settings, state.settings, state.now_ns)
     session = window.session if window.opens_ns <= state.now_ns else None
     is_due = underlying.turn is not None and underlying.turn[0] <= state.now_ns
     if underlying.session is not None and (is_due or session != underlying.session):
-        _close(state, underlying, underlying.session, window.session)
+        yield from _close(state, underlying, underlying.session, window.session)
     state.begin_date(eastern_date(state.now_ns))
-    listing.relist(state, underlying)
+    yield from listing.relist(state, underlying)
     underlying.session = session
     state.timers.stop(underlying.turn)
     turn_ns = window.closes_ns if session else window.opens_ns
     underlying.turn = state.timers.start(turn_ns, timers.SESSION_TURNS, symbol=underlying.symbol)
-    status.refresh(state, list(underlying.books.values()), rules.HOURS)
+    yield from status.refresh(state, list(underlying.books.values()), rules.HOURS)
     hedges.work_all(state, underlying)
+    if state.catching_up_to_ns - turn_ns > _LONG_GAP_NS:
+        yield from _skip_idle_years(state, underlying)
 
 
-def expire(state: State, underlying: Underlying) -> None:
+def _skip_idle_years(state: State, underlying: Underlying) -> Work:
+    """Without an order, nothing comes of the days between but listings that expire unused."""
+    if not underlying.hedges and not (yield from cancels.live_orders(state, lambda o: o.symbol in underlying.books)):
+        state.timers.stop(underlying.turn)
+        state.timers.stop(underlying.expiry)
+        turn_ns, underlying.expiry = state.catching_up_to_ns - _LAST_DAYS_NS, None
+        underlying.turn = state.timers.start(turn_ns, timers.SESSION_TURNS, symbol=underlying.symbol)
+
+
+def expire(state: State, underlying: Underlying) -> Work:
     """An expiry stops trading while later ones go on. Its auctions end as they would at the close."""
     settings, venue = underlying.settings, state.settings
     day = listing.trading_day(settings, venue, state.now_ns)
-    leaving = listing.leaving(underlying, listing.series_for(settings, venue, day, state.now_ns), day)
-    _end_auctions(state, {book.symbol for book in leaving}, "a leg expires")
-    listing.relist(state, underlying)
+    leaving = yield from listing.leaving(underlying, listing.series_for(settings, venue, day, state.now_ns), day)
+    yield from _end_auctions(state, {book.symbol for book in leaving}, "a leg expires")
+    yield from listing.relist(state, underlying)
 
 
-def _end_auctions(state: State, symbols: Container[str], text: str) -> None:
+def _end_auctions(state: State, symbols: Container[str], text: str) -> Work:
     for auction in list(state.auctions.values()):
         if auction.id in state.auctions and auction.symbol in symbols:
             rule = rules.HOURS if auction.is_coa else paragraph(auction.kind, rules.ENDED_BY_CLOSE)
             ending.conclude(state, End(auction, text, rule))
-            evaluation.settle(state)
+            yield from evaluation.settle(state)
 
 
-def _close(state: State, underlying: Underlying, closing: Session, following: Session) -> None:
-    _end_auctions(state, underlying.books, "the market closes")
-    orders = [*cancels.orders_in(state, underlying), *underlying.hedges.values()]
-    cancels.end_orders(state, [order for order in orders if _expires(order.terms, closing, following)], _DAY_IS_OVER)
+def _close(state: State, underlying: Underlying, closing: Session, following: Session) -> Work:
+    def is_over(order: Order) -> bool:
+        is_here = order.symbol in underlying.books or order.id in underlying.hedges
+        return is_here and _expires(order.terms, closing, following)
+
+    yield from _end_auctions(state, underlying.books, "the market closes")
+    orders = yield from cancels.live_orders(state, is_over)
+    yield from cancels.end_orders(state, orders, _DAY_IS_OVER)
     if state.settings.hours is not None or closing != "rth":
         underlying.session = None
-        status.refresh(state, list(underlying.books.values()), rules.HOURS)
+        yield from status.refresh(state, list(underlying.books.values()), rules.HOURS)
 
 
 def _expires(terms: NewOrder, closing: Session, following: Session) -> bool:

@@ -18,6 +18,7 @@ from exchange.venue import holidays, settlement, timers
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.calendar import expiries, next_window
 from exchange.venue.state import State
+from exchange.venue.work import Finding, Work, glancing_at, select, slices
 
 _EXPIRED: Final = Reason("X", "the instrument has expired", rules.HOURS)
 
@@ -66,17 +67,21 @@ def _series_at(
     return chain
 
 
-def outlasting(state: State, settings: ClassSettings, venue: VenueSettings, day: date) -> dict[str, Series]:
+def outlasting(state: State, settings: ClassSettings, venue: VenueSettings, day: date) -> Finding[dict[str, Series]]:
     """The chains that were listed for a holiday before the calendar had it, and that live orders still need."""
     underlying = state.underlyings[settings.symbol]
     roots = {root.symbol: root for root in settings.roots}
-    dates = {(book.series.root, book.series.expiry) for book in underlying.books.values() if type(book) is SeriesBook}
+    dates: set[tuple[str, date]] = set()
+    for books in slices(list(underlying.books.values())):
+        dates.update([(book.series.root, book.series.expiry) for book in books if type(book) is SeriesBook])
+        yield glancing_at(len(books))
     dates = {
         (root, expiry) for root, expiry in dates if root in roots and expiry >= day and holidays.is_holiday(expiry)
     }
     kept: dict[str, Series] = {}
     if dates and venue.calendar == "us":
-        in_use = {order.symbol for order in cancels.orders_in(state, underlying)}
+        orders = yield from cancels.live_orders(state, lambda order: order.symbol in underlying.books)
+        in_use = {order.symbol for order in orders}
         for root, expiry in sorted(dates & {each for symbol in in_use for each in dates_in(state.books[symbol])}):
             kept.update(_chain(settings.symbol, roots[root], expiry))
     return {symbol: series for symbol, series in kept.items() if symbol in underlying.books}
@@ -92,7 +97,7 @@ def dates_in(book: Book) -> list[tuple[str, date]]:
     return [(book.series.root, book.series.expiry)]
 
 
-def leaving(underlying: Underlying, series: Mapping[str, Series], day: date) -> list[Book]:
+def leaving(underlying: Underlying, series: Mapping[str, Series], day: date) -> Finding[list[Book]]:
     """The books that have no place in a listing of these series for that day."""
 
     def stays(book: Book) -> bool:
@@ -104,33 +109,47 @@ def leaving(underlying: Underlying, series: Mapping[str, Series], day: date) -> 
             return day == underlying.listed_for and all(stays(underlying.books[symbol]) for symbol in symbols)
         return isinstance(book, SeriesBook) and series.get(book.symbol) == book.series
 
-    return [book for book in underlying.books.values() if not stays(book)]
+    return select(underlying.books.values(), lambda book: not stays(book), glances=2)
 
 
-def delist(state: State, underlying: Underlying, books: list[Book]) -> None:
+def delist(state: State, underlying: Underlying, books: list[Book]) -> Work:
+    """It empties the list."""
     if not books:
         return
-    symbols = dict.fromkeys(book.symbol for book in books)
-    cancels.end_orders(state, [o for o in cancels.orders_in(state, underlying) if o.symbol in symbols], _EXPIRED)
-    for book in books:
-        if isinstance(book, StrategyBook):
-            strategies.unlink(state, book)
-        elif isinstance(book, SeriesBook):
-            house.withdraw(state, book)
-        del state.books[book.symbol], underlying.books[book.symbol]
-        underlying.pinned.pop(book.symbol, None)
-    state.events.append(Delisted(state.now_ns, tuple(symbols)))
+    symbols = {book.symbol for book in books}
+    orders = yield from cancels.live_orders(state, lambda order: order.symbol in symbols)
+    yield from cancels.end_orders(state, orders, _EXPIRED)
+    for part in slices(books):
+        for book in part:
+            if isinstance(book, StrategyBook):
+                strategies.unlink(state, book)
+            elif isinstance(book, SeriesBook):
+                house.withdraw(state, book)
+            del state.books[book.symbol], underlying.books[book.symbol]
+            underlying.pinned.pop(book.symbol, None)
+        state.events.append(Delisted(state.now_ns, tuple([book.symbol for book in part])))
+        yield len(part)
 
 
-def relist(state: State, underlying: Underlying) -> None:
+def relist(state: State, underlying: Underlying) -> Work:
     """Take off what has expired, and list what is new. 5.41(a): each day has a portfolio of its own."""
     settings, venue = underlying.settings, state.settings
     day = trading_day(settings, venue, state.now_ns)
-    series = series_for(settings, venue, day, state.now_ns) | outlasting(state, settings, venue, day)
-    delist(state, underlying, leaving(underlying, series, day))
-    new = tuple([each for each in series.values() if each.symbol not in underlying.books])
-    for each in new:
-        state.add_book(SeriesBook(each, underlying))
+    series = series_for(settings, venue, day, state.now_ns)
+    yield glancing_at(len(series))
+    kept = yield from outlasting(state, settings, venue, day)
+    series.update(kept)
+    books = yield from leaving(underlying, series, day)
+    yield from delist(state, underlying, books)
+    unlisted = yield from select(series.values(), lambda each: each.symbol not in underlying.books)
+    new: tuple[Series, ...] = ()
+    for part in slices(unlisted):
+        if new:  # The last of them are told with the portfolio.
+            state.events.append(Listed(state.now_ns, underlying.symbol, new))
+            yield len(new)
+        new = tuple(part)
+        for each in new:
+            state.add_book(SeriesBook(each, underlying))
     portfolio = portfolio_for(underlying, day) if day != underlying.listed_for else None
     if portfolio is not None and settings.variance is not None:
         state.add_book(VarianceBook(portfolio, underlying, settings.variance.increment))
@@ -140,3 +159,4 @@ def relist(state: State, underlying: Underlying) -> None:
     state.timers.stop(underlying.expiry)
     stops = [stops_ns for _, _, stops_ns in _still_trading(settings, venue, day, state.now_ns) if stops_ns is not None]
     underlying.expiry = state.timers.start(min(stops), timers.SERIES_EXPIRE, symbol=settings.symbol) if stops else None
+    yield len(new)

@@ -1,7 +1,7 @@
 """5.33(c) and (k): books stop for a halt or the close, and open again."""
 
-from collections.abc import Iterable, Sequence
-from typing import Final
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Final, TypeVar
 
 from exchange.auctions import ending
 from exchange.auctions.early import End
@@ -20,11 +20,16 @@ from exchange.venue import timers, uncross
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying
 from exchange.venue.order import Order
 from exchange.venue.state import State
+from exchange.venue.work import Work, select, whole
+
+B = TypeVar("B", bound=Book)
 
 _STATUSES: Final[tuple[Status, ...]] = ("halted", "queuing", "open")
+_ANNOUNCED_TOGETHER: Final = 500
+"""Books and waiting orders, beyond which a change of status takes a further event."""
 
 
-def halt_or_resume(state: State, command: Halt | Resume) -> None:
+def halt_or_resume(state: State, command: Halt | Resume) -> Work:
     target = state.underlyings.get(command.symbol) or state.books.get(command.symbol)
     if not isinstance(target, Underlying | SimpleBook):
         raise Refusal("Y", f"{command.symbol} is not a listed underlying or series")
@@ -32,29 +37,56 @@ def halt_or_resume(state: State, command: Halt | Resume) -> None:
     books: list[Book] = list(target.books.values()) if isinstance(target, Underlying) else [target]
     if isinstance(target, SeriesBook):
         books += target.strategies.values()
-    refresh(state, books, rules.HALT)
+    yield from refresh(state, books, rules.HALT)
     if isinstance(target, Underlying):
         hedges.work_all(state, target)
 
 
-def refresh(state: State, books: Sequence[Book], rule: str) -> None:
+def refresh(state: State, books: Sequence[Book], rule: str) -> Work:
     """Bring books of one underlying to the status that halts and the session call for: the series, then strategies."""
-    changes = [
-        (book, status) for book in books if isinstance(book, SimpleBook) and (status := _status_of(book)) != book.status
-    ]
-    for status in _STATUSES:
-        changing = [book for book, due in changes if due == status]
-        _announce(state, changing, status, rule)
-        for book in changing:
-            if isinstance(book, SeriesBook):
-                (house.post if status == "open" else house.withdraw)(state, book)
-            if status != "open":
-                for order in _to_queue(book):
-                    simple.enqueue(state, book, order)
-            elif book.queue:
-                open_book(state, book)
-                ending.pull_tripped(state)
-    _refresh_strategies(state, [book for book in books if isinstance(book, StrategyBook)])
+    changes: dict[Status, list[SimpleBook]] = {status: [] for status in _STATUSES}
+
+    def is_strategy(book: Book) -> bool:
+        if isinstance(book, SimpleBook) and (due := _status_of(book)) != book.status:
+            changes[due].append(book)
+        return isinstance(book, StrategyBook)
+
+    others = yield from select(books, is_strategy)
+    for status, changing in changes.items():
+        for group in _groups(changing):
+            _announce(state, group, status, rule)
+            for book in group[:-1]:  # No piece ends between a book's opening and its opening trades.
+                whole(_follow_status(state, book))
+            yield from _follow_status(state, group[-1])
+            yield len(group)
+    yield from _refresh_strategies(state, [book for book in others if isinstance(book, StrategyBook)])
+
+
+def _groups(books: Iterable[B]) -> Iterator[list[B]]:
+    group: list[B] = []
+    size = 0
+    for book in books:
+        group.append(book)
+        size += (
+            1 + len(book.queue) + sum([len(level.orders) for side in book.sides.values() for level in side.levels()])
+        )
+        if size >= _ANNOUNCED_TOGETHER:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
+
+
+def _follow_status(state: State, book: SimpleBook) -> Work:
+    if isinstance(book, SeriesBook):
+        (house.post if book.status == "open" else house.withdraw)(state, book)
+    if book.status != "open":
+        for order in _to_queue(book):
+            simple.enqueue(state, book, order)
+            yield 0
+    elif book.queue:
+        yield from open_book(state, book)
+        ending.pull_tripped(state)
 
 
 def _status_of(book: SimpleBook) -> Status:
@@ -79,12 +111,13 @@ def _to_queue(book: Book) -> list[Order]:
     return sorted(orders, key=lambda order: order.stamp)
 
 
-def _refresh_strategies(state: State, books: Sequence[StrategyBook]) -> None:
+def _refresh_strategies(state: State, books: Sequence[StrategyBook]) -> Work:
     by_legs: dict[Status, list[StrategyBook]] = {status: [] for status in _STATUSES}
     for book in books:
         by_legs[strategies.status_of_legs(book)].append(book)
-    _suspend(state, by_legs["halted"], "halted", rules.HALTED)
-    _suspend(state, by_legs["queuing"], "queuing", rules.QUEUING)
+        yield 1
+    yield from _suspend(state, by_legs["halted"], "halted", rules.HALTED)
+    yield from _suspend(state, by_legs["queuing"], "queuing", rules.QUEUING)
     for book in by_legs["open"]:
         if book.status == "open" or book.opening is not None:
             continue
@@ -92,10 +125,11 @@ def _refresh_strategies(state: State, books: Sequence[StrategyBook]) -> None:
             _announce(state, [book] if book.status == "halted" else [], "queuing", rules.RESUMED)
             _open_later(state, book, delay_ms)
         else:
-            try_opening(state, book)
+            yield from try_opening(state, book)
+        yield 3
 
 
-def _suspend(state: State, books: Iterable[StrategyBook], status: Status, rule: str) -> None:
+def _suspend(state: State, books: Iterable[StrategyBook], status: Status, rule: str) -> Work:
     """5.33(k)(1) and (2). The close has already ended its auctions, so any that are left end for a halt."""
     changing = []
     for book in books:
@@ -103,11 +137,14 @@ def _suspend(state: State, books: Iterable[StrategyBook], status: Status, rule: 
         book.opening, book.waiting, book.was_halted = None, False, status == "halted"
         if book.status != status:
             changing.append(book)
-    _announce(state, changing, status, rule)
-    for book in changing:
-        for order in _to_queue(book):
-            complex.enqueue(state, book, order)
-        opening.schedule_indication(state, book, state.now_ns + 1)
+    for group in _groups(changing):
+        _announce(state, group, status, rule)
+        for book in group:
+            for order in _to_queue(book):
+                complex.enqueue(state, book, order)
+                yield 0
+            opening.schedule_indication(state, book, state.now_ns + 1)
+            yield 1
     auctions = [auction for book in changing for auction in book.auctions.values()]
     for auction in sorted(auctions, key=lambda auction: auction.id):
         rule = rules.HALTED_IN_COA if auction.is_coa else paragraph(auction.kind, rules.ENDED_BY_HALT)
@@ -121,13 +158,13 @@ def _open_later(state: State, book: StrategyBook, wait_ms: int) -> None:
     book.opening = state.timers.start(state.now_ns + wait_ms * MILLISECOND, timers.STRATEGY_OPENS, symbol=book.symbol)
 
 
-def opening_due(state: State, book: StrategyBook) -> None:
+def opening_due(state: State, book: StrategyBook) -> Work:
     """The opening delay is over, or the wait for a valid price."""
     book.opening = None
-    try_opening(state, book)
+    yield from try_opening(state, book)
 
 
-def try_opening(state: State, book: StrategyBook) -> None:
+def try_opening(state: State, book: StrategyBook) -> Work:
     """5.33(c)(2): open at the opening price or without a trade; or wait, for a time, for a valid price."""
     ending.pull_tripped(state)
     orders = uncross.queued_for_opening(book)
@@ -151,7 +188,7 @@ def try_opening(state: State, book: StrategyBook) -> None:
             state.note(order, f"There is no opening trade: {why}", rules.OPENING_WITHOUT_TRADE)
     if price is not None and valid:
         opening.trade(state, book, able, price, why)
-    transition.enter_together(
+    yield from transition.enter_together(
         state, book, orders, rules.EVALUATED_AFTER_HALT if after_halt else rules.EVALUATED_AT_OPEN
     )
     opening.schedule_indication(state, book, state.now_ns + 1)

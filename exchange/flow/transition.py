@@ -12,9 +12,10 @@ from exchange.venue import ledger
 from exchange.venue.books import StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
+from exchange.venue.work import Work
 
 
-def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], rule: str) -> None:
+def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], rule: str) -> Work:
     """In time order. But the COB comes before the legs, so an order that would leg waits for the contras it reaches.
 
     An OPG order takes part in all of this, and is then cancelled.
@@ -28,6 +29,7 @@ def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], ru
                 if not _would_leg(book, contra):
                     _enter(state, book, contra, best_first[order.side], rule)
         _enter(state, book, order, best_first[-order.side], rule)
+        yield 1
     for_the_opening = [order for order in left if order.leaves and order.terms.time_in_force == "opg"]
     if for_the_opening:
         repricing.evaluate(state, book)  # The legging of later orders may have moved the SBBO that held one short.

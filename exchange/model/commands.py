@@ -28,6 +28,13 @@ class Configure(_Command, frozen=True):
 class Tick(_Command, frozen=True):
     """Time has passed, and nothing else."""
 
+    bound_for_ns: int = 0
+    """Where the clock is on its way to, if this is only a stop in a jump."""
+
+
+class Continue(_Command, frozen=True):
+    """Carries out the next piece of a command that is `Unfinished`."""
+
 
 class NewCross(_Command, frozen=True):
     """An Agency Order with its contra orders, each in its own terms and all at the same price.
@@ -296,4 +303,5 @@ Command = (
     | AmendTrade
     | RejectOrder
     | Move
+    | Continue
 )

@@ -171,6 +171,12 @@ class Refused(Event, frozen=True):
     reason: Reason
 
 
+class Unfinished(Event, frozen=True):
+    """Ends a piece of a long command, after this many steps. The next command is `Continue`."""
+
+    steps: int
+
+
 # Public
 
 
@@ -399,6 +405,7 @@ AnyEvent = (
     | QuotesAcknowledged
     | StrategyDefined
     | Refused
+    | Unfinished
     | Listed
     | Delisted
     | StrategyCreated

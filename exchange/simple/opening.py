@@ -13,11 +13,12 @@ from exchange.venue.books import SimpleBook, VarianceBook, trades_in
 from exchange.venue.calendar import next_window
 from exchange.venue.order import Order
 from exchange.venue.state import State
+from exchange.venue.work import Work
 
 OPENING_IS_OVER: Final = Reason("X", "the opening is over", rules.TIME_IN_FORCE)
 
 
-def open_book(state: State, book: SimpleBook) -> None:
+def open_book(state: State, book: SimpleBook) -> Work:
     """Trade what crosses, then enter what is left in time order."""
     orders = uncross.queued_for_opening(book)
     price = _opening_price(book, orders)
@@ -31,6 +32,7 @@ def open_book(state: State, book: SimpleBook) -> None:
             protections.guard_after_opening(state, book, order)
         if order.leaves:
             matching.execute(state, book, order, matching.plan(state, book, order))
+        yield 0
 
 
 def outlook(state: State, book: SimpleBook) -> OpeningView | None:

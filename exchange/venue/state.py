@@ -109,6 +109,7 @@ class State:
         self.events: list[Event] = []
         self.recorded_models: list[ModelResult] = []
         self.catching_up_to_ns = 0
+        self.bound_for_ns = 0
         self.changed: dict[str, None] = {}
         self.book_changes: list[BookChange] | None = None
         """None unless somebody follows the books order by order."""

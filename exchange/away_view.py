@@ -1,5 +1,6 @@
 """What the away market's model asks: where it had got to, and which of its prices matter to anybody."""
 
+from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from exchange.model.commands import Course
@@ -8,6 +9,7 @@ from exchange.model.prices import BUY, SELL, SIDES, STANDARD_MULTIPLIER, UNLIMIT
 from exchange.simple.house import best_of_others
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.state import State
+from exchange.venue.work import slices
 
 
 class Quiet(NamedTuple):
@@ -41,9 +43,21 @@ class AwayView:
     def book_count(self, underlying: str) -> int:
         return len(self._state.underlyings[underlying].books)
 
-    def with_interest(self) -> list[str]:
-        """The instruments in which somebody has a live order."""
-        return list({order.symbol: None for order in self._state.orders.values()})
+    def with_interest(self) -> Iterator[list[str]]:
+        """The instruments in which somebody has a live order, a few at a time."""
+        seen: set[str] = set()
+        for orders in slices(list(self._state.orders.values())):
+            symbols = [symbol for symbol in {order.symbol: None for order in orders} if symbol not in seen]
+            seen.update(symbols)
+            yield symbols
+
+    def unquoted(self, underlying: str) -> list[Series]:
+        """The series that have no away quote, of an underlying that the model has quoted. No user has set these."""
+        found = self._state.underlyings[underlying]
+        if not found.offer or underlying in found.pinned:
+            return []
+        books = [book for book in found.books.values() if isinstance(book, SeriesBook)]
+        return [book.series for book in books if not any(book.away.values()) and book.symbol not in found.pinned]
 
     def national(self, symbol: str) -> tuple[int | None, int | None] | None:
         """The best bid and offer in a series, here or away, or those of an underlying."""

@@ -17,6 +17,7 @@ from exchange.flow import (
     day,
     drill_through,
     evaluation,
+    listing,
     orders,
     outside,
     quotes,
@@ -174,6 +175,8 @@ class Engine:
 
 def _work_of(state: State, command: Command, now_ns: int) -> Work:
     """The same steps as `Engine.apply` takes for any other command."""
+    if state.delisted:
+        listing.forget_delisted(state)
     state.bound_for_ns = command.bound_for_ns if isinstance(command, commands.Tick) else 0
     yield from _fire_timers(state, now_ns)
     state.now_ns = max(state.now_ns, now_ns)

@@ -6,6 +6,7 @@ These are stored by field order: only add at the end, with a default.
 from collections import deque
 from collections.abc import Iterable
 from datetime import date
+from itertools import count
 from operator import attrgetter
 from typing import Any
 
@@ -42,6 +43,7 @@ class SavedCounters(_Saved, frozen=True):
     last_strategy_id: int
     last_stamp: int
     last_house_id: int = HOUSE_IDS
+    last_listing: int = 0
 
 
 class SavedOrder(_Saved, frozen=True, gc=False):
@@ -140,6 +142,9 @@ class Snapshot(Struct, frozen=True, array_like=True):
     lockouts: tuple[tuple[str, str, str], ...] = ()
     corrections: dict[int, tuple[tuple[str, int], ...]] = field(default_factory=dict)
     date_began: tuple[date, int] = (date.min, 0)
+    listing_numbers: tuple[int, ...] = ()
+    """Those of `listings`. Without them they count from 1."""
+    delisted: dict[str, int] = field(default_factory=dict)
 
 
 def take_snapshot(state: State) -> Snapshot:
@@ -159,7 +164,9 @@ def take_snapshot(state: State) -> Snapshot:
         executions=[(key, list(window)) for key, window in state.executions.items()],
         tripped=list(state.tripped),
         corrected=tuple(state.corrected.values()),
-        listings=tuple(state.listings),
+        listings=tuple(state.listings.values()),
+        listing_numbers=tuple(state.listings),
+        delisted=dict(state.delisted),
         used_names=(*state.used_names.older.items(), *state.used_names.newer.items()),
         newer_names=len(state.used_names.newer),
         defined=tuple(state.defined.items()),
@@ -178,8 +185,9 @@ def restore_state(saved: Snapshot) -> State:
         state.underlyings[settings.symbol] = underlying = Underlying(settings)
         _set_attributes(underlying, saved_underlying)
         underlying.pinned = dict(underlying.pinned)
-    for symbol in saved.listings:
-        state.number_listing(symbol)
+    state.listings = dict(zip(saved.listing_numbers or count(1), saved.listings, strict=False))
+    state.listing_numbers = {symbol: number for number, symbol in state.listings.items()}
+    state.last_listing, state.delisted = state.last_listing or len(state.listings), dict(saved.delisted)
     for saved_book in saved.books:
         _restore_book(state, saved_book)
     _restore_orders(state, saved)

@@ -1,5 +1,6 @@
 """Questions about the present state, answered with copies. Nothing here changes anything."""
 
+from collections.abc import Iterator
 from itertools import islice
 
 from exchange.auctions.running import paragraph
@@ -17,6 +18,7 @@ from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
+from exchange.venue.work import slices
 
 
 class View:
@@ -34,6 +36,18 @@ class View:
     def all_strategies(self) -> list[Strategy]:
         return [book.strategy for book in self._state.strategies.values()]
 
+    def some_series(self) -> Iterator[list[Series]]:
+        """Those listed when it begins, a few at a time."""
+        for books in slices(list(self._state.books.values())):
+            yield [book.series for book in books if isinstance(book, SeriesBook)]
+
+    def some_strategies(self) -> Iterator[list[Strategy]]:
+        for books in slices(list(self._state.strategies.values())):
+            yield [book.strategy for book in books]
+
+    def instrument_count(self) -> int:
+        return len(self._state.books)
+
     def portfolios(self) -> list[Portfolio]:
         return [book.portfolio for book in self._state.books.values() if isinstance(book, VarianceBook)]
 
@@ -50,12 +64,11 @@ class View:
         return sum(symbol in self._state.books for symbol in self._state.defined.get((session, root), ()))
 
     def listing_number(self, symbol: str) -> int | None:
-        """Series and portfolios are numbered from 1 as they are listed, and keep their numbers for good."""
+        """Series and portfolios are numbered from 1 as they are listed, and no number is given out twice."""
         return self._state.listing_numbers.get(symbol)
 
     def listed_as(self, number: int) -> str | None:
-        listings = self._state.listings
-        return listings[number - 1] if 1 <= number <= len(listings) else None
+        return self._state.listings.get(number)
 
     def strategies_holding(self, symbol: str) -> list[str]:
         """Of a series, or of a stock."""
@@ -154,6 +167,23 @@ class View:
     def orders(self, symbol: str = "") -> list[OrderView]:
         """The live ones, oldest first."""
         return [_order_view(order) for order in self._state.orders.values() if symbol in ("", order.symbol)]
+
+    def orders_of(self, session: str) -> list[OrderView]:
+        """Its live ones, oldest first, without its quotes."""
+        own = self._state.session_orders.get(session, {}).values()
+        return [_order_view(order) for order in sorted(own, key=lambda order: order.id)]
+
+    def some_order_ids(self, symbol: str, session: str, most: int) -> Iterator[list[int]]:
+        """Of the orders that are live when it begins, oldest first and a few at a time. Either name may be empty."""
+        orders = self._state.orders
+        for part in slices(list(orders if symbol or session else islice(orders, most))):
+            live = filter(None, map(orders.get, part))
+            yield [each.id for each in live if symbol in ("", each.symbol) and session in ("", each.terms.session)]
+
+    def owners(self) -> set[str]:
+        """The sessions that have a live order or quote."""
+        with_orders = {session for session, orders in self._state.session_orders.items() if orders}
+        return with_orders | {quote.terms.session for quote in self._state.quotes.values()}
 
     def floor_orders(self) -> list[OrderView]:
         return [_order_view(order) for _, order in sorted(self._state.floor.items())]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import lru_cache
+from itertools import takewhile
 from typing import Final
 
 from exchange.complex import strategies
@@ -10,6 +11,7 @@ from exchange.flow import cancels
 from exchange.model import rules
 from exchange.model.events import Delisted, Listed
 from exchange.model.instruments import Right, Series, series_symbol
+from exchange.model.prices import DAY
 from exchange.model.reasons import Reason
 from exchange.model.settings import ClassSettings, Root, VenueSettings
 from exchange.simple import house
@@ -127,8 +129,16 @@ def delist(state: State, underlying: Underlying, books: list[Book]) -> Work:
                 house.withdraw(state, book)
             del state.books[book.symbol], underlying.books[book.symbol]
             underlying.pinned.pop(book.symbol, None)
+            if book.symbol in state.listing_numbers:
+                state.delisted[book.symbol] = state.now_ns
         state.events.append(Delisted(state.now_ns, tuple([book.symbol for book in part])))
         yield len(part)
+
+
+def forget_delisted(state: State) -> None:
+    """As a command begins, so that its own events can still be spelt with the numbers."""
+    for symbol in list(takewhile(lambda each: state.delisted[each] < state.now_ns - 7 * DAY, state.delisted)):
+        del state.delisted[symbol], state.listings[state.listing_numbers.pop(symbol)]
 
 
 def relist(state: State, underlying: Underlying) -> Work:

@@ -60,6 +60,7 @@ class State:
         self.last_strategy_id = 0
         self.last_stamp = 0
         self.last_house_id = HOUSE_IDS
+        self.last_listing = 0
 
         self.settings = VenueSettings(classes=())
         self.members: dict[str, Member] = {}
@@ -72,9 +73,11 @@ class State:
         self.underlyings: dict[str, Underlying] = {}
         self.books: dict[str, Book] = {}
         self.strategies: dict[tuple[Leg, ...], StrategyBook] = {}
-        self.listings: list[str] = []
-        """Every series and portfolio that has been listed, in that order."""
+        self.listings: dict[int, str] = {}
+        """Each series and portfolio by its number, until a week after it is delisted."""
         self.listing_numbers: dict[str, int] = {}
+        self.delisted: dict[str, int] = {}
+        """When each of those was, oldest first."""
 
         self.orders: dict[int, Order] = {}
         self.session_orders: dict[str, dict[str, Order]] = {}
@@ -160,9 +163,10 @@ class State:
             self.number_listing(book.symbol)
 
     def number_listing(self, symbol: str) -> None:
+        self.delisted.pop(symbol, None)
         if symbol not in self.listing_numbers:
-            self.listings.append(symbol)
-            self.listing_numbers[symbol] = len(self.listings)
+            self.listing_numbers[symbol] = self.last_listing = self.last_listing + 1
+            self.listings[self.last_listing] = symbol
 
     def order_numbered(self, order_id: int) -> Order | None:
         return self.orders.get(order_id) or self.finished.get(order_id)

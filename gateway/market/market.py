@@ -4,7 +4,7 @@ Work follows attention. A series with an order, an auction or a subscriber is re
 brought up to date just before a command uses it or somebody looks at it.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from typing import Final
 
 from exchange import Engine
@@ -12,12 +12,13 @@ from exchange.model import commands
 from exchange.model.commands import Command, Configure, Course, Motion, Move, Tick
 from exchange.model.events import Delisted, Event, Listed, Placed
 from exchange.model.instruments import Series
-from exchange.model.prices import CENT, MILLISECOND, dollars
+from exchange.model.prices import CENT, DAY, MILLISECOND, dollars
 from exchange.model.settings import ClassSettings
 from exchange.model.terms import NewOrder
 from gateway.errors import UserError
 from gateway.market.model import HIGHEST_PRICE, Model
-from gateway.market.repricer import Repricer
+from gateway.market.pace import Pace
+from gateway.market.repricer import Repricer, Repricing
 from gateway.market.setup import Loaded, with_market
 from gateway.market.surface import ChainSurface, ModelSurface, Surface
 from gateway.sequencer.participant import NEVER
@@ -25,6 +26,7 @@ from gateway.settings import Config
 
 DEFAULT_SEED: Final = 1
 MOST_POINTS: Final = 500
+_LONG_GAP_NS: Final = 500 * DAY
 
 Execute = Callable[[Command, int], object]
 """Applies a command at a time, and passes its events to `Market.follow`."""
@@ -34,7 +36,13 @@ class Market:
     """It needs no sequencer, so a scenario can run it on a bare engine. `clock` gives the time of the open batch."""
 
     def __init__(
-        self, config: Config, chains: Mapping[str, Loaded], engine: Engine, execute: Execute, clock: Callable[[], int]
+        self,
+        config: Config,
+        chains: Mapping[str, Loaded],
+        engine: Engine,
+        execute: Execute,
+        clock: Callable[[], int],
+        pace: Pace | None = None,
     ) -> None:
         self.config, self.chains = config, chains
         self.moves = False
@@ -44,6 +52,8 @@ class Market:
         self._moving: dict[str, Repricer] = {}
         self._watchers: dict[Hashable, tuple[Collection[str], Collection[str]]] = {}
         self._started = False
+        self._pace = pace or Pace()
+        self._listed: list[Listed] = []
         stored = [course for each in engine.settings.classes if (course := self._view.course(each.symbol))]
         self.motion: Motion = config.market.motion or (stored[0].motion if stored else "still")
         self.seed = next(
@@ -62,18 +72,25 @@ class Market:
         """Once the core has its settings."""
         self._started = True
         self._take_up_classes()
+        self._quote_the_unquoted()
         self._step_to(self._clock())
 
     def begin(self) -> None:
         """Time has passed. The core's timers come first, each with the prices of its own time, and then the step."""
         now_ns = self._clock()
-        if self._engine.next_timer_ns <= now_ns:
+        while self._engine.next_timer_ns <= now_ns:
             self._step_to(self._engine.next_timer_ns - 1)
-        while (turn_ns := min(map(self._view.next_turn_ns, self._moving), default=NEVER)) <= now_ns:
+            turn_ns = min(map(self._view.next_turn_ns, self._moving), default=NEVER)
+            if self._pace.must_wait() or turn_ns > now_ns:
+                return
+            if now_ns - turn_ns > _LONG_GAP_NS and not any(each.in_use for each in self._moving.values()):
+                turn_ns = now_ns - DAY  # A restart after years, whose days nobody saw.
             for repricer in list(self._moving.values()):
                 self._send(repricer.refresh(turn_ns - 1, []), turn_ns - 1)
-            self._execute(Tick(), turn_ns)
-        if self._started and now_ns < self._engine.next_timer_ns:
+            self._pace.do(self._passing(turn_ns))
+            if self._pace.needs_a_rest():
+                return
+        if self._started:
             self._step_to(now_ns)
 
     def prepare(self, command: Command) -> None:
@@ -90,9 +107,14 @@ class Market:
                     used = event.symbol
                     self._use(used)
             elif type(event) is Listed:
-                self._quote_listed(event)
+                self._listed.append(event)
             elif type(event) is Delisted:
                 self._forget(event.symbols)
+        if self._engine.unfinished is not None:
+            return
+        if self._listed:
+            listed, self._listed = self._listed, []
+            self._pace.do(self._quoting(listed))
         if type(command) in (Tick, Configure) and self._started:
             self._step_to(self._engine.now_ns)
 
@@ -123,6 +145,7 @@ class Market:
             now_ns = self._clock()
             for repricer, series in self._series_behind(symbols).items():
                 self._send(repricer.refresh(now_ns, series), now_ns)
+            self._pace.finish()
 
     def price(self, underlying: str) -> int | None:
         """The model's or, where a user has quoted it, the middle of that quote."""
@@ -151,12 +174,12 @@ class Market:
         model = repricer.model
         if model.course is None:
             model = model.following(self._new_course(underlying))
-        self._change_course(repricer, model.moved(now_ns, price, points), unpins=True)
+        self._pace.do(self._changing_course(repricer, model.moved(now_ns, price, points), unpins=True))
 
     def set_motion(self, motion: Motion, seed: int) -> None:
         self.motion, self.seed = motion, seed
         for repricer in self._repricers.values():
-            self._follow_motion(repricer, unpins=False)
+            self._pace.do(self._following_motion(repricer, unpins=False))
 
     def reconfigure(self, config: Config) -> Config:
         """Take up edited settings. Returns them with the chains' classes, for a `Configure` that must follow."""
@@ -184,9 +207,11 @@ class Market:
                 self._execute(Move(settings.symbol, None, course=course, unpins=True), self._clock())
                 everything = self._view.series_on(settings.symbol)
                 self._send(repricer.quote(course.origin_ns, everything, underlying=True), self._clock())
-        self._take_up_courses()
+                self._pace.finish()
+        for _ in self._taking_up_courses():
+            pass
         for repricer in self._repricers.values() if self._started else ():
-            self._follow_motion(repricer, unpins=repricer.model.course is None)
+            self._pace.do(self._following_motion(repricer, unpins=repricer.model.course is None))
 
     def _surface(self, settings: ClassSettings) -> Surface:
         venue, away = self._engine.settings, self.config.away_market
@@ -203,27 +228,30 @@ class Market:
         price = loaded.chain.snapshots[first].price
         return Course(self.motion, self.seed, step_ns, origin_ns, origin_ns, price, chain=loaded.name, snapshot=first)
 
-    def _follow_motion(self, repricer: Repricer, unpins: bool) -> None:
+    def _following_motion(self, repricer: Repricer, unpins: bool) -> Iterator[None]:
         course, wanted = repricer.model.course, (self.motion, self.seed, self.config.market.step_ms * MILLISECOND)
         if course is None and self.motion == "random":
-            self._change_course(repricer, self._new_course(repricer.symbol), unpins)
+            yield from self._changing_course(repricer, self._new_course(repricer.symbol), unpins)
         elif course is not None and (course.motion, course.seed, course.step_ns) != wanted:
-            self._change_course(repricer, repricer.model.changed_to(*wanted, self._clock()), unpins=False)
+            yield from self._changing_course(repricer, repricer.model.changed_to(*wanted, self._clock()), unpins=False)
 
-    def _change_course(self, repricer: Repricer, course: Course, unpins: bool) -> None:
+    def _changing_course(self, repricer: Repricer, course: Course, unpins: bool) -> Iterator[None]:
         """Freeing the quotes changes none, so the move itself is still one command."""
         now_ns, is_first = self._clock(), repricer.model.course is None
         self._execute(Move(repricer.symbol, None, course=course, unpins=unpins), now_ns)
         repricer.adopt(repricer.model.following(course))
         if is_first:
-            self._take_up_courses()
-        self._send(repricer.refresh(now_ns, []), now_ns)
+            yield from self._taking_up_courses()
+        yield from self._sending(repricer.refresh(now_ns, []), now_ns)
 
-    def _take_up_courses(self) -> None:
+    def _taking_up_courses(self) -> Iterator[None]:
         self._moving = {symbol: each for symbol, each in self._repricers.items() if each.model.course is not None}
         self.moves = bool(self._moving)
-        for symbol in self._view.with_interest() if self.moves else ():
-            self._use(symbol)
+        for count, symbols in enumerate(self._view.with_interest() if self.moves else ()):
+            if count:
+                yield
+            for symbol in symbols:
+                self._use(symbol)
         self._take_up_watchers()
 
     def _take_up_watchers(self) -> None:
@@ -249,22 +277,31 @@ class Market:
         elif symbol in self._moving:
             self._moving[symbol].in_use[symbol] = []
 
-    def _quote_listed(self, listed: Listed) -> None:
-        """A chain is quoted whole when it is taken up."""
-        symbol = listed.underlying
-        if (repricer := self._repricers.get(symbol)) is None:
-            return
-        now_ns, series = self._engine.now_ns, list(listed.series)
-        if repricer.model.course is not None:
-            self._send(repricer.refresh(now_ns, series), now_ns)
-        else:
-            quoted = self._engine.view.away(symbol)
-            self._send(repricer.quote(listed.time_ns, series, not (quoted and (quoted.bid or quoted.offer))), now_ns)
+    def _quoting(self, listings: list[Listed]) -> Iterator[None]:
+        """A chain is quoted whole when it is taken up. What a jump listed may have expired on its way."""
+        for listed in listings:
+            symbol, now_ns = listed.underlying, self._engine.now_ns
+            if (repricer := self._repricers.get(symbol)) is None:
+                continue
+            series = [each for each in listed.series if self._engine.view.instrument(each.symbol)]
+            if repricer.model.course is not None:
+                yield from self._sending(repricer.refresh(now_ns, series), now_ns)
+            else:
+                quoted = self._engine.view.away(symbol)
+                is_first = not (quoted and (quoted.bid or quoted.offer))
+                yield from self._sending(repricer.quote(listed.time_ns, series, is_first), now_ns)
+            if self._pace.needs_a_rest():
+                yield
+
+    def _quote_the_unquoted(self) -> None:
+        """A server may have been killed between a listing and its first quotes."""
+        for symbol, repricer in self._repricers.items():
+            if repricer.model.course is None and (series := self._view.unquoted(symbol)):
+                self._send(repricer.quote(self._clock(), series, underlying=False), self._clock())
 
     def _forget(self, symbols: Iterable[str]) -> None:
-        for repricer in self._moving.values():
-            for symbol in symbols:
-                repricer.in_use.pop(symbol, None)
+        for repricer in self._repricers.values():
+            repricer.forget(symbols)
         self._take_up_watchers()
 
     def _step_to(self, time_ns: int) -> None:
@@ -272,8 +309,15 @@ class Market:
             if time_ns >= repricer.due_ns:
                 self._send(repricer.step(time_ns), time_ns)
 
-    def _send(self, move: Move | None, time_ns: int) -> None:
-        if move is not None:
+    def _passing(self, time_ns: int) -> Iterator[None]:
+        self._execute(self._pace.tick(), time_ns)
+        yield from ()
+
+    def _send(self, repricing: Repricing, time_ns: int) -> None:
+        self._pace.do(self._sending(repricing, time_ns))
+
+    def _sending(self, repricing: Repricing, time_ns: int) -> Iterator[None]:
+        if (move := (yield from repricing)) is not None:
             self._execute(move, max(time_ns, self._engine.now_ns))
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from exchange.model.commands import Command, Configure, Tick
 from exchange.model.events import Event
 from gateway.market.market import Market
+from gateway.market.pace import SequencerPace
 from gateway.market.setup import Loaded
 from gateway.sequencer.participant import NEVER, Participant
 from gateway.sequencer.sequencer import Sequencer, Stopped
@@ -17,13 +18,15 @@ class MarketParticipant(Participant):
 
     def __init__(self, config: Config, chains: Mapping[str, Loaded], sequencer: Sequencer) -> None:
         self._sequencer, clock = sequencer, sequencer.clock
-        self.market = Market(config, chains, sequencer.engine, sequencer.execute, lambda: clock.now_ns)
+        self.market = Market(
+            config, chains, sequencer.engine, sequencer.execute, lambda: clock.now_ns, SequencerPace(sequencer)
+        )
 
     def resume(self) -> None:
         self.market.start()
 
     def begin(self, now_ns: int, wall_ns: int) -> None:
-        if self.market.moves:
+        if self.market.moves and not self._sequencer.occupied:
             with suppress(Stopped):  # `commit` then sends nothing.
                 self.market.begin()
 

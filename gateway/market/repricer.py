@@ -1,6 +1,6 @@
 """Keeps the core's away quotes of one underlying up to date, for no more series than anybody needs."""
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from itertools import chain
 from typing import Final
 
@@ -17,6 +17,10 @@ ROTATION: Final = 40
 """How many series that nobody uses are refreshed at each step, for those who follow a whole class."""
 
 _STRIKE_DIGITS: Final = 8
+_AT_ONCE: Final = 400
+
+Repricing = Generator[None, None, Move | None]
+"""It yields between each few hundred series, and gives their new quotes."""
 
 
 class Repricer:
@@ -42,6 +46,11 @@ class Repricer:
         self._until_ns = 0
         self._sent: dict[str, Quote] = {}
 
+    def forget(self, symbols: Iterable[str]) -> None:
+        for symbol in symbols:
+            self.in_use.pop(symbol, None)
+            self._sent.pop(symbol, None)
+
     @property
     def due_ns(self) -> int:
         """When it next has quotes to give unasked."""
@@ -49,9 +58,9 @@ class Repricer:
             return NEVER
         return min(self._until_ns, self._rotate_ns) if self.rotates and self._lagging else self._until_ns
 
-    def step(self, time_ns: int) -> Move | None:
+    def step(self, time_ns: int) -> Repricing:
         """Bring up to date what is in use or watched, and the next part of the rotation."""
-        series = self._advance(time_ns)
+        series = yield from self._advance(time_ns)
         if self.rotates and self._lagging and time_ns >= self._rotate_ns:
             assert self.model.course is not None
             if not self._rotation:
@@ -60,21 +69,22 @@ class Repricer:
             self._lagging = max(self._lagging - len(turn), 0) if turn else 0
             self._rotate_ns = time_ns + self.model.course.step_ns - time_ns % self.model.course.step_ns
             series += turn
-        return self._move(series)
+        return (yield from self._move(series))
 
-    def refresh(self, time_ns: int, series: list[Series]) -> Move | None:
+    def refresh(self, time_ns: int, series: list[Series]) -> Repricing:
         if time_ns >= self._until_ns:
-            return self._move(self._advance(time_ns) + series)
+            in_use = yield from self._advance(time_ns)
+            return (yield from self._move(in_use + series))
         stale = [each for each in series if each.symbol not in self._fresh]
-        return self._move(stale) if stale else None
+        return (yield from self._move(stale)) if stale else None
 
-    def quote(self, time_ns: int, series: Iterable[Series], underlying: bool) -> Move | None:
+    def quote(self, time_ns: int, series: Iterable[Series], underlying: bool) -> Repricing:
         """For a listing or a start. It leaves the series in use as they are."""
         moment = self.model.moment(time_ns)
         series = list(series)
         for each in series:
             self._sent.pop(each.symbol, None)
-        return self._differences(moment, series, underlying)
+        return (yield from self._differences(moment, series, underlying))
 
     def next_stop_ns(self, after_ns: int, before_ns: int) -> int:
         """The first change between these times that can matter to an order. The series in use are up to date."""
@@ -99,7 +109,7 @@ class Repricer:
             watches.append(skipping.watch_underlying(model, limits))
         return watches
 
-    def _advance(self, time_ns: int) -> list[Series]:
+    def _advance(self, time_ns: int) -> Generator[None, None, list[Series]]:
         """Take up the moment of this time. If it is a new one, the series that must have its quotes at once."""
         if time_ns < self._until_ns:
             return []
@@ -107,19 +117,25 @@ class Repricer:
         self._fresh.clear()
         self._lagging = self._view.book_count(self.symbol)
         has_interest = self._view.has_interest
-        self.in_use = {symbol: series for symbol, series in self.in_use.items() if has_interest(symbol)}
+        for count, symbol in enumerate(list(self.in_use), 1):
+            if not has_interest(symbol):
+                del self.in_use[symbol]
+            if not count % (4 * _AT_ONCE):
+                yield
         return [*chain(*self.in_use.values()), *(self.watched or ())]
 
-    def _move(self, series: list[Series]) -> Move | None:
+    def _move(self, series: list[Series]) -> Repricing:
         assert self._moment is not None
         stale = {each.symbol: each for each in series if each.symbol not in self._fresh}
         self._fresh.update(stale)
-        return self._differences(self._moment, stale.values(), underlying=True)
+        return (yield from self._differences(self._moment, stale.values(), underlying=True))
 
-    def _differences(self, moment: Moment, series: Iterable[Series], underlying: bool) -> Move | None:
+    def _differences(self, moment: Moment, series: Iterable[Series], underlying: bool) -> Repricing:
         pinned, sent, quote_of = self._view.pinned(self.symbol), self._sent, self.model.surface.quote
         groups: dict[str, list[StrikeQuote]] = {}
-        for each in series:
+        for count, each in enumerate(series, 1):
+            if not count % _AT_ONCE:
+                yield
             symbol = each.symbol
             if symbol not in pinned and (quote := quote_of(each, moment)) != sent.get(symbol):
                 bid, offer, bid_size, offer_size = sent[symbol] = quote

@@ -26,8 +26,11 @@ class Participant:
     def restore(self, part: Raw, offset: int) -> None:
         """Then each part that `record` has given since, oldest first, with its record's place in the journal."""
 
+    def check(self) -> None:
+        """A `UserError` refuses the start, with nothing written, unless what fell due meanwhile removes its cause."""
+
     def resume(self) -> None:
-        """In the first batch, once the core is up to date. A `UserError` refuses the start, with nothing written."""
+        """In a batch, once the core is up to date."""
 
     def begin(self, now_ns: int, wall_ns: int) -> None:
         """A batch opens, and the core's timers have yet to fire."""
@@ -36,13 +39,19 @@ class Participant:
         """A command is about to be applied. Others may be executed before it."""
 
     def publish(self, events: list[Event]) -> None:
-        """The events of one command. Output may be made ready, but must not leave."""
+        """The events of one command. Output may be made ready, but must not leave.
+
+        A long command's come in pieces, each in a batch of its own. All but the last end with `Unfinished`.
+        """
 
     def follow(self, command: Command, events: list[Event]) -> None:
-        """Everyone has had those events, so further commands may be executed."""
+        """Everyone has had those events, so further commands may be executed once the core has none unfinished."""
 
     def record(self, entries: list[Entry], changed: list[str]) -> object:
-        """The batch ends, having changed these symbols' markets. Whatever is returned, but None, is journalled."""
+        """The batch ends, having changed these symbols' markets. Whatever is returned, but None, is journalled.
+
+        What a long command changed is given once it is finished, over several batches, which may have no entries.
+        """
 
     def flush(self, entries: list[Entry], changed: list[str]) -> None:
         """The batch is in the journal, at its `last_offset`, so output may leave."""

@@ -2,9 +2,11 @@
 
 Work comes in batches: `begin`, any number of commands, `commit`. A batch has one timestamp and one journal write, and
 only then may its participants write to their sockets. It never awaits, so batches cannot interleave.
+Long work takes many batches, and its `Backlog` keeps other commands out until it is done.
 """
 
 import asyncio
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from time import time_ns
@@ -14,12 +16,15 @@ from msgspec import Raw
 from msgspec.msgpack import Encoder
 
 from exchange import Engine
-from exchange.model.commands import AmendTrade, Command, Configure, Tick
+from exchange.model.commands import AmendTrade, Command, Configure, Continue, Tick
 from exchange.model.events import Event, Refused
-from exchange.model.prices import MILLISECOND
+from exchange.model.prices import HOUR, MILLISECOND
 from exchange.model.settings import VenueSettings
+from exchange.venue.work import PIECE
 from gateway.errors import UserError
 from gateway.logs import log
+from gateway.sequencer.backlog import Backlog
+from gateway.sequencer.backlog import Stopped as Stopped
 from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.journal.writer import Journal
@@ -29,10 +34,9 @@ from gateway.sequencer.stats import Stats
 
 _encode: Final = Encoder().encode
 _TICK: Final = Tick()
-
-
-class Stopped(UserError):
-    """The server can record nothing more, so it must acknowledge nothing more."""
+_CHANGES_AT_ONCE: Final = 200
+_CHORES_AT_ONCE: Final = 8
+"""Commands, after which a batch of a participant's own work is long enough."""
 
 
 class Sequencer:
@@ -48,6 +52,9 @@ class Sequencer:
         """Where the manual clock is on its way to."""
         self.stopped: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         """Done, with the reason, once no batch will be committed any more."""
+        self.backlog = Backlog(clock, self._take_piece, self._pass_time, self._fail)
+        self._chores: deque[Iterator[None]] = deque()
+        self._is_in_chore = self._is_behind = False
         self._entries: list[Entry] = []
         self._busted: list[int] = []
         self._timer: asyncio.TimerHandle | None = None
@@ -62,7 +69,7 @@ class Sequencer:
         self._enlist([each for each in self._participants if each is not participant])
 
     def open(self, venue: VenueSettings, saved: Saved | None) -> None:
-        """Restore the participants. The first batch has what fell due meanwhile, then any change of configuration."""
+        """Restore the participants. What fell due meanwhile comes first, then any change of configuration."""
         if saved is not None:
             self.journal.load(saved.journal, saved.last)
             for each in self._participants:
@@ -75,13 +82,21 @@ class Sequencer:
                 if (part := outline.part(each.name)) is not None:
                     each.restore(part, self.journal.last_offset)
         with_settings = self.journal.records and self.engine.settings == venue
-        self.begin()
+        self._catch_up(may_write=bool(with_settings) and self._is_accepted())
+        self.engine.piece = 0
         for event in [] if with_settings else self.execute(Configure(venue)):
             if isinstance(event, Refused):
                 raise UserError(f"the configuration is refused: {event.reason.text}")
+        self.make_way()
+        for each in self._participants:
+            each.check()
+        self.backlog.begin()
         for each in self._participants:
             each.resume()
+        self.make_way()
         self.commit()
+        self.engine.piece = PIECE
+        self.backlog.finish()
         self.check_running()
 
     def save(self) -> dict[str, Raw]:
@@ -106,7 +121,14 @@ class Sequencer:
         self.check_running()
 
     def submit(self, command: Command) -> list[Event]:
-        """A batch of one command. Raises `Stopped`."""
+        """Carry out a command before returning, however long that takes. Raises `Stopped`."""
+        self.backlog.finish()
+        events = self.start(command)
+        self.backlog.finish()
+        return events
+
+    def start(self, command: Command) -> list[Event]:
+        """A batch of one command, or of its first piece. Raises `Stopped`."""
         with self.batch():
             events = self.execute(command)
             if isinstance(command, AmendTrade) and command.price is None and not isinstance(events[-1], Refused):
@@ -114,15 +136,52 @@ class Sequencer:
         return events
 
     def advance_to(self, now_ns: int) -> None:
-        """Move the manual clock, with a batch wherever a participant asks for one."""
+        """Move the manual clock before returning."""
+        self.backlog.finish()
+        self.start_jump(now_ns)
+        self.backlog.finish()
+
+    def start_jump(self, now_ns: int) -> None:
+        """Set the manual clock on its way, with a batch wherever a participant asks for one."""
         if not self.manual:
             raise UserError("the clock is real; start the server with --clock manual")
         if now_ns < self.clock.now_ns:
             raise UserError("the clock cannot go back")
         self.advancing_to_ns = now_ns
-        while (wake_ns := self._wake_ns(now_ns)) < now_ns:
-            self._step_to(max(wake_ns, self.clock.now_ns))
-        self._step_to(now_ns)
+        jump = self._jump(now_ns)
+        if next(jump, self) is not self:
+            self.backlog.begin(jump)
+
+    # Long work
+
+    @property
+    def occupied(self) -> bool:
+        """Whether a command or a chore has been left half done."""
+        return self.engine.unfinished is not None or bool(self._chores)
+
+    def do(self, chore: Iterator[None]) -> None:
+        """In a batch: a participant's own work, after any that came before. Where it yields, another batch goes on."""
+        if self.occupied:
+            self._chores.append(chore)
+        else:
+            self._take_step(chore)
+
+    def needs_a_rest(self) -> bool:
+        """Whether a participant should leave its own work for a later batch, which is then sure to come."""
+        if len(self._entries) >= _CHORES_AT_ONCE:
+            self._chores.append(iter(()))
+            self.backlog.begin()
+        return self.occupied
+
+    def make_way(self) -> None:
+        """Finish in the open batch what is half done, for a command that cannot wait."""
+        while self.engine.unfinished is not None or (self._chores and not self._is_in_chore):
+            self._go_on()
+
+    def tick(self) -> Tick:
+        """One that tells the core how far the clock is going, if it can then skip anything."""
+        bound_for_ns = max(self.advancing_to_ns, self.clock.now_ns)
+        return Tick(bound_for_ns) if bound_for_ns - self.engine.now_ns > HOUR else _TICK
 
     # One batch
 
@@ -131,7 +190,7 @@ class Sequencer:
         now_ns = self.clock.read(wall_ns)
         for each in self._beginning:
             each.begin(now_ns, wall_ns)
-        if now_ns >= self.engine.next_timer_ns:
+        if now_ns >= self.engine.next_timer_ns and not self.occupied:
             self._fire_timers()
 
     def execute(self, command: Command, due_ns: int | None = None) -> list[Event]:
@@ -139,7 +198,11 @@ class Sequencer:
         _encode(command)  # Raises OverflowError, before anything changes, for a number that the journal cannot hold.
         for each in self._preparing:
             each.prepare(command)
-        events = self._apply(command, self.clock.now_ns if due_ns is None else due_ns)
+        if self.backlog.busy:
+            self.make_way()
+        return self._tell(command, self._apply(command, self.clock.now_ns if due_ns is None else due_ns))
+
+    def _tell(self, command: Command, events: list[Event]) -> list[Event]:
         for each in self._publishing:
             try:
                 each.publish(events)
@@ -154,7 +217,7 @@ class Sequencer:
         if self.stopped.done():
             return
         entries, self._entries = self._entries, []
-        changed = self.engine.take_changed() if entries else []
+        changed = self._take_some_changed() if self.backlog.busy else self.engine.take_changed() if entries else []
         parts = {each.name: part for each in self._recording if (part := each.record(entries, changed)) is not None}
         if (entries or parts) and not self._record(entries, parts):
             return
@@ -163,7 +226,7 @@ class Sequencer:
                 each.flush(entries, changed)
             except Exception:
                 self.log_unreported()
-        if not self.manual:
+        if self.clock.runs:
             self._set_timer()
         if entries:
             self.stats.count_batch(len(entries), time_ns() - self.wall_ns)
@@ -200,6 +263,8 @@ class Sequencer:
             self.stop(f"the core failed on a {type(command).__name__} ({error!r}); this is a bug: please report it")
             raise Stopped(self.stopped.result()) from error
         self._entries.append(Entry(now_ns, command, events))  # type: ignore[arg-type]  # Each is an AnyEvent.
+        if self.engine.unfinished is not None:
+            self.backlog.begin()
         return events
 
     def _record(self, entries: list[Entry], parts: dict[str, Any]) -> bool:
@@ -212,19 +277,89 @@ class Sequencer:
             return False
         return True
 
+    # Pieces
+
+    def _take_piece(self) -> bool:
+        """After the last, a batch's `begin` takes up whatever is still due."""
+        self.check_running()
+        if not (self.occupied or self._is_behind):
+            return False
+        self._is_behind = was_occupied = self.occupied
+        with self.batch():
+            if was_occupied:
+                self._go_on()
+        return True
+
+    def _go_on(self) -> None:
+        if (command := self.engine.unfinished) is None:
+            self._take_step(self._chores.popleft())
+        else:
+            self._tell(command, self._apply(Continue(), self.engine.finishing_ns))
+
+    def _take_step(self, chore: Iterator[None]) -> None:
+        was_in_chore, self._is_in_chore = self._is_in_chore, True
+        try:
+            if next(chore, self) is not self:
+                self._chores.appendleft(chore)
+                self.backlog.begin()
+        finally:
+            self._is_in_chore = was_in_chore
+
+    def _take_some_changed(self) -> list[str]:
+        """Nobody is shown a market that is half moved."""
+        changed = [] if self.occupied else self.engine.take_some_changed(_CHANGES_AT_ONCE)
+        self._is_behind |= self.occupied or len(changed) == _CHANGES_AT_ONCE
+        return changed
+
+    def _fail(self) -> None:
+        log.exception("long work failed")
+        self.stop("long work failed half done; this is a bug: please report it")
+
     # Time
 
-    def _step_to(self, now_ns: int) -> None:
-        self.clock.now_ns = now_ns
+    def _is_accepted(self) -> bool:
+        try:
+            for each in self._participants:
+                each.check()
+        except UserError:
+            return False
+        return True
+
+    def _catch_up(self, may_write: bool) -> None:
+        """It leaves a batch open. While the start may yet be refused, that batch has it all."""
+        self.engine.piece = PIECE
+        if self.occupied:
+            self.backlog.begin()
+        self.begin()
+        while self.occupied:
+            self._go_on()
+            if may_write:
+                self.commit()
+            self.check_running()
+            self.begin()
+
+    def _jump(self, to_ns: int) -> Iterator[None]:
+        while True:
+            wake_ns = self._wake_ns(to_ns)
+            self.clock.now_ns = max(wake_ns, self.clock.now_ns)
+            while not self._step():
+                yield
+            if wake_ns >= to_ns:
+                return
+            yield
+
+    def _step(self) -> bool:
+        """Whether the core has reached the clock, and nothing is left half done."""
         with self.batch():
-            if self.engine.now_ns < now_ns:
-                self.execute(_TICK)
+            if self.engine.now_ns < self.clock.now_ns and not self.occupied:
+                self.execute(self.tick())
+        return not self._is_behind
 
     def _fire_timers(self) -> None:
         if not self.manual and self.stats.batches:
             self.stats.timer_lag_ns.add(self.clock.now_ns - self.engine.next_timer_ns)
         with suppress(Stopped):  # `commit` then sends nothing.
-            self.execute(_TICK)
+            self.execute(self.tick())
 
     def _wake_ns(self, latest_ns: int) -> int:
         for each in self._waking:
@@ -243,5 +378,8 @@ class Sequencer:
     def _on_timer(self) -> None:
         """`begin` reads the clock, so a timer that fires early ends nothing and is set again."""
         self._timer, self._timer_ns = None, NEVER
+        self._pass_time()
+
+    def _pass_time(self) -> None:
         self.begin()
         self.commit()

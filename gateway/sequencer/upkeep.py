@@ -61,7 +61,7 @@ class Upkeep:
         try:
             if self._job is not None:
                 self._collect(self._job)
-            elif monotonic() >= self._retry_s:
+            elif monotonic() >= self._retry_s and not self._sequencer.occupied:
                 trim_to = self._trim_due()
                 if (is_due := self._is_due()) or trim_to or self._must_index:
                     self._start(bool(is_due or trim_to), trim_to)

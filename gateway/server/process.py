@@ -3,9 +3,10 @@
 import asyncio
 import gc
 import signal
+import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from time import monotonic
+from itertools import count
 from typing import Final
 
 from gateway.errors import UserError
@@ -16,9 +17,9 @@ from gateway.server.server import Server
 
 Companion = Callable[[Server], Awaitable[None]]
 
-_SWEEP_WHEN_IDLE_S: Final = 60
-_SWEEP_BETWEEN_AUCTIONS_S: Final = 900
-_SWEEP_REGARDLESS_S: Final = 6 * 3600
+_BLOCKS_AN_ORDER: Final = 40
+_BLOCKS_AN_INSTRUMENT: Final = 100
+"""Well over what each takes of Python's memory, with the feeds and the subscriptions that show it."""
 
 
 def run(options: ServerOptions, companion: Companion | None = None, log_level: str = "info") -> None:
@@ -62,17 +63,24 @@ async def _watch(server: Server) -> None:
 
 
 async def _sweep(server: Server) -> None:
-    """A full garbage collection walks every book, so it waits for a lull rather than strike in an auction."""
+    """A full garbage collection walks every order, so it is done only once memory has doubled for no other cause.
+
+    Orders and books leave no cycles behind. What connections and errors leave takes a long time to come to that.
+    """
     gc.freeze()
     gc.set_threshold(2000, 5, 2**31 - 1)
     gc.enable()
-    stats, swept_s = server.sequencer.stats, monotonic()
-    while True:
-        batches = stats.batches
+    view = server.sequencer.engine.view
+
+    def unexplained() -> int:
+        market = _BLOCKS_AN_ORDER * view.open_order_count() + _BLOCKS_AN_INSTRUMENT * view.instrument_count()
+        return sys.getallocatedblocks() - market
+
+    allowance = sys.getallocatedblocks()
+    swept = max(unexplained(), allowance)
+    for seconds in count(1):
         await asyncio.sleep(1)
         gc.collect(1)  # Records that the collector ignores do not trigger it, so a young table could grow long unseen.
-        waited_s = monotonic() - swept_s
-        is_due = waited_s > (_SWEEP_WHEN_IDLE_S if stats.batches == batches else _SWEEP_BETWEEN_AUCTIONS_S)
-        if is_due and (waited_s > _SWEEP_REGARDLESS_S or not server.sequencer.engine.view.auctions()):
+        if not seconds % 10 and unexplained() > 2 * swept and not (view.auctions() and seconds % 3600):
             gc.collect()
-            swept_s = monotonic()
+            swept = max(unexplained(), allowance)

@@ -99,7 +99,9 @@ class Server:
             for note in describe(chain):
                 log.warning(note, chain=chain.underlying)
         clock = Clock(
-            options.clock == "manual", start_ns or options.default_start_ns, None if replay.is_empty else engine.now_ns
+            options.clock == "manual",
+            start_ns or options.default_start_ns,
+            None if replay.is_empty else engine.finishing_ns,
         )
         sequencer = self.sequencer = Sequencer(engine, journal, clock)
         outside = MarketParticipant(config, chains, sequencer)
@@ -140,7 +142,9 @@ class Server:
         sequencer = self.sequencer
         try:
             if not sequencer.stopped.done():
+                sequencer.backlog.finish()
                 await self.listener.log_all_out(self.options.logout_wait_s)
+                sequencer.backlog.finish()
             if self.options.data_dir is None and not sequencer.stopped.done():
                 self.feeds.end_session()
             if not sequencer.stopped.done():

@@ -65,7 +65,7 @@ class Context:
 
     def refresh(self, symbols: Iterable[str]) -> None:
         """Bring the away quotes of instruments and underlyings up to date, before they are shown."""
-        if self.market.moves:
+        if self.market.moves and not self.sequencer.backlog.busy:
             with self.sequencer.batch():
                 self.market.refresh(symbols)
 

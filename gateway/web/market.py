@@ -1,6 +1,8 @@
 """The routes that play the world around the exchange: the time, the away market and the listing market's states."""
 
+from collections.abc import Awaitable
 from decimal import Decimal
+from functools import partial
 from math import inf
 from typing import Annotated, Final, Literal
 
@@ -98,8 +100,8 @@ def move_clock(context: Context, body: ClockMove) -> ClockState:
         raise UserError(str(error)) from error
     if to_ns - now_ns > MAX_STEP_DAYS * DAY:
         raise UserError(f"the clock moves at most {MAX_STEP_DAYS} days at a time")
-    context.sequencer.advance_to(to_ns)
-    return clock(context)
+    context.sequencer.start_jump(to_ns)
+    return ClockState("manual", format_time(to_ns), to_ns)
 
 
 @route("GET", "/api/market")
@@ -119,7 +121,7 @@ def market(context: Context) -> MarketState:
 
 
 @route("POST", "/api/market")
-def move_market(context: Context, body: MarketChange) -> MarketState:
+def move_market(context: Context, body: MarketChange) -> Awaitable[MarketState]:
     """Move an underlying or shift its options' volatility, and reprice them; or change the motion."""
     outside, classes = context.market, context.sequencer.engine.view.underlyings()
     by_hand = body.price is not None or body.volatility_points is not None
@@ -134,7 +136,7 @@ def move_market(context: Context, body: MarketChange) -> MarketState:
             outside.move(symbol, price, float(points) if points.is_finite() else inf)
         if body.motion or body.seed is not None:
             outside.set_motion(body.motion or outside.motion, outside.seed if body.seed is None else body.seed)
-    return market(context)
+    return context.sequencer.backlog.in_turn(partial(market, context))
 
 
 @route("POST", "/api/nbbo")

@@ -1,6 +1,7 @@
 """The table of JSON routes. A route is a plain function, and its annotations say what it takes and gives."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from functools import partial
 from inspect import Parameter, isawaitable, signature
 from typing import Any, Final, Literal, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
@@ -16,6 +17,9 @@ from gateway.web.context import Context
 
 T = TypeVar("T")
 Handler = TypeVar("Handler", bound=Callable[..., object])
+
+_AT_ONCE: Final = {("GET", "/healthz"), ("GET", "/api/clock"), ("GET", "/api/sessions"), ("GET", "/api/feeds")}
+"""The others wait for long work that is under way, and answer once their own is done."""
 
 
 class Missing(UserError):
@@ -37,7 +41,9 @@ class Route(NamedTuple):
         if self.body is not None:
             arguments["body"] = await read_body(request, self.body)
         wording.speak_as_of(context.sequencer.now_ns())
-        result = self.handler(context, *request.match_info.values(), **arguments)
+        call = partial(self.handler, context, *request.match_info.values(), **arguments)
+        result = call() if (self.method, self.path) in _AT_ONCE else await context.sequencer.backlog.in_turn(call)
+        context.sequencer.check_running()
         return json_response(await result if isawaitable(result) else result)
 
     def _read_parameter(self, name: str, text: str) -> object:
@@ -60,7 +66,9 @@ def route(method: str, path: str) -> Callable[[Handler], Handler]:
         parameters = described.parameters
         body = parameters["body"].annotation if "body" in parameters else None
         query = {name: each.annotation for name, each in parameters.items() if each.kind is Parameter.KEYWORD_ONLY}
-        ROUTES.append(Route(method, path, handler, body, query, described.return_annotation))
+        result = described.return_annotation
+        result = get_args(result)[0] if get_origin(result) is Awaitable else result
+        ROUTES.append(Route(method, path, handler, body, query, result))
         return handler
 
     return add
@@ -90,7 +98,7 @@ def json_response(value: object, status: int = 200) -> web.Response:
 
 def demand(context: Context, command: Command) -> list[Event]:
     """Put a command through the sequencer, and raise if the core refuses it."""
-    events = context.sequencer.submit(command)
+    events = context.sequencer.start(command)
     for event in events:
         if isinstance(event, Refused):
             raise (Missing if event.reason.code in "OY" else UserError)(str(event.reason))

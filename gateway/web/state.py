@@ -1,12 +1,13 @@
 """The routes that only look."""
 
-from itertools import islice
+from functools import partial
 
 from msgspec.structs import asdict
 
 from exchange.model.views import OrderView
 from gateway.web import shapes
 from gateway.web.context import Context, SessionView
+from gateway.web.paging import page
 from gateway.web.routes import Missing, route
 from gateway.web.values import DONE, MAX_PAGE, Done, Offset, Page, read_id, read_symbol
 
@@ -19,24 +20,26 @@ def health(context: Context) -> Done:
 
 
 @route("GET", "/api/series")
-def series(
+async def series(
     context: Context, *, underlying: str = "", root: str = "", offset: Offset = 0, limit: Page = MAX_PAGE
 ) -> list[shapes.SeriesState]:
     """The listed series."""
     engine = context.sequencer.engine
     found = (
-        each for each in engine.view.all_series() if underlying in ("", each.underlying) and root in ("", each.root)
+        [each for each in part if underlying in ("", each.underlying) and root in ("", each.root)]
+        for part in engine.view.some_series()
     )
-    return [shapes.series_state(engine, each) for each in islice(found, offset, offset + limit)]
+    return await page(context, found, offset, limit, partial(shapes.series_state, engine))
 
 
 @route("GET", "/api/strategies")
-def strategies(
+async def strategies(
     context: Context, *, underlying: str = "", offset: Offset = 0, limit: Page = MAX_PAGE
 ) -> list[shapes.StrategyState]:
     """The strategies, in canonical form."""
-    found = (each for each in context.sequencer.engine.view.all_strategies() if underlying in ("", each.underlying))
-    return [shapes.strategy_state(each) for each in islice(found, offset, offset + limit)]
+    parts = context.sequencer.engine.view.some_strategies()
+    found = ([each for each in part if underlying in ("", each.underlying)] for part in parts)
+    return await page(context, found, offset, limit, shapes.strategy_state)
 
 
 @route("GET", "/api/portfolios")
@@ -72,13 +75,18 @@ def auctions(context: Context) -> list[shapes.AuctionState]:
 
 
 @route("GET", "/api/orders")
-def orders(
+async def orders(
     context: Context, *, session: str = "", symbol: str = "", offset: Offset = 0, limit: Page = MAX_PAGE
 ) -> list[shapes.OrderState]:
     """The live orders, quotes and responses."""
     engine = context.sequencer.engine
-    found = (each for each in engine.view.orders(read_symbol(context, symbol)) if session in ("", each.terms.session))
-    return [shapes.order_state(engine, each) for each in islice(found, offset, offset + limit)]
+
+    def if_live(order_id: int) -> shapes.OrderState | None:
+        found = engine.view.order(order_id)
+        return shapes.order_state(engine, found) if found and found.place != "done" else None
+
+    found = engine.view.some_order_ids(read_symbol(context, symbol), session, offset + limit)
+    return await page(context, found, offset, limit, if_live)
 
 
 @route("GET", "/api/orders/{OrderID}")

@@ -1,6 +1,7 @@
 """Connects each message to the handler of its session's role, and each event to the roles that speak of it."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Final
 
 from msgspec.structs import replace
@@ -33,7 +34,10 @@ _UNSUPPORTED_MESSAGE_TYPE: Final = 3
 
 
 class Dispatch:
-    """`execute` must call `publish` with the events of each command before it returns them."""
+    """`execute` must call `publish` with the events of each command before it returns them.
+
+    `in_turn` has work done in the open batch or, if long work is under way, in one after that.
+    """
 
     def __init__(
         self,
@@ -44,10 +48,11 @@ class Dispatch:
         execute: Execute,
         market: Market,
         soon: Soon,
+        in_turn: Soon,
         max_subscriptions: int,
     ) -> None:
         self._context = Context(engine, acceptor.clock)
-        self._stats = stats
+        self._stats, self._in_turn = stats, in_turn
         self._at_hand: tuple[Party, Message] | None = None
         self._dialects: dict[tuple[str, str], Dialect] = {}
         parties: dict[str, Party] = {}
@@ -58,7 +63,7 @@ class Dispatch:
         self._reports = Reports(parties)
         self._notices = Notices()
         self._orders = OrderEntry(engine, parties, execute, self._reports)
-        self._quotes = Quotes(engine, parties, execute)
+        self._quotes = Quotes(engine, parties, execute, in_turn)
         self._market_data = MarketData(engine, parties, execute, market, soon, max_subscriptions)
         self._feed = Feed(engine, parties, execute)
         self._broker = Broker(engine, parties, execute)
@@ -146,7 +151,7 @@ class Dispatch:
         self._market_data.forget(session.comp_id)
         self._enquiries.forget(party)
         if party.profile.cancel_on_disconnect and party.profile.role in TRADING_ROLES:
-            self._orders.cancel_on_disconnect(party)
+            self._in_turn(partial(self._orders.cancel_on_disconnect, party))
 
     def _dialect(self, name: str, version: str) -> Dialect:
         key = name, version

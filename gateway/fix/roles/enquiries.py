@@ -60,8 +60,7 @@ class Enquiries(RoleHandler):
         fields, profile = message.fields, party.profile
         read.text(fields, tags.MassStatusReqID)
         chosen = enquiries.read_selection(fields, tags.MassStatusReqType, profile, party.dialect.names)
-        own = [each for each in self._engine.view.orders() if each.terms.session == profile.comp_id]
-        orders = [each for each in own if not each.terms.quote and self._is_chosen(each, chosen)]
+        orders = [each for each in self._engine.view.orders_of(profile.comp_id) if self._is_chosen(each, chosen)]
         for order in orders:
             request = enquiries.mass_status_fields(fields, len(orders), order is orders[-1])
             party.session.send("8", party.dialect.reports.status(order, request))

@@ -126,6 +126,7 @@ class OrderEntry(RoleHandler):
 
     def mass_cancelled(self, event: MassCancelled) -> None:
         """The summary, which was asked for if the command had an echo."""
+        self._reports.summary_only = None
         party = self._parties.get(event.session)
         if party is not None and event.echo:
             party.session.send(*party.dialect.answers.mass_cancelled(event, party.session.next_out))
@@ -165,7 +166,8 @@ class OrderEntry(RoleHandler):
         try:
             self._demand(request.command)
         finally:
-            self._reports.summary_only = None
+            if self._engine.unfinished is None:  # Otherwise it lasts until the summary.
+                self._reports.summary_only = None
 
 
 def _orders_in(party: Party, message: Message) -> list[Fields]:

@@ -71,8 +71,7 @@ class Overnight:
     def _carried(self, party: Party, underlying: str) -> list[OrderView]:
         return [
             order
-            for order in self._engine.view.orders()
-            if order.terms.session == party.profile.comp_id
-            and order.terms.time_in_force in ("gtc", "gtd")
+            for order in self._engine.view.orders_of(party.profile.comp_id)
+            if order.terms.time_in_force in ("gtc", "gtd")
             and underlying in ("", party.dialect.names.underlying(order.symbol))
         ]

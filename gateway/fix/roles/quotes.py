@@ -1,19 +1,22 @@
 """Bulk quotes: MassQuote and its acknowledgement."""
 
+from collections import deque
 from collections.abc import Mapping
 
 from exchange import Engine
 from exchange.model.events import QuotesAcknowledged
-from exchange.model.reasons import Reason
+from exchange.model.reasons import Reason, Refusal
 from gateway.fix.dialects.spreadpit.quotes import QuoteRequest, SentQuote
 from gateway.fix.dialects.standard.enquiries import quotes_cancelled, read_quote_cancel
 from gateway.fix.protocol import Message
 from gateway.fix.roles.handlers import Execute, Party, RoleHandler
+from gateway.fix.roles.market_data import Soon
 
 
 class Quotes(RoleHandler):
-    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute) -> None:
+    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute, in_turn: Soon) -> None:
         super().__init__(engine, parties, execute)
+        self._in_turn = in_turn
         self._at_hand: QuoteRequest | None = None
 
     def mass_quote(self, party: Party, message: Message) -> None:
@@ -24,9 +27,22 @@ class Quotes(RoleHandler):
             self._at_hand = None
 
     def cancel(self, party: Party, message: Message) -> None:
-        for command in read_quote_cancel(message, party.profile, party.dialect.names):
-            self._demand(command)
-        party.session.send("b", quotes_cancelled(message.fields))
+        commands = deque(read_quote_cancel(message, party.profile, party.dialect.names))
+
+        def go_on() -> None:
+            """The answer follows the last piece of the last command."""
+            try:
+                while commands:
+                    self._demand(commands.popleft())
+                    if self._engine.unfinished is not None:
+                        self._in_turn(go_on)
+                        return
+            except Refusal as refusal:
+                self.refuse(party, message, refusal.reason)
+            else:
+                party.session.send("b", quotes_cancelled(message.fields))
+
+        go_on()
 
     def refuse(self, party: Party, message: Message, reason: Reason) -> None:
         party.session.send("b", party.dialect.answers.quotes_refused(message.fields, reason))

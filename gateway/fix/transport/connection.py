@@ -1,12 +1,12 @@
 """One TCP connection to the FIX port."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from time import monotonic, time_ns
 from typing import Final, cast
 
 from exchange.model.prices import MILLISECOND
-from gateway.fix.protocol import Connection, Message, masked
+from gateway.fix.protocol import Connection, Message, Session, masked
 from gateway.fix.transport.managed_session import ManagedSession
 from gateway.fix.transport.sessions import FixSessions
 from gateway.logs import log
@@ -36,6 +36,9 @@ class SocketConnection(asyncio.Protocol):
         self._resend_scheduled = False
         self._closes_at_s: float | None = None
         self._drop_reason = ""
+        self._parked: Message | None = None
+        self.is_waiting = False
+        """Whether it is left unread until long work is done: its own, or what its next message must come after."""
 
     @property
     def queued_bytes(self) -> int:
@@ -112,6 +115,7 @@ class SocketConnection(asyncio.Protocol):
 
     def _take_slice(self) -> None:
         sequencer = self._sequencer
+        self.is_waiting = False
         if self._closes_at_s is not None or sequencer.stopped.done():
             return
         sequencer.begin()
@@ -124,17 +128,23 @@ class SocketConnection(asyncio.Protocol):
         self._commit()
         if self._closes_at_s is None:
             more = self.connection.backlog
-            if more:
+            if self.is_waiting:
+                sequencer.backlog.when_free(self._take_slice)
+            elif more:
                 self._loop.call_soon(self._take_slice)
-            self._set_reading(not more and self._hashing is None)
+            self._set_reading(not (more or self.is_waiting) and self._hashing is None)
 
     def _handle_messages(self) -> None:
         connection, receive = self.connection, self._sessions.dispatch.receive
         deadline_ns = self._sequencer.wall_ns + _SLICE_NS
         managed: ManagedSession | None = None
-        for message in connection.messages(_SLICE_FRAMES):
+        backlog, messages = self._sequencer.backlog, connection.messages(_SLICE_FRAMES)
+        for message in messages if self._parked is None else self._unpark(self._parked, messages):
             if managed is None:
                 managed = self._sessions.by_name[message.fields[49]]
+                if backlog.busy:
+                    self._park(managed.session, message)
+                    break
             raw = message.raw
             managed.store.received.append(raw if raw.find(b"554=") < 0 else masked(raw))
             try:
@@ -147,10 +157,23 @@ class SocketConnection(asyncio.Protocol):
             except Exception:
                 log.exception("a message could not be handled", session=managed.session.comp_id, seq=message.seq)
                 managed.session.business_reject(message, 0, "Z: the exchange failed on this message; see its log")
-            if time_ns() > deadline_ns:
+            if backlog.busy or time_ns() > deadline_ns:
+                self.is_waiting = backlog.busy
                 break
         if connection.session is not None:
             self._greeting = b""
+
+    def _park(self, session: Session, message: Message) -> None:
+        """Its number is given back meanwhile, so that after a crash or a disconnect it is asked for again."""
+        self._parked, self.is_waiting, session.next_in = message, True, message.seq
+
+    def _unpark(self, message: Message, later: Iterator[Message]) -> Iterator[Message]:
+        self._parked, session = None, self.connection.session
+        if session is not None and session.logged_on and not self.connection.closed:
+            session.next_in = message.seq + 1
+            session.touch()
+            yield message
+        yield from later
 
     def _refuses(self, managed: ManagedSession, message: Message) -> bool:
         refusal = managed.screen(message, self._sequencer.wall_ns)

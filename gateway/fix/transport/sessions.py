@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from time import time_ns
 
 from msgspec import Raw
@@ -59,6 +60,7 @@ class FixSessions(Participant):
             sequencer.execute,
             market,
             self._soon,
+            self._in_turn,
             limits.subscriptions,
         )
 
@@ -74,14 +76,18 @@ class FixSessions(Participant):
         for standing in STANDINGS.decode(part):
             self._restore(standing, offset).active_ns = self.sequencer.wall_ns
 
-    def resume(self) -> None:
-        """Refuse to orphan a session's orders, and treat a crash as a disconnect."""
-        owners = {order.terms.session for order in self.sequencer.engine.view.orders()}
+    def check(self) -> None:
+        """Refuse to orphan a session's orders."""
+        owners = self.sequencer.engine.view.owners()
         traders = {name for name, managed in self.by_name.items() if managed.settings.role in TRADING_ROLES}
         for comp_id in sorted(
             owners & {*self.by_name, *self._retired} - traders
         ):  # The console's orders have no FIX session.
             raise UserError(f"the configuration is refused: {comp_id} has live orders, and no session to trade in")
+
+    def resume(self) -> None:
+        """A crash counts as a disconnect."""
+        owners = self.sequencer.engine.view.owners()
         for name, managed in self.by_name.items():
             if managed.settings.cancel_on_disconnect and name in owners:
                 self.dispatch.logged_out(managed.session)
@@ -92,7 +98,7 @@ class FixSessions(Participant):
         self.acceptor.set_time(wall_ns)
         if wall_ns >= self._daily_reset.due_ns:
             self._hung_up = self._daily_reset.reset(wall_ns)
-        if self.dispatch.overnight.parties:
+        if self.dispatch.overnight.parties and not self.sequencer.occupied:
             self.dispatch.overnight.begin(now_ns)
         if self._delayed:
             for managed in list(self._delayed):
@@ -102,7 +108,7 @@ class FixSessions(Participant):
         self.dispatch.publish(events)
 
     def record(self, entries: list[Entry], changed: list[str]) -> list[Traffic] | None:
-        if entries:
+        if entries or changed:
             try:
                 self.dispatch.flush(changed)
             except Exception:
@@ -126,11 +132,17 @@ class FixSessions(Participant):
         return min([wake_ns, *(managed.wake_ns() for managed in self._delayed)]) if self._delayed else wake_ns
 
     def _soon(self, work: Callable[[], None]) -> None:
-        def in_a_batch() -> None:
-            with suppress(Stopped), self.sequencer.batch():
-                work()
+        asyncio.get_running_loop().call_soon(self._in_a_batch, work)
 
-        asyncio.get_running_loop().call_soon(in_a_batch)
+    def _in_turn(self, work: Callable[[], None]) -> None:
+        if self.sequencer.backlog.busy:
+            self.sequencer.backlog.when_free(partial(self._in_a_batch, work))
+        else:
+            work()
+
+    def _in_a_batch(self, work: Callable[[], None]) -> None:
+        with suppress(Stopped), self.sequencer.batch():
+            self._in_turn(work)
 
     def close(self) -> None:
         self.logons.hasher.shutdown(wait=False, cancel_futures=True)

@@ -6,12 +6,26 @@ import ipaddress
 import socket
 import ssl
 from collections.abc import Callable
+from time import monotonic
 from typing import Final
 
 from gateway.errors import UserError
 from gateway.settings import Config, Limits
 
 _BACKLOG: Final = 1024
+_LONGEST_TICK_S: Final = 0.25
+
+
+class ListeningTime:
+    """Seconds in which the server could hear its clients. Call it at each tick: a longer gap was a pause of ours."""
+
+    def __init__(self) -> None:
+        self._now_s = self._read_s = monotonic()
+
+    def __call__(self) -> float:
+        before_s, self._read_s = self._read_s, monotonic()
+        self._now_s += min(self._read_s - before_s, _LONGEST_TICK_S)
+        return self._now_s
 
 
 def bind(host: str, port: int, option: str) -> socket.socket:

@@ -291,15 +291,17 @@ class Session(Sequencing):
             self._on_end(end)
 
     async def _keep_alive(self) -> None:
-        interval_s, probed_at_s = self._heartbeat_s, 0.0
+        """The wait for an answer is counted in rounds, so that a pause of this process is not the server's silence."""
+        interval_s, probed_at_s, rounds = self._heartbeat_s, 0.0, 0
         while interval_s:
             await asyncio.sleep(interval_s / 10)
             now_s = time.monotonic()
             if probed_at_s > self._received_at_s:
-                if now_s - probed_at_s > interval_s:
+                rounds += 1
+                if rounds >= 10:
                     self.abort()
             elif now_s - self._received_at_s > 1.5 * interval_s:
-                probed_at_s = now_s
+                probed_at_s, rounds = now_s, 0
                 self._test()
             if now_s - self._sent_at_s >= 0.9 * interval_s:
                 self._send_admin("0")

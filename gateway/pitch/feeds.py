@@ -1,15 +1,16 @@
 """Puts the configured feeds together, for the server."""
 
 import ssl
+from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
 from datetime import date
 from functools import partial
 from pathlib import Path
-from time import monotonic
 
 from exchange.model.settings import VenueSettings
 from exchange.venue.calendar import eastern_date, next_window
 from gateway.errors import UserError
+from gateway.network import ListeningTime
 from gateway.pitch.capture import Capture
 from gateway.pitch.feed import Feed
 from gateway.pitch.publisher import Publisher
@@ -23,7 +24,7 @@ class Feeds:
 
     def __init__(self, config: Config, host: str, stack: AsyncExitStack) -> None:
         """Claims the ports, until `stack` closes. Raises `UserError`."""
-        self.wall_clock = monotonic
+        self.wall_clock: Callable[[], float] = ListeningTime()
         self.by_name = {
             name: Feed(name, settings, host, config.limits, partial(trade_date, config.venue), stack)
             for name, settings in config.pitch.feeds().items()

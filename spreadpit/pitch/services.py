@@ -4,6 +4,7 @@ import asyncio
 import secrets
 import ssl
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self, TypeVar
 
@@ -83,13 +84,20 @@ class Session:
         """Raises `Disconnected`."""
         while not self._received:
             try:
-                async with asyncio.timeout(_SILENCE_S):
-                    header = await self._reader.readexactly(HEADER.size)
-                    rest = await self._reader.readexactly(max(HEADER.unpack(header)[0] - HEADER.size, 0))
+                header = await self._read(HEADER.size)
+                rest = await self._read(max(HEADER.unpack(header)[0] - HEADER.size, 0))
                 self._received += decode_block(header + rest, self._access.feed).messages
             except (OSError, EOFError, DecodeError) as error:
                 raise Disconnected(f"the PITCH service at {self._place} is gone: {error!r}") from None
         return self._received.popleft()
+
+    async def _read(self, size: int) -> bytes:
+        """It waits a second at a time, so that a pause of this process is not the server's silence."""
+        for _ in range(_SILENCE_S):
+            with suppress(TimeoutError):
+                async with asyncio.timeout(1):
+                    return await self._reader.readexactly(size)
+        raise TimeoutError(f"silent for {_SILENCE_S} s")
 
     async def expect(self, kind: type[M]) -> M:
         while not isinstance(message := await self.receive(), kind):

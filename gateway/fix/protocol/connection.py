@@ -87,6 +87,12 @@ class Connection:
         elif session.heartbeat_s:
             self._keep_alive(session, self._inbound, now_ns)
 
+    def excuse(self, unread_ns: int) -> None:
+        """For this long its input was not read, so that time does not count as the client's silence."""
+        self._deadline_ns += unread_ns
+        if self._inbound is not None:
+            self._inbound.received_ns += unread_ns
+
     def take_output(self) -> bytes:
         """The bytes to write now, with at most one piece of a resend."""
         data = self.outbox.take()

@@ -36,6 +36,8 @@ class Clock:
         self._skew_s = skew_s
         self._millisecond = self._second = -1
         self.now_ns = 0
+        self.read_until_ns = 2**63
+        """What was sent after this may have waited for us, and is not stale for that."""
         self.sending_time = self.earliest = self.latest = ""
         self.set(now_ns)
 
@@ -49,5 +51,5 @@ class Clock:
         second = millisecond // 1000
         if second != self._second:
             self._second = second
-            self.earliest = _format_second(second - self._skew_s)
+            self.earliest = _format_second(min(second, self.read_until_ns // SECOND_NS) - self._skew_s)
             self.latest = _format_second(second + self._skew_s) + ".999999999999"

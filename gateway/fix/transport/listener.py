@@ -3,9 +3,16 @@
 import asyncio
 from contextlib import suppress
 from functools import partial
+from time import time_ns
+from typing import Final
 
+from exchange.model.prices import SECOND
 from gateway.fix.transport.connection import SocketConnection
 from gateway.fix.transport.sessions import FixSessions
+from gateway.network import ListeningTime
+
+_READING_NS: Final = 5 * SECOND
+"""Time enough to read what a pause has left waiting."""
 
 
 class Listener:
@@ -13,6 +20,8 @@ class Listener:
         self.sequencer, self.limits = sessions.sequencer, sessions.limits
         self.accept = partial(SocketConnection, sessions, http_port, self._admit, self._forget)
         self._peers: dict[SocketConnection, None] = {}  # Oldest first.
+        self._wall_clock, self._listening = sessions.acceptor.clock, ListeningTime()
+        self._ticked_s, self._ticked_ns, self._behind_ns = self._listening(), time_ns(), 0
         self._closing = False
         self._empty = asyncio.Event()
         self._empty.set()
@@ -39,6 +48,7 @@ class Listener:
     def tick(self) -> None:
         """Heartbeats, test requests and time-outs."""
         self.sequencer.begin()
+        self._excuse_the_unread()
         for peer in self._peers:
             connection = peer.connection
             was_arriving = connection.session is None and not connection.closed
@@ -47,6 +57,19 @@ class Listener:
                 self.sequencer.stats.problem("refused", connection.close_reason)
         self.sequencer.commit()
         self.flush()
+
+    def _excuse_the_unread(self) -> None:
+        """A pause of ours is not a client's silence, and nor is its wait for long work."""
+        now_s, now_ns = self._listening(), time_ns()
+        passed_ns = max(now_ns - self._ticked_ns, 0)
+        paused_ns = max(passed_ns - round((now_s - self._ticked_s) * SECOND), 0)
+        self._ticked_s, self._ticked_ns = now_s, now_ns
+        for peer in self._peers:
+            peer.connection.excuse(passed_ns if peer.is_waiting else paused_ns)
+        if paused_ns > SECOND or self.sequencer.backlog.busy:
+            self._behind_ns = now_ns
+        elif abs(now_ns - self._behind_ns) > _READING_NS:
+            self._wall_clock.read_until_ns = self.sequencer.wall_ns + _READING_NS
 
     def flush(self) -> None:
         """Between batches, write for connections that the sequencer does not see: those without a session."""

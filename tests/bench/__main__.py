@@ -11,7 +11,7 @@ import click
 
 from exchange import engine
 from gateway.fix.protocol.native import WIRE
-from tests.bench import lateness, market, mixed, namespace, pitch, scaling, simple, trial
+from tests.bench import history, lateness, market, mixed, namespace, pauses, pitch, scaling, simple, trial
 from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
 
@@ -25,6 +25,8 @@ BENCHMARKS = {
     "scaling": scaling.scaling,
     "memory": simple.memory,
     "recovery": simple.recovery,
+    "pauses": pauses.pauses,
+    "history": history.history,
     "trial": trial.trial,
 }
 WITH_PEER = {"simple", "round-trip", "mixed"}

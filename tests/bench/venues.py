@@ -68,14 +68,17 @@ class Venue:
 
     def request(self, path: str, **body: str | int) -> Any:
         """GET, or with a body POST."""
-        connection = http.client.HTTPConnection("127.0.0.1", self.http_port, timeout=60)
+        return json.loads(self.fetch(path, **body))
+
+    def fetch(self, path: str, **body: str | int) -> bytes:
+        connection = http.client.HTTPConnection("127.0.0.1", self.http_port, timeout=600)
         try:
             content = json.dumps(body) if body else None
             connection.request("POST" if body else "GET", path, content, {"Content-Type": "application/json"})
             response = connection.getresponse()
             if response.status != 200:
                 raise BenchError(f"{path}: {response.read().decode()}")
-            return json.load(response)
+            return response.read()
         finally:
             connection.close()
 

@@ -5,6 +5,7 @@ It builds the native wire where there is a C compiler. With SPREADPIT_COMPILE=1,
 
 import os
 import re
+import sys
 import tomllib
 from importlib.util import find_spec
 from pathlib import Path
@@ -57,7 +58,7 @@ def native_wire() -> list[Extension]:
         ".".join([*WIRE.parts, "_native"]),
         [f"{WIRE.as_posix()}/_native.pyx"],
         define_macros=[("BUILT_FROM_CRC", f"{crc32(b''.join(path.read_bytes() for path in sources))}UL")],
-        extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0"],
+        extra_compile_args=[] if os.name == "nt" else ["-O3", "-g0"],
     )
     (extension,) = cythonize([extension], build_dir="build/cython", quiet=True)
     extension.optional = True
@@ -80,12 +81,15 @@ def modules(patterns: list[str]) -> list[str]:
     return sorted(path.as_posix() for pattern in patterns for path in Path().glob(pattern) if can_compile(path))
 
 
-if os.environ.get("SPREADPIT_COMPILE") != "1":
-    install(native_wire())
-elif find_spec("mypyc") is None:
+COMPILES = os.environ.get("SPREADPIT_COMPILE") == "1"
+if COMPILES and find_spec("mypyc") is None:
     # pip asks what the build needs, installs that, and runs this file again. mypyc reads the libraries' types.
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
     setup(**LAYOUT, setup_requires=[*project["dependencies"], "mypy~=2.5.0", "sortedcontainers-stubs"])
+elif not {"egg_info", "dist_info"}.isdisjoint(sys.argv):
+    setup(**LAYOUT)  # pip is only asking for the metadata.
+elif not COMPILES:
+    install(native_wire())
 else:
     from mypyc.build import mypycify
 

@@ -45,9 +45,7 @@ def config(dialect: str) -> str:
         f'[classes.{name}]\nprice = 100\nalgorithm = "price-time"\ncustomer_overlay = false\nroots.{name} = {root}\n'
         for name in CLASSES
     ]
-    spoken = "" if dialect == "spreadpit" else f'sessions.FIRM1.dialect = "{dialect}"\n'
-    if dialect == "cboe":  # The flow is stamped before it is sent, and its orders stay for the next measure.
-        spoken += "sessions.FIRM1.max_sending_lag_ms = 120000\nsessions.FIRM1.cancel_on_disconnect = false\n"
+    spoken = f'sessions.FIRM1 = {{ dialect = "{dialect}", max_sending_lag_ms = 120000 }}\n'  # Orders are encoded ahead.
     return f'extends = "default"\n{spoken}{"".join(classes)}'
 
 

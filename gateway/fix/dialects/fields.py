@@ -4,12 +4,12 @@ The FIX layer has already checked every value against the format of its type.
 """
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Final, TypeVar
 
-from exchange.model.prices import MAX_PRICE, MAX_QUANTITY, parse_price
+from exchange.model.prices import MAX_PRICE, MAX_QUANTITY
 from exchange.model.reasons import Refusal
 from gateway.fix.dialects import tags
+from gateway.fix.protocol.wire import has_any, read_price, read_whole_number
 
 Fields = dict[int, str]
 T = TypeVar("T")
@@ -53,8 +53,8 @@ def choice(fields: Fields, tag: int, meanings: Mapping[str, T], default: str | N
 
 
 def price(fields: Fields, tag: int) -> int:
-    value = _price(fields.get(tag, ""))
-    if value is None:
+    value = read_price(fields.get(tag, ""))
+    if value is None or not -MAX_PRICE <= value <= MAX_PRICE:
         required(fields, tag)
         raise refusal(tag, "must have at most four decimals and be within a million dollars")
     return value
@@ -65,7 +65,7 @@ def optional_price(fields: Fields, tag: int) -> int | None:
 
 
 def quantity(fields: Fields, tag: int, least: int = 1, most: int = MAX_QUANTITY) -> int:
-    value = _whole_number(fields.get(tag, ""))
+    value = read_whole_number(fields.get(tag, ""))
     if not least <= value <= most:
         required(fields, tag)
         raise Refusal("M" if value > most else "Z", f"{tags.label(tag)} must be a whole number from {least} to {most}")
@@ -82,25 +82,9 @@ def identifier(fields: Fields, tag: int) -> int:
 
 def refuse_any(fields: Fields, unsupported: frozenset[int]) -> None:
     """An instruction that is known and would not be carried out is refused, never dropped."""
-    if not unsupported.isdisjoint(fields):
+    if has_any(fields, unsupported):
         raise refusal(min(unsupported.intersection(fields)), "is not supported on this message")
 
 
 def _missing(tag: int) -> Refusal:
     return refusal(tag, "is required")
-
-
-@lru_cache(maxsize=4096)
-def _whole_number(digits: str) -> int:
-    """Negative for anything else."""
-    whole, _, fraction = digits.partition(".")
-    return int(whole) if whole.isdigit() and not fraction.strip("0") else -1
-
-
-@lru_cache(maxsize=16_384)
-def _price(dollars: str) -> int | None:
-    try:
-        value = parse_price(dollars)
-    except ValueError:
-        return None
-    return value if abs(value) <= MAX_PRICE else None

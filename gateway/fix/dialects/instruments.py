@@ -21,6 +21,9 @@ SERIES_TAGS: Final = frozenset(
     {tags.MaturityMonthYear, tags.MaturityDay, tags.MaturityDate, tags.PutOrCall, tags.StrikePrice}
 )
 
+MOST_SERIES: Final = 32_768
+"""How many series' spellings are kept: more than the largest chain has."""
+
 _MAX_LEG_ENTRIES: Final = 32
 """More than any rule allows. It bounds what is cached, and repeated on a rejection."""
 _LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
@@ -40,14 +43,14 @@ class Option(NamedTuple):
     strike: int
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=MOST_SERIES)
 def option_of(symbol: str) -> Option | None:
     match = _OSI.fullmatch(symbol)
     return Option(match[1], "20" + match[2], match[3], int(match[4]) * 10) if match else None
 
 
 def is_strategy(symbol: str) -> bool:
-    return _STRATEGY.fullmatch(symbol) is not None
+    return symbol[:1] == "S" and _STRATEGY.fullmatch(symbol) is not None
 
 
 def is_variance(symbol: str) -> bool:
@@ -119,7 +122,7 @@ def read_leg_symbol(fields: Fields) -> str:
     return _series(symbol, expiry, code[1], read.price(fields, tags.LegStrikePrice))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def _read_leg(items: tuple[tuple[int, str], ...]) -> Leg:
     fields = dict(items)
     if tags.LegPrice in fields:
@@ -162,7 +165,7 @@ def _date(digits: str, tag: int) -> date:
 def _series(root: str, expiry: date, right: str, strike: int) -> str:
     """An OSI symbol has no century and a strike of fixed width, so what it cannot spell is no series."""
     symbol = series_symbol(root, expiry, right, strike)
-    if option_of(symbol) != (root, f"{expiry:%Y%m%d}", right, strike):
+    if option_of(symbol) != (root, expiry.isoformat().replace("-", ""), right, strike):
         raise Refusal("Y", f"no series {root} {expiry} {dollars(strike)} {right} is listed")
     return symbol
 
@@ -185,7 +188,7 @@ def _agree(tag: int, sent: object, expected: object) -> None:
 # To FIX
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=MOST_SERIES)
 def instrument_fields(symbol: str, name: str = "") -> str:
     """Tag 55 and those that go with it. `name` is what the sender had in tag 55."""
     if option := option_of(symbol):

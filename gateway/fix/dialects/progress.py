@@ -6,12 +6,13 @@ from typing import Final
 
 from exchange.model import rules
 from exchange.model.events import Filled, LegFill, OrderEvent
-from exchange.model.prices import divide_symmetric, dollars
+from exchange.model.prices import divide_symmetric
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
 from gateway.fix.dialects.instruments import SIDE_CODES, side_code
 from gateway.fix.protocol import clean, format_timestamp
+from gateway.fix.protocol.wire import write_price
 
 NO_QUANTITIES: Final = "151=0\x0114=0\x016=0\x01"
 
@@ -41,18 +42,18 @@ def time_field(time_ns: int) -> str:
     return f"60={format_timestamp(time_ns)}\x01"
 
 
-@lru_cache(maxsize=16_384)
 def average_price(notional: int, quantity: int) -> str:
-    return dollars(divide_symmetric(notional, quantity)) if quantity else "0"
+    if not quantity:
+        return "0"
+    return write_price(divide_symmetric(notional, quantity) if notional % quantity else notional // quantity)
 
 
-@lru_cache(maxsize=16_384)
 def price_fields(price: int | None) -> str:
-    return "40=1\x01" if price is None else f"40=2\x0144={dollars(price)}\x01"
+    return "40=1\x01" if price is None else f"40=2\x0144={write_price(price)}\x01"
 
 
 def price_field(tag: int, price: int | None) -> str:
-    return "" if price is None else f"{tag}={dollars(price)}\x01"
+    return "" if price is None else f"{tag}={write_price(price)}\x01"
 
 
 def numbered_legs(fill: Filled) -> Iterator[tuple[int, LegFill, str]]:

@@ -20,7 +20,7 @@ Conversion = Callable[[Any], object]
 FORMS: Final = re.compile(r"|clean|price|base36_1?[1-9]|base36_10")
 """As it is; made safe; in dollars; in base 36, padded to a width."""
 
-_SLOT: Final = r"\{([0-4]?)\.?([a-z_.]*)(?:\[([0-9]+)\])?(?::(\w+))?\}"
+_SLOT: Final = r"\{([0-9]?)\.?([a-z_.]*)(?:\[([0-9]+)\])?(?::(\w+))?\}"
 _FIELD_OR_SLOT: Final = re.compile(rf"((?<![^\x01}}])[0-9]+=(?=\{{[^}}]*\}}\x01))?{_SLOT}(?(1)\x01)")
 
 

@@ -131,6 +131,18 @@ def values_of(dict fields not None, tuple tags not None):
     return values
 
 
+def has_any(dict fields not None, frozenset tags not None):
+    if len(tags) < len(fields):
+        for tag in tags:
+            if tag in fields:
+                return True
+    else:
+        for tag in fields:
+            if tag in tags:
+                return True
+    return False
+
+
 def first_too_long(dict fields not None, tuple tags not None, Py_ssize_t limit):
     for tag in tags:
         if len(fields.get(tag, "")) > limit:

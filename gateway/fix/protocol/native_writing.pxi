@@ -194,12 +194,12 @@ cdef class Layout:
         slots, self.end = read_layout(text, conversions)
         self.slots = [Slot(slot) for slot in slots]
 
-    def write(self, first, second=None, third=None, fourth=None, fifth=None, /):
+    def write(self, *arguments):
         cdef Buffer out = new_buffer()
         cdef Slot slot
-        cdef tuple arguments = (first, second, third, fourth, fifth)
         for slot in self.slots:
-            out.put_text(slot.fixed)
+            if len(slot.fixed):
+                out.put_text(slot.fixed)
             value = arguments[slot.argument]
             for name in slot.attributes:
                 value = PyObject_GetAttr(value, name)

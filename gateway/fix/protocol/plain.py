@@ -81,22 +81,25 @@ def values_of(fields: dict[int, str], tags: tuple[int, ...]) -> tuple[str | None
     return tuple(map(fields.get, tags))
 
 
+def has_any(fields: dict[int, str], tags: frozenset[int]) -> bool:
+    return not tags.isdisjoint(fields)
+
+
 def first_too_long(fields: dict[int, str], tags: tuple[int, ...], limit: int) -> int:
     """The first of these tags whose value is longer than the limit, or 0."""
     return next((tag for tag in tags if len(fields.get(tag, "")) > limit), 0)
 
 
 class Layout:
-    """Writes a run of fields from up to five arguments. `layouts.py` describes its text."""
+    """Writes a run of fields from its arguments. `layouts.py` describes its text."""
 
     def __init__(self, text: str, /, **conversions: Conversion) -> None:
         self._slots, self._end = read_layout(text, conversions)
 
     def write(self, *arguments: object) -> str:
-        """An argument that is left out is None."""
         text = ""
         for fixed, before, argument, attributes, key, convert, form, after in self._slots:
-            value: Any = arguments[argument] if argument < len(arguments) else None
+            value: Any = arguments[argument]
             for name in attributes:
                 value = getattr(value, name)
             if key is not None:

@@ -21,6 +21,7 @@ read_whole_number: Final = _wire.read_whole_number
 read_price: Final = _wire.read_price
 write_price: Final = _wire.write_price
 values_of: Final = _wire.values_of
+has_any: Final = _wire.has_any
 first_too_long: Final = _wire.first_too_long
 Layout: Final = _wire.Layout
 

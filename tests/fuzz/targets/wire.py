@@ -106,8 +106,9 @@ def check(data: bytes) -> None:
     check_same("frame_numbered", FIX44, "8", whole, text, wide, "", text)
     fields = dict(enumerate(words))
     check_same("values_of", fields, (0, 2, 99))
+    check_same("has_any", fields, frozenset(range(len(data) % 50, 50)))
     check_same("first_too_long", fields, (99, 1, 3), len(data) % 7)
-    arguments = SimpleNamespace(terms=SimpleNamespace(price=whole), size=abs(whole) % 2**64), wide, fields, text
+    arguments = SimpleNamespace(terms=SimpleNamespace(price=whole), size=abs(whole) % 2**64), wide, fields, text, None
     ours, theirs = layouts()
     assert ours.write(*arguments) == theirs.write(*arguments)
     for word in words:

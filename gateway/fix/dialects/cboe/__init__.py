@@ -13,7 +13,7 @@ from gateway.fix.dialects.cboe.notices import CboeMarketDataWriter, CboeNoticeWr
 from gateway.fix.dialects.cboe.orders import CboeOrderReader
 from gateway.fix.dialects.cboe.reports import CboeReportWriter
 
-PARTS: Final = spreadpit.PARTS._replace(
+PARTS: Final[spreadpit.Parts] = spreadpit.PARTS._replace(
     names=CboeNames,
     echoes=CboeEchoes,
     instructions=CboeInstructions,

@@ -3,11 +3,10 @@
 from typing import Final
 
 from exchange.model.terms import NewOrder
-from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import label, routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
-from gateway.fix.dialects.spreadpit.echoes import TIME_IN_FORCE_CODES, Echoes
+from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import SOH, encode_fields
 from gateway.settings import SessionSettings
@@ -32,13 +31,14 @@ ECHOED: Final = (
 )
 
 _LETTER: Final = "c"
-_OPTIONAL: Final = frozenset({*ECHOED, tags.ClearingOptionalData})
 
 
 class CboeEchoes(Echoes):
     def __init__(self, names: Names, version: str) -> None:
         super().__init__(names, version)
         self._series = tuple(tag for tag in self._series if tag != tags.MaturityDate)
+        opening = "128={1[115]:cut}|129={1[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
+        self._lay_out(opening, (*ECHOED, tags.ClearingOptionalData))
 
     def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
         return (label(_LETTER, fields) + self._write(order, _opted(fields, profile))).encode("latin-1")
@@ -54,14 +54,6 @@ class CboeEchoes(Echoes):
     def of(self, order: NewOrder) -> str:
         echo = order.echo.decode("latin-1")
         return echo.partition(SOH)[2] if echo[:1] == _LETTER else self._rewritten(order)
-
-    def _write(self, order: NewOrder, fields: Fields) -> str:
-        owner = f"{routing_fields(fields)}47={order.capacity}\x0159={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
-        if not _OPTIONAL.isdisjoint(fields):
-            for tag in (*ECHOED, tags.ClearingOptionalData):
-                if tag in fields:
-                    owner += f"{tag}={read.text(fields, tag)}\x01"
-        return owner + self._terms(order, fields)
 
 
 def routing_fields(fields: Fields) -> str:

@@ -8,7 +8,14 @@ from gateway import cboe_ids
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import Fields
-from gateway.fix.dialects.instruments import instrument_fields, is_strategy, leg_entries, option_of, read_symbol
+from gateway.fix.dialects.instruments import (
+    MOST_SERIES,
+    instrument_fields,
+    is_strategy,
+    leg_entries,
+    option_of,
+    read_symbol,
+)
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import Message
 
@@ -63,7 +70,7 @@ class CboeNames(Names):
         return fields | {tag: symbol} if symbol else fields
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=MOST_SERIES)
 def _series_fields(symbol: str, name: str) -> str:
     option = option_of(symbol)
     if option is None:

@@ -27,12 +27,16 @@ from gateway.fix.dialects.progress import (
 )
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.dialects.spreadpit.reports import ReportWriter, liquidity, repricing_text
+from gateway.fix.dialects.spreadpit.reports import ReportWriter, fill_fields, liquidity, repricing_text
 from gateway.fix.dialects.versions import amendment_fields
-from gateway.fix.protocol import clean, format_timestamp
+from gateway.fix.protocol import Layout, clean, format_timestamp
 
 NO_FILL: Final = "31=0\x0132=0\x01"
 
+_EXEC_ID: Final = "17={exec_id:base36_7}00|"
+_ORDER_ID: Final = "37=1D{order_id:base36_10}|"
+"""As `execution_text` and `order_text` have them."""
+_CONTRA: Final = Layout("382=1|375={1}|337={terms.efid:clean}|")
 _DRILL_THROUGH: Final = (rules.SIMPLE_PROTECTIONS, rules.COMPLEX_PROTECTIONS)
 
 
@@ -43,13 +47,13 @@ class CboeReportWriter(ReportWriter):
         self._indexed: list[Event] = []
         self._fills: dict[int, list[Filled]] = {}
         self._trade_date = lru_cache(maxsize=1)(self._trade_date_field)
+        self._lay_out(_EXEC_ID, _ORDER_ID, "9370={terms.auction_id:text}|", text=auction_text)
 
     def accepted(self, event: on.Accepted) -> list[str]:
         """But for a cross, it says whether the order is about to take liquidity."""
-        details, events = price_fields(event.terms.price), self._context.events
+        details = price_fields(event.terms.price)
         if b"\x01548=" not in event.terms.echo:
-            takes = any(_takes(each, event.order_id) for each in events if each is not event)
-            details += "9730=R\x01" if takes else "9730=A\x01"
+            details += "9730=R\x01" if _takes(self._context.events, event.order_id) else "9730=A\x01"
         return [self._report(event, "00", details)]
 
     def filled(self, event: Filled) -> list[str]:
@@ -58,8 +62,7 @@ class CboeReportWriter(ReportWriter):
             f"{self._trade_date(event.time_ns)}{self._contra(event)}9730={liquidity(event)}\x0158=[{event.rule}]\x01"
         )
         kind = f"442=3\x01527={execution_text(event.exec_id)}\x01" if event.legs else "442=1\x01"
-        details = f"{price_fields(event.terms.price)}31={dollars(event.price)}\x0132={event.quantity}\x01{trade}{kind}"
-        report = self._report(event, state, details)
+        report = self._report(event, state, fill_fields(event, trade, kind))
         return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
 
     def cancelled(self, event: on.Cancelled) -> list[str]:
@@ -108,29 +111,17 @@ class CboeReportWriter(ReportWriter):
 
     def _report(self, event: OrderEvent, state: str, details: str, request_id: str = "") -> str:
         terms = event.terms
-        client_id, echo = terms.client_id, self._echoes.of(terms)
-        if not terms.echo:
-            client_id, request_id = clean(client_id), clean(request_id)
+        echo = self._echoes.of(terms)
         if request_id:
-            details += f"41={client_id}\x01"
-            client_id = request_id
+            details += f"41={clean(terms.client_id)}\x01"
         if state[0] != "F":
             details += NO_FILL
         elif terms.legs:
             echo = echo[: echo.index("\x0155=") + 1] + self._names.instrument_fields(event.symbol)
-        body = (
-            f"{echo}17={execution_text(event.exec_id)}\x01{self._states[state]}"
-            f"{self._order_fields(event, client_id)}{details}{time_field(event.time_ns)}"
-        )
+        average = average_price(event.notional, event.filled) if event.filled else "0"
+        client_id = request_id or terms.client_id
+        body = self._report_layout.write(event, client_id, average, echo, self._states[state], details)
         return body + self._legs(terms) if terms.legs else body
-
-    def _order_fields(self, order: OrderEvent | OrderView, client_id: str, with_average: bool = True) -> str:
-        terms, filled = order.terms, order.filled
-        fields = (
-            f"37={order_text(order.order_id)}\x0111={client_id}\x0138={terms.quantity}\x01151={order.leaves}\x01"
-            f"14={filled}\x016={average_price(order.notional, filled) if filled and with_average else '0'}\x01"
-        )
-        return fields if terms.auction_id is None else f"{fields}9370={auction_text(terms.auction_id)}\x01"
 
     def _text(self, reason: Reason) -> str:
         return clean(reason_text(reason))
@@ -140,7 +131,7 @@ class CboeReportWriter(ReportWriter):
 
     def _leg_reports(self, event: Filled, state: str, trade: str) -> list[str]:
         owner = owner_fields(self._echoes.of(event.terms))
-        order = self._order_fields(event, clean(event.terms.client_id), with_average=False)
+        order = self._order_layout.write(event, event.terms.client_id, "0")
         common = f"{self._states[state]}{order}{trade}{time_field(event.time_ns)}"
         return [
             f"{owner}17={execution_text(event.exec_id, number)}\x01"
@@ -161,13 +152,14 @@ class CboeReportWriter(ReportWriter):
         if events is not self._indexed:
             self._indexed, self._fills = events, {}
             for event in events:
-                if isinstance(event, Filled):
+                if type(event) is Filled:
                     self._fills.setdefault(event.trade_id, []).append(event)
-        contra = next((each for each in self._fills.get(fill.trade_id, ()) if each is not fill), None)
-        if contra is None or (fill.legs and (fill.venue == "floor" or not contra.legs)):
-            return ""
-        efid = contra.terms.efid
-        return f"382=1\x01375={self._context.view.occ_number(efid)}\x01337={clean(efid)}\x01"
+        for contra in self._fills.get(fill.trade_id, ()):
+            if contra is not fill:
+                if fill.legs and (fill.venue == "floor" or not contra.legs):
+                    break
+                return _CONTRA.write(contra, self._context.view.occ_number(contra.terms.efid))
+        return ""
 
     def _own_order_met(self, order_id: int) -> str:
         for event in reversed(self._context.events):
@@ -191,10 +183,14 @@ def reason_text(reason: Reason, too_late: bool = False) -> str:
     return letter + str(reason)[1:]
 
 
-def _takes(event: Event, order_id: int) -> bool:
-    if isinstance(event, Filled):
-        return event.order_id == order_id and not event.added
-    return isinstance(event, on.StockOrdered) and event.order_id == order_id
+def _takes(events: list[Event], order_id: int) -> bool:
+    for event in events:
+        if type(event) is Filled:
+            if event.order_id == order_id and not event.added:
+                return True
+        elif type(event) is on.StockOrdered and event.order_id == order_id:
+            return True
+    return False
 
 
 def _trade_date(venue: VenueSettings, time_ns: int) -> str:

@@ -44,7 +44,7 @@ class Parts(NamedTuple):
     routed: type[RoutedOrderWriter]
 
 
-PARTS: Final = Parts(
+PARTS: Final[Parts] = Parts(
     {FIX42: _TYPES, FIX44: _TYPES},
     frozenset({"V", "x"}),
     convert,

@@ -136,7 +136,7 @@ class ChangeReader:
         symbols = [leg.symbol for leg in instrument.legs] if isinstance(instrument, Strategy) else [order.symbol]
         roots = [option.root for symbol in symbols if (option := option_of(symbol))]
         name = self._names.symbol({tags.Symbol: "[N/A]"} | fields)
-        return name in (order.symbol, "[N/A]", *roots) or name == short_symbol(self._view, order.symbol)
+        return name in (order.symbol, "[N/A]") or name in roots or name == short_symbol(self._view, order.symbol)
 
     def _check_legs(self, message: Message, terms: NewOrder, instrument: object) -> None:
         """The legs, in any order, and the marking of a sale of stock."""

@@ -1,6 +1,7 @@
 """Writes an order's echo, and gives the echo of any order as this dialect would have written it."""
 
 from functools import lru_cache
+from operator import itemgetter
 from typing import Final
 
 from exchange.model.terms import Capacity, NewOrder
@@ -11,7 +12,8 @@ from gateway.fix.dialects.fields import MAX_TEXT, Fields
 from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import encode_fields, format_timestamp
+from gateway.fix.protocol import Layout, encode_fields, format_timestamp
+from gateway.fix.protocol.wire import first_too_long
 from gateway.settings import SessionSettings
 
 TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
@@ -25,6 +27,7 @@ class Echoes:
         self._names, self._version = names, version
         self._repeated: tuple[int, ...] = (tags.Account, tags.OpenClose, tags.ExecInst, tags.RoutingInst, tags.CrossID)
         self._series: tuple[int, ...] = (tags.SecurityType, *sorted(SERIES_TAGS))
+        self._lay_out("128={1[115]:cut}|47={capacity}|59={time_in_force:time_in_force}|")
         self._of_quote = lru_cache(maxsize=16_384)(self._quote_fields)
 
     def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
@@ -60,17 +63,27 @@ class Echoes:
     def _quote_fields(self, capacity: Capacity, side: int, symbol: str) -> str:
         return self._write(NewOrder("", "", "", capacity, side, 0, None, symbol), {})
 
-    def _write(self, order: NewOrder, fields: Fields) -> str:
-        owner = f"{routing_field(fields)}47={order.capacity}\x0159={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
-        return owner + self._terms(order, fields)
-
-    def _terms(self, order: NewOrder, fields: Fields) -> str:
-        """From the expiry time on."""
-        text = "" if order.expire_ns is None else f"126={format_timestamp(order.expire_ns)}\x01"
-        for tag in self._repeated:
-            if tag in fields:
-                text += f"{tag}={read.text(fields, tag)}\x01"
-        text += f"54={fields.get(tags.Side) or SIDE_CODES.get(order.side, '7')}\x01"
+    def _write(self, order: NewOrder, fields: Fields, owner: str = "") -> str:
+        if tag := first_too_long(fields, self._checked, MAX_TEXT):
+            read.text(fields, tag)
         if order.symbol or not order.legs:
-            return text + self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
-        return text + self._names.long_form_fields(order.legs)
+            instrument = self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
+        else:
+            instrument = self._names.long_form_fields(order.legs)
+        side = fields.get(tags.Side) or SIDE_CODES.get(order.side, "7")
+        return self._layout.write(order, fields, owner, side, instrument)
+
+    def _lay_out(self, opening: str, optional: tuple[int, ...] = ()) -> None:
+        """`opening` is written from the order, its fields and `owner`. The `optional` tags follow it, as sent."""
+        self._checked = (*optional, *self._repeated)
+        self._layout = Layout(
+            f"{opening}{_as_sent(optional)}126={{expire_ns:time}}|{_as_sent(self._repeated)}54={{3}}|{{4}}",
+            cut=itemgetter(slice(MAX_TEXT)),
+            time=format_timestamp,
+            time_in_force=TIME_IN_FORCE_CODES.__getitem__,
+            effect={"O": "O", "C": "C"}.get,
+        )
+
+
+def _as_sent(repeated: tuple[int, ...]) -> str:
+    return "".join([f"{tag}={{1[{tag}]}}|" for tag in repeated])

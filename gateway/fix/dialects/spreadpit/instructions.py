@@ -166,7 +166,7 @@ def read_efid(fields: Fields, profile: SessionSettings) -> str:
 
 def read_limit(fields: Fields) -> int | None:
     """The price of an order, or None for a market order."""
-    if read.choice(fields, tags.OrdType, {"1": False, "2": True}):
+    if fields.get(tags.OrdType) == "2" or read.choice(fields, tags.OrdType, {"1": False, "2": True}):
         return read.price(fields, tags.Price)
     if read.optional_price(fields, tags.Price):
         raise refusal(tags.Price, "contradicts a market order")

@@ -7,7 +7,7 @@ from exchange.model.prices import dollars
 from exchange.model.views import LevelView
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.spreadpit.notices import STATUS_CODES
-from gateway.fix.protocol import encode_fields
+from gateway.fix.protocol import Layout, encode_fields
 
 BID: Final = "0"
 OFFER: Final = "1"
@@ -22,6 +22,9 @@ NATIONAL_OFFER: Final = "O"
 INDEX_VALUE: Final = "3"
 NATIONAL_TYPES: Final = frozenset({NATIONAL_BID, NATIONAL_OFFER, INDEX_VALUE})
 """Sent only to a request that lists them."""
+
+_LEVEL: Final = Layout("270={price:price}|271={quantity}|346={orders}|9374={customer_quantity}|")
+_SYNTHETIC: Final = Layout("270={0:price}|271={1}|9374={2}|")
 
 
 class MarketDataWriter:
@@ -40,11 +43,10 @@ class MarketDataWriter:
         return f"262={request_id}\x01{self.name(symbol)}{state}268={len(entries)}\x01{''.join(entries)}"
 
     def level(self, level: LevelView) -> str:
-        price = dollars(level.price)
-        return f"270={price}\x01271={level.quantity}\x01346={level.orders}\x019374={level.customer_quantity}\x01"
+        return _LEVEL.write(level)
 
     def synthetic(self, price: int, size: int, customer: bool) -> str:
-        return f"270={dollars(price)}\x01271={size}\x019374={'1' if customer else '0'}\x01"
+        return _SYNTHETIC.write(price, size, "1" if customer else "0")
 
     def trade(self, trade: Traded) -> str:
         return f"270={dollars(trade.price)}\x01271={trade.quantity}\x01880={trade.trade_id}\x019375={trade.venue}\x01"

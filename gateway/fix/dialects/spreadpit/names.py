@@ -12,6 +12,8 @@ from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.instruments import (
+    MOST_SERIES,
+    SERIES_TAGS,
     instrument_fields,
     is_strategy,
     is_variance,
@@ -24,7 +26,18 @@ from gateway.fix.dialects.instruments import (
     root_of,
 )
 from gateway.fix.protocol import Message, clean
+from gateway.fix.protocol.wire import first_too_long, values_of
 
+_SPELLING_TAGS: Final = (
+    tags.Symbol,
+    tags.SecurityType,
+    tags.SecurityID,
+    tags.SecurityIDSource,
+    tags.CFICode,
+    *SERIES_TAGS,
+)
+"""All that any dialect reads to find a series."""
+_OSI_LENGTH: Final = 21
 _NO_SERIES: Final = "names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
 
 
@@ -36,6 +49,7 @@ class Names:
         self.multileg_types: tuple[str, ...] = ("MLEG",)
         """What SecurityType may be for a strategy."""
         self._engine, self._view = context.engine, context.view
+        self._spellings: dict[tuple[str | None, ...], str] = {}
 
     # From FIX
 
@@ -44,12 +58,15 @@ class Names:
         return read_symbol(fields)
 
     def simple_symbol(self, fields: Fields) -> str:
-        """A series or a variance portfolio."""
-        if fields.get(tags.SecurityType, "OPT") != "OPT":
-            raise refusal(tags.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
-        symbol = self.symbol(fields)
-        if not (option_of(symbol) or is_variance(symbol)):
-            raise Refusal("Y", f"{tags.label(tags.Symbol)} {_NO_SERIES}")
+        """A series or a variance portfolio. A listed series is known by its spelling from the first time it is read."""
+        spelling = values_of(fields, _SPELLING_TAGS)
+        symbol = self._spellings.get(spelling)
+        if symbol is None:
+            symbol = self._read_simple_symbol(fields)
+            if (listed := self._view.instrument(symbol)) and not first_too_long(fields, _SPELLING_TAGS, _OSI_LENGTH):
+                if len(self._spellings) >= MOST_SERIES:
+                    self._spellings.clear()
+                self._spellings[spelling] = listed.symbol
         if tags.ContractMultiplier in fields:
             self._check_multiplier(fields, tags.ContractMultiplier, symbol)
         return symbol
@@ -59,7 +76,7 @@ class Names:
         symbol = read.text(fields, tags.Symbol, "")
         if is_strategy(symbol):
             return symbol
-        return "" if fields.keys().isdisjoint(self.auction_tags) else self._strategy_on_feed(symbol)
+        return "" if not any(values_of(fields, self.auction_tags)) else self._strategy_on_feed(symbol)
 
     def underlying(self, name: str) -> str:
         """That of an instrument or a root, or itself."""
@@ -120,6 +137,14 @@ class Names:
 
     def legs_group(self, legs: tuple[Leg, ...], marking: Marking = "long") -> str:
         return legs_group(legs, self.version, marking)
+
+    def _read_simple_symbol(self, fields: Fields) -> str:
+        if fields.get(tags.SecurityType, "OPT") != "OPT":
+            raise refusal(tags.SecurityType, "must be OPT; a strategy is ordered with 35=AB")
+        symbol = self.symbol(fields)
+        if not (option_of(symbol) or is_variance(symbol)):
+            raise Refusal("Y", f"{tags.label(tags.Symbol)} {_NO_SERIES}")
+        return symbol
 
     def _strategy_on_feed(self, text: str) -> str:
         """It must exist, since a root may look like such a symbol."""

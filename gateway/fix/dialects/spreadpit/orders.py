@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from exchange.model.commands import DefineStrategy
 from exchange.model.instruments import Leg, Strategy
@@ -26,6 +26,7 @@ from gateway.fix.dialects.spreadpit.instructions import (
 )
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import FIX42, Message
+from gateway.fix.protocol.wire import has_any
 from gateway.settings import SessionSettings
 
 SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
@@ -92,10 +93,11 @@ class OrderReader:
             else instrument.marking,
             cancel_on_halt=profile.cancel_on_halt,
         )
-        if order.time_in_force == "gtd" or not self.instructions.tags.isdisjoint(fields):
+        if order.time_in_force == "gtd" or has_any(fields, self.instructions.tags):
             order = self.instructions.apply(order, fields, profile)
         order = self._finish(order, fields, profile, instrument)
-        return replace(order, echo=self._echo(order, fields, profile))
+        force_setattr(order, "echo", self._echo(order, fields, profile))  # Nothing else has seen the order yet.
+        return order
 
     def definition(self, message: Message, profile: SessionSettings) -> DefineStrategy:
         fields = message.fields

@@ -13,6 +13,7 @@ from gateway.fix.dialects.fields import Fields
 from gateway.fix.dialects.spreadpit.instructions import TERMS_BY_TAG, read_efid
 from gateway.fix.dialects.spreadpit.orders import OrderReader
 from gateway.fix.protocol import Message
+from gateway.fix.protocol.wire import has_any
 from gateway.settings import SessionSettings
 
 SentQuote = tuple[str, Fields]
@@ -38,6 +39,7 @@ class QuoteRequest(NamedTuple):
 class QuoteReader:
     def __init__(self, orders: OrderReader) -> None:
         self._orders = orders
+        self._instruction_tags = orders.instructions.tags - {tags.QuoteID}
 
     def mass_quote(self, message: Message, profile: SessionSettings) -> QuoteRequest:
         fields, orders = message.fields, self._orders
@@ -45,8 +47,8 @@ class QuoteReader:
         read.choice(fields, tags.TimeInForce, {"0": "day"}, "0")
         efid, capacity = read_efid(fields, profile), orders.capacity(fields, profile, "M")
         terms = NewOrder(profile.comp_id, "", efid, capacity, BUY, 0, None)
-        instructions = {tag: value for tag, value in fields.items() if tag != tags.QuoteID}
-        if not orders.instructions.tags.isdisjoint(instructions):
+        if has_any(fields, self._instruction_tags):
+            instructions = {tag: value for tag, value in fields.items() if tag != tags.QuoteID}
             terms = orders.instructions.apply(terms, instructions, profile)
             if terms.mtp is not None and terms.mtp.cancel.startswith("decrement"):
                 raise read.refusal(tags.PreventMatch, "cannot cut a quote: D and d are for orders")

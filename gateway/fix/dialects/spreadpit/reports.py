@@ -23,9 +23,12 @@ from gateway.fix.dialects.progress import (
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.versions import amendment_fields, state_fields
-from gateway.fix.protocol import clean, encode_fields
+from gateway.fix.protocol import Layout, clean, encode_fields
+from gateway.fix.protocol.layouts import Conversion
 
 _VENUE_FLAGS: Final = {"caim": "b", "cross": "b", "csam": "s", "qcc": "Q"}
+_TRADE: Final = Layout("880={trade_id}|9730={1}|9372={rule}|")
+_FILL: Final = Layout("40={1}|44={terms.price:price}|31={price:price}|32={quantity}|{2}{3}")
 _REJECT_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "O": 5, "D": 6}
 
 
@@ -49,6 +52,7 @@ class ReportWriter:
         self._states = {
             kind + status: state_fields(kind, status, version) for kind in "034568DFI" for status in "0123468"
         }
+        self._lay_out("48={symbol:clean}|17={exec_id}|", "37={order_id}|", "9370={terms.auction_id}|")
 
     def accepted(self, event: on.Accepted) -> list[str]:
         return [self._report(event, "00", price_fields(event.terms.price))]
@@ -60,11 +64,11 @@ class ReportWriter:
 
     def filled(self, event: Filled) -> list[str]:
         state = "F1" if event.leaves else "F" + order_status(event)
-        trade = f"880={event.trade_id}\x019730={liquidity(event)}\x019372={event.rule}\x01"
-        kind = f"442=3\x019373={len(event.legs)}\x01" if event.legs else "442=1\x01"
-        details = f"{price_fields(event.terms.price)}31={dollars(event.price)}\x0132={event.quantity}\x01{trade}{kind}"
-        report = self._report(event, state, details)
-        return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
+        trade = _TRADE.write(event, liquidity(event))
+        if not event.legs:
+            return [self._report(event, state, fill_fields(event, trade, "442=1\x01"))]
+        report = self._report(event, state, fill_fields(event, trade, f"442=3\x019373={len(event.legs)}\x01"))
+        return [report, *self._leg_reports(event, state, trade)]
 
     def cancelled(self, event: on.Cancelled) -> list[str]:
         terms, reason = event.terms, event.reason
@@ -123,34 +127,27 @@ class ReportWriter:
 
     def _report(self, event: OrderEvent, state: str, details: str, request_id: str = "") -> str:
         """`state` is ExecType as 4.4 has it, then OrdStatus."""
-        terms, names = event.terms, self._names
-        client_id, symbol = terms.client_id, event.symbol
-        if not terms.echo:  # text that did not come over FIX may hold anything
-            client_id, symbol, request_id = clean(client_id), clean(symbol), clean(request_id)
+        terms = event.terms
         if request_id:
-            details += f"41={client_id}\x01"
-            client_id = request_id
-        security_id = self._security_id(terms, symbol) if symbol else ""
-        body = (
-            f"{self._echoes.of(terms)}{security_id}17={names.exec_id(event.exec_id)}\x01"
-            f"{self._states[state]}{self._order_fields(event, client_id)}{details}{time_field(event.time_ns)}"
-        )
+            details += f"41={clean(terms.client_id)}\x01"
+        average = average_price(event.notional, event.filled) if event.filled else "0"
+        client_id, echo = request_id or terms.client_id, self._echoes.of(terms)
+        body = self._report_layout.write(event, client_id, average, echo, self._states[state], details)
         return body + self._legs(terms) if terms.legs else body
 
     def _order_fields(self, order: OrderEvent | OrderView, client_id: str) -> str:
         """What every report says of its order."""
-        terms, filled = order.terms, order.filled
-        fields = (
-            f"37={order.order_id}\x0111={client_id}\x0138={terms.quantity}\x01151={order.leaves}\x01"
-            f"14={filled}\x016={average_price(order.notional, filled) if filled else '0'}\x01"
-        )
-        return fields if terms.auction_id is None else fields + self._auction_field(terms.auction_id)
+        return self._order_layout.write(order, client_id, average_price(order.notional, order.filled))
+
+    def _lay_out(self, identity: str, order_id: str, auction: str, **conversions: Conversion) -> None:
+        """From how this dialect spells the instrument and ExecID, the OrderID, and a response's auction."""
+        order = order_id + "11={1:clean}|38={terms.quantity}|151={leaves}|14={filled}|6={2}|" + auction
+        self._order_layout = Layout(order, **conversions)
+        report = "{3}" + identity + "{4}" + order + "{5}{time_ns:time}"
+        self._report_layout = Layout(report, time=time_field, **conversions)
 
     def _security_id(self, terms: NewOrder, symbol: str) -> str:
         return self._names.security_id(symbol)
-
-    def _auction_field(self, auction_id: int) -> str:
-        return f"9370={auction_id}\x01"
 
     def _legs(self, terms: NewOrder) -> str:
         return self._names.legs_group(terms.legs, terms.marking) if terms.legs else ""
@@ -192,6 +189,11 @@ class ReportWriter:
                 ids = f"17={event.exec_id}-{number}\x0119={fill.exec_id}-{number}\x01"
                 bodies.append(owner_fields(echo) + ids + trade + common)
         return bodies
+
+
+def fill_fields(fill: Filled, trade: str, kind: str) -> str:
+    """The order's price and the fill's own, and then what the dialect says of the trade and of its kind."""
+    return _FILL.write(fill, "1" if fill.terms.price is None else "2", trade, kind)
 
 
 def liquidity(fill: Filled) -> str:

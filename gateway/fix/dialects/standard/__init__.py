@@ -22,7 +22,7 @@ from gateway.fix.protocol import FIX42, FIX44
 
 _ON_42: Final = frozenset({"D", "c", "F", "G", "H", "i", "Z", "e", "g", "V", "S", "f", "8"})
 
-PARTS: Final = spreadpit.PARTS._replace(
+PARTS: Final[spreadpit.Parts] = spreadpit.PARTS._replace(
     message_types={FIX42: _ON_42, FIX44: _ON_42 | {"AB", "AC", "s", "q", "AF", "x"}},
     market_data_types=frozenset({"V", "x", "c", "e", "g"}),
     restate=restate,

@@ -24,6 +24,7 @@ class StandardEchoes(Echoes):
         self._letter = "t" if self._is_42 else "s"
         self._capacities = _CAPACITIES_42 if self._is_42 else _CAPACITIES_44
         self._repeated = (tags.Account,) if self._is_42 else (tags.Account, tags.CrossID)
+        self._lay_out("128={1[115]:cut}|{2}77={1[77]:effect}|")
 
     def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
         return (label(self._letter, fields) + self._write(order, fields)).encode("latin-1")
@@ -40,14 +41,11 @@ class StandardEchoes(Echoes):
         echo = order.echo.decode("latin-1")
         return echo.partition(SOH)[2] if echo[:1] == self._letter else self._rewritten(order)
 
-    def _write(self, order: NewOrder, fields: Fields) -> str:
-        owner = routing_field(fields) + self._capacity(order, fields)
-        owner += f"59={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
+    def _write(self, order: NewOrder, fields: Fields, owner: str = "") -> str:
+        owner = f"{self._capacity(order, fields)}59={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
         if order.all_or_none or order.not_held:
             owner += _EXEC_INSTS[order.all_or_none, order.not_held]
-        if (effect := fields.get(tags.OpenClose)) in ("O", "C"):
-            owner += f"77={effect}\x01"
-        return owner + self._terms(order, self._plain_side(fields))
+        return super()._write(order, self._plain_side(fields) if self._is_42 else fields, owner)
 
     def _capacity(self, order: NewOrder, fields: Fields) -> str:
         """As it was sent, if the standard's own tag decided it."""

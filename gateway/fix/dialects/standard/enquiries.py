@@ -109,7 +109,7 @@ def security_status(
 def read_session(fields: Fields) -> str:
     """The trading session that a request names, or ""."""
     session = fields.get(tags.TradingSessionID, "")
-    if session not in ("", *SESSIONS):
+    if session and session not in SESSIONS:
         raise refusal(tags.TradingSessionID, f"must be one of {', '.join(SESSIONS)}")
     return session
 

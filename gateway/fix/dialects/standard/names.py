@@ -11,6 +11,7 @@ from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.instruments import (
+    MOST_SERIES,
     is_strategy,
     is_variance,
     leg_entries,
@@ -147,7 +148,7 @@ def _as_leg(entry: Fields) -> Fields:
     return leg
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=MOST_SERIES)
 def _series_fields(symbol: str, name: str, version: str) -> str:
     option = option_of(symbol)
     if option is None:

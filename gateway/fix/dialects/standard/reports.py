@@ -11,7 +11,7 @@ from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.progress import is_done_for_day, leg_side, order_status, price_fields, time_field
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.dialects.spreadpit.reports import ReportWriter, repricing_text
+from gateway.fix.dialects.spreadpit.reports import ReportWriter, fill_fields, repricing_text
 from gateway.fix.dialects.versions import convert
 from gateway.fix.protocol import FIX42, SOH, clean
 
@@ -28,14 +28,15 @@ class StandardReportWriter(ReportWriter):
         super().__init__(context, version, names, echoes)
         self.amendment_type = "8"
         self._is_42 = version == FIX42
+        auction = "" if self._is_42 else "693={terms.auction_id}|"
+        self._lay_out("{0:security_id}17={exec_id}|", "37={order_id}|", auction, security_id=self._security_id_of)
 
     def filled(self, event: Filled) -> list[str]:
         state = "F1" if event.leaves else "F" + order_status(event)
         liquidity = "" if self._is_42 or event.venue == "opening" else "851=1\x01" if event.added else "851=2\x01"
         trade = f"{liquidity}58=[{event.rule}]\x01"
         kind = "442=3\x01" if event.legs else "442=1\x01"
-        details = f"{price_fields(event.terms.price)}31={dollars(event.price)}\x0132={event.quantity}\x01{trade}{kind}"
-        report = self._report(event, state, details)
+        report = self._report(event, state, fill_fields(event, trade, kind))
         return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
 
     def cancelled(self, event: on.Cancelled) -> list[str]:
@@ -64,8 +65,8 @@ class StandardReportWriter(ReportWriter):
         """On 4.2 a report has no legs. Those of a long-form order may be the reverse of its strategy's."""
         return "" if self._is_42 and not terms.symbol else self._names.security_id(symbol)
 
-    def _auction_field(self, auction_id: int) -> str:
-        return "" if self._is_42 else f"693={auction_id}\x01"
+    def _security_id_of(self, event: on.OrderEvent) -> str:
+        return self._security_id(event.terms, clean(event.symbol)) if event.symbol else ""
 
     def _nullity(self, event: on.Nullified) -> str:
         return "378=5\x01" if event.leaves else ""

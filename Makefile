@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test lint compose-test install-test fuzz-bytes fuzz audit-released pitch-fuzz bench digest
-.PHONY: fuzz-sanitized plain-test crash limits format-fixture console-test compiled-test compiled-bench
+.PHONY: trial-test fuzz-sanitized plain-test crash limits format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape; MARKET=FILE lists a chain, and OPTIONS go to `demo`
 	$(BIN)/spreadpit demo $(if $(MARKET),--market "$(MARKET)") $(OPTIONS)
@@ -101,9 +101,15 @@ limits: .venv/.dev  ## Pass each limit ten times over under a memory cap, and fi
 format-fixture: .venv/.dev  ## Rewrite the data folder of format 2 that the tests open; never after its release
 	$(BIN)/python -m tests.server.format_2
 
+CHROMIUM := command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
+
 console-test: .venv/.dev  ## The console in Debian's chromium, which this installs if it is missing
-	command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation; }
+	$(CHROMIUM)
 	$(BIN)/pytest -q tests/web/check_browser.py
+
+trial-test: .venv/.dev  ## Trials of planted programs, on real chains and on a Dask cluster, and the report in chromium
+	$(CHROMIUM)
+	$(BIN)/pytest -q -n auto tests/harness/trials/check_*.py
 
 COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled/spreadpit/_internal:$(CURDIR)/build/compiled:$(CURDIR)
 

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from math import isnan
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, get_args
 
 import click
 
@@ -21,6 +21,7 @@ from gateway.harness.trials.trial import prepare_folder, run_trial
 from gateway.market.market import DEFAULT_SEED
 from gateway.market.setup import describe, set_up
 from gateway.settings import load_config
+from gateway.settings.model import DialectName
 from gateway.times import parse_time
 
 _UNITS: Final = {"ns": 1, "us": 1000, "µs": 1000, "ms": MILLISECOND, "s": SECOND}
@@ -67,6 +68,7 @@ def _duration_ns(context: click.Context, parameter: click.Parameter, text: str) 
     help="How long a program may take to log on, or to answer.",
 )
 @click.option("--config", metavar="FILE", help="A configuration, with the market's flow under [trial].")
+@click.option("--dialect", type=click.Choice(get_args(DialectName)), help="In place of the configuration's.")
 @market_options
 @click.option("--start-time", metavar="ISO8601", help="When each day starts.  [default: the chain's time, or 09:30]")
 @click.option("--fix-port", type=click.IntRange(0, 65_535), default=0, help="For a program with a fixed port.")
@@ -117,7 +119,8 @@ def _run(party: str, choices: dict[str, Any]) -> None:
 
 def _plan(party: str, choices: dict[str, Any]) -> DayPlan:
     """The chains are read here too, so that a fault in one is told once, and before any day."""
-    config = for_trial(load_config(choices["config"], {"market": take_market_options(choices)}))
+    dialect = {"dialect": choices["dialect"]} if choices["dialect"] else {}
+    config = for_trial(load_config(choices["config"], {"market": take_market_options(choices), **dialect}))
     config, entrants = seat(config, party, [choices["program"], *choices["against"]], choices["fix_port"])
     try:
         start_ns = parse_time(choices["start_time"]) if choices["start_time"] else None

@@ -12,14 +12,17 @@ from typing import Final
 from gateway.errors import UserError
 
 _EXIT_S: Final = 3
+_MAX_LINE: Final = 2**22
 _POLL_S: Final = 0.01
 
 
 async def start_program(
-    command: str, variables: Mapping[str, object], capture: bool = False
+    command: str, variables: Mapping[str, object], reads_output: bool, reads_errors: bool = False
 ) -> asyncio.subprocess.Process:
-    """Each variable is given to it with SPREADPIT_ before its name. With `capture`, all its output is on `stdout`."""
+    """Each variable is given to it with SPREADPIT_ before its name. What is read of it comes on `stdout`."""
     environment = os.environ | {f"SPREADPIT_{name}": str(value) for name, value in variables.items()}
+    if reads_output:
+        environment["PYTHONUNBUFFERED"] = "1"
     pipe = asyncio.subprocess.PIPE
     try:
         first, *rest = shlex.split(command, posix=os.name == "posix") or [""]
@@ -27,10 +30,11 @@ async def start_program(
             first,
             *rest,
             stdin=pipe,
-            stdout=pipe if capture else None,
-            stderr=asyncio.subprocess.STDOUT if capture else None,
-            env={"PYTHONUNBUFFERED": "1"} | environment if capture else environment,
+            stdout=pipe if reads_output else None,
+            stderr=asyncio.subprocess.STDOUT if reads_errors else None,
+            env=environment,
             start_new_session=True,
+            limit=_MAX_LINE,
         )
     except (OSError, ValueError, TypeError) as error:
         raise UserError(f"cannot start {command!r}: {getattr(error, 'strerror', error)}") from error

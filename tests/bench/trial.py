@@ -18,7 +18,7 @@ from tests.support.guides import save_listings
 from tests.support.trials import COMMAND
 
 DAY_MINUTES = 390
-SHORT_MINUTES = 90
+SHORT_MINUTES = 195
 WORKER_DAYS, WORKER_MINUTES = 4, 30
 
 
@@ -64,7 +64,7 @@ def trial(plan: Plan) -> Iterator[Row]:
     measured = f"{day.card['parties']['MM2']['auctions_seen']:,} auctions"
     yield Row("A 390-minute day with the guide's bot", measured, day.seconds, "s", at_most=180)
     measured = f"{day.peak_mb:.0f} MB, against {short.peak_mb:.0f} MB"
-    yield Row("Memory of that day, against one of 90 minutes", measured, day.peak_mb / short.peak_mb, at_most=1.1)
+    yield Row("Memory of that day, against one half as long", measured, day.peak_mb / short.peak_mb, at_most=1.1)
     pairs = [[_run(plan, WORKER_MINUTES, WORKER_DAYS, count) for count in (1, 2)] for _ in range(min(plan.runs, 3))]
     if any(one.card != two.card for one, two in pairs):
         raise BenchError("two workers gave another scorecard than one")

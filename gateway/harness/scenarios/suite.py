@@ -3,19 +3,16 @@
 import asyncio
 import contextlib
 import json
-import os
-import shlex
-import signal
-import sys
 import time
 from collections.abc import AsyncGenerator, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Final
+from typing import Any
 
 from msgspec import structs
 
 from exchange.model.commands import MassCancel
 from gateway.errors import UserError
+from gateway.harness.program import start_program, stop_program
 from gateway.harness.scenarios.over_fix.api import Api
 from gateway.harness.scenarios.over_fix.driver import POLL_S, Address
 from gateway.harness.scenarios.over_fix.runner import address_of, play_at, play_over_fix, program_configuration, serve
@@ -26,9 +23,6 @@ from gateway.harness.scenarios.set_up import opening_ns
 from gateway.server.server import Server
 from gateway.settings import Config
 from spreadpit.session import Version
-
-_EXIT_S: Final = 3
-_MAX_LINE: Final = 2**22
 
 
 @dataclass(frozen=True)
@@ -116,25 +110,11 @@ class _ProgramServer:
         variables["MD_SESSION"] = _spare_market_data(config, connected)
         for name, feed in self._server.feeds.by_name.items() if self._server else ():
             variables[f"PITCH_{name.upper()}"] = feed.describe()["destination"]
-        environment = os.environ | {f"SPREADPIT_{name}": str(value) for name, value in variables.items()}
-        if self._reads_output:
-            environment["PYTHONUNBUFFERED"] = "1"
-        try:
-            words = shlex.split(plan.command, posix=os.name == "posix")
-            self._process = await asyncio.create_subprocess_exec(
-                *words,
-                stdin=asyncio.subprocess.PIPE,
-                stdout=asyncio.subprocess.PIPE if self._reads_output else None,
-                env=environment,
-                start_new_session=True,
-                limit=_MAX_LINE,
-            )
-        except (OSError, ValueError, TypeError) as error:
-            raise UserError(f"cannot start {plan.command!r}: {getattr(error, 'strerror', error)}") from error
+        self._process = await start_program(plan.command, variables, self._reads_output)
         if self._process.stdout:
             self._output = ProgramOutput(self._process.stdout)
             self._resources.push_async_callback(self._output.aclose)
-        self._resources.push_async_callback(_stop, self._process)
+        self._resources.push_async_callback(stop_program, self._process)
 
     async def _await_logon(self, address: Address, session: str) -> None:
         api, deadline_s = Api(address.controls()), time.monotonic() + self._plan.logon_wait_s
@@ -176,20 +156,3 @@ def _with_feeds(config: Config, program: str, on_free_ports: bool) -> Config:
         structs.replace(each, auction_notices=False) if each.comp_id == program else each for each in config.sessions
     ]
     return structs.replace(config, sessions=tuple(sessions), pitch=config.pitch.with_both(on_free_ports))
-
-
-async def _stop(process: asyncio.subprocess.Process) -> None:
-    """The command may be a script that starts the real program, so all that it has started is stopped too."""
-    _end(process, politely=True)
-    with contextlib.suppress(TimeoutError):
-        await asyncio.wait_for(process.wait(), _EXIT_S)
-    _end(process, politely=False)
-    await process.wait()
-
-
-def _end(process: asyncio.subprocess.Process, politely: bool) -> None:
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        if sys.platform == "win32":
-            process.terminate()
-        else:
-            os.killpg(process.pid, signal.SIGTERM if politely else signal.SIGKILL)

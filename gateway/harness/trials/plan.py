@@ -24,6 +24,7 @@ BROKER: Final = "BROKER"
 CROWD: Final = "CROWD"
 
 _JOURNAL_MB: Final = 64
+_MOST_LAG_MS: Final = 120_000
 
 
 class Entrant(Struct, frozen=True):
@@ -114,4 +115,6 @@ def traded_classes(config: Config, chains: list[str]) -> list[str]:
 
 
 def _unguarded(session: SessionSettings) -> SessionSettings:
-    return replace(session, username="", password_hash=None, password_env=None, max_messages_per_second=None)
+    """A message that is held for its latency must not be refused as stale."""
+    session = replace(session, username="", password_hash=None, password_env=None)
+    return replace(session, max_messages_per_second=None, reset_at=None, max_sending_lag_ms=_MOST_LAG_MS)

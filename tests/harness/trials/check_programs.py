@@ -116,9 +116,23 @@ def test_the_crowd_and_a_bust_leave_the_sum_at_zero(tmp_path):
 # Ways of working
 
 
-@pytest.mark.parametrize(("habit", "options"), [("threads", ["--think", "20ms"]), ("reconnect", []), ("blocking", [])])
+@pytest.mark.parametrize(
+    ("habit", "options"),
+    [
+        ("threads", ["--think", "20ms"]),
+        ("reconnect", []),
+        ("blocking", []),
+        ("standard", ["--config", "standard"]),
+        ("steady", ["--dialect", "cboe"]),
+    ],
+)
 def test_the_same_answers_give_the_same_day_however_they_are_made(tmp_path, steady, habit, options):
     assert Trial(tmp_path, program("plain", habit), *options).digests == steady.digests
+
+
+def test_cboes_venue_with_its_dialect_hours_and_protections(tmp_path):
+    trial = Trial(tmp_path, program("plain", "cboe"), "--config", "cboe", minutes=2)
+    assert trial.own["auctions_won"] > 30 and not any(each["rejects"] for each in trial.parties.values())
 
 
 def test_a_busy_machine_gives_the_same_day(tmp_path):

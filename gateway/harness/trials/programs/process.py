@@ -21,7 +21,7 @@ class Process:
 
     @classmethod
     async def start(cls, command: str, variables: Mapping[str, object]) -> Self:
-        return cls(await start_program(command, variables, capture=True))
+        return cls(await start_program(command, variables, reads_output=True, reads_errors=True))
 
     @property
     def status(self) -> int | None:

@@ -78,7 +78,7 @@ def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[O
 
 
 def by_leg_quotes(state: State, changes: Changes) -> list[End]:
-    """For the house's quotes, which set these best prices all at once."""
+    """For the house's quotes, which set these best prices all at once, as the stock moves with them."""
     return _by_legs(state, changes, None)
 
 
@@ -103,7 +103,8 @@ def _by_legs(
     state: State, changes: Changes, causes: tuple[dict[tuple[str, int], Order], dict[str, Order]] | None
 ) -> list[End]:
     """`causes` are the orders that join the top of a leg, and those that empty one. Without them, any change counts."""
-    auctions = {auction.id: auction for symbol, _ in changes for auction in state.books[symbol].auctions.values()}
+    legs = [state.books[symbol] for symbol, _ in changes if symbol not in state.underlyings]
+    auctions = {auction.id: auction for leg in legs for auction in leg.auctions.values()}
     moves: dict[tuple[str, int], tuple[int, int]] = {}
     ends = []
     for auction in auctions.values():

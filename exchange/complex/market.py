@@ -11,7 +11,8 @@ from exchange.venue.levels import Top
 from exchange.venue.order import Order
 
 Changes = dict[tuple[str, int], Top | None]
-"""Tops, by series and side, to take in place of the Simple Book's: the market as it would be."""
+"""Tops, by series and side, to take in place of the Simple Book's: the market as it would be. A stock's two sides
+take the place of its NBBO."""
 
 
 class LegMarket:
@@ -107,8 +108,10 @@ class Market:
         if book.stock is not None:
             stock = book.underlying
             self.stock_side = book.stock.side * side
-            prices = permissible(stock, Range(stock.bid, stock.offer), False)
-            self.bid, self.offer = self._with_stock(self.bid, self.offer, prices)
+            nbbo = Range(stock.bid, stock.offer)
+            if changes and (buyers := changes.get((stock.symbol, BUY))) and (sellers := changes[stock.symbol, SELL]):
+                nbbo = Range(buyers.bid, -sellers.bid)
+            self.bid, self.offer = self._with_stock(self.bid, self.offer, permissible(stock, nbbo, False))
 
     @property
     def strict(self) -> bool:

@@ -32,7 +32,8 @@ def away_quote(state: State, command: AwayQuote) -> None:
     outside.check_pair(command.bid, command.offer, "bid", "offer")
     if isinstance(target, Underlying):
         target.pinned[target.symbol] = None
-        _quote_underlying(state, target, command.bid, command.offer)
+        target.bid, target.offer = command.bid, command.offer
+        outside.stock_changed(state, target)
         return
     if command.bid % CENT or command.offer % CENT:
         raise Refusal("Z", "an option is quoted in whole cents", rules.INCREMENTS)
@@ -51,10 +52,11 @@ def move(state: State, command: Move) -> Work:
     underlying.course = command.course or underlying.course
     if command.unpins:
         underlying.pinned.clear()
-    yield from _make_way(state, changes)
-    if command.quote is not None:
-        _quote_underlying(state, underlying, *command.quote)
+    yield from _make_way(state, changes, _stock_tops(command))
+    underlying.bid, underlying.offer = command.quote or (underlying.bid, underlying.offer)
     yield from _take_effect(state, changes)
+    if command.quote is not None:
+        outside.stock_changed(state, underlying)
 
 
 def house_returns(state: State, book: SeriesBook) -> None:
@@ -85,14 +87,18 @@ def _changes(underlying: Underlying, command: Move) -> Finding[list[_Change]]:
     return changes
 
 
-def _quote_underlying(state: State, underlying: Underlying, bid: int, offer: int) -> None:
-    underlying.bid, underlying.offer = bid, offer
-    outside.stock_changed(state, underlying)
+def _stock_tops(command: Move) -> Changes:
+    if command.quote is None:
+        return {}
+    bid, offer = command.quote
+    return {(command.symbol, BUY): Top(bid, 0, 0), (command.symbol, SELL): Top(-offer, 0, 0)}
 
 
-def _make_way(state: State, changes: list[_Change]) -> Work:
+def _make_way(state: State, changes: list[_Change], stock: Changes | None = None) -> Work:
     """The house's old quotes leave first, so an auction that its new ones end cannot leg into them."""
-    ends = early.by_leg_quotes(state, _tops_after(state, changes)) if state.auctions and state.settings.house else []
+    ends = []
+    if state.auctions and state.settings.house:
+        ends = early.by_leg_quotes(state, _tops_after(state, changes) | (stock or {}))
     for part in _in_parts(changes):
         for book, away, sizes in part:
             if book.house.orders:
@@ -140,14 +146,16 @@ def _in_parts(changes: list[_Change]) -> list[list[_Change]]:
 
 
 def _uncross(state: State, book: SeriesBook) -> Work:
+    if state.to_pull:
+        ending.pull_tripped(state)
+    if book.house.orders:
+        house.take_reached_orders(state, book)
     for side in SIDES:
         away = book.away[-side]
         while away is not None and (level := book.sides[side].best) is not None and level.bid + away > 0:
             order = next(iter(level.orders.values()))
             matching.execute(state, book, order, matching.plan(state, book, order))
             yield 0
-    if book.house.orders:
-        house.trade_with_locking_orders(state, book)
 
 
 def _move_up(state: State, book: SeriesBook) -> Work:

@@ -75,11 +75,13 @@ def post(state: State, book: SeriesBook) -> None:
             state.book_changes.append(ledger.displayed(state, order))
 
 
-def trade_with_locking_orders(state: State, book: SeriesBook) -> None:
-    """5.32: its quote came last, so it takes the orders that rest at its price."""
+def take_reached_orders(state: State, book: SeriesBook) -> None:
+    """5.32: its quote came last, so it takes the orders that it locks or has passed, all at its own price.
+
+    A quote that an increment keeps behind the away market takes nothing, as it would trade through that market.
+    """
     for order in list(book.house.orders.values()):
         contra = book.sides[-order.side].best
-        if contra is not None and contra.bid + order.bid >= 0:
-            planned = matching.plan(state, book, order)
-            planned.left, planned.ending = 0, None  # The rest of it is on the book already.
-            matching.execute(state, book, order, planned)
+        if contra is not None and contra.bid + order.bid >= 0 and order.bid == book.away[order.side]:
+            for level, size, shares in matching.plan(state, book, order).levels:
+                matching.take_level(state, book, order, level, size, shares, order.bid)

@@ -141,11 +141,7 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
         if planned.meetings:
             mtp.hold_meetings(state, order, planned.meetings)
         for level, size, shares in planned.levels:
-            bid = -level.bid
-            if len(level.orders) > 1 and (book.algorithm() == "pro-rata" or _has_overlay(book, level)):
-                _show_allocation(state, book, order, level, size, shares)
-            for resting, quantity in shares:
-                trade(state, order, resting, quantity, bid, "book", rules.SIMPLE_BOOK)
+            take_level(state, book, order, level, size, shares, -level.bid)
     for resting in planned.cancelled:
         ledger.cancel(state, resting, mtp.SIMPLE_SELF_MATCH)
     if planned.ending is not None:
@@ -161,15 +157,25 @@ def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None
         ledger.rest(state, order, book, planned.bid, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
 
 
+def take_level(state: State, book: SimpleBook, order: Order, level: Level, size: int, shares: Shares, bid: int) -> None:
+    """Trade one level of a plan, at the taker's `bid`."""
+    if len(level.orders) > 1 and (book.algorithm() == "pro-rata" or _has_overlay(book, level)):
+        _show_allocation(state, book, order, level, size, shares, bid)
+    for resting, quantity in shares:
+        trade(state, order, resting, quantity, bid, "book", rules.SIMPLE_BOOK)
+
+
 def _has_overlay(book: SimpleBook, level: Level) -> bool:
     return level.customer_quantity > 0 and book.underlying.settings.customer_overlay
 
 
-def _show_allocation(state: State, book: SimpleBook, order: Order, level: Level, size: int, shares: Shares) -> None:
+def _show_allocation(
+    state: State, book: SimpleBook, order: Order, level: Level, size: int, shares: Shares, bid: int
+) -> None:
     claims = claims_of([resting for resting, _ in shares])
     made = Allocation(size, claims, shares, book.algorithm(), _has_overlay(book, level))
     rule = rules.VARIANCE_RANKING if isinstance(book, VarianceBook) else rules.SIMPLE_BOOK
-    ledger.show_allocation(state, order, -level.bid, made, rule)
+    ledger.show_allocation(state, order, bid, made, rule)
 
 
 def trade(
@@ -214,7 +220,7 @@ def _trade_variance(state: State, book: VarianceBook, order: Order, planned: Pla
             planned = plan(state, book, order, unpriced=unpriced)
     mtp.hold_meetings(state, order, planned.meetings)
     for level, size, shares in planned.levels:
-        _show_allocation(state, book, order, level, size, shares)
+        _show_allocation(state, book, order, level, size, shares, -level.bid)
     for level, _, shares in planned.levels:
         for (resting, quantity), legs in zip(shares, parts[level], strict=True):
             trade_variance(state, book, order, resting, quantity, -level.bid, legs)

@@ -9,7 +9,7 @@ from exchange.model.views import OpeningView
 from exchange.simple import matching, protections
 from exchange.variance.portfolio import deconstruct
 from exchange.venue import ledger, uncross
-from exchange.venue.books import SimpleBook, VarianceBook, trades_in
+from exchange.venue.books import SeriesBook, SimpleBook, VarianceBook, trades_in
 from exchange.venue.calendar import next_window
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -19,11 +19,12 @@ OPENING_IS_OVER: Final = Reason("X", "the opening is over", rules.TIME_IN_FORCE)
 
 
 def open_book(state: State, book: SimpleBook) -> Work:
-    """Trade what crosses, then enter what is left in time order."""
+    """Trade what crosses, the house's quote included, then enter what is left in time order."""
     orders = uncross.queued_for_opening(book)
-    price = _opening_price(book, orders)
+    interest = [*orders, *book.house.orders.values()] if isinstance(book, SeriesBook) else orders
+    price = _opening_price(book, interest)
     if price is not None:
-        for buyer, seller, quantity in uncross.pairs_at(book, orders, price):
+        for buyer, seller, quantity in uncross.pairs_at(book, interest, price):
             _trade(state, book, buyer, seller, quantity, price)
     for order in orders:
         if order.terms.time_in_force == "opg":

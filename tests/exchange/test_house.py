@@ -81,14 +81,12 @@ def test_it_keeps_its_time_priority_until_its_price_moves(venue):
     assert venue.fills("joiner") == [(1, 3.00)]
 
 
-@pytest.mark.parametrize(("offer", "price", "added"), [(310, 3.10, True), (250, 2.50, False)])
-def test_an_order_that_a_move_reaches_trades_inside_the_new_market(venue, offer, price, added):
+@pytest.mark.parametrize(("offer", "price"), [(310, 3.10), (250, 2.50)])
+def test_an_order_that_a_move_reaches_trades_inside_the_new_market(venue, offer, price):
     venue.send(order("buyer", 3, 3.10, A))
     happened = venue.send(move((offer - 20, offer), (100, 120)))
     assert venue.fills("buyer") == [(3, price)]
-    assert [fill.added for fill in happened if isinstance(fill, events.Filled) and fill.terms.efid == "buyer"] == [
-        added
-    ]
+    assert [fill.terms.efid for fill in happened if isinstance(fill, events.Filled) and fill.added] == ["buyer"]
 
 
 @pytest.mark.parametrize("step", [-50, 50])

@@ -9,7 +9,7 @@ from gateway.harness.scenarios.over_fix.runner import play_over_fix
 from gateway.harness.scenarios.playback import Options
 from gateway.harness.scenarios.syntax.parser import ScenarioError, parse
 
-SCENARIOS = load(Path(__file__).with_name("market.scenario"))
+SCENARIOS = load(Path(__file__).parent)
 
 
 def outcome(text, folder):

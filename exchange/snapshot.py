@@ -24,8 +24,8 @@ from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, Underlying, VarianceBook
-from exchange.venue.order import HOUSE_IDS, Order, Steps, Whereabouts
-from exchange.venue.records import Auction, Closing, StockTrade
+from exchange.venue.order import HOUSE_IDS, Order, Whereabouts
+from exchange.venue.records import Auction, Closing, Steps, StockTrade
 from exchange.venue.state import State
 from exchange.venue.timers import Timer, Timers
 

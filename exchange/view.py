@@ -5,7 +5,7 @@ from itertools import islice
 
 from exchange.auctions.running import paragraph
 from exchange.complex import cob, planning
-from exchange.complex.market import Market
+from exchange.complex.market import Market, sbbo
 from exchange.model import rules
 from exchange.model.events import Note, Quoted, Session, StockOrdered
 from exchange.model.instruments import Portfolio, Series, Strategy
@@ -16,6 +16,7 @@ from exchange.simple import opening
 from exchange.stock import hedges
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
+from exchange.venue.levels import Level
 from exchange.venue.order import Order
 from exchange.venue.state import State
 from exchange.venue.work import slices
@@ -120,9 +121,7 @@ class View:
         book = self._state.books.get(symbol)
         if not isinstance(book, StrategyBook):
             return None
-        market = Market(book, BUY)
-        bid_size, offer_size = market.units()
-        return market.quoted(), bid_size, offer_size
+        return sbbo(book)
 
     def synthetic(self, symbol: str) -> SyntheticView | None:
         book = self._state.books.get(symbol)
@@ -225,8 +224,14 @@ class View:
 
 
 def _levels(book: Book, side: int, depth: int) -> tuple[LevelView, ...]:
-    levels = islice(book.sides[side].levels(), depth or None)
-    return tuple([LevelView(side * at.bid, at.quantity, at.customer_quantity, len(at.orders)) for at in levels])
+    if depth == 1:
+        best = book.sides[side].best
+        return () if best is None else (_level(side, best),)
+    return tuple([_level(side, level) for level in islice(book.sides[side].levels(), depth or None)])
+
+
+def _level(side: int, level: Level) -> LevelView:
+    return LevelView(side * level.bid, level.quantity, level.customer_quantity, len(level.orders))
 
 
 def _order_view(order: Order) -> OrderView:

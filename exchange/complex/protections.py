@@ -8,7 +8,8 @@ from exchange.model.reasons import Refusal
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import stepping
 from exchange.venue.books import StrategyBook
-from exchange.venue.order import Order, Steps, limit_of
+from exchange.venue.order import Order, limit_of
+from exchange.venue.records import Steps
 from exchange.venue.state import State
 
 

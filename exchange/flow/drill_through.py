@@ -9,7 +9,8 @@ from exchange.model.prices import MAX_PRICE, dollars, round_down
 from exchange.simple import drill_through, matching, price_adjust
 from exchange.venue import ledger, stepping, timers
 from exchange.venue.books import Book, SimpleBook, StrategyBook
-from exchange.venue.order import Order, Steps
+from exchange.venue.order import Order
+from exchange.venue.records import Steps
 from exchange.venue.state import State
 
 

@@ -6,7 +6,8 @@ from exchange.model import rules
 from exchange.model.prices import BUY, MAX_PRICE, SECOND, dollars, round_down, round_up
 from exchange.model.settings import WideMarket, amount_at
 from exchange.venue.books import SimpleBook
-from exchange.venue.order import Order, Steps
+from exchange.venue.order import Order
+from exchange.venue.records import Steps
 from exchange.venue.state import State
 
 _BEFORE_THE_CLOSE_NS: Final = 30 * SECOND

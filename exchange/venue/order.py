@@ -6,8 +6,7 @@ from exchange.model.events import Place
 from exchange.model.prices import UNLIMITED
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
-from exchange.venue.records import Closing
-from exchange.venue.records import Steps as Steps
+from exchange.venue.records import Closing, Steps
 from exchange.venue.timers import Timer
 
 Whereabouts = Place | Literal["nowhere", "done"]

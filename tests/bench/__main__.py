@@ -49,7 +49,7 @@ def _setting(plan: Plan) -> str:
     type=click.Choice(["spreadpit", "cboe", "standard"]),
     default="spreadpit",
     show_default=True,
-    help="That of the sessions that send orders.",
+    help="That of the simple orders. The peer is always sent the default.",
 )
 @click.option("--check", is_flag=True, help="Exit with 1 if a bar is missed.")
 def main(names: tuple[str, ...], quick: bool, runs: int | None, seed: int, dialect: str, check: bool) -> None:

@@ -21,9 +21,13 @@ def format_timestamp(time_ns: int, digits: int = 3) -> str:
 
 def parse_timestamp(text: str) -> int:
     """A well-formed UTCTimestamp as nanoseconds since 1970. Raises ValueError for a date that does not exist."""
+    return (_parse_minute(text[:14]) + int(text[15:17])) * SECOND_NS + int(text[18:27].ljust(9, "0"))
+
+
+@lru_cache(maxsize=64)
+def _parse_minute(text: str) -> int:
     minute = datetime(int(text[:4]), int(text[4:6]), int(text[6:8]), int(text[9:11]), int(text[12:14]), tzinfo=UTC)
-    second = (minute - _EPOCH) // timedelta(seconds=1) + int(text[15:17])
-    return second * SECOND_NS + int(text[18:27].ljust(9, "0"))
+    return (minute - _EPOCH) // timedelta(seconds=1)
 
 
 class Clock:

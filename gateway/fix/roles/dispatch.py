@@ -165,7 +165,7 @@ class Dispatch:
             self._quotes.refuse(party, message, reason)
         elif message.msg_type == "V":
             self._market_data.refuse(party, message, reason)
-        elif party.profile.role in (*TRADING_ROLES, "purge"):
+        elif party.profile.role in TRADING_ROLES or party.profile.role == "purge":
             self._orders.refuse(party, message, reason)
         else:
             business_reject(party, message, reason)

@@ -10,10 +10,12 @@ from functools import cache
 from importlib import import_module, machinery, util
 from types import SimpleNamespace
 
-from gateway.fix.protocol import FIX44, Limits, load_dictionary, plain
+from gateway.fix.dialects.dialect import PARTS
+from gateway.fix.dialects.dictionaries import FILE_NAMES
+from gateway.fix.dialects.dictionaries import dictionary as shipped
+from gateway.fix.protocol import FIX44, Limits, plain
 from gateway.fix.protocol.message import Garbled
 from gateway.fix.protocol.parser import Parser
-from gateway.settings import SHIPPED_DIR
 from tests.fix.protocol.rig import dictionaries, framed
 from tests.fuzz.targets.codec import HEADER, MESSAGES
 
@@ -43,7 +45,7 @@ def native():
 
 @cache
 def all_dictionaries():
-    return [dictionaries()[1], *map(load_dictionary, sorted(SHIPPED_DIR.glob("dictionaries/**/*.xml")))]
+    return [dictionaries()[1], *(shipped(name, version) for name in PARTS for version in FILE_NAMES)]
 
 
 @cache

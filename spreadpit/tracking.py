@@ -5,6 +5,7 @@ import logging
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from spreadpit.errors import Rejected, SpreadpitError
 from spreadpit.loops import Signal
@@ -13,9 +14,6 @@ from spreadpit.orders import Order
 from spreadpit.reports import Report, refusal_text
 from spreadpit.requests import by_order_id
 from spreadpit.session import Session
-
-MAX_FINISHED = 10_000
-"""Finished orders that still follow busts."""
 
 _log = logging.getLogger("spreadpit.client")
 
@@ -32,10 +30,11 @@ class _Change(NamedTuple):
 class Tracker:
     def __init__(self, session: Session, ids: Iterator[str]) -> None:
         self._session, self._ids = session, ids
-        self._orders: dict[str, Order] = {}
-        self._acknowledged: dict[str, Order] = {}
+        self._orders: WeakValueDictionary[str, Order] = WeakValueDictionary()
+        self._acknowledged: WeakValueDictionary[str, Order] = WeakValueDictionary()
         """By OrderID. A bust or a held fill bears the ClOrdID of its time, which may since have been replaced."""
-        self._finished: deque[Order] = deque()
+        self._live: set[Order] = set()
+        """A finished order follows busts for as long as its owner keeps it."""
         self._answers: dict[str, asyncio.Future[Message]] = {}
         self._unanswered: dict[int, Sequence[str]] = {}
         self._sent_as: dict[str, int] = {}
@@ -48,7 +47,7 @@ class Tracker:
 
     def claim_id(self, client_id: str | None) -> str:
         client_id = client_id or next(self._ids)
-        if client_id in self._orders and not self._orders[client_id].done:
+        if (order := self._orders.get(client_id)) and not order.done:
             raise ValueError(f"the ClOrdID {client_id!r} belongs to a live order")
         return client_id
 
@@ -57,6 +56,7 @@ class Tracker:
         for order in orders:
             order._request, order._sign, order._changed = message, sign, Signal(self._session.owner.check)
             self._orders[order.client_id] = order
+            self._live.add(order)
 
     async def ask(self, write: Callable[[str], Message]) -> Message:
         """Send what `write` makes of a new id, and return the answer. Raises Rejected."""
@@ -130,7 +130,7 @@ class Tracker:
 
     def set_end(self, end: SpreadpitError | None) -> None:
         """Wake all who wait on a session that has ended; None when it is logged on again."""
-        for order in self._orders.values():
+        for order in list(self._orders.values()):
             order._abandon(end)
         while end and self._answers:
             _fail(self._answers.popitem()[1], end)
@@ -175,12 +175,7 @@ class Tracker:
         leads_its_message = order.client_id in self._sent_as  # A cross's contras fall with its Agency Order.
         if order.status == "rejected" and leads_its_message and not order._changed.is_awaited:
             _log.warning("%s: order %s was rejected: %s", self._session.comp_id, order.client_id, order.text)
-        self._finished.append(order)
-        if len(self._finished) > MAX_FINISHED:
-            oldest = self._finished.popleft()
-            self._acknowledged.pop(oldest.order_id, None)
-            if self._orders.get(oldest.client_id) is oldest:
-                del self._orders[oldest.client_id]
+        self._live.discard(order)
 
 
 def _fail(answer: asyncio.Future[Message], error: SpreadpitError) -> None:

@@ -1,6 +1,8 @@
 """The client against a server: what is sent, and how the reports come back."""
 
 import asyncio
+import gc
+import weakref
 from decimal import Decimal
 
 import pytest
@@ -111,6 +113,15 @@ async def test_a_correction_and_a_bust_change_the_fills(market, version):
     assert fills(order) == [at(10, "3.10")]
     await market.post(f"{trade}/bust")
     assert fills(order) == []
+
+
+async def test_a_finished_order_is_kept_only_by_its_owner(market):
+    await quoted(market)
+    firm = await market.client("FIRM1")
+    resting, filled = weakref.ref(firm.buy(A, 1, "0.05")), weakref.ref(firm.buy(A, 10, "3.20"))
+    await market.settle()
+    gc.collect()
+    assert resting().status == "open" and filled() is None
 
 
 async def test_a_bust_finds_an_order_that_was_replaced_since_the_fill(market):

@@ -26,7 +26,7 @@ class Series(Struct, frozen=True, gc=False, array_like=True):
 def series_symbol(root: str, expiry: date, right: str, strike: int) -> str:
     """The symbol of a series. A strike finer than OSI's $0.001 gives a symbol that names no series."""
     thousandths, finer = divmod(strike, 10)
-    return f"{root}{expiry:%y%m%d}{right}{thousandths:08d}{finer or ''}"
+    return f"{root}{expiry.isoformat()[2:].replace('-', '')}{right}{thousandths:08d}{finer or ''}"
 
 
 class Leg(Struct, frozen=True, gc=False, array_like=True):

@@ -28,8 +28,11 @@ class StandardReportWriter(ReportWriter):
         super().__init__(context, version, names, echoes)
         self.amendment_type = "8"
         self._is_42 = version == FIX42
-        auction = "" if self._is_42 else "693={terms.auction_id}|"
-        self._lay_out("{0:security_id}17={exec_id}|", "37={order_id}|", auction, security_id=self._security_id_of)
+        if self._is_42:
+            self._lay_out("{0:security_id}17={exec_id}|", "37={order_id}|", "", security_id=self._security_id_of)
+        else:
+            identity = "48={symbol:clean}|22={symbol:source}|17={exec_id}|"
+            self._lay_out(identity, "37={order_id}|", "693={terms.auction_id}|", source=lambda symbol: symbol and "8")
 
     def filled(self, event: Filled) -> list[str]:
         state = "F1" if event.leaves else "F" + order_status(event)

@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test lint compose-test install-test fuzz-bytes fuzz audit-released pitch-fuzz bench digest
-.PHONY: trial-test fuzz-sanitized plain-test crash limits format-fixture console-test compiled-test compiled-bench
+.PHONY: trial-test fuzz-sanitized plain-test crash limits soak format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape; MARKET=FILE lists a chain, and OPTIONS go to `demo`
 	$(BIN)/spreadpit demo $(if $(MARKET),--market "$(MARKET)") $(OPTIONS)
@@ -97,6 +97,11 @@ crash: .venv/.dev  ## Kill the server CRASH_ROUNDS times under mixed flow, and r
 
 limits: .venv/.dev  ## Pass each limit ten times over under a memory cap, and fill a disk; LIMITS_DIVISOR=50 makes it quick
 	$(BIN)/pytest -qs tests/server/check_limits.py tests/server/check_full_disk.py
+
+SOAK_MESSAGES ?= 30000
+
+soak: .venv/.dev  ## Twenty trading days of SOAK_MESSAGES each, in which memory and the data folder must level off
+	$(BIN)/python -m tests.server.soak $(SOAK_MESSAGES)
 
 format-fixture: .venv/.dev  ## Rewrite the data folder of format 2 that the tests open; never after its release
 	$(BIN)/python -m tests.server.format_2

@@ -12,7 +12,6 @@ from tests.support.display import pretty
 PATIENCE_S = 60
 ACK, FILL, CANCELLED, REPRICED, QUOTE_ACK = "150=0", "150=F", "150=4", "150=D", "297=0"
 
-_BUFFER = memoryview(bytearray(1 << 20))  # `recv` would map and unmap this much for each read
 _REFUSALS = (b"\x0135=3\x01", b"\x0135=j\x01", b"\x0135=5\x01", b"\x0135=Y\x01", b"\x01150=8\x01", b"\x01297=5\x01")
 
 
@@ -28,6 +27,7 @@ class Link:
         self.received: list[bytes] = []
         self._seq = self._markers = 0
         self._tail = b""
+        self._buffer = memoryview(bytearray(1 << 20))  # `recv` would map and unmap this much for each read
         self.exchange(self.encode(["A|98=0|108=600|"]), b"\x0135=A\x01")
 
     def __enter__(self) -> "Link":
@@ -63,7 +63,7 @@ class Link:
 
     def read(self) -> bytes:
         """What has come, after enough of what came before that a marker cannot fall between two reads."""
-        data = bytes(_BUFFER[: self.socket.recv_into(_BUFFER)])
+        data = bytes(self._buffer[: self.socket.recv_into(self._buffer)])
         if not data:
             raise BenchError(f"{self.comp_id} was disconnected after {self._tail!r}")
         self.received.append(data)

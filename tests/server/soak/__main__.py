@@ -27,7 +27,7 @@ MONDAY = date(2027, 3, 1)
 DAYS = [MONDAY + timedelta(weeks=week, days=day) for week in range(4) for day in range(5)]
 """With a change of the clocks, and Good Friday, for which the Monday after stands in."""
 DAYS[-1] += timedelta(days=3)
-KEEP_MB = 12
+KEEP_MB = 8
 
 _BURST = 100
 _LEEWAY = 1.05
@@ -39,6 +39,8 @@ market.step_ms = 1000
 pitch.simple = {{ destination = "127.0.0.1:{0}", gap_destination = "127.0.0.1:{1}" }}
 pitch.complex = {{ destination = "127.0.0.1:{2}", gap_destination = "127.0.0.1:{3}" }}
 classes.SPX = false
+classes.ABC = false
+classes.XYZ.roots.XYZ7 = false
 classes.XYZ.roots.XYZ = {{ strikes = [{{ from = 50, to = 150, step = 1 }}], cycle = "weekly", expiry_count = 3 }}
 """
 

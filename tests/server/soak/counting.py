@@ -1,6 +1,8 @@
 """The server, which answers SIGUSR1 with a line of JSON: its blocks of memory, and the length of every table.
 
 python -m tests.server.soak.counting serve ...
+
+It remembers a hundredth as many finished orders and feed messages, so that those tables are full in the first week.
 """
 
 import gc
@@ -12,7 +14,9 @@ from types import ModuleType
 
 from sortedcontainers import SortedList
 
+from exchange.venue import state
 from gateway.cli import main
+from gateway.pitch.retention import Retention
 
 _OURS = ("exchange", "gateway")
 _TABLES = (dict, list, set, deque, SortedList)
@@ -31,5 +35,6 @@ def census(*_):
     print(json.dumps({"blocks": blocks, "tables": tables}), flush=True)
 
 
+state.REMEMBERED, Retention.__init__.__defaults__ = 100, (10_000,)
 signal.signal(signal.SIGUSR1, census)
 main()

@@ -259,7 +259,9 @@ class MarketData(RoleHandler):
             for each in covering:
                 if symbol in each.owed:
                     self._send_snapshot(each, symbol)
-            subscribed_books = self._watching[symbol] = [each.book_of(symbol) for each in covering]
+            subscribed_books = [each.book_of(symbol) for each in covering]
+            if instrument is not None or covering:  # One that has just been delisted must not be entered again.
+                self._watching[symbol] = subscribed_books
         return subscribed_books
 
 

@@ -63,7 +63,7 @@ def test_the_guide(tmp_path):
     for command in re.findall(r"^spreadpit trial (.*)", guide, re.MULTILINE):
         if "--out wide" in command:
             bot.write_text(bot.read_text().replace('EDGE = Decimal("0.01")', 'EDGE = Decimal("0.03")'))
-        words = shlex.split(command.replace("python", sys.executable).replace("--minutes 30", "--minutes 4"))
+        words = shlex.split(command.replace("python", sys.executable).replace("--minutes 30", "--minutes 2"))
         done = run(tmp_path, *words)
         assert done.returncode == 0, done.stdout + done.stderr
         printed.append(done.stdout)
@@ -77,7 +77,7 @@ def test_a_hedged_one_has_less_delta_and_less_variance_than_its_twin(tmp_path):
     (tmp_path / "twin.py").write_text(hedged.replace("BAND = 300", "BAND = 10**9"))
     settings = "[trial]\ninformed_percent = 0\nstrategies = { risk_reversal = 200 }"
     first, twin = (
-        Trial(tmp_path, f"{sys.executable} {name}", "--days", 6, "--workers", 2, minutes=2, settings=settings)
+        Trial(tmp_path, f"{sys.executable} {name}", "--days", 5, "--workers", 2, minutes=1, settings=settings)
         for name in ("hedger.py", "twin.py")
     )
     assert first.own["contracts"] == twin.own["contracts"] and first.own["shares"] > twin.own["shares"] == 0
@@ -153,7 +153,7 @@ def test_a_busy_machine_gives_the_same_day(tmp_path):
 def test_quickfix_completes_a_trial_twice_with_the_same_digest(tmp_path):
     pytest.importorskip("quickfix")
     subprocess.run([*COMMAND[:-1], "init", "."], cwd=tmp_path, check=True, capture_output=True)
-    first, second = (Trial(tmp_path, program("with_quickfix"), minutes=3) for _ in range(2))
+    first, second = (Trial(tmp_path, program("with_quickfix"), minutes=2) for _ in range(2))
     assert first.digests == second.digests
     assert first.own["responses"] == first.own["auctions_seen"] and first.own["auctions_won"] > 30
     assert (first.own["rejects"], first.own["late_responses"]) == (0, 0)

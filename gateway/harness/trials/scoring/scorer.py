@@ -60,7 +60,7 @@ class Scorer(Participant):
             on.StrategyDefined: self._strategy_defined,
             on.QuotesAcknowledged: self._quotes_acknowledged,
         }
-        for name in self.listeners:
+        for name in (*self.listeners, CUSTOMERS, INFORMED):
             self.account(name)
 
     def account(self, party: str) -> Account:

@@ -110,13 +110,13 @@ def _make_way(state: State, changes: list[_Change], stock: Changes | None = None
 
 
 def _tops_after(state: State, changes: list[_Change]) -> Changes:
-    """For the legs of running auctions: the better of the house's new quote and what others have on the book."""
-    tops: Changes = {}
-    for book, away, sizes in changes:
-        for side in SIDES if book.auctions else ():
-            top, new = house.best_of_others(book, side), house.wanted(state, book, away, sizes, side)
-            tops[book.symbol, side] = Top(*new, 0) if new and (top is None or new[0] > top.bid) else top
-    return tops
+    """For the legs of running auctions. No leg may count at an old price while another has its new one."""
+    return {
+        (book.symbol, side): house.top_after(state, book, away, sizes, side)
+        for book, away, sizes in changes
+        if book.auctions
+        for side in SIDES
+    }
 
 
 def _take_effect(state: State, changes: list[_Change]) -> Work:

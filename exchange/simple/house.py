@@ -6,12 +6,14 @@ they are kept by their books alone, under ids of their own.
 
 from typing import Final
 
+from msgspec.structs import replace as with_fields
+
 from exchange.model.prices import BUY, SIDES, round_down
 from exchange.model.terms import NewOrder
 from exchange.simple import matching
 from exchange.venue import ledger
 from exchange.venue.books import SeriesBook
-from exchange.venue.levels import Level
+from exchange.venue.levels import Level, Top
 from exchange.venue.order import Order
 from exchange.venue.state import State
 
@@ -22,9 +24,16 @@ Sides = dict[int, int | None]
 
 
 def wanted(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int], side: int) -> tuple[int, int] | None:
-    """The bid and the size that it shows on one side of this away market. In a locked one it only offers."""
+    """The bid and the size that it shows on one side of this away market."""
+    return _once_open(state, book, away, sizes, side) if book.status == "open" else None
+
+
+def _once_open(
+    state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int], side: int
+) -> tuple[int, int] | None:
+    """In a locked away market it only offers."""
     settings, bid = state.settings.house, away[side]
-    if settings is None or bid is None or book.status != "open" or (side == BUY and away[-side] == -bid):
+    if settings is None or bid is None or (side == BUY and away[-side] == -bid):
         return None
     which = 0 if side == BUY else 1
     size = (sizes[which] or settings.size) - book.house.traded[which]
@@ -40,11 +49,40 @@ def best_of_others(book: SeriesBook, side: int) -> Level | None:
     return level
 
 
+def top_after(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int], side: int) -> Top | None:
+    """The best price of a side once this away market has had its effect, or the away price that stands in for it."""
+    own, others = wanted(state, book, away, sizes, side), _others_after(state, book, away, sizes, side)
+    if own is not None and (others is None or own[0] > others.bid):
+        return Top(*own, 0)
+    return others if others is not None or (bid := away[side]) is None else Top(bid, 0, 0)
+
+
+def _others_after(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int], side: int) -> Top | None:
+    """The house takes the orders that it reaches, as far as its size goes. Any others that are crossed step back."""
+    contra, taker = away[-side], wanted(state, book, away, sizes, -side)
+    size = taker[1] if taker is not None and taker[0] == contra else 0
+    own, tops = book.house.orders.get(side), []
+    for level in book.sides[side].levels():
+        left = level.quantity - (own.leaves if own is not None and own.id in level.orders else 0)
+        if contra is not None and level.bid + contra >= 0:
+            left, size = max(left - size, 0), max(size - left, 0)
+        if left and (contra is None or level.bid + contra <= 0):
+            tops.append(Top(level.bid, left, level.customer_quantity))
+            break
+        if left and contra is not None and (bid := round_down(-contra - 1, book.increment_at(abs(contra + 1)))):
+            tops.append(Top(bid, left, level.customer_quantity))
+    return max(tops, key=lambda top: top.bid, default=None)
+
+
 def withdraw_outdated(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int]) -> None:
-    """A side that this away market leaves as it is keeps its priority."""
+    """5.32: a side that this away market leaves at its price, and no larger, keeps its priority."""
     for side, order in list(book.house.orders.items()):
-        if wanted(state, book, away, sizes, side) != (order.bid, order.leaves):
+        quote = wanted(state, book, away, sizes, side)
+        if quote is None or quote[0] != order.bid or quote[1] > order.leaves:
             _remove(state, book, order)
+        elif quote[1] < order.leaves:
+            ledger.shrink(state, order, order.leaves - quote[1], "replaced")
+            order.terms = with_fields(order.terms, quantity=order.filled + order.leaves)
 
 
 def withdraw(state: State, book: SeriesBook) -> None:
@@ -64,15 +102,24 @@ def post(state: State, book: SeriesBook) -> None:
     for side in SIDES:
         if side in book.house.orders or (quote := wanted(state, book, book.away, book.house.sizes, side)) is None:
             continue
-        bid, size = quote
-        terms = NewOrder(HOUSE, HOUSE, HOUSE, "M", side, size, side * bid, book.symbol, sessions="all", quote=True)
-        order = book.house.orders[side] = Order(terms, book.symbol, 1, state.next_stamp())
+        order = book.house.orders[side] = _order(book, side, *quote, state.next_stamp())
         order.id = state.last_house_id = state.last_house_id + 1
         order.place = "book"
         book.sides[side].add(order)
         state.touch(book)
         if state.book_changes is not None:
             state.book_changes.append(ledger.displayed(state, order))
+
+
+def at_opening(state: State, book: SeriesBook) -> list[Order]:
+    """The quote that it would bring to the opening of a series now. Nothing is booked."""
+    quotes = [(side, _once_open(state, book, book.away, book.house.sizes, side)) for side in SIDES]
+    return [_order(book, side, *quote, state.last_stamp + 1) for side, quote in quotes if quote is not None]
+
+
+def _order(book: SeriesBook, side: int, bid: int, size: int, stamp: int) -> Order:
+    terms = NewOrder(HOUSE, HOUSE, HOUSE, "M", side, size, side * bid, book.symbol, sessions="all", quote=True)
+    return Order(terms, book.symbol, 1, stamp)
 
 
 def take_reached_orders(state: State, book: SeriesBook) -> None:

@@ -6,7 +6,7 @@ from exchange.model import rules
 from exchange.model.prices import BUY, CENT, SELL, SIDES, round_down, round_up
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.views import OpeningView
-from exchange.simple import matching, protections
+from exchange.simple import house, matching, protections
 from exchange.variance.portfolio import deconstruct
 from exchange.venue import ledger, uncross
 from exchange.venue.books import SeriesBook, SimpleBook, VarianceBook, trades_in
@@ -37,13 +37,15 @@ def open_book(state: State, book: SimpleBook) -> Work:
 
 
 def outlook(state: State, book: SimpleBook) -> OpeningView | None:
-    """How the book would open now, for an opening auction update."""
+    """How the book would open now, with the house's quote, for an opening auction update."""
     if book.status == "open":
         return None
     session = next_window(book.underlying.settings, state.settings, state.now_ns).session
     orders = [order for order in book.queue.values() if trades_in(order.terms, session)]
     if not orders:
         return None
+    if isinstance(book, SeriesBook):
+        orders += house.at_opening(state, book)
     price = _opening_price(book, orders)
     if price is None or not uncross.interest_at(orders, price).matched:
         price = None

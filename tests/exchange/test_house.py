@@ -123,6 +123,20 @@ def test_it_leaves_for_a_halt_and_takes_part_once_the_series_opens(venue):
     assert venue.fills("buyer") == [(2, 3.70)]
 
 
+@pytest.mark.parametrize(("limit", "price", "selling"), [(3.30, 3.20, 10), (3.10, None, 10)])
+def test_its_quote_counts_in_the_outlook_for_an_opening(venue, limit, price, selling):
+    venue.send(commands.Halt("XYZ"), order("buyer", 4, limit, A))
+    outlook = venue.engine.view.opening(A)
+    assert (outlook.price and outlook.price / DOLLAR, outlook.selling) == (price, selling)
+    venue.send(commands.Resume("XYZ"))
+    assert venue.fills("buyer") == ([(4, price)] if price else [])
+
+
+def test_a_smaller_size_keeps_its_priority(venue):
+    venue.send(order("joiner", 5, 3.00, A), move((300, 320), (100, 120), size=6), order("seller", -7, 3.00, A))
+    assert (venue.fills("HOUSE"), venue.fills("joiner")) == ([(6, 3.00)], [(1, 3.00)])
+
+
 def test_it_can_be_switched_off_and_on(venue):
     venue.send(order("buyer", 1, 3.20, A), commands.Configure(structs.replace(venue.settings, house=None)))
     assert venue.book(A) == [[], []]

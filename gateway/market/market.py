@@ -86,7 +86,7 @@ class Market:
             if now_ns - turn_ns > _LONG_GAP_NS and not any(each.in_use for each in self._moving.values()):
                 turn_ns = now_ns - DAY  # A restart after years, whose days nobody saw.
             for repricer in list(self._moving.values()):
-                self._send(repricer.refresh(turn_ns - 1, []), turn_ns - 1)
+                self._send(repricer.refresh(self._quoted_ns(repricer.symbol, turn_ns), []), turn_ns - 1)
             self._pace.do(self._passing(turn_ns))
             if self._pace.needs_a_rest():
                 return
@@ -308,6 +308,11 @@ class Market:
         for repricer in self._moving.values():
             if time_ns >= repricer.due_ns:
                 self._send(repricer.step(time_ns), time_ns)
+
+    def _quoted_ns(self, underlying: str, turn_ns: int) -> int:
+        """Whose quotes a turn of the session finds. An opening has those of its own instant, given while it is shut."""
+        opens = self._engine.view.session(underlying) is None and self._view.next_turn_ns(underlying) == turn_ns
+        return turn_ns if opens else turn_ns - 1
 
     def _passing(self, time_ns: int) -> Iterator[None]:
         self._execute(self._pace.tick(), time_ns)

@@ -100,7 +100,7 @@ async def test_an_order_meets_the_present_price_of_a_series_that_nobody_had_used
 async def test_an_opening_is_at_the_prices_of_its_own_time(bench):
     watched, queued = (bench(motion="random", config="cboe-hours", start="2027-01-04T17:00") for _ in range(2))
     await queued.send(firm("buy", 1, None, CALL))
-    await watched.to("2027-01-05T09:29:59.999")
+    await watched.to("2027-01-05T09:30")
     await queued.to("2027-01-05T12:00")
     assert [fill.price / DOLLAR for fill in queued.fills()] == [watched.quote(CALL)[1]]
 

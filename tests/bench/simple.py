@@ -146,7 +146,7 @@ def recovery(plan: Plan) -> Iterator[Row]:
                 if _some_books(recovered) != books:
                     raise BenchError("a recovered book differs")
         starts.append(empty.ready_s)
-        replays.append(recovered.ready_s - venue.ready_s)
+        replays.append(recovered.ready_s - empty.ready_s)
     flow_s, replay_s, start_s = median(flows), median(replays), median(starts)
     yield Row("Recovery time", f"{replay_s:.2f} s; the flow took {flow_s:.2f} s", replay_s / flow_s, at_most=1)
     yield Row("Start to ready, empty folder", f"{median(start_cpus):.2f} s of CPU", start_s, "s", at_most=1)

@@ -70,6 +70,7 @@ class ClusterPool:
             raise UserError("--cluster needs Dask: pip install 'spreadpit[cluster]'") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
+            self._dask.comm.get_address_host_port(address)  # A Client with a malformed one is slow to give up.
             self._client = self._dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise UserError(f"--cluster: no Dask scheduler answers at {address}: {error}") from error

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.trials import COMMAND, Trial, is_alive, program, wait_for
+from tests.support.trials import COMMAND, Trial, is_alive, program, run, wait_for
 
 DAYS = ("--days", 3, "--seed", 5, "--market", "sample")
 QUIET = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -78,6 +79,15 @@ def test_a_cluster_gives_the_same_scorecard_though_a_worker_is_lost(tmp_path, cl
             trial.kill()
     assert (tmp_path / "trial" / "scorecard.json").read_bytes() == (alone.folder / "scorecard.json").read_bytes()
     assert not any(map(is_alive, (tmp_path / "pids").read_text().split()))
+
+
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}"])
+def test_a_scheduler_that_is_not_there_is_told_in_one_line(tmp_path, address):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        done = run(tmp_path, "--program", "never-started", "--cluster", address.format(deaf.getsockname()[1]))
+    [line] = done.stderr.splitlines()
+    assert done.returncode == 1 and "no Dask scheduler answers" in line
 
 
 def test_ctrl_c_stops_the_days_on_a_cluster(tmp_path, cluster):

@@ -9,7 +9,7 @@ from exchange.complex.makeable import Makeable
 from exchange.complex.market import Market
 from exchange.model import rules
 from exchange.model.events import Indication, Session
-from exchange.model.prices import BUY, HOUR, SECOND, SELL, UNLIMITED, dollars, round_down, round_up
+from exchange.model.prices import BUY, HOUR, MINUTE, SECOND, SELL, UNLIMITED, dollars, round_down, round_up
 from exchange.stock.prices import Range
 from exchange.venue import timers, uncross
 from exchange.venue.books import StrategyBook, trades_in
@@ -18,6 +18,7 @@ from exchange.venue.order import Order
 from exchange.venue.state import State
 
 _INDICATION_PERIOD_NS: Final = 5 * SECOND
+_MANY_STRATEGIES: Final = 50
 
 
 class Outlook(NamedTuple):
@@ -84,8 +85,9 @@ def schedule_indication(state: State, book: StrategyBook, earliest_ns: int) -> N
     book.indication = None
     if not book.queue:
         return
-    # A jump of the manual clock gets the indications of its last hour.
-    earliest_ns = max(earliest_ns, state.catching_up_to_ns - HOUR, state.bound_for_ns - HOUR)
+    # A jump of the manual clock gets the indications of its last hour or, among many strategies, its last minute.
+    last_ns = HOUR if len(state.strategies) <= _MANY_STRATEGIES else MINUTE
+    earliest_ns = max(earliest_ns, state.catching_up_to_ns - last_ns, state.bound_for_ns - last_ns)
     due_ns = round_up(max(earliest_ns, _next_opening(state, book)[1]), _INDICATION_PERIOD_NS)
     book.indication = state.timers.start(due_ns, timers.INDICATION_DUE, symbol=book.symbol)
 

@@ -13,7 +13,7 @@ from gateway.pitch.instruments import Instruments, Listing
 from gateway.pitch.prints import Print
 
 _PERIOD_NS: Final = 5 * SECOND
-_MOST_AT_ONCE: Final = 500
+_MOST_AT_ONCE: Final = 250
 """Series in one batch, so that a large chain in its queue holds no order up."""
 
 

@@ -64,7 +64,7 @@ class Publisher(Participant):
         assert self._translator is not None
         openings, now_ns = self._translator.openings, self._sequencer.clock.now_ns
         openings.note_changes(changed)
-        if openings.is_due(now_ns):
+        if openings.is_due(now_ns) and not self._sequencer.occupied:
             try:
                 openings.update_series(now_ns)
             except Exception:

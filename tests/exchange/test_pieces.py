@@ -7,7 +7,7 @@ from msgspec.msgpack import encode
 
 from exchange import Engine
 from exchange.model.commands import Configure, Continue, Halt, MassCancel, Resume, Tick
-from exchange.model.events import Cancelled, Delisted, Listed, Unfinished
+from exchange.model.events import Cancelled, Delisted, Indication, Listed, Unfinished
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, CENT, DAY, SELL
 from exchange.model.terms import NewOrder
@@ -79,6 +79,19 @@ def test_years_without_an_order_are_skipped(name):
     assert sum(isinstance(each, Listed) for each in events) < 6
     assert set(engine.view.all_series()) == set(opened(name).view.all_series())
     assert engine.view.book(CALL_100).status == "open"
+
+
+@pytest.mark.parametrize(("strategies", "each"), [(2, 720), (51, 12)])
+def test_a_jump_gives_only_its_last_indications(strategies, each):
+    engine = opened(None)
+    engine.apply(Halt("XYZ"), START_NS)
+    calls = [one.symbol for one in engine.view.all_series() if (one.root, one.right) == ("XYZ", "C")]
+    for call in [call for call in calls if call > CALL_105][-strategies:]:
+        legs = Leg(CALL_100, BUY, 1), Leg(call, SELL, 1)
+        engine.apply(NewOrder("FIRM1", call, "FIRM1", "F", BUY, 1, CENT, legs=legs, time_in_force="gtc"), START_NS)
+    events = engine.apply(Tick(), START_NS + DAY + 1)
+    first = 1  # That which was already due.
+    assert sum(isinstance(event, Indication) for event in events) == strategies * (first + each)
 
 
 def test_a_listing_s_number_is_forgotten_a_week_after_it_and_never_given_again():

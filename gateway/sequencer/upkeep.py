@@ -54,7 +54,7 @@ class Upkeep:
         self._quiet_bytes = self._journal.size
         self._looked_at = (0, 0)
         self._retry_s = 0.0
-        self._must_index = False
+        self._must_index = self._journal.size > _LEAST_GROWTH_BYTES  # The last server may have left some undone.
 
     def poll(self) -> None:
         """Call now and then, between batches. A failure costs a longer recovery or more disk, until the next try."""

@@ -22,7 +22,7 @@ _ASKINGS = 21
 
 
 def _fill(folder: Path, past: int, live: int) -> None:
-    """Orders that are entered and cancelled, then those that stay. The server is left until its indexes are made."""
+    """Orders that are entered and cancelled, then those that stay."""
     with venues.product(folder, *_OPTIONS) as venue:
         with Link(venue) as link:
             for first in range(0, past, _AT_ONCE):
@@ -33,14 +33,17 @@ def _fill(folder: Path, past: int, live: int) -> None:
                 link.expect({ACK: len(names)})
             link.pipeline(f"D|{simple(f'l{number}', BUY, 1, '0.05')}|" for number in range(live))
             link.expect({ACK: live})
-        deadline_s = time.monotonic() + 120
-        while len(list(folder.glob("journal.*[0-9]"))) > len(list(folder.glob("*.index"))) - 1:
-            if time.monotonic() > deadline_s:
-                raise BenchError("the journal was never indexed")
-            time.sleep(0.2)
         venue.process.send_signal(signal.SIGTERM)
         if venue.process.wait():
             raise BenchError("the stop was not clean")
+
+
+def _await_indexes(venue: Venue) -> None:
+    """A copy of the server makes those that the last one left undone."""
+    pid, idle = venue.process.pid, 0
+    while idle < 10:
+        time.sleep(0.1)
+        idle = 0 if Path(f"/proc/{pid}/task/{pid}/children").read_text() else idle + 1
 
 
 def _seconds(venue: Venue, path: str) -> float:
@@ -62,6 +65,8 @@ def history(plan: Plan) -> Iterator[Row]:
 
         times = {"A restart": [[start_s(folder) for folder in folders] for _ in range(plan.runs)]}
         running = [stack.enter_context(venues.product(folder, *_OPTIONS)) for folder in folders]
+        for venue in running:
+            _await_indexes(venue)
         paths = {
             "by OrderID, oldest": ["/api/orders/1/explain"] * 2,
             "by OrderID, newest": [f"/api/orders/{past + live}/explain" for past in pasts],

@@ -18,7 +18,9 @@ from gateway.times import parse_time
 _PORT: Final = click.IntRange(0, 65535)
 _LOGOUT_WAIT_S: Final = 1
 _OPTIONS: Final = (
-    click.option("--config", metavar="FILE", help="A configuration file, or `cboe-hours`. [default: always open]"),
+    click.option(
+        "--config", metavar="FILE", help="A file, or `cboe`, `standard` or `cboe-hours`. [default: always open]"
+    ),
     click.option("--data-dir", type=Path, metavar="DIR", help="Keep the journal here, and resume from it."),
     click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on."),
     click.option("--fix-port", type=_PORT, metavar="PORT", default=9878, help="0 picks a free port. [default: 9878]"),

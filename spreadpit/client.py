@@ -19,7 +19,7 @@ from spreadpit.market_data import MarketData
 from spreadpit.message import Message
 from spreadpit.orders import Cross, Order
 from spreadpit.positions import PositionKeeper, Positions
-from spreadpit.reports import Auction, Report
+from spreadpit.reports import OTHER_DIALECT, Auction, Report
 from spreadpit.requests import Capacity, CrossKind, Party, Quote, Side, Terms, Tradable, opposite
 from spreadpit.session import Session, SessionOptions
 from spreadpit.stream import Stream
@@ -70,6 +70,8 @@ class Client:
     @property
     def positions(self) -> Positions:
         """Each Series and Stock that this client has traded, spreads counting by their legs. It is kept up to date."""
+        if not self._keeper.is_complete:
+            raise SpreadpitError(f"cannot keep {self.session.comp_id}'s positions: {OTHER_DIALECT}")
         return self._keeper.positions
 
     async def connect(self) -> Self:
@@ -192,7 +194,7 @@ class Client:
     async def chain(self, underlying: str | Stock) -> Chain:
         """The series that are listed now. Raises Rejected."""
         chain = await (await self._market_data()).chain(str(underlying))
-        self.positions.multipliers |= chain.multipliers
+        self._keeper.positions.multipliers |= chain.multipliers
         return chain
 
     def auctions(self) -> AsyncIterator[Auction]:

@@ -125,7 +125,7 @@ class Order:
         elif report.kind == "fill" and report.is_leg:
             leg = LegFill(report.instrument, report.side, report.quantity, Decimal(message[31]), report.exec_id)
             self.fills[-1].legs.append(leg)
-            self._legs_due -= 1
+            self._legs_due = max(self._legs_due - 1, 0)  # Other dialects do not count the legs ahead.
         elif report.kind == "fill":
             self.fills.append(Fill(report.quantity, Decimal(message[31]) * self._sign, report.rule, report.exec_id))
             self._legs_due = message.integer(9373)

@@ -46,11 +46,16 @@ class PositionKeeper:
 
     def __init__(self) -> None:
         self.positions = Positions()
+        self.is_complete = True
+        """False after a leg that names its series only by a feed's symbol, as in Cboe's dialect."""
         self._fills: OrderedDict[str, tuple[int, Decimal]] = OrderedDict()
         """By ExecID: the dollars that a dollar of its price costs, and its price."""
 
     def apply(self, report: Report) -> None:
         instrument, price, message = report.instrument, report.price, report.message
+        if report.is_leg and 202 in message and 48 not in message:
+            self.is_complete = False
+            return
         if isinstance(instrument, str) or price is None or message.get(442) == "3":
             return
         quantity = sign_of(report.side) * report.quantity

@@ -6,11 +6,14 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
+from spreadpit.errors import Disconnected
 from spreadpit.instruments import Leg, Series, Spread, Stock, call, put
 from spreadpit.message import Message
 from spreadpit.requests import Side
 
 AuctionKind = Literal["coa", "aon-coa", "caim", "csam"]
+
+OTHER_DIALECT = 'the session speaks another FIX dialect; give it dialect = "spreadpit" in the configuration'
 
 _REPORT_KINDS = {
     **dict.fromkeys("12F", "fill"),
@@ -100,6 +103,8 @@ class Auction:
 
     @classmethod
     def parse(cls, message: Message) -> "Auction":
+        if 9370 not in message:
+            raise Disconnected(f"cannot read an auction notice: {OTHER_DIALECT}")
         return cls(
             id=message[9370],
             kind=_AUCTION_KINDS[message[9371]],

@@ -34,6 +34,7 @@ class SessionOptions(TypedDict, total=False):
     """By default $SPREADPIT_FIX_PORT, or 9878."""
     version: Version
     target: str
+    """The exchange's CompID. By default $SPREADPIT_TARGET, or SPREADPIT."""
     password: str | None
     """By default $SPREADPIT_PASSWORD."""
     tls: ssl.SSLContext | bool
@@ -61,7 +62,7 @@ class Session(Sequencing):
     ) -> None:
         self.host = options.get("host") or os.environ.get("SPREADPIT_HOST", "127.0.0.1")
         self.port = options.get("port") or int(os.environ.get("SPREADPIT_FIX_PORT", "9878"))
-        self.target = options.get("target", "SPREADPIT")
+        self.target = options.get("target") or os.environ.get("SPREADPIT_TARGET", "SPREADPIT")
         self.version: Version = options.get("version", "4.4")
         if self.version not in ("4.2", "4.4"):
             raise ValueError(f'version must be "4.2" or "4.4", not {self.version!r}')
@@ -205,6 +206,8 @@ class Session(Sequencing):
             answer = await self._read(reader)
         except (OSError, EOFError):
             hint = "check both CompIDs, the port and TLS, and that the session is not logged on elsewhere"
+            if self.target == "SPREADPIT":
+                hint += '; `--config cboe` needs target="CBOE"'
             raise ConnectError(f"{place} hung up on {self.comp_id}'s Logon to {self.target}: {hint}") from None
         except ValueError as error:
             raise ConnectError(f"{place} is not a FIX port: {error}") from None

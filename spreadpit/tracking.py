@@ -11,7 +11,7 @@ from spreadpit.errors import Rejected, SpreadpitError
 from spreadpit.loops import Signal
 from spreadpit.message import Message
 from spreadpit.orders import Order
-from spreadpit.reports import Report, refusal_text
+from spreadpit.reports import OTHER_DIALECT, Report, refusal_text
 from spreadpit.requests import by_order_id
 from spreadpit.session import Session
 
@@ -109,6 +109,8 @@ class Tracker:
             case "d" if message.get(320) in self._sent_as:
                 refusal = message.get(58, "the strategy was refused") if message.get(323) == "5" else None
                 self._answer(message[320], message, refusal)
+            case "d" if message.get(11) in self._sent_as:
+                self._answer(message[11], message, f"cannot read the strategy's definition: {OTHER_DIALECT}")
             case "3" | "j" if message.integer(45) in self._unanswered:
                 self._on_reject(message)
             case _:

@@ -108,6 +108,8 @@ class _ProgramServer:
         variables = {"HOST": address.host, "FIX_PORT": address.fix_port, "HTTP_PORT": address.http_port}
         variables["SESSION"] = scenario.program
         variables["MD_SESSION"] = _spare_market_data(config, connected)
+        if self._server:
+            variables["TARGET"] = self._server.config.comp_id
         for name, feed in self._server.feeds.by_name.items() if self._server else ():
             variables[f"PITCH_{name.upper()}"] = feed.describe()["destination"]
         self._process = await start_program(plan.command, variables, self._reads_output)

@@ -34,6 +34,8 @@ _OTHERS_EVERY: Final = SAMPLES // 20
 _TURN_S: Final = 0.005
 _LONGEST_CLOSE_NS: Final = 7 * DAY
 _LAST_LINES: Final = 20
+_TRACEBACK: Final = "Traceback (most recent call last):"
+"""A Python program outlives an error in one of its tasks or threads, and is then scored without that part."""
 
 
 class Day:
@@ -68,6 +70,9 @@ class Day:
         result.outputs = {program.party: program.process.output for program in self._programs}
         if result.failure:
             result.failure.output = "\n".join(result.outputs[result.failure.party].splitlines()[-_LAST_LINES:])
+        else:
+            erring = [party for party, output in result.outputs.items() if _TRACEBACK in output]
+            result.notes += [f"{party}'s program printed a traceback, which is in output/." for party in erring]
         return result
 
     def _set_up(self, server: Server) -> None:

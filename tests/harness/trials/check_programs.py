@@ -96,6 +96,12 @@ def test_the_guides_router_is_given_tickets_and_improves_on_the_sbbo(tmp_path):
     assert first.digests == second.digests and not first.card["notes"]
 
 
+def test_an_error_that_the_program_outlives_is_noted(tmp_path, steady):
+    trial = Trial(tmp_path, program("plain", "stumble"))
+    assert trial.card["notes"] == ["MM2's program printed a traceback, which is in output/."]
+    assert trial.digests == steady.digests and not steady.card["notes"]
+
+
 def test_the_crowd_and_a_bust_leave_the_sum_at_zero(tmp_path):
     script = """
         call = Series("XYZ", "2027-01-15", "C", 100)
@@ -131,7 +137,7 @@ def test_the_same_answers_give_the_same_day_however_they_are_made(tmp_path, stea
 
 
 def test_cboes_venue_with_its_dialect_hours_and_protections(tmp_path):
-    trial = Trial(tmp_path, program("plain", "cboe"), "--config", "cboe", minutes=2)
+    trial = Trial(tmp_path, program("plain", "steady"), "--config", "cboe", minutes=2)
     assert trial.own["auctions_won"] > 30 and not any(each["rejects"] for each in trial.parties.values())
 
 

@@ -63,6 +63,7 @@ class Program:
         bound = stack.enter_context(bind(server.options.host, entrant.fix_port, "--fix-port"))
         variables = {"HOST": server.options.host, "FIX_PORT": bound.getsockname()[1], "HTTP_PORT": server.http_port}
         variables |= {"SESSION": self.party, "MD_SESSION": entrant.market_data, "DAY": self._plan.number}
+        variables["TARGET"] = server.config.comp_id
         stack.callback(self._hang_up)
         stack.callback((await listen(self._accept, bound, None, server.config.limits)).close)
         self.process = await Process.start(entrant.command, variables)

@@ -15,7 +15,7 @@ import time
 from datetime import UTC, datetime
 
 HABIT, EDGE = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 2
-TARGET = "CBOE" if HABIT == "cboe" else "SPREADPIT"
+TARGET = os.environ["SPREADPIT_TARGET"]
 
 
 class Session:
@@ -68,6 +68,10 @@ def go_wrong():
     if HABIT == "crash" or (HABIT == "crash-on-day-2" and os.environ["SPREADPIT_DAY"] == "2"):
         print("<script>alert(1)</script> \x1b[2J [bold]last words")
         raise RuntimeError("planted")
+    if HABIT == "stumble":
+        thread = threading.Thread(target=lambda: 1 / 0)
+        thread.start()
+        thread.join()
     if HABIT == "leave":
         sys.exit()
     if HABIT == "hang" or (HABIT == "hang-on-day-2" and os.environ["SPREADPIT_DAY"] == "2"):

@@ -11,7 +11,7 @@ run: .venv/.run  ## The exchange, with bots trading and a live tape; MARKET=FILE
 test: lint  ## Lint, types and tests
 	$(BIN)/pytest -q -n auto
 
-lint: .venv/.dev
+lint: .venv/.dev  ## ruff, mypy and import-linter
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -57,6 +57,10 @@ compose-test: .venv/.dev  ## Validate the Compose file, and run its services as 
 
 install-test: .venv/.dev  ## Install the last commit from a wheel and from git, and use it outside the checkout
 	$(BIN)/pytest -q tests/spreadpit/check_install.py
+
+.PHONY: docs-test
+docs-test: .venv/.dev  ## Type each page's commands, and follow the tutorial in a fresh clone of the last commit
+	$(BIN)/pytest -q -n auto tests/docs/check_commands.py
 
 DIALECT_SCENARIOS ?= tests/scenarios
 

@@ -40,14 +40,6 @@ async def python(*arguments, **environ):
     return await asyncio.to_thread(subprocess.check_output, [sys.executable, *arguments], **options)
 
 
-def test_every_listing_is_one_that_runs_here(folder):
-    listings = sum(len(re.findall("```(python|scenario)", path.read_text())) for path in CHECKOUT.glob("docs/guides/*"))
-    names = {"bot.py", "buy_spread.py", "customer.scenario", "router.py", "trade.py"}
-    names |= {"test_bot.py", "test_faults.py", "test_spreads.py", "first_fill.py", "pitch_bot.py"}
-    names |= {"hedging_bot.py", "hedger.py", "plain.py", "test_plain.py", "test_shared.py"}
-    assert ({path.name for path in folder.iterdir()}, listings) == (names, len(names))
-
-
 def test_the_response_bot_is_short_and_passes_its_pack(folder):
     assert len((folder / "bot.py").read_text().splitlines()) <= 20
     result = certify("responder", "bot.py")

@@ -7,9 +7,14 @@ CHECKOUT = Path(__file__).parents[2]
 _LISTING = re.compile(r"[Ss]ave\s+(?:this|it)\s+as\s+`([^`]+)`[^`]*?:\n\n```\w+\n(.*?)```", re.DOTALL)
 
 
-def save_listings(folder: Path) -> Path:
-    for guide in (CHECKOUT / "docs" / "guides").glob("*.md"):
-        for name, text in _LISTING.findall(guide.read_text()):
+def listings(page: Path) -> dict[str, str]:
+    return dict(_LISTING.findall(page.read_text()))
+
+
+def save_listings(folder: Path, *pages: Path) -> Path:
+    """Those of every guide, and over them those of these pages."""
+    for page in [*(CHECKOUT / "docs" / "guides").glob("*.md"), *pages]:
+        for name, text in listings(page).items():
             (folder / name).write_text(text)
     return folder
 

@@ -18,7 +18,7 @@ take the place of its NBBO."""
 class LegMarket:
     """The BBO of a leg; the away market for a side that has none; and 5.33(h)(3) for a side that nobody has.
 
-    Only a price on this exchange has a size.
+    Only a price on this exchange has a size, and not that of a quote which the house is taking away.
     """
 
     __slots__ = (
@@ -43,6 +43,8 @@ class LegMarket:
         sellers: Top | None = book.sides[SELL].best
         if changes:
             buyers, sellers = changes.get((book.symbol, BUY), buyers), changes.get((book.symbol, SELL), sellers)
+        if (stood := book.house.stood) is not None:
+            buyers, sellers = _with_away(buyers, stood.get(BUY), True), _with_away(sellers, stood.get(SELL), True)
         if national or buyers is None or sellers is None:
             buyers, sellers = (
                 _with_away(buyers, book.away[BUY], national),

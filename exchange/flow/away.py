@@ -95,18 +95,27 @@ def _stock_tops(command: Move) -> Changes:
 
 
 def _make_way(state: State, changes: list[_Change], stock: Changes | None = None) -> Work:
-    """The house's old quotes leave first, so an auction that its new ones end cannot leg into them."""
+    """The house's old quotes leave first, so an auction that its new ones end cannot leg into them.
+
+    Their prices still bound its trades, under 5.33(f)(2) and 5.38(c)(5)(B).
+    """
     ends = []
     if state.auctions and state.settings.house:
         ends = early.by_leg_quotes(state, _tops_after(state, changes) | (stock or {}))
+    legs = [book for book, _, _ in changes if book.auctions] if ends else []
+    stood = [{side: order.bid for side, order in book.house.orders.items()} for book in legs]
     for part in _in_parts(changes):
         for book, away, sizes in part:
             if book.house.orders:
                 house.withdraw_outdated(state, book, away, sizes)
         yield len(part) // 2
+    for book, bids in zip(legs, stood, strict=True):
+        book.house.stood = bids
     for end in ends:
         if end.auction.id in state.auctions:
             ending.conclude(state, end)
+    for book in legs:
+        book.house.stood = None
 
 
 def _tops_after(state: State, changes: list[_Change]) -> Changes:

@@ -114,7 +114,7 @@ class SimpleBook(Book):
 class HouseQuote:
     """The house's part in one series, by side."""
 
-    __slots__ = ("orders", "returns", "sizes", "traded")
+    __slots__ = ("orders", "returns", "sizes", "stood", "traded")
 
     def __init__(self) -> None:
         self.orders: dict[int, Order] = {}
@@ -123,6 +123,8 @@ class HouseQuote:
         self.traded = (0, 0)
         """What it has bought and sold since it was last at full size."""
         self.returns: Timer | None = None
+        self.stood: dict[int, int] | None = None
+        """Its bids before a move, only while the auctions that the move ends are settled."""
 
 
 class SeriesBook(SimpleBook):

@@ -141,6 +141,7 @@ class Day:
         if self._agenda.next_ns <= self._clock.now_ns:
             with sequencer.batch():
                 self._agenda.run(self._clock.now_ns)
+            sequencer.backlog.finish()
         await settle(programs, sequencer)
         for program in programs:
             if program.has_left and program.party in self._scorer.listeners + self._routers:

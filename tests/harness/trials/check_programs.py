@@ -136,6 +136,19 @@ def test_the_same_answers_give_the_same_day_however_they_are_made(tmp_path, stea
     assert Trial(tmp_path, program("plain", habit), *options).digests == steady.digests
 
 
+def test_a_long_mass_cancel_is_over_before_the_next_programs_order(tmp_path):
+    """Both act on the first notice, and in either order a sale meets all of the 600 bids or none."""
+    call = 'call = Series("XYZ", "2027-01-15", "C", 100)\n'
+    heard = "await anext(client.auctions())\n"
+    bidder = f'{call}for _ in range(600): client.buy(call, 1, "2.00")\n{heard}await client.cancel_all()'
+    seller = f'{call}{heard}client.sell(call, 600, "2.00", time_in_force="ioc")'
+    options = "--against", program("scripted", seller), "--days", 4
+    trial = Trial(
+        tmp_path, program("scripted", bidder), *options, minutes=0.2, settings="trial.resting_every_ms = false"
+    )
+    assert {day["parties"]["MM3"]["contracts"] for day in trial.days} == {0, 600}
+
+
 def test_cboes_venue_with_its_dialect_hours_and_protections(tmp_path):
     trial = Trial(tmp_path, program("plain", "steady"), "--config", "cboe", minutes=2)
     assert trial.own["auctions_won"] > 30 and not any(each["rejects"] for each in trial.parties.values())

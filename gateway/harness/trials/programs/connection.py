@@ -13,6 +13,7 @@ from typing import Any, Final, NamedTuple, cast
 
 from gateway.fix.protocol import Session
 from gateway.fix.transport.connection import SocketConnection
+from gateway.sequencer.sequencer import Sequencer
 
 _END: Final = re.compile(rb"\x0110=[0-9]{3}\x01")
 _TYPE: Final = re.compile(rb"\x0135=([^\x01]{1,8})\x01")
@@ -35,7 +36,8 @@ class HeldConnection(asyncio.Protocol):
     def __init__(
         self,
         server_side: SocketConnection,
-        arrival_ns: Callable[[], int],
+        sequencer: Sequencer,
+        latency_ns: int,
         on_open: Callable[["HeldConnection"], None],
         wake: Callable[[], None],
     ) -> None:
@@ -44,13 +46,13 @@ class HeldConnection(asyncio.Protocol):
         self.is_lost = self.has_logged_out = self.is_flooded = False
         self.is_recovering = False
         """Whether a message waits that the session cannot go on without, such as a Logon or a ResendRequest."""
-        self.has_latency = True
+        self.latency_ns = latency_ns
         self.unanswered = b""
         self.requests = 0
         """How many messages other than heartbeats it has sent."""
         self.rejects: list[str] = []
         """The words of each Reject and BusinessMessageReject, which the core never hears of."""
-        self._server_side, self._arrival_ns, self._on_open, self._wake = server_side, arrival_ns, on_open, wake
+        self._server_side, self._sequencer, self._on_open, self._wake = server_side, sequencer, on_open, wake
         self._inbound: deque[_Message] = deque()
         self._inbound_bytes = 0
         self._partial = b""
@@ -129,7 +131,7 @@ class HeldConnection(asyncio.Protocol):
         self.is_recovering |= kind in _RECOVERY or self.session is None
         self.has_logged_out |= kind == b"5"
         self.requests += kind != b"0"
-        due_ns = self._arrival_ns() if self.has_latency and kind not in _ROUTINE else 0
+        due_ns = 0 if kind in _ROUTINE else self._sequencer.clock.now_ns + self.latency_ns
         self._inbound.append(_Message(due_ns, raw, kind == b"0"))
         self._inbound_bytes += len(raw)
 
@@ -161,10 +163,10 @@ class HeldConnection(asyncio.Protocol):
             self._inbound_bytes -= len(message.raw)
             raw += message.raw
             if not message.is_heartbeat:
-                self._server_side.data_received(raw)
+                self._hand_over(raw)
                 count, raw = count + 1, b""
         if raw:
-            self._server_side.data_received(raw)
+            self._hand_over(raw)
         if self.session is not None:
             self.session.heartbeat_s = 0  # The trial has its own patience, so a busy machine drops no session.
         return count
@@ -172,6 +174,12 @@ class HeldConnection(asyncio.Protocol):
     def close(self) -> None:
         self.socket.abort()
         self._server_side.connection_lost(None)
+        self._sequencer.backlog.finish()
+
+    def _hand_over(self, raw: bytes) -> None:
+        """Long work, such as a mass cancel, is finished at once. What waited for it would depend on real time."""
+        self._server_side.data_received(raw)
+        self._sequencer.backlog.finish()
 
 
 class _HeldTransport(asyncio.Transport):

@@ -206,9 +206,8 @@ class Program:
     # Its connections
 
     def _accept(self) -> HeldConnection:
-        clock, latency_ns = self._sequencer.clock, self._plan.latency_ns
         server_side = self._server.listener.accept()
-        return HeldConnection(server_side, lambda: clock.now_ns + latency_ns, self._connections.append, self._wake)
+        return HeldConnection(server_side, self._sequencer, self._plan.latency_ns, self._connections.append, self._wake)
 
     def _attend(self, has_waited: bool) -> None:
         """Do what cannot wait for its turn. A program may be blocked on a logon, a resend or market data."""
@@ -235,7 +234,7 @@ class Program:
     def _note_standing(self, connection: HeldConnection) -> None:
         name = _name(connection)
         if connection.is_logged_on:
-            connection.has_latency = name not in self._readers
+            connection.latency_ns = 0 if name in self._readers else self._plan.latency_ns
             self.sessions[name] = None
             self._expected.add(name)
             self._has_logged_on |= name == self.party

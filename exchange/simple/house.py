@@ -51,27 +51,36 @@ def best_of_others(book: SeriesBook, side: int) -> Level | None:
 
 def top_after(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int], side: int) -> Top | None:
     """The best price of a side once this away market has had its effect, or the away price that stands in for it."""
-    own, others = wanted(state, book, away, sizes, side), _others_after(state, book, away, sizes, side)
-    if own is not None and (others is None or own[0] > others.bid):
-        return Top(*own, 0)
-    return others if others is not None or (bid := away[side]) is None else Top(bid, 0, 0)
+    own, contra = [wanted(state, book, away, sizes, each) for each in (side, -side)]
+    tops, _ = _left_by(contra, book, away, side)
+    if own is not None and own[1] > _left_by(own, book, away, -side)[1]:
+        tops.append(Top(*own, 0))
+    if not tops and (bid := away[side]) is not None:
+        return Top(bid, 0, 0)
+    return max(tops, key=lambda top: top.bid, default=None)
 
 
-def _others_after(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int], side: int) -> Top | None:
-    """The house takes the orders that it reaches, as far as its size goes. Any others that are crossed step back."""
-    contra, taker = away[-side], wanted(state, book, away, sizes, -side)
-    size = taker[1] if taker is not None and taker[0] == contra else 0
-    own, tops = book.house.orders.get(side), []
+def _left_by(quote: tuple[int, int] | None, book: SeriesBook, away: Sides, side: int) -> tuple[list[Top], int]:
+    """Others' best orders on a side, once the house's quote against them has taken what it can; and how much it took.
+
+    What the away market still crosses steps back.
+    """
+    contra, own = away[-side], book.house.orders.get(side)
+    size = quote[1] if quote is not None and quote[0] == contra else 0
+    tops: list[Top] = []
+    taken = 0
     for level in book.sides[side].levels():
         left = level.quantity - (own.leaves if own is not None and own.id in level.orders else 0)
         if contra is not None and level.bid + contra >= 0:
-            left, size = max(left - size, 0), max(size - left, 0)
-        if left and (contra is None or level.bid + contra <= 0):
-            tops.append(Top(level.bid, left, level.customer_quantity))
-            break
-        if left and contra is not None and (bid := round_down(-contra - 1, book.increment_at(abs(contra + 1)))):
+            traded = min(left, size - taken)
+            left, taken = left - traded, taken + traded
+        if not left:
+            continue
+        if contra is None or level.bid + contra <= 0:
+            return [*tops, Top(level.bid, left, level.customer_quantity)], taken
+        if bid := round_down(-contra - 1, book.increment_at(abs(contra + 1))):
             tops.append(Top(bid, left, level.customer_quantity))
-    return max(tops, key=lambda top: top.bid, default=None)
+    return tops, taken
 
 
 def withdraw_outdated(state: State, book: SeriesBook, away: Sides, sizes: tuple[int, int]) -> None:

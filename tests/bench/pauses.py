@@ -75,8 +75,8 @@ def _spreads(count: int, symbols: list[str]) -> Iterator[str]:
         yield f"AB|{spread(f's{number}', BUY, 1, '0', '47=F|9303=BL|59=1', legs((far, 1), (near, -1)))}"
 
 
-def _encoded(link: Link, messages: Iterator[str]) -> list[tuple[bytes, bytes]]:
-    return [link.encode_with_marker(part) for part in iter(lambda: list(islice(messages, _AT_ONCE)), [])]
+def _encoded(link: Link, messages: Iterator[str]) -> Iterator[tuple[bytes, bytes]]:
+    return map(link.encode_with_marker, iter(lambda: list(islice(messages, _AT_ONCE)), []))
 
 
 def _expect(link: Link, field: str, count: int) -> None:
@@ -107,8 +107,9 @@ def pauses(plan: Plan) -> Iterator[Row]:
         pages = (ask(f"/api/series?root=BIG&offset={offset}") for offset in range(0, SERIES, 10_000))
         symbols = [each["symbol"] for page in pages for each in page]
 
-        def enter(link: Link, messages: Iterator[str], count: int) -> Row:
-            parts = _encoded(link, messages)
+        def enter(link: Link, messages: Iterator[str], count: int, is_measured: bool = False) -> Row:
+            """Only a measured load is encoded ahead, as its SendingTime ages meanwhile."""
+            parts = list(_encoded(link, messages)) if is_measured else _encoded(link, messages)
             event = f"{count:,} orders arrive, with snapshots and garbage collection"
             row = watch.during(event, lambda: [link.exchange(*part) for part in parts], link)
             _expect(link, ACK, count)
@@ -120,7 +121,7 @@ def pauses(plan: Plan) -> Iterator[Row]:
 
         enter(gtc, _bids("g", gtc_orders, symbols, 1), gtc_orders)
         enter(gtc, _spreads(strategies, symbols), strategies)
-        yield enter(day, _bids("d", day_orders, symbols, 0), day_orders)
+        yield enter(day, _bids("d", day_orders, symbols, 0), day_orders, is_measured=True)
         for path in ("orders?limit=1", "orders", f"orders?session=FIRM1&offset={day_orders - 1}", "series"):
             yield watch.during(f"`/api/{path}`", lambda path=path: venue.fetch(f"/api/{path}"))
         others = ("/api/strategies", "/api/market", "/api/portfolios", "/api/auctions", "/metrics")

@@ -5,7 +5,7 @@ import pytest
 from tests.docs.glossary import GLOSSARY, USERS_PAGES, linked
 from tests.docs.pages import read
 
-NOT_YET_LINKED = ("docs/console.md", "docs/guides/trial.md", "docs/market.md", "docs/trials.md")
+NOT_YET_LINKED = ("docs/console.md",)
 
 
 @pytest.mark.parametrize("page", [page for page in USERS_PAGES if page not in NOT_YET_LINKED])

@@ -165,5 +165,8 @@ async def test_match_trade_prevention_by_size(open_market, is_complex, code, siz
     await send(market, "FIRM1", "7928=NF")
     await send(market, "FIRM3", "38=6")
     received = await send(market, "FIRM1", f"11=new|54=2|38={size}|7928={code}F")
+    if is_complex and code != "N":  # 5.33(b)(5) gives a complex order only Cancel Newest, Oldest and Both.
+        expect(received, "150=8|11=new|58=*MTP modifiers for a complex order*")
+        return
     on_44 = [each.replace("150=1", "150=F").replace("150=2", "150=F") for each in reports]
     expect([each for each in received if each.get(442) != "2"], "150=0", *on_44)

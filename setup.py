@@ -14,11 +14,11 @@ from zlib import crc32
 from setuptools import Extension, find_packages, setup
 
 INTERNAL = "spreadpit._internal"
-PRIVATE = [*find_packages(include=["exchange*", "gateway*"]), "config"]
+PRIVATE = [*find_packages(include=["exchange*", "gateway*"]), "config", "docs"]
 LAYOUT = {
     "packages": [*find_packages(include=["spreadpit*"]), *(f"{INTERNAL}.{name}" for name in PRIVATE)],
     "package_dir": {"spreadpit": "spreadpit"} | {f"{INTERNAL}.{name}": name for name in PRIVATE if "." not in name},
-    "package_data": {"": ["py.typed", "static/*"], f"{INTERNAL}.config": ["**/*"]},
+    "package_data": {"": ["py.typed", "static/*"], f"{INTERNAL}.config": ["**/*"], f"{INTERNAL}.docs": ["rules.md"]},
     "include_package_data": False,
 }
 WIRE = Path("gateway/fix/protocol")

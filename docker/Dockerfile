@@ -3,6 +3,7 @@ FROM python:3.12 AS build
 WORKDIR /source
 COPY pyproject.toml setup.py constraints.txt README.md LICENSE ./
 COPY config config
+COPY docs/rules.md docs/
 COPY exchange exchange
 COPY gateway gateway
 COPY spreadpit spreadpit

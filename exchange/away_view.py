@@ -1,11 +1,15 @@
-"""What the away market's model asks: where it had got to, and which of its prices matter to anybody."""
+"""What the away market's model and the console ask: where prices stand, and which of them matter to anybody."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
+from exchange.complex import strategies
+from exchange.complex.market import Market
 from exchange.model.commands import Course
-from exchange.model.instruments import Series, series_symbol
-from exchange.model.prices import BUY, SELL, SIDES, STANDARD_MULTIPLIER, UNLIMITED
+from exchange.model.events import Quoted
+from exchange.model.instruments import Leg, Series, series_symbol
+from exchange.model.prices import BUY, CENT, SELL, SIDES, STANDARD_MULTIPLIER, UNLIMITED
+from exchange.model.reasons import Refusal
 from exchange.simple.house import best_of_others
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.state import State
@@ -68,6 +72,20 @@ class AwayView:
             return None
         offer = book.national_bid(SELL)
         return book.national_bid(BUY), None if offer is None else -offer
+
+    def market_for(self, legs: Sequence[Leg]) -> tuple[Quoted, int]:
+        """What buying these legs would meet, and its increment: their SBBO, or one leg's NBBO. Raises `Refusal`."""
+        if len(legs) > 1:
+            book, orientation = strategies.resolve(self._state, legs)
+            strategies.check_class(book)
+            return Market(book, orientation).quoted(), book.increment()
+        symbol, side = legs[0].symbol, legs[0].side
+        if (national := self.national(symbol)) is None:
+            raise Refusal("Y", f"{symbol} is not listed")
+        bid, offer = (None if price is None else side * price for price in national[::side])
+        series = self._state.books.get(symbol)
+        increment = series.increment_at(national[1] or 0) if isinstance(series, SeriesBook) else CENT
+        return Quoted(symbol, bid, offer, False, False), increment
 
     def series_on(self, underlying: str) -> list[Series]:
         books = self._state.underlyings[underlying].books.values()

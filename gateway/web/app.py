@@ -17,7 +17,7 @@ from gateway.logs import log
 from gateway.network import listen
 from gateway.sequencer.sequencer import Stopped
 from gateway.sequencer.stats import Stats
-from gateway.web import explain, faults, feeds, floor, market, openapi, state, ticket  # noqa: F401 (they fill ROUTES)
+from gateway.web import explain, faults, feeds, floor, market, openapi, paragraphs, state, ticket  # noqa: F401 (for ROUTES)
 from gateway.web.console import page
 from gateway.web.context import Context
 from gateway.web.guard import Guard

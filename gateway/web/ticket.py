@@ -10,6 +10,7 @@ from exchange.model.events import CancelRejected, OrderEvent, Rejected
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, MAX_QUANTITY, SELL
 from exchange.model.terms import Capacity, NewOrder
+from exchange.model.views import OrderView
 from gateway.errors import UserError
 from gateway.settings.model import Identifier
 from gateway.web.context import Context
@@ -91,6 +92,30 @@ def cancel_order(context: Context, order_id: str) -> Done:
         if isinstance(event, CancelRejected):
             raise UserError(str(event.reason))
     return DONE
+
+
+@route("POST", "/api/orders/{OrderID}/force-cancel")
+def force_cancel(context: Context, order_id: str) -> Done:
+    """Cancel any session's order. Its owner gets an unsolicited cancel, and hears nothing if this is refused."""
+    with context.sequencer.batch():
+        order = find_order(context, order_id)
+        if obstacle := _obstacle(context, order):
+            raise UserError(f"order {order.order_id} cannot be cancelled: {obstacle}")
+        context.sequencer.execute(Cancel(order.terms.session, "", "", order.order_id))
+    return DONE
+
+
+def _obstacle(context: Context, order: OrderView) -> str:
+    if order.place == "done":
+        return "it has finished"
+    if order.place == "broker":
+        return "it is with the stock broker"
+    if order.terms.quote:
+        return "only its session can withdraw a quote"
+    crosses = (each for each in context.sequencer.engine.view.auctions() if each.kind in ("caim", "csam"))
+    if any(order.order_id in (each.order_id, *each.contra_ids) for each in crosses):
+        return "the orders of a cross are firm until its auction ends"
+    return ""
 
 
 def _fresh_id(context: Context) -> str:

@@ -80,3 +80,9 @@ def test_every_file_is_shipped(programs, folder):
     names = run("git", "ls-tree", "-r", "--name-only", f"HEAD:{folder}", cwd=CHECKOUT).splitlines()
     assert names
     assert [name for name in names if not (installed / name).exists()] == []
+
+
+def test_the_console_can_say_what_a_paragraph_does(programs, tmp_path):
+    (internal,) = programs.parent.glob("lib/*/site-packages/spreadpit/_internal")
+    code = "from gateway.web.paragraphs import provisions_of; print(provisions_of('5.33(b)(3)')[0].text)"
+    assert "Attributable" in run(programs / "python", "-c", code, cwd=tmp_path, PYTHONPATH=str(internal))

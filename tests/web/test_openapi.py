@@ -14,6 +14,8 @@ SYMBOL = {"symbol": "ABC"}
 CALLS = [
     ("/api/orders", {"symbol": CALL_100, "side": "buy", "quantity": 1, "price": "2.00"}),
     ("/api/orders/7/cancel", None),
+    ("/api/orders", {"symbol": CALL_100, "side": "buy", "quantity": 1, "price": "2.00"}),
+    ("/api/orders/8/force-cancel", None),
     ("/api/floor/4/execute", {"quantity": 1, "price": "2.10"}),
     ("/api/floor/4/book", None),
     ("/api/floor/5/cancel", None),
@@ -37,7 +39,7 @@ CALLS = [
     ("/api/feeds/complex/drop", {"count": 2}),
 ]
 """A good request for each POST, in an order in which all succeed."""
-PARTS = {"id": "S1", "OrderID": "1", "AuctionID": "1", "file": "main.js"}
+PARTS = {"id": "S1", "OrderID": "1", "AuctionID": "1", "file": "main.js", "paragraph": "5.33(a)"}
 
 
 class Api:

@@ -1,9 +1,7 @@
 """The exchange as one console sees it now, in parts. Making it gives way to the exchange as it goes."""
 
 from itertools import islice
-from typing import Annotated, Final
-
-from msgspec import Meta, Struct
+from typing import Final
 
 from exchange.model.instruments import Strategy
 from exchange.model.prices import SECOND
@@ -12,31 +10,25 @@ from gateway.history.archive import Pacer
 from gateway.web.activity import KEPT
 from gateway.web.console import market, tape
 from gateway.web.console.market import Part
+from gateway.web.console.trading import Trading
+from gateway.web.console.watch import Watch
 from gateway.web.context import Context
 
 MAX_STRATEGIES: Final = 100
 
 _MAX_FIELDS: Final = 200
 _MAX_VALUE: Final = 300
-
-Name = Annotated[str, Meta(max_length=200)]
-
-
-class Watch(Struct, frozen=True):
-    """What the page is looking at."""
-
-    strategy: Name = ""
-    search: Name = ""
-    session: Name = ""
+_MAX_REASON: Final = 600
 
 
 class Frames:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, trading: Trading) -> None:
         self._context = context
+        self._trading = trading
         self._view = context.sequencer.engine.view
         self._activity = context.activity
         self._pacer = Pacer()
-        self._taken_at: tuple[int, Watch] | None = None
+        self._taken_at: tuple[int, int, Watch] | None = None
         self._tape: dict[int, Part] = {}
         self._shown: list[str] = []
 
@@ -45,21 +37,49 @@ class Frames:
         await self._context.sequencer.backlog.in_turn(lambda: None)
 
     async def take(self, watch: Watch) -> dict[str, object]:
-        """The market's parts are left out if no command has come since they were last taken."""
+        """The market's parts are left out if neither a command nor a new second has come since they were last taken."""
         context = self._context
         wording.speak_as_of(context.sequencer.now_ns())
         parts: dict[str, object] = {"clock": self._clock(), "sessions": context.session_views()}
         parts["messages"] = await self._messages(watch.session)
         context.refresh([*self._view.underlyings(), watch.strategy, *self._shown])
-        if self._taken_at != (now := (context.sequencer.stats.commands, watch)):
+        parts["refusals"] = self._refusals(watch.view == "sessions")
+        if self._taken_at != (now := (context.sequencer.stats.commands, self._clock()["ms"], watch)):
             self._taken_at = now
-            parts["strategies"] = await self._strategies(watch.search)
-            context.refresh([watch.strategy])
-            parts["book"] = market.book(self._view, watch.strategy)
+            if watch.view == "market":
+                parts["strategies"] = await self._strategies(watch.search)
+                context.refresh([watch.strategy])
+                parts["book"] = market.book(self._view, watch.strategy)
+                parts["tape"] = await self._prints()
+            else:
+                self._shown = []
             parts["auctions"] = await self._auctions()
-            parts["tape"] = await self._prints()
-            parts["underlyings"] = [market.underlying(self._view, each) for each in self._view.underlyings()]
+            parts["underlyings"] = [
+                market.underlying(self._view, each, each.symbol in context.market.chains)
+                for each in context.sequencer.engine.settings.classes
+            ]
+            parts |= await self._trading.parts(watch)
+            if isinstance(blotter := parts.get("blotter"), dict) and blotter["read"] < 1:
+                self._taken_at = None
+        if watch.view == "controls":
+            parts["outside"] = {"motion": context.market.motion, "seed": str(context.market.seed)}
+            parts["feeds"] = {name: feed.describe()["to_lose"] for name, feed in context.feeds.items()}
         return parts
+
+    def _refusals(self, in_full: bool) -> Part:
+        kept = self._context.sequencer.stats.refusals
+        rows = [
+            {
+                "ms": tape.epoch_ms(each.wall_ns),
+                "session": each.session,
+                "type": each.msg_type[:_MAX_VALUE],
+                "tag": each.tag,
+                "reason": each.reason[:_MAX_REASON],
+                "fix": each.fix[:_MAX_REASON],
+            }
+            for each in islice(reversed(kept), KEPT if in_full else 0)
+        ]
+        return {"count": len(kept), "rows": rows}
 
     def _clock(self) -> Part:
         sequencer = self._context.sequencer

@@ -11,7 +11,9 @@ import msgspec
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from gateway.logs import log
-from gateway.web.console.frames import Frames, Watch
+from gateway.web.console.frames import Frames
+from gateway.web.console.trading import Trading
+from gateway.web.console.watch import Watch
 from gateway.web.context import Context
 
 MAX_VIEWERS: Final = 16
@@ -28,6 +30,7 @@ _MAX_WATCH_BYTES: Final = 4096
 class Viewers:
     def __init__(self, context: Context) -> None:
         self._context = context
+        self._trading = Trading(context)
         self._sockets: set[web.WebSocketResponse] = set()
 
     async def serve(self, request: web.Request) -> web.WebSocketResponse:
@@ -43,7 +46,7 @@ class Viewers:
         self._sockets.add(socket)
         try:
             await socket.prepare(request)
-            await _Viewer(socket, Frames(self._context)).run()
+            await _Viewer(socket, Frames(self._context, self._trading)).run()
         finally:
             self._sockets.discard(socket)
         return socket

@@ -7,13 +7,14 @@ from typing import Any, Final
 from exchange.model.events import Quoted
 from exchange.model.instruments import Leg, Strategy
 from exchange.model.prices import dollars, dollars_or_none
+from exchange.model.settings import ClassSettings
 from exchange.model.views import BookView, LevelView, SyntheticView
 from exchange.view import View
 from gateway import wording
 
 Part = dict[str, Any]
 
-_DEPTH: Final = 8
+DEPTH: Final = 8
 
 
 def name_of(strategy: Strategy) -> str:
@@ -25,8 +26,10 @@ def _name_of(strategy: Strategy, distant: date) -> str:
     return wording.legs_name(strategy.legs)
 
 
-def underlying(view: View, symbol: str) -> Part:
-    return {"symbol": symbol, "halted": view.is_halted(symbol), **_quote(view.away(symbol))}
+def underlying(view: View, settings: ClassSettings, has_chain: bool) -> Part:
+    symbol = settings.symbol
+    about = {"symbol": symbol, "kind": settings.kind, "has_chain": has_chain, "halted": view.is_halted(symbol)}
+    return about | quote(view.away(symbol))
 
 
 def strategy_row(view: View, strategy: Strategy) -> Part | None:
@@ -36,7 +39,7 @@ def strategy_row(view: View, strategy: Strategy) -> Part | None:
 
 
 def book(view: View, symbol: str) -> Part | None:
-    strategy, cob, synthetic = view.instrument(symbol), view.book(symbol, _DEPTH), view.synthetic(symbol)
+    strategy, cob, synthetic = view.instrument(symbol), view.book(symbol, DEPTH), view.synthetic(symbol)
     if not (isinstance(strategy, Strategy) and cob and synthetic):
         return None
     turn, quotes = _turn(synthetic), {each.symbol: each for each in synthetic.legs}
@@ -46,7 +49,7 @@ def book(view: View, symbol: str) -> Part | None:
         "reversed": turn < 0,
         "bid_size": bid_size,
         "ask_size": ask_size,
-        "snbbo": _quote(wording.turned(synthetic.snbbo, turn)),
+        "snbbo": quote(wording.turned(synthetic.snbbo, turn)),
         "legs": [_leg(view, leg, turn, quotes.get(leg.symbol)) for leg in strategy.legs],
     }
 
@@ -62,9 +65,9 @@ def _summary(strategy: Strategy, cob: BookView, synthetic: SyntheticView) -> Par
         "symbol": strategy.symbol,
         "name": name_of(strategy),
         "status": cob.status,
-        "sbbo": _quote(wording.turned(synthetic.sbbo, turn)),
-        "bids": [_level(each, turn) for each in bids],
-        "asks": [_level(each, turn) for each in asks],
+        "sbbo": quote(wording.turned(synthetic.sbbo, turn)),
+        "bids": [level(each, turn) for each in bids],
+        "asks": [level(each, turn) for each in asks],
     }
 
 
@@ -79,7 +82,7 @@ def _leg(view: View, leg: Leg, turn: int, quoted: Quoted | None) -> Part:
         "status": simple.status if simple else None,
         "bid_size": simple.bids[0].quantity if simple and simple.bids else None,
         "ask_size": simple.offers[0].quantity if simple and simple.offers else None,
-        **_quote(quoted or view.away(leg.symbol)),
+        **quote(quoted or view.away(leg.symbol)),
         "national": _national(view, leg.symbol, simple),
     }
 
@@ -91,11 +94,11 @@ def _national(view: View, symbol: str, here: BookView | None) -> Part:
     return {"bid": dollars_or_none(max(bids, default=None)), "ask": dollars_or_none(min(offers, default=None))}
 
 
-def _level(level: LevelView, turn: int) -> Part:
-    return {"price": dollars(turn * level.price), "quantity": level.quantity, "customer": level.customer_quantity}
+def level(at: LevelView, turn: int) -> Part:
+    return {"price": dollars(turn * at.price), "quantity": at.quantity, "customer": at.customer_quantity}
 
 
-def _quote(quoted: Quoted | None) -> Part:
+def quote(quoted: Quoted | None) -> Part:
     quoted = quoted or wording.NO_MARKET
     bid, ask = dollars_or_none(quoted.bid), dollars_or_none(quoted.offer)
     return {"bid": bid, "ask": ask, "bid_customer": quoted.bid_customer, "ask_customer": quoted.offer_customer}

@@ -52,9 +52,19 @@ function present(children) {
     .filter((child) => child !== null && child !== undefined && child !== false && child !== "");
 }
 
-/** A heading that starts with ">" is set to the right. */
+/** Draws a panel's list. It holds still under the mouse, so that a line does not slide away from a click. */
+export function fill(name, content, force) {
+  const body = $(`#${name} .body`);
+  const held =
+    body.matches(".steady:hover") && matchMedia("(hover: hover)").matches && body.querySelector("[data-key]");
+  if (force || !(held || body.querySelector("details[open]"))) show(body, content);
+}
+
+/** A heading that starts with ">" is set to the right, and one with "+" is shown only where there is room. */
 export function table(name, headings, rows) {
-  const cells = headings.map((text) => (text.startsWith(">") ? h("th.number", text.slice(1)) : h("th", text)));
+  const cells = headings.map((text) =>
+    h(`th.${{ ">": "number", "+": "extra" }[text[0]] ?? ""}`, text.replace(/^[>+]/, "")),
+  );
   return h(`table.${name}`, h("thead", h("tr", cells)), h("tbody", rows));
 }
 

@@ -3,21 +3,8 @@
 import { empty, h, table } from "./dom.js";
 import * as w from "./words.js";
 
-export function underlyings(all) {
-  return all.map(({ symbol, halted, bid, ask }) => {
-    const middle = bid && ask ? ((Number(bid) + Number(ask)) / 2).toFixed(2) : "–";
-    const action = halted ? "Resume" : "Halt";
-    return h(
-      `.underlying.${halted ? "halted" : ""}`,
-      h("b", symbol),
-      h("span", { title: `NBBO ${w.price(bid)} × ${w.price(ask)}` }, halted ? "Halted" : middle),
-      h("button", { data: { do: action.toLowerCase(), symbol }, "aria-label": `${action} ${symbol}` }, action),
-    );
-  });
-}
-
 export function strategies({ rows, total }, chosen) {
-  if (!total) return empty("No strategy yet. The first complex order makes one: try the ticket.");
+  if (!total) return empty("No strategy yet. The first complex order makes one: build one in Trade.");
   const line = (row) =>
     h(
       `tr.${row.symbol === chosen ? "chosen" : ""}`,
@@ -49,14 +36,22 @@ export function book(shown) {
       h("h2.title", shown.name),
       w.status(shown.status),
       h("span.hint", { title }, shown.symbol, shown.reversed && " reversed"),
+      h("button", { data: { do: "ticket" } }, "Ticket"),
     ),
-    h(".body", h(".rungs", ladder(shown)), h("div", synthetic(shown), legs(shown))),
+    h(
+      ".body",
+      h(
+        ".rungs",
+        ladder(shown, shown.sbbo, ["SBB", "SBO"], ["COB bids", "Net price", "COB offers"], "No complex orders rest"),
+      ),
+      h("div", synthetic(shown), legs(shown)),
+    ),
   ];
 }
 
-/** Every price with an order or a side of the SBBO, highest first. */
-function ladder({ symbol, bids, asks, sbbo }) {
-  const prices = [...new Set([...bids, ...asks].map((level) => level.price).concat(sbbo.bid ?? [], sbbo.ask ?? []))];
+/** Every price with an order or a side of the `outer` market, highest first. */
+export function ladder({ symbol, name: title, bids, asks }, outer, [bidName, askName], headings, none) {
+  const prices = [...new Set([...bids, ...asks].map((level) => level.price).concat(outer.bid ?? [], outer.ask ?? []))];
   const largest = Math.max(...[...bids, ...asks].map((level) => level.quantity));
   const cell = (levels, price, side, edge, name, hasCustomer) => {
     const level = levels.find((each) => each.price === price);
@@ -66,21 +61,21 @@ function ladder({ symbol, bids, asks, sbbo }) {
     const customers = w.customer(level.customer, `${level.customer} for Priority Customers`);
     return h(
       `td.${side}.depth`,
-      { data: { do: "orders", symbol }, css: { share: level.quantity / largest } },
+      { data: { do: "orders", symbol, name: title }, css: { share: level.quantity / largest } },
       h("div", size, customers, mark),
     );
   };
   const line = (price) =>
     h(
-      `tr.${price === (bids[0]?.price ?? sbbo.bid) ? "best-bid" : ""}`,
+      `tr.${price === (bids[0]?.price ?? outer.bid) ? "best-bid" : ""}`,
       { data: { key: price } },
-      cell(bids, price, "buy", sbbo.bid, "SBB", sbbo.bid_customer),
+      cell(bids, price, "buy", outer.bid, bidName, outer.bid_customer),
       h("td.price", w.price(price)),
-      cell(asks, price, "sell", sbbo.ask, "SBO", sbbo.ask_customer),
+      cell(asks, price, "sell", outer.ask, askName, outer.ask_customer),
     );
   const lines = prices.sort((a, b) => b - a).map(line);
-  if (!bids.length && !asks.length) lines.splice(1, 0, h("tr", h("td.gap", { colspan: 3 }, "No complex orders rest")));
-  return table("ladder", ["COB bids", "Net price", "COB offers"], lines);
+  if (!bids.length && !asks.length) lines.splice(1, 0, h("tr", h("td.gap", { colspan: 3 }, none)));
+  return table("ladder", headings, lines);
 }
 
 function synthetic({ sbbo, snbbo, bid_size, ask_size }) {

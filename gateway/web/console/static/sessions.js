@@ -1,13 +1,60 @@
-// The FIX sessions, and one session's recent messages under their tags' names.
+// The FIX sessions, one session's recent messages under their tags' names, and what was refused.
 
-import { empty, h, table } from "./dom.js";
+import { $, empty, fill, h, table } from "./dom.js";
+import { link, now, wideView } from "./state.js";
 import * as w from "./words.js";
 
 const FRAMING = new Set([8, 9, 10, 34, 35, 49, 52, 56]);
 const TELLING = [58, 150, 11, 9370, 54, 38, 32, 44, 31, 55]; // These tags come first in a message's one line.
 const GIST = 8;
 
-export function sessions(all, chosen) {
+let chosen = "";
+
+export const watch = () => ({ session: wideView() === "sessions" ? chosen : "" });
+
+export const DRAW = {
+  sessions(all) {
+    if (!all.some((each) => each.comp_id === chosen) && all.length)
+      ACTIONS.session({ id: (all.find((each) => each.connected) ?? all[0]).comp_id });
+    fill("sessions", sessions(all));
+  },
+  messages: (recent) => fill("messages", messages(recent)),
+  refusals({ count, rows }) {
+    $("#refused").textContent = count || "";
+    fill("refusals", refusals(rows));
+  },
+};
+
+export const ACTIONS = {
+  session({ id }) {
+    chosen = $("#faults").dataset.session = id;
+    $("#faults h2").textContent = `Faults on demand for ${id}`;
+    $("#messages .body").replaceChildren();
+    fill("sessions", sessions(now.sessions));
+    if (now.messages?.session === id) DRAW.messages(now.messages);
+    link.ask();
+  },
+};
+
+function refusals(rows) {
+  if (!rows.length) return empty("None. A refused logon or a rejected message appears here, with what to do about it.");
+  const line = ({ ms, session, type, tag, reason, fix }) =>
+    h(
+      "li",
+      h(
+        "p.dim",
+        h("b", type === "A" ? "Logon refused" : `Message ${type && `35=${type} `}rejected`),
+        session,
+        tag && h("span.badge.halted", `Tag ${tag}`),
+        h("time", w.time(ms)),
+      ),
+      h("p", w.capital(reason)),
+      fix && h("p.fix", w.marked(w.capital(fix))),
+    );
+  return h("ol.refusals", rows.map(line));
+}
+
+function sessions(all) {
   const line = (each) =>
     h(
       `tr.${each.comp_id === chosen ? "chosen" : ""}.${each.connected ? "" : "dim"}`,
@@ -28,7 +75,7 @@ export function sessions(all, chosen) {
   return table("rows", ["Session", "Role", "Link", ">Next in", ">Next out", ">Unsent bytes"], connectedFirst.map(line));
 }
 
-export function messages(recent) {
+function messages(recent) {
   if (!recent) return empty("Choose a session.");
   if (!recent.rows.length) return empty(`${recent.session} has had no message since the exchange started.`);
   return recent.rows.map(({ direction, fields }) => {

@@ -3,33 +3,53 @@
 import { allocations } from "./auctions.js";
 import { $, empty, h, show, table } from "./dom.js";
 import { call } from "./connection.js";
+import { complain, link } from "./state.js";
 import * as w from "./words.js";
 
-const TICKET_SESSION = "(console)";
 const MAX_ORDERS = 200;
+
+let live = null; // The explanation on show, while its order may still change.
+
+export const onShow = () => ($("#story").open && live?.order) || 0;
 
 /** Opens an explanation, at the fill `exec` if there is one. */
 export async function explain(path, exec) {
   const story = await call(path);
-  open(
+  open(told(story, exec));
+  live = story.order.leaves ? { order: story.order.order_id, exec } : null;
+  link.ask();
+  $("#story .steps > .chosen")?.scrollIntoView({ block: "nearest" });
+}
+
+function told(story, exec) {
+  return [
     heading(story),
     h(
       "ol.steps",
       story.steps.map((each, index) => step(each, story, story.steps[index - 1], exec)),
     ),
-  );
-  $("#story .steps > .chosen")?.scrollIntoView({ block: "nearest" });
+  ];
+}
+
+/** Reads the story again when its order has traded or moved. */
+async function keepUp(orders) {
+  const [shown, order] = [live, orders.find((each) => each.order_id === onShow())];
+  const state = order && [order.filled, order.leaves, order.place].join();
+  if (!order || shown.state === state) return;
+  shown.state = state;
+  const story = await call(`orders/${shown.order}/explain`);
+  if (live === shown && shown.state === state) show($("#story article"), told(story, shown.exec));
 }
 
 /** Digits are an OrderID or, if there is none such, a ClOrdID. */
-export async function find(text) {
+async function find(text) {
   const byName = () => explain(`explain?client_id=${encodeURIComponent(text)}`);
   if (!/^\d+$/.test(text)) return byName();
   return explain(`orders/${text}/explain`).catch((error) => (error.status === 404 ? byName() : Promise.reject(error)));
 }
 
-export async function orders(symbol, name) {
-  const live = await call(`orders?symbol=${encodeURIComponent(symbol)}&limit=${MAX_ORDERS}`);
+async function orders({ symbol, name }) {
+  const resting = await call(`orders?symbol=${encodeURIComponent(symbol)}&limit=${MAX_ORDERS}`);
   const line = (order) =>
     h(
       "tr",
@@ -42,13 +62,16 @@ export async function orders(symbol, name) {
   open(
     h("h2", name),
     h("p.dim", "Live orders, oldest first, each in the terms that it was sent in. Choose one to see why it waits."),
-    live.length ? table("rows", ["EFID", "ClOrdID", "Open", ">Rests at"], live.map(line)) : empty("None."),
+    resting.length
+      ? table("rows", ["EFID", "ClOrdID", "Open", ">Rests at"], resting.map(line))
+      : empty("None, but for any quote of the house."),
   );
 }
 
 function open(...content) {
   const dialog = $("#story");
   const article = dialog.querySelector("article");
+  live = null;
   article.replaceChildren();
   show(article, content);
   if (!dialog.open) dialog.showModal();
@@ -72,9 +95,7 @@ function heading({ title, summary, order, steps }) {
       "p.summary",
       h("span", summary),
       order.leaves > 0 && h("button", { data: w.explains(order.order_id) }, "Refresh"),
-      order.leaves > 0 &&
-        order.session === TICKET_SESSION &&
-        h("button", { data: { do: "cancel", order: order.order_id } }, "Cancel order"),
+      order.leaves > 0 && h("button", { data: { do: "cancel", order: order.order_id } }, "Cancel order"),
     ),
   ];
 }
@@ -101,3 +122,11 @@ function step(each, story, previous, exec) {
     ),
   );
 }
+
+export const DRAW = { progress: (orders) => keepUp(orders).catch(complain) };
+export const ACTIONS = { orders, explain: ({ order, exec }) => explain(`orders/${order}/explain`, exec) };
+
+$("#find").onsubmit = (event) => {
+  event.preventDefault();
+  find(new FormData(event.target).get("id").trim()).catch(complain);
+};

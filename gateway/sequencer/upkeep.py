@@ -19,6 +19,7 @@ from gateway.sequencer.journal.folder import DRAFT
 from gateway.sequencer.journal.index import update_indexes
 from gateway.sequencer.journal.kept import write_kept
 from gateway.sequencer.journal.segments import Segment
+from gateway.sequencer.journal.writer import ABANDONED
 from gateway.sequencer.retention import offset_to_trim_to
 from gateway.sequencer.sequencer import Sequencer
 from gateway.sequencer.snapshots import SNAPSHOT, write_snapshot
@@ -94,8 +95,8 @@ class Upkeep:
                 os.waitpid(self._job.pid, 0)
             self._job = None
         with suppress(OSError):
-            for name in (SNAPSHOT, _KEPT):
-                self._folder.remove(name + DRAFT)
+            for name in filter(ABANDONED.fullmatch, self._folder.names()):
+                self._folder.remove(name)
 
     def _is_due(self) -> bool:
         """At the latest after `snapshot_every_mb`. Sooner if that is cheap: in a lull, or now and then under load."""

@@ -27,7 +27,7 @@ _SEGMENT_BYTES: Final = 32 * 2**20
 _SEGMENTS_IN_RETENTION: Final = 8
 _SEGMENT_NS: Final = 6 * HOUR
 _NEVER: Final = 2**63
-_ABANDONED: Final = re.compile(r"(snapshot|kept|(journal|kept)\.[0-9.]+)\.draft")
+ABANDONED: Final = re.compile(r"(snapshot|kept|(journal|kept)\.[0-9.]+)\.draft")
 _encode_into: Final = Encoder().encode_into
 
 
@@ -178,7 +178,7 @@ class Journal:
     def _take_over(self) -> int | None:
         """Tidy what the last server left, and set its torn end aside. If its segment can go on: when that began."""
         folder, reader = self.folder, self.reader
-        for name in [*leftovers(folder, reader.segments), *filter(_ABANDONED.fullmatch, folder.names())]:
+        for name in [*leftovers(folder, reader.segments), *filter(ABANDONED.fullmatch, folder.names())]:
             folder.remove(name)
         if not reader.segments:
             return None

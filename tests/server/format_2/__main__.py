@@ -45,9 +45,19 @@ async def trade(venue: Venue) -> None:
     await maker.ask("AB", response("response", 1, SELL, 20, "1.60"))
 
 
+async def outgrow_the_retention(venue: Venue) -> None:
+    """Leaves one order, `old`, whose arrival is in a segment that has gone."""
+    firm, journal = await venue.log_on("FIRM2"), venue.server.sequencer.journal
+    await firm.ask("D", simple("old", BUY, 1, "0.05", "47=F|59=1", CALL_100))
+    while not journal.reader.whole_from:
+        await firm.ask("D", simple("gone", BUY, 1, "0.05", f"47=F|59=3|58={'x' * 30_000}", CALL_100))
+        await asyncio.sleep(0.2)  # For the trim, which another process makes.
+
+
 async def main() -> None:
     shutil.rmtree(HERE / "data", ignore_errors=True)
     venue = await Venue(config=load_config(HERE / "exchange.toml"), data_dir=HERE / "data").start()
+    await outgrow_the_retention(venue)
     await trade(venue)
     await venue.close()
     lines = [" ".join([name, *(field.encode_name for field in kind.fields)]) for name, kind in stored_structs().items()]

@@ -106,7 +106,8 @@ def _run(party: str, choices: dict[str, Any]) -> None:
         click.echo(json.dumps(written, indent=2))
     else:
         terminal.print_scorecard(card, terminal.console())
-        click.echo(f"Wrote {folder / 'report.html'} and {folder / 'scorecard.json'}")
+        if card.days:
+            click.echo(f"Wrote {folder / 'report.html'} and {folder / 'scorecard.json'}")
     shortfalls = list(filter(None, (each.shortfall(written["parties"][party]) for each in requirements)))
     for each in shortfalls if card.finished else ():
         log.print(f"--require {each}", style="red", soft_wrap=True)

@@ -48,7 +48,7 @@ def run_trial(pool: Pool, plan: DayPlan, count: int, folder: Path, log: Console)
                     log.print(line, style="red" if day.failure else "", soft_wrap=True)
         finally:
             card = Scorecard(plan, count, sorted(days, key=lambda day: day.number))
-            if days or stops:
+            if days or (stops and not (folder / "scorecard.json").exists()):  # An empty one replaces no earlier one.
                 _write(folder / "scorecard.json", json.dumps(card.as_json(), indent=2) + "\n")
                 _write(folder / "report.html", page(card))
     return card

@@ -225,3 +225,16 @@ def test_stopping_leaves_the_finished_days_and_no_process(tmp_path, how):
     assert trial.returncode == 130 and "1 of 4 days" in printed and not any(map(is_alive, pids))
     assert '"days_finished": 1' in (tmp_path / "trial" / "scorecard.json").read_text()
     assert "stopped after 1 of its 4 days" in (tmp_path / "trial" / "report.html").read_text()
+
+
+def test_stopping_before_any_day_ends_keeps_an_earlier_scorecard(tmp_path):
+    (earlier := tmp_path / "trial" / "scorecard.json").parent.mkdir()
+    earlier.write_text("earlier")
+    options = ["--program", "sh -c 'touch started; exec sleep 500'", "--wait", "500"]
+    with subprocess.Popen([*COMMAND, *options], cwd=tmp_path, stdout=subprocess.PIPE, start_new_session=True) as trial:
+        try:
+            wait_for((tmp_path / "started").exists)
+        finally:
+            os.killpg(trial.pid, signal.SIGINT)
+        assert b"Wrote" not in trial.communicate(timeout=60)[0]
+    assert (trial.returncode, earlier.read_text()) == (130, "earlier")

@@ -193,7 +193,7 @@ async def test_an_iron_condor_from_a_chain_to_the_blotter(page, start, file):
     await expect(page.locator("#blotter tbody tr")).to_have_count(4)
     await press(page, "Fills")
     await page.locator("#blotter").get_by_role("button", name="iron condor").click()
-    await expect(page.locator("#story .step-fill.chosen")).to_be_visible()
+    await expect(page.locator("#story .step-fill.chosen")).to_contain_text(f"Sold 1 at {credit}")
     await page.locator("#story .step-auction .rule").first.click()
     await expect(page.locator("#paragraph")).to_contain_text(re.compile(r"Rule 5\.33\(d\).*COA"))
     await keys(page, "Escape", "Escape")

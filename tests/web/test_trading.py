@@ -6,6 +6,7 @@ from exchange.model import rules
 from gateway.web.console.blotter import KEPT
 from gateway.web.paragraphs import provisions_of
 from spreadpit import Rejected
+from tests.sequencer.test_retention import ONE_MB, churn, trimmed
 from tests.support.orders import BUY, CALL_100, CALL_105, SELL, caim, quote, simple, spread
 from tests.support.peer import Peer
 
@@ -106,6 +107,21 @@ async def test_the_blotter_keeps_the_latest_and_counts_all(venue, look):
     assert [row["client_id"] for row in orders] == ["rests", *(f"b{number}" for number in range(KEPT + 4, 4, -1))]
     positions = (await look(venue, table="positions"))["blotter"]["rows"]
     assert [(row["session"], row["quantity"]) for row in positions] == [("FIRM1", KEPT + 5), ("MM1", -KEPT - 5)]
+
+
+async def test_after_a_trim_the_blotter_has_the_live_orders_and_says_what_is_gone(start, look, tmp_path):
+    venue = await start(ONE_MB, data_dir=tmp_path)
+    firm, other = await venue.log_on("FIRM1"), await venue.log_on("MM1")
+    await firm.ask("D", simple("rests", BUY, 10, "2.10"))
+    await other.ask("D", simple("old", SELL, 1, "2.10"))
+    await look(venue, owner="FIRM1")
+    await churn(other, 1.5)
+    await trimmed(venue)
+    await other.ask("D", simple("new", SELL, 2, "2.10"))
+    [order] = (await look(venue, owner="FIRM1"))["blotter"]["rows"]
+    assert (order["client_id"], order["filled"], order["leaves"]) == ("rests", 3, 7)
+    blotter = (await look(venue, owner="FIRM1", table="positions"))["blotter"]
+    assert blotter["trimmed"] and [row["quantity"] for row in blotter["rows"]] == [2]
 
 
 async def test_no_quote_is_listed_as_live_once_it_has_gone(start, look):

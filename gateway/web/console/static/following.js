@@ -26,8 +26,7 @@ export const DRAW = {
   },
   book(book) {
     show($("#book"), market.book(book));
-    const [rungs, inside] = [$(".rungs:not(:hover)"), $("#book .best-bid")];
-    if (rungs && inside) rungs.scrollTop = inside.offsetTop - (rungs.clientHeight + inside.offsetHeight) / 2;
+    market.centre($("#book .rungs"));
   },
   auctions() {
     drawAuctions();

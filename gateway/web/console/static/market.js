@@ -78,6 +78,13 @@ export function ladder({ symbol, name: title, bids, asks }, outer, [bidName, ask
   return table("ladder", headings, lines);
 }
 
+/** Scrolls a ladder to its inside market, unless the mouse is over it. */
+export function centre(rungs) {
+  const inside = rungs?.querySelector(".best-bid");
+  if (inside && !rungs.matches(":hover"))
+    rungs.scrollTop = inside.offsetTop - (rungs.clientHeight + inside.offsetHeight) / 2;
+}
+
 function synthetic({ sbbo, snbbo, bid_size, ask_size }) {
   const pair = (name, quote, note) =>
     h(

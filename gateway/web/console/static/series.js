@@ -1,7 +1,7 @@
 // The book of the series that the chain's cursor is on.
 
 import { $, empty, h, show } from "./dom.js";
-import { ladder } from "./market.js";
+import { centre, ladder } from "./market.js";
 import * as w from "./words.js";
 
 export const DRAW = {
@@ -21,7 +21,8 @@ export const DRAW = {
           w.capital(action),
         ),
       ),
-      h(".body", ladder(book, book.away, ["Away", "Away"], ["Bids", "Price", "Offers"], "No orders rest here")),
+      h(".body.rungs", ladder(book, book.away, ["Away", "Away"], ["Bids", "Price", "Offers"], "No orders rest here")),
     );
+    centre($("#series .rungs"));
   },
 };

@@ -206,7 +206,7 @@ function drawResult() {
     h(
       "p",
       h(`b.${leaves ? "running" : filled === quantity ? "buy" : "dim"}`, status),
-      h("span", `${w.count(filled)} of ${w.count(quantity)}`, filled > 0 && ` @ ${average_price.replace("-", "")}`),
+      h("span", `${w.count(filled)} of ${w.count(quantity)}`, filled > 0 && ` @ ${w.price(average_price)}`),
       leaves > 0 && h("button.quiet", { data: { do: "cancel", order: order_id } }, "Cancel"),
       h("button.quiet", { data: w.explains(order_id) }, `Explain ${order_id}`),
     ),
@@ -214,14 +214,19 @@ function drawResult() {
   );
 }
 
+/** A spread that sells for a credit is sent as a sale of its mirror image, so its story has the ticket's prices. */
 function order() {
   const { quantity, price, way, time_in_force, coa, ...rest } = Object.fromEntries(new FormData(form));
-  const net = price.trim() ? `${way === "credit" ? "-" : ""}${price.trim()}` : null;
-  const terms = { ...rest, side: "buy", quantity: Number(quantity), price: net };
-  if (draft.auction) return { ...terms, legs: draft.legs, auction_id: draft.auction.auction_id };
-  if (draft.legs.length > 1) return { ...terms, legs: draft.legs, time_in_force, coa: coa ? coa === "true" : null };
-  const [{ symbol, side, ratio }] = draft.legs;
-  return { ...terms, symbol, side, quantity: terms.quantity * ratio, time_in_force };
+  const terms = { ...rest, quantity: Number(quantity), price: price.trim() || null };
+  if (draft.legs.length === 1) {
+    const [{ symbol, side, ratio }] = draft.legs;
+    return { ...terms, symbol, side, quantity: terms.quantity * ratio, time_in_force };
+  }
+  const sells = isSale(preview().market);
+  Object.assign(terms, sells ? { side: "sell", legs: draft.legs.map(flipped) } : { side: "buy", legs: draft.legs });
+  if (terms.price && sells !== (way === "credit")) terms.price = `-${terms.price}`;
+  if (draft.auction) return { ...terms, auction_id: draft.auction.auction_id };
+  return { ...terms, time_in_force, coa: coa ? coa === "true" : null };
 }
 
 export const DRAW = { preview: draw, progress: drawResult };

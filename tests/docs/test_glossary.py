@@ -5,10 +5,8 @@ import pytest
 from tests.docs.glossary import GLOSSARY, USERS_PAGES, linked
 from tests.docs.pages import read
 
-NOT_YET_LINKED = ("docs/console.md",)
 
-
-@pytest.mark.parametrize("page", [page for page in USERS_PAGES if page not in NOT_YET_LINKED])
+@pytest.mark.parametrize("page", USERS_PAGES)
 def test_each_term_is_linked_at_its_first_use(page):
     if read(page) != linked(page, read(page)):
         pytest.fail(f"the glossary links of {page} are out of date: run `python -m tests.docs.glossary`")

@@ -3,13 +3,16 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test lint compose-test install-test fuzz-bytes fuzz audit-released pitch-fuzz bench digest
-.PHONY: trial-test fuzz-sanitized plain-test crash limits soak format-fixture console-test compiled-test compiled-bench
+.PHONY: long-test trial-test fuzz-sanitized plain-test crash limits soak format-fixture console-test compiled-test compiled-bench
 
 run: .venv/.run  ## The exchange, with bots trading and a live tape; MARKET=FILE lists a chain, and OPTIONS go to `demo`
 	$(BIN)/spreadpit demo $(if $(MARKET),--market "$(MARKET)") $(OPTIONS)
 
 test: lint  ## Lint, types and tests
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not long"
+
+long-test: .venv/.dev  ## The tests that `make test` has no time for
+	$(BIN)/pytest -q -n auto -m long
 
 lint: .venv/.dev  ## ruff, mypy and import-linter
 	$(BIN)/ruff check .
@@ -123,7 +126,7 @@ trial-test: .venv/.dev  ## Trials of planted programs, on real chains and on a D
 COMPILED := SPREADPIT_COMPILE=1 PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/compiled/spreadpit/_internal:$(CURDIR)/build/compiled:$(CURDIR)
 
 compiled-test: .venv/.dev build/compiled  ## The tests again on the build that mypyc compiled, which must give the same events
-	$(COMPILED) $(BIN)/pytest -q -n auto -o pythonpath= -m "not patches"
+	$(COMPILED) $(BIN)/pytest -q -n auto -o pythonpath= -m "not patches and not long"
 	$(BIN)/python -m tests.bench.digest --messages 2000 > build/digest
 	$(COMPILED) $(BIN)/python -m tests.bench.digest --messages 2000 | diff build/digest -
 

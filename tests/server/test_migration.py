@@ -18,6 +18,8 @@ from tests.support.process import ROOT, Serving
 from tests.support.released import released
 from tests.support.venue import START_TIME
 
+pytestmark = pytest.mark.long
+
 FIXTURE = Path(__file__).parent / "format_1"
 MANUAL = ("--clock=manual", f"--start-time={START_TIME}")
 

@@ -79,7 +79,11 @@ def test_every_file_is_shipped(programs, folder):
     (installed,) = programs.parent.glob(f"lib/*/site-packages/{place}")
     names = run("git", "ls-tree", "-r", "--name-only", f"HEAD:{folder}", cwd=CHECKOUT).splitlines()
     assert names
-    assert [name for name in names if not (installed / name).exists()] == []
+    assert [name for name in names if not (installed / name).exists() and not name.endswith((".pyx", ".pxi"))] == []
+
+
+def test_the_native_wire_is_built_in_place_of_its_sources(programs, tmp_path):
+    assert "FIX wire: native" in run(programs / "spreadpit", "--version", cwd=tmp_path)
 
 
 def test_the_console_can_say_what_a_paragraph_does(programs, tmp_path):

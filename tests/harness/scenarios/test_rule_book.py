@@ -72,6 +72,7 @@ async def test_over_fix_42(name):
     require_the_same(name, await play_over_fix(SCENARIOS[name], Options(), "4.2"))
 
 
+@pytest.mark.long
 @each_scenario
 async def test_mirrored_over_fix_44(name):
     """On 4.2 legs can only be bought, so it takes 4.4 to send every order's mirror image."""

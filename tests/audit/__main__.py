@@ -17,10 +17,10 @@ from msgspec import structs
 from exchange.model import events
 from tests.audit import episode
 from tests.audit.shrink import show, shrink
+from tests.support.released import FORMAT_1_COMMIT, unpack
 
 _HASH_SEEDS = ("1", "2")
 _ROOT = Path(__file__).parents[2]
-_FIRST_RELEASE = "1ededbb"
 
 
 @click.group()
@@ -64,16 +64,14 @@ def run(commands, first_seed, jobs, repeat_every):
 @click.option("--seeds", default=600, help="0 runs the cases alone.")
 @click.option("--first-seed", default=0)
 @click.option("--jobs", default=os.cpu_count())
-@click.option("--commit", default=_FIRST_RELEASE)
+@click.option("--commit", default=FORMAT_1_COMMIT)
 def released(seeds, first_seed, jobs, commit):
     """Show that the auditor finds each kind of fault that the first release has, taking that core from git."""
     with TemporaryDirectory() as folder:
-        archive = ["git", "archive", commit, "exchange", "gateway", "config"]
-        taken = subprocess.run(archive, cwd=_ROOT, capture_output=True)
-        if taken.returncode:
-            raise click.ClickException(f"git cannot give {commit}: {taken.stderr.decode().strip()}")
-        subprocess.run(["tar", "x"], cwd=folder, input=taken.stdout, check=True)
-        Path(folder, "config").rename(Path(folder, "spreadpit_config"))  # As that release installs it.
+        try:
+            unpack(commit, Path(folder))
+        except subprocess.CalledProcessError as error:
+            raise click.ClickException(f"git cannot give {commit}: {error.stderr.decode().strip()}") from error
         shutil.copytree(_ROOT / "tests" / "audit", Path(folder, "tests", "audit"))
         survey = [sys.executable, "-m", "tests.audit.released.survey", *map(str, (first_seed, seeds, jobs))]
         sys.exit(subprocess.run(survey, cwd=folder, env=os.environ | {"PYTHONPATH": folder}).returncode)

@@ -12,14 +12,19 @@ from tests.support.process import ROOT
 FORMAT_1_COMMIT = "1ededbb"
 
 
-def released(folder: Path) -> dict | None:
-    """Unpack it, and give the options with which `Serving` runs it. None if this checkout lacks its history."""
-    archive = subprocess.run(
-        ["git", "archive", FORMAT_1_COMMIT, "exchange", "gateway", "config"], cwd=ROOT, capture_output=True
-    )
-    if archive.returncode:
-        return None
+def unpack(commit: str, folder: Path) -> None:
+    """Raises `CalledProcessError` if git cannot give that commit."""
+    command = ["git", "archive", commit, "exchange", "gateway", "config"]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    (folder / "config").rename(folder / "spreadpit_config")
+    (folder / "config").rename(folder / "spreadpit_config")  # As that release installs it.
+
+
+def released(folder: Path) -> dict | None:
+    """Unpack it, and give the options with which `Serving` runs it. None if this checkout lacks its history."""
+    try:
+        unpack(FORMAT_1_COMMIT, folder)
+    except subprocess.CalledProcessError:
+        return None
     return {"command": (sys.executable, "-P", "-m", "gateway.cli"), "env": os.environ | {"PYTHONPATH": str(folder)}}

@@ -237,3 +237,13 @@ async def test_a_stop_after_the_journal_was_deleted_is_no_clean_stop(start_kept,
     with pytest.raises(UserError, match="deleted or replaced"):
         await venue.stop()
     assert not list(tmp_path.iterdir())
+
+
+async def test_nothing_is_kept_of_the_house_s_quotes(start_kept, tmp_path):
+    venue = await start_kept(ONE_MB | {"market": {"maker": "on"}})
+    firm = await venue.log_on("FIRM1")
+    await venue.controls.nbbo(CALL_100, "3.00", "3.20")
+    assert fills(await firm.ask("D", simple("hit", BUY, 1, "3.20", symbol=CALL_100))) == [("hit", 1, "3.20")]
+    await churn(firm, 1.5)
+    await trimmed(venue)
+    assert [row for row in read_rows(tmp_path) if row.efid == "HOUSE"] == []

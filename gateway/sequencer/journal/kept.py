@@ -13,6 +13,7 @@ from msgspec.msgpack import encode
 
 from exchange.model import events as on
 from exchange.model.commands import Command, NewCross, Tick
+from exchange.venue.order import HOUSE_IDS
 from gateway.sequencer.journal.framing import Record, frame
 from gateway.sequencer.journal.reader import BATCH
 from gateway.sequencer.journal.records import NO_SESSIONS, Batch, Entry, as_stored
@@ -48,7 +49,7 @@ def _still_needed(entries: Iterable[Entry]) -> Iterator[_Kept]:
         for position, event in enumerate(entry.events):
             home: list[_Kept] | None = None
             if isinstance(event, on.OrderEvent):
-                if not event.leaves:
+                if not event.leaves or event.order_id > HOUSE_IDS:  # No event ends a quote of the house.
                     orders.pop(event.order_id, None)
                 elif isinstance(event, on.Repriced):
                     repriced[event.order_id] = _Kept(number, position, entry.time_ns, command, event)

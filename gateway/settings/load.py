@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Final, get_args
+from typing import Any, Final
 
 from msgspec import structs
 
@@ -15,7 +15,7 @@ from gateway.errors import UserError
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting, convert, suggest
 from gateway.settings.market import as_text
-from gateway.settings.model import Config, DialectName, GatewaySettings, SessionSettings
+from gateway.settings.model import Config, GatewaySettings, SessionSettings
 from gateway.settings.text import read_text
 
 Table = dict[str, Any]
@@ -105,10 +105,9 @@ def _build(table: Table, name: str) -> Config:
             table.setdefault("classes", {})
         if "classes" not in table:
             raise BadSetting("classes", 'is required; add a class, or start the file with extends = "default"')
-        table = _with_dialects(table)
         gateway = convert({key: table[key] for key in _GATEWAY_KEYS if key in table}, GatewaySettings)
         venue = convert(_venue_table(table), VenueSettings)
-        config = _join(gateway, venue)
+        config = _join(gateway, venue, table.get("sessions", {}))
         check(config)
     except BadSetting as error:
         raise UserError(f"{name}: {error}") from error
@@ -127,24 +126,12 @@ def _venue_table(table: Table) -> Table:
     return venue
 
 
-def _with_dialects(table: Table) -> Table:
-    """A session speaks the exchange's dialect unless it names one, and has that dialect's defaults."""
-    sessions, dialect = table.get("sessions"), table.get("dialect", "spreadpit")
-    if not isinstance(sessions, dict) or dialect not in get_args(DialectName):
-        return table
-
-    def with_defaults(session: Any) -> Any:
-        if not isinstance(session, dict):
-            return session
-        is_cboe = session.get("dialect", dialect) == "cboe"
-        return {"dialect": dialect, "cancel_on_disconnect": is_cboe, "cancel_gtc_on_disconnect": is_cboe} | session
-
-    return table | {"sessions": {name: with_defaults(session) for name, session in sessions.items()}}
-
-
-def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:
-    """Fill in what follows from the sessions' roles."""
-    sessions = tuple(_with_defaults(session, gateway) for session in gateway.sessions)
+def _join(gateway: GatewaySettings, venue: VenueSettings, written: Table) -> Config:
+    """Fill in what follows from the sessions' dialects and roles. `written` has their tables."""
+    sessions = tuple(
+        _with_defaults(_with_dialect(session, gateway, written[session.comp_id]), gateway)
+        for session in gateway.sessions
+    )
     by_role = {key: tuple(s.comp_id for s in sessions if s.role == role) for key, role in _FROM_ROLES.items()}
     sizes = tuple(SessionSize(session=s.comp_id, max_order_size=s.max_order_size) for s in sessions if s.max_order_size)
     venue = structs.replace(
@@ -154,6 +141,13 @@ def _join(gateway: GatewaySettings, venue: VenueSettings) -> Config:
         workstations=by_role["workstations"] or venue.workstations,
     )
     return structs.replace(Config(**structs.asdict(gateway), venue=venue), sessions=sessions)
+
+
+def _with_dialect(session: SessionSettings, gateway: GatewaySettings, written: Table) -> SessionSettings:
+    """A session speaks the exchange's dialect unless it names one, and has that dialect's defaults."""
+    dialect = session.dialect if "dialect" in written else gateway.dialect
+    turned_on = ("cancel_on_disconnect", "cancel_gtc_on_disconnect") if dialect == "cboe" else ()
+    return structs.replace(session, dialect=dialect, **{key: True for key in turned_on if key not in written})
 
 
 def _with_defaults(session: SessionSettings, gateway: GatewaySettings) -> SessionSettings:

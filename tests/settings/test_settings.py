@@ -149,3 +149,10 @@ def test_the_manual_has_every_key_and_its_examples_load(load):
     assert examples
     for example in examples:
         assert load(example) != load_config(SHIPPED["default"])
+
+
+@pytest.mark.parametrize("line", ['dialect = "CBOE"', 'sessions.FIRM1.dialect = "Cboe"', 'dialect = " cboe "'])
+def test_a_dialect_and_its_defaults_hold_in_any_letter_case(load, line):
+    firm = load(f'extends = "default"\n{line}\n').sessions[0]
+    assert (firm.comp_id, firm.dialect) == ("FIRM1", "cboe")
+    assert firm.cancel_on_disconnect and firm.cancel_gtc_on_disconnect

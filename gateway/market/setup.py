@@ -18,7 +18,7 @@ from gateway.market.listing import with_chain
 from gateway.settings import SHIPPED_DIR, Config
 from gateway.settings.checks import check
 from gateway.settings.convert import BadSetting
-from gateway.settings.market import HINTS, SAMPLE, ChainFile, MarketSettings
+from gateway.settings.market import HINTS, SAMPLE, ChainFile, MarketSettings, user_path
 from gateway.times import YEARS
 
 
@@ -93,11 +93,12 @@ def read_files(market: MarketSettings) -> list[Chain]:
 def _chains(market: MarketSettings, courses: dict[str, Course], folder: Path | None) -> dict[str, tuple[str, Chain]]:
     """By underlying. A file that has gone is no fault if the folder has its chain."""
     stored: dict[str, Chain] = {}
-    gone = {each.file for each in market.chains if not chain_path(each.file).exists()}
+    gone = {str(path) for each in market.chains if not (path := chain_path(each.file)).exists()}
     if gone and folder is not None:
         stored = {symbol: store.load(folder, course.chain) for symbol, course in courses.items()}
         covered = {source for each in stored.values() if gone.intersection(each.sources) for source in each.sources}
-        market = replace(market, chains=tuple([each for each in market.chains if each.file not in covered]))
+        to_read = [each for each in market.chains if str(chain_path(each.file)) not in covered]
+        market = replace(market, chains=tuple(to_read))
     chains = {}
     for chain in read_files(market):
         chains[chain.underlying] = store.name_of(chain) if folder is None else store.save(folder, chain), chain
@@ -109,7 +110,7 @@ def _chains(market: MarketSettings, courses: dict[str, Course], folder: Path | N
 
 def chain_path(file: str) -> Path:
     """That of the shipped chain for `sample`, unless a file has that name."""
-    return SHIPPED_DIR / "sample-chain.csv" if file == SAMPLE and not Path(file).is_file() else Path(file)
+    return SHIPPED_DIR / "sample-chain.csv" if file == SAMPLE and not Path(file).is_file() else user_path(file)
 
 
 def _hints(file: ChainFile, market: MarketSettings) -> Hints:

@@ -1,5 +1,6 @@
 """`[market]`: the chains to list, how the market moves, and the house maker."""
 
+import os
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -52,11 +53,16 @@ def as_text(market: object, folder: Path | None = None) -> Any:
     if isinstance(table.get("maker"), bool):
         table["maker"] = "on" if table["maker"] else "off"
     if folder is not None and isinstance(file := table.get("file"), str) and file != SAMPLE:
-        table["file"] = str(folder / Path(file).expanduser())
+        table["file"] = str(folder / user_path(file))
     if "chains" in table:
         chains = table["chains"] if isinstance(table["chains"], list) else [table["chains"]]
         table["chains"] = [as_text({"file": each} if isinstance(each, str) else each, folder) for each in chains]
     return table
+
+
+def user_path(name: str) -> Path:
+    """With `~` as the home folder. A name such as `~old.csv`, which is nobody's home, stays as it is."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (pathlib's raises on such a name)
 
 
 def _text(key: str, value: object) -> object:

@@ -222,3 +222,16 @@ async def test_no_two_listed_series_share_a_name(serve, tmp_path):
     assert len(set(names)) == 136
     [report] = await (await venue.log_on("FIRM1")).ask("D", simple("a", BUY, 1, "1.00", symbol="DEMO280121C00250000"))
     assert "DEMO Jan21'28 250 call" in (await venue.controls.explain(report[37]))["title"]
+
+
+@pytest.mark.parametrize("name", ["./mine.csv", "~/mine.csv", "~mine.csv"])
+async def test_a_file_is_the_same_however_its_path_is_spelt(serve, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    file, bids = tmp_path / name.rpartition("/")[2], []
+    for text in (SAMPLE_FILE.read_text(), SAMPLE_FILE.read_text().replace(f"{CALL},7.75,", f"{CALL},7.50,"), None):
+        file.write_text(text) if text else file.unlink()
+        venue = await serve(data_dir=tmp_path / "data", chains=name)
+        bids.append((await venue.controls.book(CALL))["away"]["bid"])
+        await venue.stop()
+    assert bids == ["7.75", "7.50", "7.50"]

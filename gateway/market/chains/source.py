@@ -46,7 +46,7 @@ def open_text(file: str) -> io.TextIOWrapper:
 
 
 def _read(file: str) -> bytes:
-    path = Path(file).expanduser()
+    path = Path(file)
     try:
         if path.stat().st_size > MAX_BYTES:
             raise _too_large("")

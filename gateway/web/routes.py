@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from functools import partial
 from inspect import Parameter, isawaitable, signature
-from typing import Any, Final, Literal, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Final, NamedTuple, TypeVar, get_args, get_origin
 
 import msgspec
 from aiohttp import web
@@ -12,8 +12,8 @@ from exchange.model.commands import Command
 from exchange.model.events import Event, Refused
 from gateway import wording
 from gateway.errors import UserError
-from gateway.settings.convert import suggest
 from gateway.web.context import Context
+from gateway.web.mistakes import likely_key, remedy
 
 T = TypeVar("T")
 Handler = TypeVar("Handler", bound=Callable[..., object])
@@ -48,7 +48,7 @@ class Route(NamedTuple):
 
     def _read_parameter(self, name: str, text: str) -> object:
         if name not in self.query:
-            raise UserError(f"unknown query parameter {name[:40]!r}; {suggest(name[:40], self.query)}")
+            raise UserError(f"unknown query parameter {name[:40]!r}; {likely_key(name, self.query)}")
         try:
             return msgspec.convert(text, self.query[name], strict=False)
         except msgspec.ValidationError as error:
@@ -79,17 +79,9 @@ async def read_body(request: web.Request, shape: type[T]) -> T:
     try:
         return msgspec.json.decode((await request.read()).strip() or b"{}", type=shape)
     except msgspec.ValidationError as error:
-        raise UserError(f"the body is wrong: {error!s:.200}{_choices(shape, str(error))}") from error
+        raise UserError(f"the body is wrong: {error!s:.200}{remedy(shape, str(error))}") from error
     except (ValueError, RecursionError) as error:
         raise UserError(f"the body is not JSON in UTF-8: {error!s:.200}") from error
-
-
-def _choices(shape: type, error: str) -> str:
-    """What the field at fault takes, if it is one of a few words."""
-    for name, kind in get_type_hints(shape).items():
-        if error.endswith(f"`$.{name}`") and get_origin(kind) is Literal:
-            return f"; use one of {', '.join(get_args(kind))}"
-    return ""
 
 
 def json_response(value: object, status: int = 200) -> web.Response:

@@ -68,6 +68,8 @@ class Exchange(Controls):
         self._arguments += [f"--market={fspath(file)}" for file in files]
         self._clients: list[Client] = []
         self.fix_port = 0
+        self.target = ""
+        """Its CompID, once it runs."""
         self.traffic = Traffic()
 
     def __enter__(self) -> Self:
@@ -78,6 +80,8 @@ class Exchange(Controls):
         )
         try:
             self.fix_port, self.port = self._read_ports()
+            with suppress(SpreadpitError):  # Its configuration may keep the HTTP API from us.
+                self.target = self.request("GET", "/api/exchange")["comp_id"]
         except BaseException:
             self.__exit__()
             raise
@@ -103,12 +107,12 @@ class Exchange(Controls):
     def environ(self, comp_id: str, market_data: str | None = None) -> dict[str, str]:
         """The variables that point another process's Client or `spreadpit bot` at this exchange."""
         values = {"HOST": self.host, "FIX_PORT": self.fix_port, "HTTP_PORT": self.port, "SESSION": comp_id}
-        values |= {"MD_SESSION": market_data} if market_data else {}
-        return {f"SPREADPIT_{name}": str(value) for name, value in values.items()}
+        values |= {"MD_SESSION": market_data or "", "TARGET": self.target}
+        return {f"SPREADPIT_{name}": str(value) for name, value in values.items() if value != ""}
 
     async def client(self, comp_id: str, **options: Unpack[ClientOptions]) -> Client:
         """A client that is logged on."""
-        defaults = ClientOptions(host=self.host, port=self.fix_port, on_traffic=self.traffic.record)
+        defaults = ClientOptions(host=self.host, port=self.fix_port, target=self.target, on_traffic=self.traffic.record)
         client = await Client(comp_id, **(defaults | options)).connect()
         self._clients.append(client)
         return client

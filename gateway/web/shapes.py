@@ -11,8 +11,16 @@ from exchange.model.instruments import Leg, Portfolio, Right, Series, Strategy
 from exchange.model.prices import divide_symmetric, dollars, dollars_or_none
 from exchange.model.terms import Capacity, TimeInForce
 from exchange.model.views import AuctionView, LevelView, OrderView
+from gateway.settings import DialectName
 from gateway.times import format_time
 from gateway.wording import Side, series_name, side_name, strategy_name
+
+
+class Identity(Struct):
+    """A session may have a dialect of its own."""
+
+    comp_id: str
+    dialect: DialectName
 
 
 class ClockState(Struct):

@@ -19,6 +19,12 @@ def health(context: Context) -> Done:
     return DONE
 
 
+@route("GET", "/api/exchange")
+def identity(context: Context) -> shapes.Identity:
+    """What a FIX program needs to know before it logs on."""
+    return shapes.Identity(context.config.comp_id, context.config.dialect)
+
+
 @route("GET", "/api/series")
 async def series(
     context: Context, *, underlying: str = "", root: str = "", offset: Offset = 0, limit: Page = MAX_PAGE

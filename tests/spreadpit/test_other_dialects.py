@@ -52,3 +52,11 @@ async def test_the_exchanges_name_comes_from_the_environment(attach, monkeypatch
         await exchange.client("FIRM1")
     monkeypatch.setenv("SPREADPIT_TARGET", "CBOE")
     assert (await exchange.client("FIRM1")).session.connected
+
+
+@pytest.mark.spreadpit(config="cboe")
+async def test_the_fixture_knows_the_exchanges_name(exchange):
+    firm = await exchange.client("FIRM1")
+    assert (await firm.buy(A, 1, "0.05").accepted()).order_id.startswith("1D")
+    assert exchange.environ("MM2")["SPREADPIT_TARGET"] == exchange.target == "CBOE"
+    assert await exchange.get("/api/exchange") == {"comp_id": "CBOE", "dialect": "cboe"}

@@ -12,6 +12,7 @@ from spreadpit.requests import sign_of
 MAX_FILLS_KEPT = 100_000
 """Fills whose price is kept for a correction."""
 
+_BY_LAST_DIGIT = {"7": 10, "9": 1}
 _log = logging.getLogger("spreadpit.client")
 
 
@@ -29,13 +30,13 @@ class Positions(dict[Series | Stock, Position]):
     def __init__(self) -> None:
         super().__init__()
         self.multipliers: dict[str, int] = {}
-        """By root; `Client.chain` adds to them. Any other has 100, or 10 if it ends in 7, as a mini's does."""
+        """By root; `Client.chain` adds to them. Any other has 100, unless its name is a mini's or a micro's."""
 
     def multiplier(self, instrument: Series | Stock) -> int:
         """The dollars that a dollar of its price is worth."""
         if isinstance(instrument, Stock):
             return 1
-        return self.multipliers.get(instrument.root) or (10 if instrument.root.endswith("7") else 100)
+        return self.multipliers.get(instrument.root) or _BY_LAST_DIGIT.get(instrument.root[-1:], 100)
 
     def __missing__(self, instrument: Series | Stock) -> Position:
         return Position()

@@ -68,6 +68,14 @@ async def test_a_hedge_is_on_no_feed_and_can_be_busted(attach):
     assert (firm.positions, (await exchange.get("/api/feeds"))["simple"]["sequence"]) == ({}, before)
 
 
+async def test_a_micro_costs_a_hundredth(market):
+    firm, other, micro = await market.client("FIRM1"), await market.client("FIRM2"), call("SPX9", "2027-01-15", 5000)
+    await market.nbbo(micro, "69.00", "71.00")
+    other.sell(micro, 4, "70.00")
+    await firm.buy(micro, 4, "70.00").outcome()
+    assert firm.positions[micro] == held(4, 280)
+
+
 async def test_a_mini_costs_a_tenth(market):
     firm, other, mini = await market.client("FIRM1"), await market.client("FIRM2"), call("XYZ7", "2027-01-15", 100)
     await market.nbbo(mini, "3.00", "3.20")

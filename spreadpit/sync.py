@@ -71,8 +71,8 @@ class _Blocking:
         def call(*arguments: Any, timeout_s: float | None = self._timeout_s, **named: Any) -> Any:
             if "timeout_s" in inspect.signature(value).parameters and timeout_s is not None:
                 named["timeout_s"], timeout_s = timeout_s, None
-            inner = [each._inner if isinstance(each, _Blocking) else each for each in arguments]
-            return self._wrap(_run(lambda: value(*inner, **named), timeout_s))
+            named = {key: _unwrapped(each) for key, each in named.items()}
+            return self._wrap(_run(lambda: value(*map(_unwrapped, arguments), **named), timeout_s))
 
         call.__doc__ = value.__doc__
         return call
@@ -161,6 +161,10 @@ _WRAPPERS: list[tuple[type, type[_Blocking]]] = [
     (session.Session, _Blocking),
     (AsyncIterator, _Iterator),
 ]
+
+
+def _unwrapped(value: Any) -> Any:
+    return value._inner if isinstance(value, _Blocking) else value
 
 
 def _snapshot(value: Any) -> Any:

@@ -90,7 +90,7 @@ async def test_the_same_calls_without_await(market):
 
             agency, (initiator,) = firm.cross("caim", "buy", A - B, 10, "2.15")
             response = maker.respond(next(maker.auctions()), "2.12").accepted()
-            maker.replace(response, price="2.10")
+            maker.replace(order=response, price="2.10")
             with pytest.raises(TimeoutError):
                 agency.outcome(timeout_s=0.01)
             controls.advance(100)

@@ -1,5 +1,7 @@
 """What an order must satisfy before it is acknowledged. Each check raises `Refusal`, and changes nothing."""
 
+from typing import Final
+
 from exchange.complex import strategies
 from exchange.flow import admission
 from exchange.model import rules
@@ -11,7 +13,7 @@ from exchange.venue import risk
 from exchange.venue.books import Book, StrategyBook
 from exchange.venue.state import State
 
-_LAST_TIME_NS = 2**62
+_LAST_TIME_NS: Final = 2**62
 
 
 def find_book(state: State, terms: NewOrder) -> tuple[Book, int]:
@@ -92,7 +94,7 @@ def check_electronic(book: Book, terms: NewOrder) -> None:
     """Raises for an order that only the floor can handle."""
     if terms.not_held:
         raise Refusal("Z", "a Not Held order needs a floor broker", rules.INSTRUCTIONS)
-    if isinstance(book, StrategyBook):
+    if type(book) is StrategyBook:
         strategies.check_electronic(book)
         if terms.time_in_force not in book.underlying.settings.complex.times_in_force:
             text = f"{book.underlying.symbol} takes no {terms.time_in_force.upper()} complex orders"

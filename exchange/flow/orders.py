@@ -21,10 +21,12 @@ from exchange.venue.state import State
 def enter(state: State, terms: NewOrder) -> None:
     """Nothing below raises once the order is acknowledged."""
     try:
-        if terms.auction_id is None:
-            _order(state, terms)
-        else:
+        if terms.auction_id is not None:
             _response(state, terms, terms.auction_id)
+        elif terms.symbol in state.underlyings and not terms.legs:
+            _hedge(state, terms)
+        else:
+            _order(state, terms)
     except Refusal as refusal:
         ledger.reject(state, terms, refusal.reason)
 
@@ -33,13 +35,14 @@ def reject(state: State, command: RejectOrder) -> None:
     ledger.reject(state, command.order, Reason(command.code, command.text))
 
 
+def _hedge(state: State, terms: NewOrder) -> None:
+    stock = state.underlyings[terms.symbol]
+    checks.check_new(state, None, terms)
+    hedges.check(state, stock, terms)
+    hedges.enter(state, stock, terms)
+
+
 def _order(state: State, terms: NewOrder) -> None:
-    if terms.symbol in state.underlyings and not terms.legs:
-        stock = state.underlyings[terms.symbol]
-        checks.check_new(state, None, terms)
-        hedges.check(state, stock, terms)
-        hedges.enter(state, stock, terms)
-        return
     book, orientation = checks.find_book(state, terms)
     checks.check_new(state, book, terms)
     order = ledger.draft(state, terms, book, orientation)

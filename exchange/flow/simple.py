@@ -18,7 +18,7 @@ def vet(state: State, book: SimpleBook, order: Order) -> None:
     """The checks that depend on the market."""
     terms = order.terms
     protections.check_price(state, book, order)
-    if isinstance(book, VarianceBook):
+    if type(book) is VarianceBook:
         portfolio.check_terms(terms)
         if book.admits(terms):
             portfolio.mid_quotes(state, book)

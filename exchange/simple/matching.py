@@ -28,14 +28,14 @@ class Plan:
 
     __slots__ = ("bid", "cancelled", "ending", "left", "levels", "meetings")
 
-    def __init__(self, quantity: int) -> None:
+    def __init__(self, quantity: int, bid: int) -> None:
         self.levels: list[tuple[Level, int, Shares]] = []
         """Each with the size there that the order may trade with."""
         self.cancelled: tuple[Order, ...] = ()
         """Resting orders that match trade prevention removes."""
         self.meetings: tuple[mtp.Meeting, ...] = ()
         self.left = quantity
-        self.bid = 0
+        self.bid = bid
         """Where the rest would be booked, unless there is an `ending`."""
         self.ending: Reason | None = None
 
@@ -51,10 +51,10 @@ def plan(
 
     The `unpriced` levels, of a variance book, are passed over.
     """
-    result = Plan(order.leaves)
-    away = book.away[-order.side]
-    reach = order.limit if away is None or order.limit < -away else -away
-    contra = book.sides[-order.side]
+    result, reach = Plan(order.leaves, order.limit), order.limit
+    away, contra = book.away[-order.side], book.sides[-order.side]
+    if away is not None and reach + away >= 0:
+        reach, result.bid = -away, _short_of(book, away)
     level = contra.best
     while level is not None and level.bid + reach >= 0:
         if level not in unpriced:
@@ -70,7 +70,6 @@ def plan(
     if terms.time_in_force == "fok" or terms.all_or_none:
         return _nothing(order, result.ending or _NOT_IN_FULL)
     if result.ending is None:
-        result.bid = booking_bid(book, order)
         if terms.time_in_force == "ioc":
             result.ending = _IMMEDIATE
         elif terms.price is None and order.steps is None:
@@ -95,17 +94,14 @@ def gains(planned: Plan, order: Order) -> bool:
     return planned.bid > order.bid if planned.ending is None else planned.ending is not WOULD_LOCK
 
 
-def booking_bid(book: SimpleBook, order: Order) -> int:
-    """Its limit, or one increment short of the away market where that would lock it."""
-    away = book.away[-order.side]
-    if away is None or order.limit + away < 0:
-        return order.limit
+def _short_of(book: SimpleBook, away: int) -> int:
+    """The highest bid that does not lock the other side of the away market."""
     short = -away - 1
     return round_down(short, book.increment_at(abs(short)))
 
 
 def _nothing(order: Order, reason: Reason) -> Plan:
-    result = Plan(order.leaves)
+    result = Plan(order.leaves, order.limit)
     result.ending = reason
     return result
 
@@ -135,7 +131,7 @@ def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Pl
 
 
 def execute(state: State, book: SimpleBook, order: Order, planned: Plan) -> None:
-    if isinstance(book, VarianceBook):
+    if type(book) is VarianceBook:
         planned = _trade_variance(state, book, order, planned)
     else:
         if planned.meetings:

@@ -243,10 +243,11 @@ def report_fill(
     price = order.terms.side * bid
     order.filled += quantity
     order.notional += price * quantity
-    now_ns, order_id, exec_id, terms, symbol, leaves, filled, notional = standing(state, order)
+    exec_id = state.last_exec_id = state.last_exec_id + 1
+    leaves = order.unreported if order.held or order.closing else order.leaves
     state.events.append(
         Filled(
-            now_ns, order_id, exec_id, terms, symbol, leaves, filled, notional,
+            state.now_ns, order.id, exec_id, order.terms, order.symbol, leaves, order.filled, order.notional,
             trade_id, quantity, price, added, venue, rule, legs,
         )
     )  # fmt: skip

@@ -50,6 +50,16 @@ def _guards_simple_book(settings: ProtectionSettings) -> bool:
 
 
 class State:
+    __slots__ = (
+        "auctions", "book_changes", "books", "bound_for_ns", "catching_up_to_ns", "changed", "corrected", "corrections",
+        "date_began", "defined", "delisted", "early_ends", "ended_auctions", "events", "executions", "finished",
+        "finished_by_name", "floor", "guards_simple_books", "last_auction_id", "last_exec_id", "last_house_id",
+        "last_listing", "last_order_id", "last_stamp", "last_strategy_id", "last_trade_id", "limits_admission",
+        "listing_numbers", "listings", "lockouts", "members", "now_ns", "order_sizes", "orders", "quotes",
+        "recorded_models", "risk_limits", "session_orders", "settings", "stirred", "stock_trades", "strategies",
+        "timers", "to_pull", "tripped", "underlyings", "used_names",
+    )  # fmt: skip
+
     def __init__(self) -> None:
         self.now_ns = 0
         self.timers = Timers()

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from itertools import islice
 
 from exchange.auctions.running import paragraph
+from exchange.book_reader import BookReader
 from exchange.complex import cob, planning
-from exchange.complex.market import Market, sbbo
+from exchange.complex.market import Market
 from exchange.model import rules
 from exchange.model.events import Note, Quoted, Session, StockOrdered
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL, SIDES, dollars
 from exchange.model.settings import DEFAULT_OCC_NUMBER
-from exchange.model.views import AuctionView, BookView, Displayed, LevelView, OpeningView, OrderView, SyntheticView
+from exchange.model.views import AuctionView, BookView, Displayed, OpeningView, OrderView, SyntheticView
 from exchange.simple import opening
 from exchange.stock import hedges
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
-from exchange.venue.levels import Level
 from exchange.venue.order import Order
 from exchange.venue.state import State
 from exchange.venue.work import slices
@@ -85,7 +85,11 @@ class View:
         book = self._state.books.get(symbol)
         if book is None:
             return None
-        return BookView(symbol, book.status, _levels(book, BUY, depth), _levels(book, SELL, depth))
+        return BookView(symbol, book.status, *BookReader(book).levels(depth))
+
+    def reader(self, symbol: str) -> BookReader | None:
+        book = self._state.books.get(symbol)
+        return None if book is None else BookReader(book)
 
     def displayed(self, symbol: str) -> list[Displayed]:
         """The orders on a book: the bids, then the offers, each by price and then by time."""
@@ -115,13 +119,6 @@ class View:
             return None
         offer = book.away[SELL]
         return Quoted(symbol, book.away[BUY], None if offer is None else -offer, False, False)
-
-    def sbbo(self, symbol: str) -> tuple[Quoted, int, int] | None:
-        """With the whole units that are bid and offered at it."""
-        book = self._state.books.get(symbol)
-        if not isinstance(book, StrategyBook):
-            return None
-        return sbbo(book)
 
     def synthetic(self, symbol: str) -> SyntheticView | None:
         book = self._state.books.get(symbol)
@@ -218,20 +215,14 @@ class View:
             for auction in self._state.auctions.values()
         ]
 
+    def auctioned(self, auction_id: int) -> OrderView | None:
+        """The order of an auction that is running."""
+        auction = self._state.auctions.get(auction_id)
+        return None if auction is None else self.order(auction.order_id)
+
     def early_ends(self) -> dict[str, int]:
         """How many auctions each EFID has ended early."""
         return dict(self._state.early_ends)
-
-
-def _levels(book: Book, side: int, depth: int) -> tuple[LevelView, ...]:
-    if depth == 1:
-        best = book.sides[side].best
-        return () if best is None else (_level(side, best),)
-    return tuple([_level(side, level) for level in islice(book.sides[side].levels(), depth or None)])
-
-
-def _level(side: int, level: Level) -> LevelView:
-    return LevelView(side * level.bid, level.quantity, level.customer_quantity, len(level.orders))
 
 
 def _order_view(order: Order) -> OrderView:

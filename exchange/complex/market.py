@@ -188,29 +188,5 @@ class Market:
         return low - (-shares * stock.low) // STANDARD_MULTIPLIER, high + shares * stock.high // STANDARD_MULTIPLIER
 
 
-def sbbo(book: StrategyBook) -> tuple[Quoted, int, int]:
-    """What a buyer's `Market` quotes, with its units. Where every leg has both sides here, that is a plain sum."""
-    bid = offer = bid_customers = offer_customers = 0
-    bid_units = offer_units = UNLIMITED
-    for leg in book.options:
-        sides, ratio = leg.book.sides, leg.ratio
-        ours, theirs = sides[leg.side].best, sides[-leg.side].best
-        if ours is None or theirs is None or book.stock is not None:
-            market = Market(book, BUY)
-            bid_units, offer_units = market.units()
-            return market.quoted(), bid_units, offer_units
-        step = ratio * leg.book.multiplier
-        bid += ours.bid * step
-        offer -= theirs.bid * step
-        bid_customers += ours.customer_quantity
-        offer_customers += theirs.customer_quantity
-        if ours.quantity // ratio < bid_units:
-            bid_units = ours.quantity // ratio
-        if theirs.quantity // ratio < offer_units:
-            offer_units = theirs.quantity // ratio
-    quoted = Quoted(book.symbol, bid // CENT, offer // CENT, bid_customers > 0, offer_customers > 0)
-    return quoted, bid_units, offer_units
-
-
 def sells_short(book: StrategyBook, order: Order) -> bool:
     return book.stock is not None and book.stock.side * order.side == SELL and order.terms.marking == "short"

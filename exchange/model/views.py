@@ -16,13 +16,28 @@ class LevelView(Struct, frozen=True, gc=False):
     orders: int
 
 
+Levels = tuple[LevelView, ...]
+
+
 class BookView(Struct, frozen=True, gc=False):
     """Best prices first. A book that is not open shows no orders."""
 
     symbol: str
     status: Status
-    bids: tuple[LevelView, ...]
-    offers: tuple[LevelView, ...]
+    bids: Levels
+    offers: Levels
+
+
+class SyntheticSide(Struct, frozen=True, gc=False):
+    price: int
+    units: int
+    """Whole ones, at the legs' best prices on this exchange."""
+    customer: int
+    """1 if a Priority Customer stands at any of those prices, and else 0."""
+
+
+Sbbo = tuple[SyntheticSide | None, SyntheticSide | None]
+"""The bid and the offer. Neither exists without the quote of a stock leg."""
 
 
 class SyntheticView(Struct, frozen=True):

@@ -5,10 +5,10 @@ from itertools import islice
 from typing import Final
 
 from exchange import Engine
+from exchange.book_reader import BookReader
 from exchange.model.events import Delisted, Indication, Status, StatusChanged, StrategyCreated, Traded
 from exchange.model.instruments import Portfolio, Strategy
 from exchange.model.reasons import Reason, Refusal
-from exchange.model.views import BookView
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import MAX_TEXT, refusal
@@ -37,6 +37,17 @@ class _RequestRefused(Refusal):
         self.request_code = code
 
 
+class _Watched:
+    """An instrument with its reader, or an underlying, and each subscription's book of it."""
+
+    __slots__ = ("books", "leg_market", "reader")
+
+    def __init__(self, reader: BookReader | None, books: list[SubscribedBook]) -> None:
+        self.reader, self.books = reader, books
+        self.leg_market: object = None
+        """All that the SBBOs of its strategies were last worked out from."""
+
+
 class MarketData(RoleHandler):
     def __init__(
         self, engine: Engine, parties: Mapping[str, Party], execute: Execute, market: Market, soon: Soon, limit: int
@@ -49,10 +60,9 @@ class MarketData(RoleHandler):
         self._subscriptions: dict[tuple[str, str], Subscription] = {}
         self._wants_sbbo = self._wants_national = False
         # Each of these has at most one entry for each instrument.
-        self._stale_sbbos: dict[str, None] = {}
+        self._stale_sbbos: dict[str, object] = {}
         self._indications: dict[str, Indication] = {}
-        self._watching: dict[str, list[SubscribedBook]] = {}
-        self._leg_markets: dict[str, object] = {}
+        self._watching: dict[str, _Watched] = {}
 
     # Messages
 
@@ -79,18 +89,18 @@ class MarketData(RoleHandler):
 
     def traded(self, event: Traded) -> None:
         if self._subscriptions:
-            for subscribed in self._subscribed_books(event.symbol):
+            for subscribed in self._watched(event.symbol).books:
                 subscribed.show_trade(event)
 
     def indicated(self, event: Indication) -> None:
         self._indications[event.symbol] = event
-        for subscribed in self._subscribed_books(event.symbol):
+        for subscribed in self._watched(event.symbol).books:
             subscribed.show_indication(event)
 
     def status_changed(self, event: StatusChanged) -> None:
         for symbol in event.symbols:
             if self._indications.pop(symbol, None):
-                for subscribed in self._subscribed_books(symbol):
+                for subscribed in self._watched(symbol).books:
                     subscribed.erase_indication()
 
     def strategy_created(self, event: StrategyCreated) -> None:
@@ -101,44 +111,54 @@ class MarketData(RoleHandler):
         for symbol in event.symbols:
             for subscription in self._subscriptions.values():
                 subscription.erase(symbol)
-            for table in (self._indications, self._watching, self._leg_markets):
+            for table in (self._indications, self._watching):
                 table.pop(symbol, None)
 
     def flush(self, changed: Iterable[str]) -> None:
         if not self._subscriptions:
             return
+        watching = self._watching
         for symbol in changed:
-            self._show_change(symbol)
+            self._show_change(symbol, watching.get(symbol) or self._watched(symbol))
         for symbol in self._stale_sbbos:
-            if (subscribed_books := self._subscribed_books(symbol)) and (market := self._engine.view.sbbo(symbol)):
-                for subscribed in subscribed_books:
-                    subscribed.show_sbbo(*market)
+            watched = watching.get(symbol) or self._watched(symbol)
+            if watched.books and watched.reader is not None:
+                bid, offer = watched.reader.sbbo()
+                for subscribed in watched.books:
+                    subscribed.show_sbbo(bid, offer)
         self._stale_sbbos.clear()
         for subscription in self._subscriptions.values():
-            subscription.send_increments()
+            if subscription.unsent:
+                subscription.send_increments()
 
-    def _show_change(self, symbol: str) -> None:
+    def _show_change(self, symbol: str, watched: _Watched) -> None:
         """Show a book. If it is a leg's, and the top of its market has moved, its strategies' SBBOs are stale."""
-        view, book = self._engine.view, None
-        for subscribed in self._subscribed_books(symbol):
-            if book := view.book(symbol, subscribed.depth):
-                subscribed.show_book(book)
+        reader = watched.reader
+        if reader is None:
+            self._show_underlying(symbol, watched)
+            return
+        bids, offers = best = reader.best()
+        for subscribed in watched.books:
+            if subscribed.depth == 1:
+                subscribed.show_book(bids, offers)
+            else:
+                subscribed.show_book(*reader.levels(subscribed.depth))
             if self._wants_national:
                 subscribed.show_national(*self._national(symbol))
-        if not (self._wants_sbbo and (strategies := view.strategies_holding(symbol))):
-            self._leg_markets.pop(symbol, None)
-        else:
-            book = book or view.book(symbol, 1)
-            market = book and self._leg_market(book)  # A stock has no book, and may have new bands.
-            if market is None or self._leg_markets.get(symbol) != market:
-                self._leg_markets[symbol] = market
-                self._stale_sbbos.update(dict.fromkeys(strategies))
+        if not (self._wants_sbbo and reader.strategies):
+            watched.leg_market = None
+            return
+        market = best if bids and offers else (best, self._engine.view.away(symbol))  # Away stands in for a side.
+        if market != watched.leg_market:
+            watched.leg_market = market
+            self._stale_sbbos.update(reader.strategies)
 
-    def _leg_market(self, book: BookView) -> object:
-        """The away market counts only where this exchange lacks a side."""
-        if book.bids and book.offers:
-            return book.bids[0], book.offers[0]
-        return self._engine.view.away(book.symbol), book.bids[:1], book.offers[:1]
+    def _show_underlying(self, symbol: str, watched: _Watched) -> None:
+        """Whatever its quote, a stock may have new bands."""
+        for subscribed in watched.books:
+            subscribed.show_national(*self._national(symbol))
+        if self._wants_sbbo:
+            self._stale_sbbos.update(dict.fromkeys(self._engine.view.strategies_holding(symbol)))
 
     # Subscriptions
 
@@ -180,7 +200,6 @@ class MarketData(RoleHandler):
         symbols = [symbol for each in live for symbol in (*sorted(each.names), *each.underlyings)]
         self._market.watch(self, symbols, {symbol for each in live for symbol in each.classes})
         self._watching.clear()
-        self._leg_markets.clear()
 
     def _check_names(self, names: list[str]) -> None:
         if not names:
@@ -237,20 +256,19 @@ class MarketData(RoleHandler):
     def _draw(self, subscribed: SubscribedBook, symbol: str) -> Status | None:
         """Show all of an instrument, and return its trading status."""
         view = self._engine.view
-        book = view.book(symbol, subscribed.depth)
-        if book is None:
+        book, reader = view.book(symbol, subscribed.depth), view.reader(symbol)
+        if book is None or reader is None:
             return None
-        subscribed.show_book(book)
-        if market := view.sbbo(symbol):
-            subscribed.show_sbbo(*market)
+        subscribed.show_book(book.bids, book.offers)
+        subscribed.show_sbbo(*reader.sbbo())
         if indication := self._indications.get(symbol):
             subscribed.show_indication(indication)
         return book.status
 
-    def _subscribed_books(self, symbol: str) -> list[SubscribedBook]:
-        """One for each subscription that covers an instrument or an underlying. A snapshot that is owed goes first."""
-        subscribed_books = self._watching.get(symbol)
-        if subscribed_books is None:
+    def _watched(self, symbol: str) -> _Watched:
+        """By each subscription that covers an instrument or an underlying. A snapshot that is owed goes first."""
+        watched = self._watching.get(symbol)
+        if watched is None:
             if (instrument := self._engine.view.instrument(symbol)) is None:
                 covering = [each for each in self._subscriptions.values() if symbol in each.underlyings]
             else:
@@ -259,10 +277,10 @@ class MarketData(RoleHandler):
             for each in covering:
                 if symbol in each.owed:
                     self._send_snapshot(each, symbol)
-            subscribed_books = [each.book_of(symbol) for each in covering]
+            watched = _Watched(self._engine.view.reader(symbol), [each.book_of(symbol) for each in covering])
             if instrument is not None or covering:  # One that has just been delisted must not be entered again.
-                self._watching[symbol] = subscribed_books
-        return subscribed_books
+                self._watching[symbol] = watched
+        return watched
 
 
 def _read_depth(message: Message) -> int:

@@ -49,9 +49,10 @@ class Quotes(RoleHandler):
 
     def acknowledged(self, event: QuotesAcknowledged) -> None:
         if party := self._parties.get(event.session):
-            refused = [(self._sent(position, symbol), reason) for position, symbol, reason in event.refused]
-            unread = self._at_hand.unread if self._at_hand else []
-            party.session.send("b", party.dialect.answers.quotes_acknowledged(event, unread + refused))
+            refused = self._at_hand.unread if self._at_hand else []
+            if event.refused:
+                refused = refused + [(self._sent(position, symbol), why) for position, symbol, why in event.refused]
+            party.session.send("b", party.dialect.answers.quotes_acknowledged(event, refused))
 
     def _sent(self, position: int, symbol: str) -> SentQuote:
         """A quote that did not come over FIX has no ids, so it is numbered."""

@@ -1,7 +1,9 @@
 """What a subscriber knows of one instrument, as market data entries, and the increments that keep it up to date."""
 
-from exchange.model.events import Indication, Quoted, Traded
-from exchange.model.views import BookView, LevelView
+from typing import Final
+
+from exchange.model.events import Indication, Traded
+from exchange.model.views import Levels, SyntheticSide
 from gateway.fix.dialects.spreadpit.market_data import (
     BID,
     IMBALANCE,
@@ -15,15 +17,26 @@ from gateway.fix.dialects.spreadpit.market_data import (
     TRADE,
     MarketDataWriter,
 )
+from gateway.fix.protocol import Layout
 from gateway.fix.protocol.wire import write_price
 
-Levels = tuple[LevelView, ...]
+_DELETION: Final = Layout("279=2|{0}270={1:price}|")
 
 
 class SubscribedBook:
     """Each `show` method adds to `unsent` what has changed, of the entry types in `kinds`."""
 
-    __slots__ = ("_kinds", "_name", "_sbbo", "_sides", "_singles", "_unsent", "_writer", "depth")
+    __slots__ = (
+        "_kinds",
+        "_name",
+        "_sbb",
+        "_sbo",
+        "_sides",
+        "_singles",
+        "_unsent",
+        "_writer",
+        "depth",
+    )
 
     def __init__(
         self, symbol: str, depth: int, kinds: frozenset[str], unsent: list[str], writer: MarketDataWriter
@@ -37,26 +50,32 @@ class SubscribedBook:
         self._sides: dict[str, Levels] = {BID: (), OFFER: ()}
         self._singles: dict[str, str] = {}
         """The encoded values of the entry types that an instrument has one of."""
-        self._sbbo: dict[str, tuple[int | None, int, bool]] = {}
-        """What those of the SBBO were encoded from."""
+        self._sbb: SyntheticSide | None = None
+        self._sbo: SyntheticSide | None = None
 
     @property
     def is_empty(self) -> bool:
         return not (self._sides[BID] or self._sides[OFFER] or self._singles)
 
     def snapshot_entries(self) -> list[str]:
-        write = self._writer.level
+        write = self._writer.level.write
         entries = [f"269={kind}\x01{write(level)}" for kind, levels in self._sides.items() for level in levels]
         return entries + [f"269={kind}\x01{values}" for kind, values in self._singles.items()]
 
-    def show_book(self, book: BookView) -> None:
-        """The view is as deep as `depth`."""
-        self._show_side(BID, book.bids)
-        self._show_side(OFFER, book.offers)
+    def show_book(self, bids: Levels, offers: Levels) -> None:
+        """They are as deep as `depth`."""
+        if bids != self._sides[BID]:
+            self._show_side(BID, bids)
+        if offers != self._sides[OFFER]:
+            self._show_side(OFFER, offers)
 
-    def show_sbbo(self, sbbo: Quoted, bid_size: int, offer_size: int) -> None:
-        self._show_synthetic(SYNTHETIC_BID, (sbbo.bid, bid_size, sbbo.bid_customer))
-        self._show_synthetic(SYNTHETIC_OFFER, (sbbo.offer, offer_size, sbbo.offer_customer))
+    def show_sbbo(self, bid: SyntheticSide | None, offer: SyntheticSide | None) -> None:
+        if bid != self._sbb:
+            self._sbb = bid
+            self._show_single(SYNTHETIC_BID, "" if bid is None else self._writer.synthetic.write(bid))
+        if offer != self._sbo:
+            self._sbo = offer
+            self._show_single(SYNTHETIC_OFFER, "" if offer is None else self._writer.synthetic.write(offer))
 
     def show_national(self, bid: int | None, offer: int | None, index_value: int | None) -> None:
         for kind, price in ((NATIONAL_BID, bid), (NATIONAL_OFFER, offer), (INDEX_VALUE, index_value)):
@@ -70,45 +89,38 @@ class SubscribedBook:
 
     def show_trade(self, trade: Traded) -> None:
         if TRADE in self._kinds:
-            self._unsent.append(f"279=0\x01269=2\x01{self._name}{self._writer.trade(trade)}")
+            self._unsent.append(f"279=0\x01269=2\x01{self._name}{self._writer.trade.write(trade)}")
 
     def erase_indication(self) -> None:
         self._show_single(OPENING_PRICE, "")
         self._show_single(IMBALANCE, "")
 
     def erase(self) -> None:
-        for kind in (BID, OFFER):
-            self._show_side(kind, ())
-        self._sbbo.clear()
+        self.show_book((), ())
+        self._sbb = self._sbo = None
         for kind in list(self._singles):
             self._show_single(kind, "")
 
     def _show_side(self, kind: str, levels: Levels) -> None:
         """Deletions come first, so that a book of limited depth never holds too many levels."""
-        before = self._sides[kind]
-        if levels == before or kind not in self._kinds:
+        if kind not in self._kinds:
             return
-        self._sides[kind] = levels
-        name, updates = f"269={kind}\x01{self._name}", []
+        before, self._sides[kind] = self._sides[kind], levels
+        name, unsent, write = f"269={kind}\x01{self._name}", self._unsent, self._writer.level.write
         if len(levels) == 1 == len(before):  # The usual case, for which the steps below come to just this.
-            stays = levels[0].price == before[0].price
-            if not stays:
-                self._unsent.append(f"279=2\x01{name}270={write_price(before[0].price)}\x01")
-            self._unsent.append(f"279={'1' if stays else '0'}\x01{name}{self._writer.level(levels[0])}")
+            if levels[0].price == before[0].price:
+                unsent.append(f"279=1\x01{name}{write(levels[0])}")
+            else:
+                unsent += _DELETION.write(name, before[0].price), f"279=0\x01{name}{write(levels[0])}"
             return
-        gone = {level.price: level for level in before}
+        gone, updates = {level.price: level for level in before}, []
         for level in levels:
             known = gone.pop(level.price, None)
             if known != level:
-                updates.append(f"279={'0' if known is None else '1'}\x01{name}{self._writer.level(level)}")
+                updates.append(f"279={'0' if known is None else '1'}\x01{name}{write(level)}")
         for price in gone:
-            self._unsent.append(f"279=2\x01{name}270={write_price(price)}\x01")
-        self._unsent += updates
-
-    def _show_synthetic(self, kind: str, figures: tuple[int | None, int, bool]) -> None:
-        if self._sbbo.get(kind) != figures:
-            price, size, customer = self._sbbo[kind] = figures
-            self._show_single(kind, "" if price is None else self._writer.synthetic(price, size, customer))
+            unsent.append(_DELETION.write(name, price))
+        unsent += updates
 
     def _show_single(self, kind: str, values: str, repeat: bool = False) -> None:
         """Without values the entry is deleted."""

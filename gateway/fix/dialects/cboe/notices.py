@@ -1,14 +1,14 @@
 """Messages that Cboe's FIX does not have. They are the default dialect's, with Cboe's ids and no tag that it lacks."""
 
-from exchange.model.events import AuctionEnded, AuctionStarted, StockOrdered, Traded
+from exchange.model.events import AuctionEnded, AuctionStarted, StockOrdered
 from exchange.model.instruments import Strategy
-from exchange.model.prices import dollars
 from gateway.fix.dialects.echo import shown_client_id
 from gateway.fix.dialects.progress import time_field
 from gateway.fix.dialects.spreadpit.market_data import MarketDataWriter
+from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.spreadpit.notices import NoticeWriter
 from gateway.fix.dialects.spreadpit.routed import RoutedOrderWriter
-from gateway.fix.protocol import encode_fields
+from gateway.fix.protocol import Layout, encode_fields
 
 
 class CboeNoticeWriter(NoticeWriter):
@@ -22,14 +22,14 @@ class CboeNoticeWriter(NoticeWriter):
         return f"58=[{rule}]\x01" if rule else ""
 
     def _owner(self, event: AuctionStarted) -> str:
-        view = self._context.view
-        orders = [view.order(each.order_id) for each in view.auctions() if each.auction_id == event.auction_id]
-        return super()._owner(event) + encode_fields([(109, shown_client_id(each.terms)) for each in orders if each])
+        order = self._context.view.auctioned(event.auction_id)
+        return super()._owner(event) + encode_fields([(109, shown_client_id(order.terms) if order else None)])
 
 
 class CboeMarketDataWriter(MarketDataWriter):
-    def trade(self, trade: Traded) -> str:
-        return f"270={dollars(trade.price)}\x01271={trade.quantity}\x019375={trade.venue}\x01"
+    def __init__(self, version: str, names: Names) -> None:
+        super().__init__(version, names)
+        self.trade = Layout("270={price:price}|271={quantity}|9375={venue}|")
 
 
 class CboeRoutedOrderWriter(RoutedOrderWriter):

@@ -2,9 +2,7 @@
 
 from typing import Final
 
-from exchange.model.events import Status, Traded
-from exchange.model.prices import dollars
-from exchange.model.views import LevelView
+from exchange.model.events import Status
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.spreadpit.notices import STATUS_CODES
 from gateway.fix.protocol import Layout, encode_fields
@@ -23,15 +21,15 @@ INDEX_VALUE: Final = "3"
 NATIONAL_TYPES: Final = frozenset({NATIONAL_BID, NATIONAL_OFFER, INDEX_VALUE})
 """Sent only to a request that lists them."""
 
-_LEVEL: Final = Layout("270={price:price}|271={quantity}|346={orders}|9374={customer_quantity}|")
-_SYNTHETIC: Final = Layout("270={0:price}|271={1}|9374={2}|")
-
 
 class MarketDataWriter:
     def __init__(self, version: str, names: Names) -> None:
         self.entry_types = ENTRY_TYPES | NATIONAL_TYPES
         """Those that a request may list."""
         self.default_entry_types = ENTRY_TYPES
+        self.level = Layout("270={price:price}|271={quantity}|346={orders}|9374={customer_quantity}|")
+        self.synthetic = Layout("270={price:price}|271={units}|9374={customer}|")
+        self.trade = Layout("270={price:price}|271={quantity}|880={trade_id}|9375={venue}|")
         self._version, self._names = version, names
 
     def name(self, symbol: str) -> str:
@@ -41,12 +39,3 @@ class MarketDataWriter:
     def snapshot(self, request_id: str, symbol: str, status: Status | None, last: bool, entries: list[str]) -> str:
         state = encode_fields([(326, status and STATUS_CODES[status]), (912, "Y" * last)])
         return f"262={request_id}\x01{self.name(symbol)}{state}268={len(entries)}\x01{''.join(entries)}"
-
-    def level(self, level: LevelView) -> str:
-        return _LEVEL.write(level)
-
-    def synthetic(self, price: int, size: int, customer: bool) -> str:
-        return _SYNTHETIC.write(price, size, "1" if customer else "0")
-
-    def trade(self, trade: Traded) -> str:
-        return f"270={dollars(trade.price)}\x01271={trade.quantity}\x01880={trade.trade_id}\x019375={trade.venue}\x01"

@@ -9,11 +9,12 @@ from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.instruments import SIDE_CODES
 from gateway.fix.dialects.progress import average_price, price_field, time_field
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import clean, encode_fields, format_timestamp
+from gateway.fix.protocol import Layout, clean, encode_fields, format_timestamp
 
 STATUS_CODES: Final[dict[Status, int]] = {"open": 17, "queuing": 21, "halted": 2}
 
 _KIND_CODES: Final = {"coa": "C", "aon-coa": "O", "caim": "B", "csam": "S"}
+_SBBO: Final = Layout("132={0:price}|133={1:price}|")
 
 
 class NoticeWriter:
@@ -30,8 +31,8 @@ class NoticeWriter:
             f"54={SIDE_CODES[event.side]}\x0138={event.quantity}\x01{price_field(44, event.price)}"
             f"{self._owner(event)}126={format_timestamp(event.ends_ns)}\x01"
         )
-        if market := self._context.view.sbbo(strategy.symbol):
-            notice += price_field(132, market[0].bid) + price_field(133, market[0].offer)
+        if reader := self._context.view.reader(strategy.symbol):
+            notice += _SBBO.write(*[side and side.price for side in reader.sbbo()])
         return notice + names.legs_group(strategy.legs)
 
     def auction_ended(self, event: AuctionEnded) -> tuple[str, str] | None:

@@ -1,11 +1,12 @@
 """Reads a MassQuote."""
 
-from typing import Final, NamedTuple
+from dataclasses import dataclass
+from typing import Final
 
 from exchange.model.commands import MassQuote, QuoteEntry
 from exchange.model.prices import BUY
 from exchange.model.reasons import Reason, Refusal
-from exchange.model.terms import NewOrder
+from exchange.model.terms import Capacity, NewOrder
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import routing_field
@@ -27,9 +28,11 @@ _ON_QUOTES: Final = {
     tags.DisplayIndicator,
 }
 _NOT_ON_QUOTES: Final = frozenset(TERMS_BY_TAG.keys() - _ON_QUOTES)
+_USUAL_TERMS: Final = NewOrder("", "", "", "M", BUY, 0, None)
 
 
-class QuoteRequest(NamedTuple):
+@dataclass(slots=True)
+class QuoteRequest:
     command: MassQuote
     passed: list[SentQuote]
     """The command's entries."""
@@ -40,18 +43,16 @@ class QuoteReader:
     def __init__(self, orders: OrderReader) -> None:
         self._orders = orders
         self._instruction_tags = orders.instructions.tags - {tags.QuoteID}
+        self._term_tags = self._instruction_tags | _NOT_ON_QUOTES | {tags.TimeInForce}
 
     def mass_quote(self, message: Message, profile: SessionSettings) -> QuoteRequest:
         fields, orders = message.fields, self._orders
-        read.refuse_any(fields, _NOT_ON_QUOTES)
-        read.choice(fields, tags.TimeInForce, {"0": "day"}, "0")
+        has_terms = has_any(fields, self._term_tags)
+        if has_terms:
+            read.refuse_any(fields, _NOT_ON_QUOTES)
+            read.choice(fields, tags.TimeInForce, {"0": "day"}, "0")
         efid, capacity = read_efid(fields, profile), orders.capacity(fields, profile, "M")
-        terms = NewOrder(profile.comp_id, "", efid, capacity, BUY, 0, None)
-        if has_any(fields, self._instruction_tags):
-            instructions = {tag: value for tag, value in fields.items() if tag != tags.QuoteID}
-            terms = orders.instructions.apply(terms, instructions, profile)
-            if terms.mtp is not None and terms.mtp.cancel.startswith("decrement"):
-                raise read.refusal(tags.PreventMatch, "cannot cut a quote: D and d are for orders")
+        terms = self._terms(fields, profile, efid, capacity) if has_terms else _USUAL_TERMS
         quote_id = orders.client_id(fields, profile, tags.QuoteID)
         entries: list[QuoteEntry] = []
         passed: list[SentQuote] = []
@@ -66,23 +67,33 @@ class QuoteReader:
                 else:
                     passed.append((set_id, entry.fields))
         command = MassQuote(
-            session=profile.comp_id,
-            client_id=quote_id,
-            efid=efid,
-            entries=tuple(entries),
-            capacity=capacity,
-            handling=terms.handling or "book-only",
-            mtp=terms.mtp,
-            price_adjust=terms.price_adjust,
-            sessions=terms.sessions,
-            cancel_on_halt=profile.cancel_on_halt,
-            echo=routing_field(fields).encode("latin-1"),
+            profile.comp_id,
+            quote_id,
+            efid,
+            tuple(entries),
+            capacity,
+            terms.handling or "book-only",
+            terms.mtp,
+            terms.sessions,
+            profile.cancel_on_halt,
+            routing_field(fields).encode("latin-1"),
+            terms.price_adjust,
         )
         return QuoteRequest(command, passed, unread)
 
+    def _terms(self, fields: Fields, profile: SessionSettings, efid: str, capacity: Capacity) -> NewOrder:
+        terms = NewOrder(profile.comp_id, "", efid, capacity, BUY, 0, None)
+        if has_any(fields, self._instruction_tags):
+            instructions = {tag: value for tag, value in fields.items() if tag != tags.QuoteID}
+            terms = self._orders.instructions.apply(terms, instructions, profile)
+            if terms.mtp is not None and terms.mtp.cancel.startswith("decrement"):
+                raise read.refusal(tags.PreventMatch, "cannot cut a quote: D and d are for orders")
+        return terms
+
     def _entry(self, fields: Fields) -> QuoteEntry:
-        bid, offer = _read_side(fields, tags.BidPx, tags.BidSize), _read_side(fields, tags.OfferPx, tags.OfferSize)
-        return QuoteEntry(self._orders.names.simple_symbol(fields), *bid, *offer)
+        bid, bid_size = _read_side(fields, tags.BidPx, tags.BidSize)
+        offer, offer_size = _read_side(fields, tags.OfferPx, tags.OfferSize)
+        return QuoteEntry(self._orders.names.simple_symbol(fields), bid, bid_size, offer, offer_size)
 
 
 def _read_side(fields: Fields, price_tag: int, size_tag: int) -> tuple[int, int]:

@@ -2,11 +2,10 @@
 
 from typing import Final
 
-from exchange.model.events import AuctionEnded, AuctionStarted, Status, StatusChanged, StockOrdered, Traded
+from exchange.model.events import AuctionEnded, AuctionStarted, Status, StatusChanged, StockOrdered
 from exchange.model.instruments import Portfolio, Strategy
 from exchange.model.prices import dollars
 from exchange.model.terms import NewOrder
-from exchange.model.views import LevelView
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.echo import without_routing
 from gateway.fix.dialects.instruments import SIDE_CODES, option_of
@@ -16,7 +15,7 @@ from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.spreadpit.notices import STATUS_CODES, NoticeWriter, constituents
 from gateway.fix.dialects.spreadpit.routed import RoutedOrderWriter
 from gateway.fix.dialects.standard.names import StandardNames, related_symbol
-from gateway.fix.protocol import FIX42, clean, encode_fields, format_timestamp
+from gateway.fix.protocol import FIX42, Layout, clean, encode_fields, format_timestamp
 
 _KINDS: Final = {"coa": "COA", "aon-coa": "AON COA", "caim": "C-AIM", "csam": "C-SAM"}
 _CAPACITIES: Final = {"C": "A", "F": "P", "B": "W", "M": "P"}
@@ -82,6 +81,9 @@ class StandardMarketDataWriter(MarketDataWriter):
         if version == FIX42:
             self.entry_types -= {IMBALANCE}
         self.default_entry_types = (self.default_entry_types & self.entry_types) - _OWN_ENTRY_TYPES
+        self.level = Layout("270={price:price}|271={quantity}|346={orders}|")
+        self.synthetic = Layout("270={price:price}|271={units}|")
+        self.trade = Layout("270={price:price}|271={quantity}|")
 
     def name(self, symbol: str) -> str:
         return f"55={symbol}\x01{self._names.security_id(symbol) if option_of(symbol) else ''}"
@@ -90,15 +92,6 @@ class StandardMarketDataWriter(MarketDataWriter):
         if self._version == FIX42:  # which demands a price of each
             entries = [entry for entry in entries if "\x01270=" in entry]
         return f"262={request_id}\x01{self.name(symbol)}268={len(entries)}\x01{''.join(entries)}"
-
-    def level(self, level: LevelView) -> str:
-        return f"270={dollars(level.price)}\x01271={level.quantity}\x01346={level.orders}\x01"
-
-    def synthetic(self, price: int, size: int, customer: bool) -> str:
-        return f"270={dollars(price)}\x01271={size}\x01"
-
-    def trade(self, trade: Traded) -> str:
-        return f"270={dollars(trade.price)}\x01271={trade.quantity}\x01"
 
 
 class StandardRoutedOrderWriter(RoutedOrderWriter):

@@ -183,11 +183,15 @@ async def test_an_iron_condor_from_a_chain_to_the_blotter(page, start, file):
     order = page.locator("#blotter tbody tr")
     await expect(order).to_contain_text("In auction")
     await expect(page.locator("#result")).to_contain_text("In an auction")
+    await expect(page.locator("#result")).to_contain_text("The clock is manual")
     await press(page, "+1 s")
     await expect(order).to_contain_text(f"1 @ {credit}Filled")
     await expect(page.locator("#result")).to_contain_text(f"Filled1 of 1 @ {credit}")
     await press(page, "Auction 1")
     await expect(page.locator("#auction .bar")).to_contain_text("COA 1")
+    await expect(page.locator("#tape .who")).to_have_text("HOUSEfromCONSOLE")
+    await expect(page.locator("#book .leg-markets tr").last).to_be_in_viewport(ratio=1)
+    assert await page.locator(".allocation .who").first.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
     await press(page, "Blotter")
     await press(page, "Positions")
     await expect(page.locator("#blotter tbody tr")).to_have_count(4)
@@ -206,10 +210,16 @@ async def test_an_iron_condor_from_a_chain_to_the_blotter(page, start, file):
     await expect(page.locator(".last")).to_have_text(f"{float(price) * 1.01:.2f}")
     assert Decimal(await row.first.inner_text()) > call and Decimal(await row.last.inner_text()) < put
 
+    await press(page, "Controls")
+    await expect(page.locator("#move select")).to_have_value(symbol)
+    await press(page, "Move")
+    await expect(page.locator("#toast")).to_contain_text("Give a new price")
+
     firm = await venue.log_on("FIRM1")
     await press(page, "Sessions")
     await press(page, "FIRM1")
     await press(page, "Drop")
+    await expect(page.locator("#toast")).to_have_text("FIRM1 is disconnected")
     with pytest.raises((EOFError, ConnectionError)):
         await firm.receive()
     await expect(page.locator("#sessions tr.chosen")).to_contain_text("offline")
@@ -220,6 +230,8 @@ async def test_another_sessions_orders_are_cancelled_and_its_trades_amended(page
     await (await venue.log_on("MM1")).ask("D", simple("sells", SELL, 4, "2.10"))
     await firm.ask("D", simple(MARKUP, BUY, 10, "2.10"))
     await visit(page, venue, "blotter")
+    await press(page, "Show all sessions")
+    await expect(page.locator("#blotter tbody tr")).to_have_count(2)
     await page.get_by_label("The blotter's session").select_option("FIRM1")
     await press(page, f"Cancel {MARKUP}")
     await expect(page.locator("#blotter tbody")).to_contain_text("4 @ 2.10Cancelled")
@@ -252,6 +264,7 @@ async def test_each_control_reaches_its_route_and_a_refusal_says_what_to_do(page
             await button.click()
         answer = await waited.value
         assert answer.ok, await answer.text()
+        assert await button.evaluate("button => Boolean(button.dataset.done ?? button.dataset.do)")
         return answer.url.partition("/api/")[2]
 
     drop, *others = await page.locator("#faults button").all()

@@ -1,6 +1,6 @@
 // The list of auctions, and one auction: its prices, the timeline of its responses, and its allocation.
 
-import { empty, h, table } from "./dom.js";
+import { empty, h, table, term } from "./dom.js";
 import * as w from "./words.js";
 
 const ROLES = { initiator: "initiator", response: "response", customer: "customer", book: "resting", legs: "legs" };
@@ -63,7 +63,7 @@ export function detail(row, story) {
 }
 
 function figures(story, turn) {
-  const figure = (name, value) => h("div", h("dt", name), h("dd", value));
+  const figure = (name, value) => h("div", h("dt", term(name)), h("dd", value));
   return h(
     "dl.figures",
     figure("Traded", [w.count(story.traded), h("i", `of ${w.count(story.quantity)}`)]),

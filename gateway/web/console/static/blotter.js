@@ -19,6 +19,8 @@ let chosenTable = "orders";
 export const watch = () => ({ owner: owner.value, table: chosenTable });
 
 const session = (row) => !owner.value && h("td.dim", row.session);
+const time = (row) => h(owner.value ? "td.dim" : "td.dim.extra", w.time(row.ms));
+const timeHeading = () => (owner.value ? "Time" : "+Time");
 const headings = (...names) => names.filter((name) => name !== "Session" || !owner.value);
 const what = (row) =>
   h(
@@ -27,15 +29,22 @@ const what = (row) =>
     row.kind && row.kind !== "order" && w.badge(row.kind),
   );
 const act = (text, data, row) => h("button.quiet", { data, "aria-label": `${text} ${row.client_id}` }, text);
+const none = (text) =>
+  owner.value
+    ? empty([
+        `${text} for ${owner.value === "(console)" ? "this console" : owner.value}. `,
+        h("button.quiet", { data: { do: "everyone" } }, "Show all sessions"),
+      ])
+    : empty(`${text}.`);
 
 const TABLES = {
   orders({ rows, live }) {
-    if (!rows.length) return empty("No order yet.");
+    if (!rows.length) return none("No order yet");
     const line = (row) =>
       h(
         "tr",
         { data: { key: row.order_id, ...w.explains(row.order_id) } },
-        h("td.dim", w.time(row.ms)),
+        time(row),
         session(row),
         h("td.dim.extra", row.client_id),
         what(row),
@@ -61,19 +70,19 @@ const TABLES = {
     return [
       table(
         "rows",
-        headings("Time", "Session", "+ClOrdID", "Order", ">Price", ">Filled", "Status", "+", ""),
+        headings(timeHeading(), "Session", "+ClOrdID", "Order", ">Price", ">Filled", "Status", "+", ""),
         rows.map(line),
       ),
       shown < live && empty(`The newest ${shown} of ${w.count(live)} live orders are shown.`),
     ];
   },
   fills({ rows }) {
-    if (!rows.length) return empty("No fill yet.");
+    if (!rows.length) return none("No fill yet");
     const line = (row) =>
       h(
         `tr.${row.amended}`,
         { data: { key: row.exec_id, ...w.explains(row.order_id, row.exec_id) } },
-        h("td.dim", w.time(row.ms)),
+        time(row),
         session(row),
         h("td.dim.extra", row.client_id),
         what(row),
@@ -84,7 +93,7 @@ const TABLES = {
       );
     return table(
       "rows",
-      headings("Time", "Session", "+ClOrdID", "Fill", ">Price", "Where", "Paragraph", ""),
+      headings(timeHeading(), "Session", "+ClOrdID", "Fill", ">Price", "Where", "Paragraph", ""),
       rows.map(line),
     );
   },
@@ -108,7 +117,7 @@ const TABLES = {
     return [
       rows.length
         ? table("rows", headings("Session", "Instrument", ">Held", ">Breaks even", ">Mark", ">Gain"), rows.map(line))
-        : empty("No position."),
+        : none("No position"),
       rows.length < open_positions && empty(`The newest ${rows.length} of ${w.count(open_positions)} are shown.`),
       closed !== 0 && h("p.empty", "Gain on closed positions: ", gain(closed)),
       trimmed && empty("Fills that the journal's retention has removed are not counted."),
@@ -173,6 +182,10 @@ export const DRAW = {
 export const ACTIONS = {
   amend,
   cancel: ({ order }) => call(`orders/${order}/force-cancel`, {}),
+  everyone() {
+    owner.value = "";
+    choose();
+  },
   table({ table: name }) {
     chosenTable = name;
     choose();

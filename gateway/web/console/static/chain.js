@@ -24,6 +24,7 @@ const cursor = { row: 0, column: 1 };
 const rowsOnScreen = () => Math.ceil(grid.clientHeight / ROW_PX);
 const current = () => now.chain?.underlying === chosen.underlying && now.chain;
 
+export const underlying = () => chosen.underlying;
 export const watch = () => ({
   underlying: chosen.underlying,
   expiry: chosen.expiry,

@@ -1,5 +1,7 @@
 // Builds elements and keeps them up to date. Text only ever becomes a text node, so no user's words can be markup.
 
+import { TERMS } from "./terms.js";
+
 export const $ = (selector) => document.querySelector(selector);
 
 /** h("td.price", {title: "…"}, children…). `data` sets data attributes, and `css` custom properties. */
@@ -63,9 +65,10 @@ export function fill(name, content, force) {
 /** A heading that starts with ">" is set to the right, and one with "+" is shown only where there is room. */
 export function table(name, headings, rows) {
   const cells = headings.map((text) =>
-    h(`th.${{ ">": "number", "+": "extra" }[text[0]] ?? ""}`, text.replace(/^[>+]/, "")),
+    h(`th.${{ ">": "number", "+": "extra" }[text[0]] ?? ""}`, term(text.replace(/^[>+]/, ""))),
   );
   return h(`table.${name}`, h("thead", h("tr", cells)), h("tbody", rows));
 }
 
+export const term = (text) => (Object.hasOwn(TERMS, text) ? h("abbr", { title: TERMS[text] }, text) : text);
 export const empty = (text) => h("p.empty", text);

@@ -1,6 +1,6 @@
 // The strategies, one strategy's book, and the tape.
 
-import { empty, h, table } from "./dom.js";
+import { empty, h, table, term } from "./dom.js";
 import * as w from "./words.js";
 
 export function strategies({ rows, total }, chosen) {
@@ -22,7 +22,7 @@ export function strategies({ rows, total }, chosen) {
 function cobTop({ bids: [bid], asks: [ask] }) {
   const top = (level, side, word) =>
     level && h(`span.${side}`, w.customer(level.customer), `${level.quantity} ${word} ${w.price(level.price)}`);
-  return Boolean(bid || ask) && h("small", "COB", top(bid, "buy", "bid"), top(ask, "sell", "at"));
+  return Boolean(bid || ask) && h("small", term("COB"), top(bid, "buy", "bid"), top(ask, "sell", "at"));
 }
 
 export function book(shown) {
@@ -55,7 +55,7 @@ export function ladder({ symbol, name: title, bids, asks }, outer, [bidName, ask
   const largest = Math.max(...[...bids, ...asks].map((level) => level.quantity));
   const cell = (levels, price, side, edge, name, hasCustomer) => {
     const level = levels.find((each) => each.price === price);
-    const mark = edge === price && h("span.edge", name, w.customer(hasCustomer));
+    const mark = edge === price && h("span.edge", term(name), w.customer(hasCustomer));
     if (!level) return h(`td.${side}`, h("div", mark));
     const size = h("button.plain", { title: "The orders on this book" }, w.count(level.quantity));
     const customers = w.customer(level.customer, `${level.customer} for Priority Customers`);
@@ -89,7 +89,7 @@ function synthetic({ sbbo, snbbo, bid_size, ask_size }) {
   const pair = (name, quote, note) =>
     h(
       "div",
-      h("dt", name, h("small", note)),
+      h("dt", term(name), h("small", note)),
       h(
         "dd",
         h("span.buy", w.customer(quote.bid_customer), w.price(quote.bid)),
@@ -119,6 +119,9 @@ function legs(shown) {
   return table("leg-markets", ["To buy one", ">Size", ">Bid", ">Offer", ">Size", ">NBBO"], shown.legs.map(line));
 }
 
+/** The house has a fill for each leg, and no order to explain. */
+const isHouse = (party) => party.efid === "HOUSE";
+
 export function tape(prints) {
   if (!prints.length) return empty("No trade yet.");
   const party = (side) => (each) =>
@@ -131,9 +134,13 @@ export function tape(prints) {
       each.efid,
       w.customer(each.customer),
     );
+  const parties = (all, side) => [
+    all.filter((each) => !isHouse(each)).map(party(side)),
+    all.some(isHouse) && h(`span.${side}`, { title: "The exchange's own Market-Maker" }, "HOUSE"),
+  ];
   const line = (print) => {
-    const parties = [...print.buyers, ...print.sellers];
-    const first = parties.find((each) => each.efid !== "HOUSE") ?? parties[0];
+    const both = [...print.buyers, ...print.sellers];
+    const first = both.find((each) => !isHouse(each)) ?? both[0];
     return h(
       `li.${print.busted ? "busted" : ""}`,
       { data: { key: print.trade_id, ...w.explains(first.order_id, first.exec_id) } },
@@ -141,9 +148,9 @@ export function tape(prints) {
       h("b.number", `${w.count(print.quantity)} ${w.at(print.price)}`),
       h(
         "span.who",
-        print.buyers.map(party("buy")),
+        parties(print.buyers, "buy"),
         h("i", print.buyers.length && print.sellers.length ? "from" : "in the crowd"),
-        print.sellers.map(party("sell")),
+        parties(print.sellers, "sell"),
       ),
       h(
         "span.when",

@@ -66,12 +66,7 @@ export function payoff(worth, cost, quantity) {
         shape("polyline", { points: path(shown.map(([price, gain]) => [x(price), y(gain)])) }),
       ),
     ),
-    h(
-      ".ends",
-      h("span", low.toFixed(0)),
-      worth.price && h("span", `┆ now ${worth.price.toFixed(2)}`),
-      h("span", high.toFixed(0)),
-    ),
+    axis(low, high, worth.price),
     h(
       "dl.limits",
       figure("Most gain", h("span.buy", worth.slope > 0 ? "Unlimited" : w.money(Math.max(most, 0)))),
@@ -85,6 +80,17 @@ export function payoff(worth, cost, quantity) {
       ),
     ),
   ];
+}
+
+/** The present price stands under its line, and takes the place of an end that it would cover. */
+function axis(low, high, price) {
+  const x = price ? Math.min(1, Math.max(0, (price - low) / (high - low))) : 0.5;
+  return h(
+    ".ends",
+    h("span", x > 0.18 && low.toFixed(0)),
+    price && h("span.now", { css: { x } }, `now ${price.toFixed(2)}`),
+    h("span", x < 0.82 && high.toFixed(0)),
+  );
 }
 
 function gainAt(points, price) {

@@ -9,6 +9,8 @@ export const DRAW = {
     if (!book) return show($("#series"), h(".bar", h("h2", "Series")), empty("Choose a series in the chain."));
     const { symbol, name, halted } = book;
     const action = halted ? "resume" : "halt";
+    const away = (levels, price) => (levels.some((level) => level.price === price) ? "+ Away" : "Away");
+    const marks = [away(book.bids, book.away.bid), away(book.asks, book.away.ask)];
     show(
       $("#series"),
       h(
@@ -21,7 +23,7 @@ export const DRAW = {
           w.capital(action),
         ),
       ),
-      h(".body.rungs", ladder(book, book.away, ["Away", "Away"], ["Bids", "Price", "Offers"], "No orders rest here")),
+      h(".body.rungs", ladder(book, book.away, marks, ["Bids", "Price", "Offers"], "No orders rest here")),
     );
     centre($("#series .rungs"));
   },

@@ -46,7 +46,7 @@ function refusals(rows) {
         h("b", type === "A" ? "Logon refused" : `Message ${type && `35=${type} `}rejected`),
         session,
         tag && h("span.badge.halted", `Tag ${tag}`),
-        h("time", w.time(ms)),
+        h("time", new Date(ms).toISOString().slice(11, 19)),
       ),
       h("p", w.capital(reason)),
       fix && h("p.fix", w.marked(w.capital(fix))),

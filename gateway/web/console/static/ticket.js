@@ -1,7 +1,7 @@
 // The ticket for a spread, a simple order or a response. Each leg has the side that the user will trade.
 
 import { call } from "./connection.js";
-import { $, empty, h, show } from "./dom.js";
+import { $, empty, h, show, term } from "./dom.js";
 import { payoff } from "./plots.js";
 import { link, now, say, setView } from "./state.js";
 import * as w from "./words.js";
@@ -118,7 +118,7 @@ function draw() {
   if (!draft.legs.length)
     return show(
       $("#draft"),
-      empty("Choose an offer in the chain to buy it, or a bid to sell it. Each further one adds a leg."),
+      empty("To buy an option, choose its offer in the chain. To sell one, choose its bid. Two or more make a spread."),
     );
   if (!shown) return;
   if (shown.market && !draft.knowsWay) setWay(isSale(shown.market));
@@ -145,7 +145,7 @@ function heading({ name, market, problem, rule }) {
     h("p.strategy", w.side(turn < 0 ? "sell" : "buy"), ` ${name}`),
     h(
       "p.sbbo",
-      h("span.dim", draft.legs.length > 1 ? "SBBO " : "NBBO "),
+      h("span.dim", term(draft.legs.length > 1 ? "SBBO" : "NBBO"), " "),
       h("b.buy", w.price(bid, turn)),
       h("i", " × "),
       h("b.sell", w.price(ask, turn)),
@@ -211,6 +211,7 @@ function drawResult() {
       h("button.quiet", { data: w.explains(order_id) }, `Explain ${order_id}`),
     ),
     why && h("p.dim", h("span", w.capital(why), " ", w.rule(rule))),
+    leaves > 0 && place === "auction" && now.clock.manual && h("p.dim", "The clock is manual: advance it, below."),
   );
 }
 

@@ -14,7 +14,7 @@ from gateway.market.chains.dates import format_eastern
 from gateway.market.setup import chain_path
 
 
-@click.command()
+@click.command(short_help="Say what an option chain's file holds.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @chain_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

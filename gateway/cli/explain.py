@@ -20,7 +20,7 @@ _MAX_ID_DIGITS = 18
 _option = partial(click.option, show_default=True, show_envvar=True)
 
 
-@click.command()
+@click.command(short_help="Tell why an order got what it got.")
 @click.argument("name", metavar="ID")
 @click.option("--clordid", "is_client_id", is_flag=True, help="ID is a ClOrdID, although it is all digits.")
 @click.option("--session", default="", help="ID is a ClOrdID of this SenderCompID.")

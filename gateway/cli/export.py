@@ -9,7 +9,7 @@ import click
 from gateway.history.rows import TABLES
 
 
-@click.command()
+@click.command(short_help="Write a data folder's history as CSV or JSON Lines.")
 @click.argument("folder", metavar="DIR", type=Path)
 @click.option(
     "--format",

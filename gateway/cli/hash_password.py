@@ -7,7 +7,7 @@ import click
 from gateway.errors import UserError
 
 
-@click.command("hash-password")
+@click.command("hash-password", short_help="Make a password's hash for a configuration.")
 def hash_password() -> None:
     """Read a password from the terminal or standard input, and print a session's `password_hash`."""
     from gateway import passwords

@@ -23,7 +23,7 @@ _INITIATOR_CHANGES: Final = {
 }
 
 
-@click.command()
+@click.command(short_help="Write a configuration and the files for QuickFIX.")
 @click.argument("folder", metavar="DIR", type=Path)
 @click.option("--dialect", type=click.Choice(get_args(DialectName)), default="spreadpit", show_default=True)
 def init(folder: Path, dialect: str) -> None:

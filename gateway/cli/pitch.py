@@ -11,7 +11,7 @@ from gateway.errors import UserError
 _option = partial(click.option, show_default=True, show_envvar=True)
 
 
-@click.command()
+@click.command(short_help="Print a binary feed's messages.")
 @click.argument("feed", type=click.Choice(["complex", "simple"], case_sensitive=False), default="complex")
 @_option("--host", envvar="SPREADPIT_HOST", default="127.0.0.1")
 @_option("--http-port", envvar="SPREADPIT_HTTP_PORT", type=click.IntRange(1, 65535), default=8078)

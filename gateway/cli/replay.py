@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 
-@click.command()
+@click.command(short_help="Rerun a data folder's history, and verify it.")
 @click.argument("folder", metavar="DIR", type=Path)
 @click.option("--from-snapshot", is_flag=True, help="Rerun only what follows the snapshot, as a start does.")
 def replay(folder: Path, from_snapshot: bool) -> None:

@@ -34,7 +34,7 @@ def _host_and_port(context: click.Context, parameter: click.Parameter, text: str
     return host.strip("[]") or "127.0.0.1", int(port)
 
 
-@click.command()
+@click.command(short_help="Run scenarios: staged markets, and what must happen.")
 @click.argument("sources", metavar="SCENARIO...", nargs=-1, required=True)
 @click.option("--fix", "over_fix", is_flag=True, help="Run each over FIX, on a server of its own.")
 @click.option("--connect", metavar="HOST:PORT", callback=_host_and_port, help="Run over FIX, on this running server.")

@@ -38,7 +38,7 @@ def _duration_ns(context: click.Context, parameter: click.Parameter, text: str) 
     return span_ns
 
 
-@click.command()
+@click.command(short_help="Score your program over simulated days.")
 @click.option("--program", metavar="COMMAND", help="Starts your program, once for each day.")
 @click.option("--party", metavar="SESSION", help="Your program's session.  [default: MM2]")
 @click.option("--against", metavar="COMMAND", multiple=True, help="Another program in the same market. Repeatable.")

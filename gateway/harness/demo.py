@@ -121,10 +121,11 @@ async def _welcome(server: Server, controls: Controls, chains: list[Chain]) -> T
     host = f"[{controls.host}]" if ":" in controls.host else controls.host
     site = f"{'https' if server.config.access.http_tls else 'http'}://{host}:{server.http_port}"
     roots = ", ".join(chain.root for chain in chains)
+    kept = "" if server.options.data_dir else " Only --data-dir keeps the trades."
     lines = [
-        f"Bots are trading {roots} options. Ctrl-C stops.",
+        f"Bots are trading {roots} options. Ctrl-C stops.{kept}",
         f"Join in as FIRM1 on {host}:{server.fix_port}, or watch at {site}/",
-        "Times are Eastern. On the right are each auction's SBBO and each fill's rule.",
+        "Times are Eastern. On the right are each spread's bid x offer, and each fill's rule.",
     ]
     for chain in chains:
         if (await controls.book(chain.series()[0]))["status"] != "open":

@@ -39,7 +39,7 @@ async def _serve(options: ServerOptions, companion: Companion | None) -> None:
     async with Server(options) as server:
         log.info("started", fix_wire=WIRE)
         if options.data_dir is None:
-            log.warning("no --data-dir: the journal is in a temporary folder, and nothing will be kept")
+            log.info("no --data-dir: the journal is in a temporary folder, and nothing will be kept")
         host = f"[{options.host}]" if ":" in options.host else options.host
         ready = f"spreadpit ready fix={host}:{server.fix_port} http={host}:{server.http_port}\n"
         print(ready, end="", flush=True)  # One write, so that the log cannot break into the line.

@@ -55,7 +55,11 @@ async def test_the_demo_trades_while_a_user_joins_in(launch):
     output, log = await demo.communicate()
     assert demo.returncode == 0
     assert "Price improvement on the SBBO: $" in output.decode()
-    assert len(log.splitlines()) == 1, "only the warning that nothing is kept"
+    assert log == b""
+
+
+def test_the_help_cuts_no_commands_line_short():
+    assert "..." not in CliRunner().invoke(main, ["--help"], terminal_width=78).output.partition("Commands:")[2]
 
 
 async def test_a_bot_takes_its_options_from_the_environment(launch, market):

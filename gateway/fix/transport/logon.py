@@ -30,9 +30,9 @@ class Logons(Application):
         comp_id = logon.fields[49]
         managed = self._sessions.get(comp_id)
         if managed is None:
-            raise LogonRefused(
-                f"SenderCompID (49) {comp_id[:32]!r} is not a session of this exchange; add it under `sessions`"
-            )
+            problem = f"SenderCompID (49) {comp_id[:32]!r} is not a session of this exchange"
+            instead = f", or log on as one such as {next(iter(self._sessions))}" if self._sessions else ""
+            raise LogonRefused(f"{problem}; add it under `sessions` in the configuration{instead}")
         settings = managed.settings
         if settings.has_password:
             password = logon.fields.get(554, "").encode("latin-1")

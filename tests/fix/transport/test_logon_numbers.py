@@ -63,7 +63,8 @@ async def test_a_stranger_is_not_answered_and_is_noted(start_kept):
     stranger.send("A", "98=0|108=0")
     assert await stranger.until_closed() == []
     (noted,) = venue.server.sequencer.stats.refusals
-    assert (noted.msg_type, noted.tag, noted.fix) == ("A", 49, "add it under `sessions`")
+    assert (noted.msg_type, noted.tag) == ("A", 49)
+    assert noted.fix == "add it under `sessions` in the configuration, or log on as one such as FIRM1"
     assert "NOBODY" in noted.reason
 
 

@@ -16,6 +16,10 @@ from gateway.harness.trials.scorecard import MONEY, Scorecard, figure
 
 _WIDTH: Final = 110
 _OPTIONAL: Final = ("fees", "price_improvement", "shares")
+_KEY: Final = (
+    "Edge is what the fills were worth as they happened. A markout is what they were worth that much later.\n"
+    "Delta is the risk held, in shares. An informed customer knows the next move."
+)
 _VERDICTS: Final = {"noise": "within the noise", "unknown": "too few days to say", "same": "the same"}
 
 
@@ -40,6 +44,7 @@ def print_scorecard(card: Scorecard, out: Console) -> None:
     if card.finished:
         _print_figures(card, out)
         _print_detail(card.totals[card.party], out)
+        out.print(_KEY, style="dim", soft_wrap=True)
     for note in card.notes:
         out.print(words.printable(note), style="yellow", soft_wrap=True)
     if failed := [str(day.number) for day in card.days if day.failure]:

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import zipfile
 
 import pytest
@@ -210,3 +211,16 @@ def test_the_limit_holds_after_unpacking(tmp_path):
 def test_a_bad_option_is_named(name, text):
     with pytest.raises(ChainError, match=f"^--{name.replace('_', '-')}: '{text}' is not"):
         parse_hints(**{name: text})
+
+
+@pytest.mark.parametrize("form", ["// exported on Monday\n{}", "```json\n{}\n```\n"])
+def test_json_under_a_comment_or_in_a_fence(tmp_path, form):
+    header, *rows = [line.split(",") for line in PLAIN.splitlines()]
+    document = json.dumps([dict(zip(header, row, strict=True)) for row in rows], indent=1)
+    assert quotes_of(read_one(tmp_path, form.format(document))) == QUOTES
+
+
+@pytest.mark.parametrize(("rows", "message"), [("", "a header, but no rows"), (",1,2\n", "line 2: it names no option")])
+def test_a_table_of_symbols_with_none_in_it_is_not_said_to_lack_columns(tmp_path, rows, message):
+    with pytest.raises(ChainError, match=message):
+        read_one(tmp_path, f"option_symbol,bid,ask\n{rows}")

@@ -73,8 +73,9 @@ class _Tables:
     def finish(self) -> None:
         self._sort_others(at_end=True)
         self._sheet.footer = self._heading
-        if self._table is not None and not self._sheet and "strike" not in self._table.sides[0].columns:
-            raise no_chain(self._table.header)
+        table = self._table
+        if table is not None and not self._sheet and table.sides[0].columns.keys().isdisjoint(("strike", "name")):
+            raise no_chain(table.header)  # It may hold the quotes of stocks.
 
     def _start_table(self, header: list[str]) -> None:
         for number, cells in self._others:

@@ -17,6 +17,8 @@ from gateway.market.chains.symbols import read_option, read_ticker
 from gateway.market.chains.words import meaning, squash
 
 _START: Final = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_REMARK: Final = re.compile(r"^(?://|#|```).*", re.MULTILINE)
+"""A comment or a Markdown fence on a line of its own."""
 _PARTS: Final = frozenset(
     {"details", "contract", "quote", "lastquote", "latestquote", "nbbo", "hd", "meta", "metadata"}
 )
@@ -28,12 +30,14 @@ _SPACE: Final = re.compile(r"\s*")
 
 
 def is_json(start: str) -> bool:
-    return _START.match(start) is not None
+    return _START.match(_REMARK.sub("", start)) is not None
 
 
 def read_json(text: str) -> Sheet:
     """One document, or one on each line."""
     walker = _Walker()
+    if not _START.match(text):
+        text = _REMARK.sub("", text)
     try:
         walker.visit(list(_documents(text)), Heading())
     except json.JSONDecodeError as error:

@@ -22,7 +22,7 @@ from gateway.market.chains import Chain, ChainSeries, Snapshot
 FOLDER: Final = "chains"
 
 
-class _Stored(Struct, array_like=True):
+class StoredChain(Struct, array_like=True):
     """Only add fields at the end, with defaults."""
 
     underlying: str
@@ -57,7 +57,7 @@ def save(folder: Path, chain: Chain) -> str:
 def load(folder: Path, name: str) -> Chain:
     path, remedy = folder / FOLDER / name, "restore it, or name the chain's file with --market"
     try:
-        stored = msgpack.decode(path.read_bytes(), type=_Stored)
+        stored = msgpack.decode(path.read_bytes(), type=StoredChain)
     except OSError as error:
         raise UserError(f"{path}: cannot be read: {error.strerror}; {remedy}") from error
     except (DecodeError, UnicodeDecodeError) as error:
@@ -84,7 +84,7 @@ def keep_only(folder: Path, names: Collection[str]) -> None:
             path.unlink(missing_ok=True)
 
 
-def _stored(chain: Chain) -> _Stored:
+def _stored(chain: Chain) -> StoredChain:
     series = [
         (s.symbol, s.root, s.expiry, s.right, s.strike, s.multiplier, s.adjusted, s.expired) for s in chain.series
     ]
@@ -93,10 +93,10 @@ def _stored(chain: Chain) -> _Stored:
         for at in chain.snapshots
     ]
     sources = tuple([source.encode(errors="replace").decode() for source in chain.sources])
-    return _Stored(chain.underlying, chain.is_index, sources, series, snapshots)
+    return StoredChain(chain.underlying, chain.is_index, sources, series, snapshots)
 
 
-def _name(stored: _Stored) -> str:
+def _name(stored: StoredChain) -> str:
     """The same quotes under another file name are the same chain."""
     return sha256(msgpack.encode(replace(stored, sources=()))).hexdigest()[:32]
 

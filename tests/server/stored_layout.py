@@ -2,13 +2,15 @@
 
 from msgspec import inspect
 
+from gateway.fix.transport.managed_session import Saved
 from gateway.fix.transport.resend_store import Traffic
+from gateway.market.store import StoredChain
 from gateway.sequencer.journal import Batch
 from gateway.sequencer.snapshots import Checkpoint
 
 
 def stored_structs() -> dict[str, inspect.StructType]:
-    found, waiting = {}, list(inspect.multi_type_info([Batch, Traffic, Checkpoint]))
+    found, waiting = {}, list(inspect.multi_type_info([Batch, Traffic, Checkpoint, Saved, StoredChain]))
     while waiting:
         kind = waiting.pop()
         if not isinstance(kind, inspect.StructType):

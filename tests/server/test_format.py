@@ -9,6 +9,7 @@ from exchange.model.events import Accepted
 from gateway.history.archive import Archive
 from gateway.history.explain import explain_client_id
 from gateway.sequencer.journal import read_entries
+from gateway.sequencer.journal.index import search
 from gateway.sequencer.journal.reader import Reader
 from gateway.settings import load_config
 from tests.server.stored_layout import stored_structs
@@ -50,6 +51,15 @@ async def test_the_folder_opens_and_trades_on(start, tmp_path, fixture):
 async def test_a_trimmed_folder_explains_an_order_that_outlived_its_segment():
     story = await explain_client_id(Archive(Reader.of(FORMAT_2 / "data")), "old")
     assert (story.order.leaves, "is gone" in story.steps[0].text) == (1, True)
+
+
+def test_its_full_segments_are_found_through_their_indexes():
+    """An order that they do not mention costs no reading of them."""
+    reader = Reader.of(FORMAT_2 / "data")
+    kept, *full, current = reader.segments
+    assert kept.kept_until and len(full) > 1
+    found = {name: {each.start for each in search(reader, [("client", name)])} for name in ("gone", "never")}
+    assert found["gone"] >= {each.start for each in full} and found["never"] <= {current.start}
 
 
 @each_format

@@ -1,10 +1,12 @@
-"""Writes the data folder and layout.txt beside this file. Never run it once a release has written format 2."""
+"""Writes the data folders and the .txt files beside this one. Never run it once a release has written format 2."""
 
 import asyncio
+import os
 import shutil
 from pathlib import Path
 
-from gateway.settings import load_config
+from gateway.settings import Config, load_config
+from tests.server.format_2.market import MARKET, trade_on_a_chain
 from tests.server.stored_layout import stored_structs
 from tests.support.orders import (
     BUY,
@@ -54,12 +56,24 @@ async def outgrow_the_retention(venue: Venue) -> None:
         await asyncio.sleep(0.2)  # For the trim, which another process makes.
 
 
+async def start_afresh(folder: str, config: Config) -> Venue:
+    shutil.rmtree(HERE / folder, ignore_errors=True)
+    return await Venue(config=config, data_dir=HERE / folder).start()
+
+
 async def main() -> None:
-    shutil.rmtree(HERE / "data", ignore_errors=True)
-    venue = await Venue(config=load_config(HERE / "exchange.toml"), data_dir=HERE / "data").start()
+    os.chdir(HERE)  # The folder keeps its chain's file name, which must not be a path of this machine.
+    venue = await start_afresh("data", load_config("exchange.toml"))
     await outgrow_the_retention(venue)
     await trade(venue)
     await venue.close()
+
+    venue = await start_afresh("moving", load_config("market.toml", {"market": MARKET}))
+    await trade_on_a_chain(venue)
+    feeds = await venue.controls.get("/api/feeds")
+    await venue.close()
+    (HERE / "last-sent.txt").write_text("".join(f"{name} {feed['sequence']}\n" for name, feed in feeds.items()))
+
     lines = [" ".join([name, *(field.encode_name for field in kind.fields)]) for name, kind in stored_structs().items()]
     (HERE / "layout.txt").write_text("\n".join(sorted(lines)) + "\n")
 

@@ -40,10 +40,13 @@ class Clock:
         self._skew_s = skew_s
         self._millisecond = self._second = -1
         self.now_ns = 0
-        self.read_until_ns = 2**63
-        """What was sent after this may have waited for us, and is not stale for that."""
+        self._read_until_ns = 2**63
         self.sending_time = self.earliest = self.latest = ""
         self.set(now_ns)
+
+    def note_read_until(self, time_ns: int) -> None:
+        """What was sent after this may have waited for us, and is not stale for that."""
+        self._read_until_ns, self._millisecond, self._second = time_ns, -1, -1
 
     def set(self, now_ns: int) -> None:
         self.now_ns = now_ns
@@ -55,5 +58,5 @@ class Clock:
         second = millisecond // 1000
         if second != self._second:
             self._second = second
-            self.earliest = _format_second(min(second, self.read_until_ns // SECOND_NS) - self._skew_s)
+            self.earliest = _format_second(min(second, self._read_until_ns // SECOND_NS) - self._skew_s)
             self.latest = _format_second(second + self._skew_s) + ".999999999999"

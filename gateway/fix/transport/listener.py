@@ -69,7 +69,7 @@ class Listener:
         if paused_ns > SECOND or self.sequencer.backlog.busy:
             self._behind_ns = now_ns
         elif abs(now_ns - self._behind_ns) > _READING_NS:
-            self._wall_clock.read_until_ns = self.sequencer.wall_ns + _READING_NS
+            self._wall_clock.note_read_until(self.sequencer.wall_ns + _READING_NS)
 
     def flush(self) -> None:
         """Between batches, write for connections that the sequencer does not see: those without a session."""

@@ -1,6 +1,7 @@
 """Series, strategies and legs as FIX spells them, in both directions."""
 
 import re
+from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Final, NamedTuple
@@ -41,6 +42,20 @@ class Option(NamedTuple):
     """YYYYMMDD"""
     right: str
     strike: int
+
+
+@dataclass(slots=True)
+class Instrument:
+    """What an order trades, in the terms of `NewOrder`."""
+
+    symbol: str
+    legs: tuple[Leg, ...] = ()
+    marking: Marking = "long"
+    effects_given: bool = False
+    """Whether every option leg says if it opens or closes a position."""
+    is_stock: bool = False
+    reported_as: str = ""
+    """Tag 55 and those that go with it, where they are already known."""
 
 
 @lru_cache(maxsize=MOST_SERIES)

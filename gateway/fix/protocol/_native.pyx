@@ -7,22 +7,31 @@ A stranger's bytes are seen only as a `Span`, whose `at` and `part` check their 
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyBytes_GET_SIZE
+from cpython.dict cimport PyDict_Next
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from cpython.object cimport PyObject_GetAttr
+from cpython.object cimport PyObject, PyObject_GetAttr
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_DecodeLatin1, PyUnicode_GET_LENGTH, PyUnicode_KIND
 from libc.limits cimport LLONG_MIN
-from libc.string cimport memchr, memcmp, memcpy
+from libc.string cimport memchr, memcmp, memcpy, memset, strlen
+
+from types import MemberDescriptorType
 
 from gateway.fix.protocol import plain
 from gateway.fix.protocol.layouts import read_layout
-from gateway.fix.protocol.message import NO_GROUPS, REMARKS, Entry, Message
+from gateway.fix.protocol.message import ADMIN_TYPES, NO_GROUPS, REMARKS, Entry, Message
 
 cdef extern from *:
     const unsigned long BUILT_FROM_CRC  # Defined by setup.py.
     dict dict_with_room "__Pyx_PyDict_NewPresized"(Py_ssize_t count)
+
+cdef extern from "structmember.h":
+    ctypedef struct PyMemberDef
+    ctypedef struct PyMemberDescrObject:
+        PyMemberDef* d_member
+    object PyMember_GetOne(const char* instance, PyMemberDef* member)
 
 SOURCE_CRC = BUILT_FROM_CRC
 
@@ -36,4 +45,6 @@ cdef const char* DIGITS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 include "native_reading.pxi"
 include "native_writing.pxi"
+include "native_layouts.pxi"
+include "native_steps.pxi"
 include "native_parser.pxi"

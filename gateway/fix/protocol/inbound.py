@@ -1,17 +1,12 @@
 """What a logged-on connection does with each message: header and sequence checks, gaps, and administration."""
 
-from typing import Final
-
 from gateway.fix.protocol.acceptor import Acceptor
 from gateway.fix.protocol.application import LogonRefused
 from gateway.fix.protocol.gaps import GapQueue
 from gateway.fix.protocol.logon import check_expected, check_terms, too_low
 from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
 from gateway.fix.protocol.session import Channel, Session
-from gateway.fix.protocol.wire import encode_fields, read_whole_number, values_of
-
-_ADDRESS_TAGS: Final = (8, 49, 56, 50, 57, 43)
-"""With PossDupFlag, which a usual message lacks."""
+from gateway.fix.protocol.wire import encode_fields, is_usual
 
 
 class Inbound:
@@ -28,7 +23,7 @@ class Inbound:
         self._limits = acceptor.limits
         self._parse = acceptor.parser(session.dictionaries[session.version], session.strict).parse
         self._logon_sub_ids: tuple[str | None, str | None] = (None, None)
-        self._usual_addresses: tuple[str | None, ...] = ()
+        self._usual_header: dict[int, str | None] = {}
         self._released = range(0)  # the latest run of numbers that came ahead of their turn
 
     def answer_logon(self, logon: Message) -> None:
@@ -54,21 +49,14 @@ class Inbound:
         session = self._session
         message = self._parse(raw)
         self.note_arrival(raw)
-        fields, clock = message.fields, self._clock
-        addresses = values_of(fields, _ADDRESS_TAGS)
-        if addresses != self._usual_addresses:
-            self._echo_sub_ids(message)
         if (
-            message.fault is None
+            is_usual(message, self._usual_header, session.next_in, self._clock.earliest, self._clock.latest)
             and session.logged_on
-            and read_whole_number(fields[34]) == session.next_in
-            and addresses == self._usual_addresses
-            and clock.earliest <= fields[52] <= clock.latest
-            and message.msg_type not in ADMIN_TYPES
             and not self.gaps.held
-        ):  # the usual case, for which the steps below come to just this
+        ):  # the steps below then come to just this
             session.next_in += 1
             return message
+        self._echo_sub_ids(message)
         if not session.logged_on:
             self._while_logging_out(message)
         elif self._header_is_sound(message):
@@ -89,7 +77,8 @@ class Inbound:
         session, (logon_peer, logon_ours) = self._session, self._logon_sub_ids
         peer, ours = message.get(50), message.get(57)
         session.sub_ids = encode_fields([(50, ours or logon_ours), (57, peer or logon_peer)])
-        self._usual_addresses = (session.version, session.comp_id, self._acceptor.comp_id, peer, ours, None)
+        self._usual_header = {8: session.version, 49: session.comp_id, 56: self._acceptor.comp_id, 50: peer, 57: ours}
+        self._usual_header[43] = None  # PossDupFlag
 
     def _while_logging_out(self, message: Message) -> None:
         """Nothing new is taken in after our Logout; the client resends it after its next Logon."""

@@ -8,6 +8,7 @@ It is FIX with a bar for SOH, and with slots in braces:
     {price:price}       in one of the `FORMS`, or converted by a function that the layout was given under that name
 
 A slot that is the whole value of a field, as in `44={price}|`, takes the field with it if it is None or empty.
+A conversion must always give the same for the same object, as it may not be asked twice running.
 """
 
 import re

@@ -218,11 +218,12 @@ cdef class Reader:
         if start == raw.size:
             self.field = None
             return 0
-        cdef Py_ssize_t equals = end_of_digits(raw, start), end = equals + 1
-        cdef long long tag = number(raw, start, equals)
-        while at(raw, end) not in (SOH, END):
-            end += 1
-        if tag <= 0 or equals - start > 9 or at(raw, equals) != c"=" or at(raw, end) != SOH or end == equals + 1:
+        cdef Py_ssize_t equals = start, tag = 0
+        while is_digit(at(raw, equals)) and equals - start < 9:
+            tag = tag * 10 + at(raw, equals) - c"0"
+            equals += 1
+        cdef Py_ssize_t end = end_of_field(raw, equals)
+        if tag == 0 or at(raw, equals) != c"=" or end <= equals + 1:
             raise Unusual
         self.field, self.value, self.next_start = self.field_of(tag), part(raw, equals + 1, end), end + 1
         if self.field.is_data:

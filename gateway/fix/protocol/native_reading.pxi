@@ -40,6 +40,13 @@ cdef inline Py_ssize_t end_of_digits(Span span, Py_ssize_t index) noexcept:
     return index
 
 
+cdef inline Py_ssize_t end_of_field(Span span, Py_ssize_t index) noexcept:
+    """Where the next SOH is, or -1."""
+    cdef Span rest = part(span, index, span.size)
+    cdef const unsigned char* found = <const unsigned char*>memchr(rest.data, SOH, rest.size)
+    return -1 if found == NULL else found - span.data
+
+
 cdef inline long long number(Span span, Py_ssize_t start, Py_ssize_t end) noexcept:
     """The value of 1 to 18 digits, and -1 for anything else."""
     cdef long long value = 0
@@ -95,8 +102,21 @@ def frame_at(bytes buffer not None, Py_ssize_t start, Py_ssize_t body_limit):
     return buffer[start : start + index + TRAILER_BYTES]
 
 
+def is_usual(message, dict header not None, seq, str earliest not None, str latest not None):
+    cdef dict fields = message.fields
+    if message.fault is not None or message.msg_type in ADMIN_TYPES:
+        return False
+    for tag, value in header.items():
+        if fields.get(tag) != value:
+            return False
+    return whole_number(span_of_text(<str?>fields[34] or "")) == seq and earliest <= fields[52] <= latest
+
+
 def read_whole_number(str text not None):
-    cdef Span span = span_of_text(text)
+    return whole_number(span_of_text(text))
+
+
+cdef long long whole_number(Span span) noexcept:
     cdef Py_ssize_t point = end_of_digits(span, 0)
     if point < span.size and not (at(span, point) == c"." and only_zeros_from(span, point + 1)):
         return -1
@@ -104,7 +124,12 @@ def read_whole_number(str text not None):
 
 
 def read_price(str text not None):
-    cdef Span span = span_of_text(text)
+    cdef long long price = price_of(span_of_text(text))
+    return None if price == LLONG_MIN else price
+
+
+cdef long long price_of(Span span) noexcept:
+    """LLONG_MIN for what is not one."""
     cdef Py_ssize_t start = at(span, 0) in (c"+", c"-")
     cdef Py_ssize_t point = end_of_digits(span, start), index = point + 1
     cdef long long value = number(span, start, point) * PRICE_UNIT if start < point <= start + 12 else 0
@@ -115,9 +140,9 @@ def read_price(str text not None):
             unit //= 10
             index += 1
         if at(span, point) != c"." or not only_zeros_from(span, index):
-            return None
+            return LLONG_MIN
     if point > start + 12 or (point == start and index == point + 1):
-        return None
+        return LLONG_MIN
     return -value if at(span, 0) == c"-" else value
 
 
@@ -141,10 +166,3 @@ def has_any(dict fields not None, frozenset tags not None):
             if tag in tags:
                 return True
     return False
-
-
-def first_too_long(dict fields not None, tuple tags not None, Py_ssize_t limit):
-    for tag in tags:
-        if len(fields.get(tag, "")) > limit:
-            return tag
-    return 0

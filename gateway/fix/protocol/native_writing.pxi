@@ -1,4 +1,4 @@
-# Fields, layouts and frames. `plain.py` says what each public name does.
+# Fields and frames. `plain.py` says what each public name does.
 
 @cython.final
 @cython.freelist(4)
@@ -40,19 +40,24 @@ cdef class Buffer:
         memcpy(self.extend(span.size), span.data, span.size)
         return 0
 
-    cdef int put_text(self, str text) except -1:
+    cdef inline int put_text(self, str text) except -1:
+        return self.put_span(span_of_text(text)) if PyUnicode_KIND(text) == 1 else self.put_wide(text)
+
+    cdef inline int put_literal(self, const char* text) except -1:
+        return self.put_span(Span(<const unsigned char*>text, strlen(text)))
+
+    cdef int put_wide(self, str text) except -1:
         """As Latin-1, with "?" for what that lacks."""
-        if PyUnicode_KIND(text) == 1:
-            return self.put_span(span_of_text(text))
         cdef bytes narrow = text.encode("latin-1", "replace")
         return self.put_span(span_of_bytes(narrow))
 
     cdef int put_clean(self, str text) except -1:
         cdef Py_ssize_t index, start = self.size
         self.put_text(text)
-        for index in range(start, self.size):
-            if self.data[index] == SOH:
-                self.data[index] = c" "
+        if memchr(self.data + start, SOH, self.size - start) != NULL:
+            for index in range(start, self.size):
+                if self.data[index] == SOH:
+                    self.data[index] = c" "
         return 0
 
     cdef inline int put_digits(self, unsigned long long value, int least, unsigned int base=10) except -1:
@@ -64,7 +69,7 @@ cdef class Buffer:
             value //= base
         return self.put_span(Span(&digits[24 - count], count))
 
-    cdef int put_value(self, value) except -1:
+    cdef inline int put_value(self, value) except -1:
         cdef int overflow = 1
         cdef long long small = 0
         if type(value) is str:
@@ -92,6 +97,9 @@ cdef class Buffer:
     cdef inline str as_text(self):
         return text_of(Span(self.data, self.size))
 
+    cdef inline bytes as_bytes(self):
+        return PyBytes_FromStringAndSize(<const char*>self.data, self.size)
+
 
 cdef inline Buffer new_buffer():
     return Buffer.__new__(Buffer)
@@ -99,13 +107,13 @@ cdef inline Buffer new_buffer():
 
 cdef bytes framed(str version, Buffer body):
     cdef Buffer head = new_buffer()
-    head.put_text("8=")
+    head.put_literal(b"8=")
     head.put_text(version)
-    head.put_text("\x019=")
+    head.put_literal(b"\x019=")
     head.put_digits(body.size, 1)
     head.put(SOH)
     cdef int total = checksum(Span(head.data, head.size)) + checksum(Span(body.data, body.size))
-    body.put_text("10=")
+    body.put_literal(b"10=")
     body.put_digits(total % 256, 3)
     body.put(SOH)
     cdef bytes whole = PyBytes_FromStringAndSize(NULL, head.size + body.size)
@@ -122,13 +130,13 @@ def frame(str version not None, str text not None):
 
 def frame_numbered(str version not None, msg_type, seq, comp_ids, sending_time, sub_ids, rest):
     cdef Buffer body = new_buffer()
-    body.put_text("35=")
+    body.put_literal(b"35=")
     body.put_value(msg_type)
-    body.put_text("\x0134=")
+    body.put_literal(b"\x0134=")
     body.put_value(seq)
     body.put(SOH)
     body.put_value(comp_ids)
-    body.put_text("52=")
+    body.put_literal(b"52=")
     body.put_value(sending_time)
     body.put(SOH)
     body.put_value(sub_ids)
@@ -164,60 +172,3 @@ def write_price(price):
     cdef Buffer out = new_buffer()
     out.put_price(price)
     return out.as_text()
-
-
-cdef enum Form:
-    AS_IT_IS, CLEAN, PRICE, BASE_36
-
-
-@cython.final
-cdef class Slot:
-    cdef str fixed, before, after
-    cdef Py_ssize_t argument
-    cdef tuple attributes
-    cdef object key, convert
-    cdef Form form
-    cdef int width
-
-    def __init__(self, slot):
-        self.fixed, self.before, self.argument, self.attributes, self.key, self.convert, form, self.after = slot
-        self.width = int(form.partition("base36_")[2] or 0)
-        self.form = BASE_36 if self.width else {"": AS_IT_IS, "clean": CLEAN, "price": PRICE}[form]
-
-
-@cython.final
-cdef class Layout:
-    cdef list slots
-    cdef str end
-
-    def __init__(self, text, /, **conversions):
-        slots, self.end = read_layout(text, conversions)
-        self.slots = [Slot(slot) for slot in slots]
-
-    def write(self, *arguments):
-        cdef Buffer out = new_buffer()
-        cdef Slot slot
-        for slot in self.slots:
-            if len(slot.fixed):
-                out.put_text(slot.fixed)
-            value = arguments[slot.argument]
-            for name in slot.attributes:
-                value = PyObject_GetAttr(value, name)
-            if slot.key is not None:
-                value = (<dict?>value).get(slot.key)
-            if slot.convert is not None and value is not None:
-                value = slot.convert(value)
-            if is_absent(value):
-                continue
-            out.put_text(slot.before)
-            if slot.form == PRICE:
-                out.put_price(value)
-            elif slot.form == BASE_36:
-                out.put_digits(value, slot.width, 36)
-            elif slot.form == CLEAN:
-                out.put_clean(f"{value}")
-            else:
-                out.put_value(value)
-            out.put_text(slot.after)
-        out.put_text(self.end)
-        return out.as_text()

@@ -7,6 +7,8 @@ from typing import Any, Final
 from zlib import adler32
 
 from gateway.fix.protocol.layouts import Conversion, read_layout
+from gateway.fix.protocol.message import ADMIN_TYPES, Message
+from gateway.fix.protocol.steps import Step
 
 HEAD: Final = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
 TRAILER_BYTES: Final = 7
@@ -37,6 +39,18 @@ def frame_at(buffer: bytes, start: int, body_limit: int) -> bytes | None:
     if end + TRAILER_BYTES > len(buffer) or not buffer.startswith(b"\x01" + _trailer(buffer[start:end]), end - 1):
         return None
     return buffer[start : end + TRAILER_BYTES]
+
+
+def is_usual(message: Message, header: dict[int, str | None], seq: int, earliest: str, latest: str) -> bool:
+    """Whether it is a valid application message with these header fields and this number, sent within these times."""
+    fields = message.fields
+    return (
+        message.fault is None
+        and message.msg_type not in ADMIN_TYPES
+        and all(fields.get(tag) == value for tag, value in header.items())
+        and read_whole_number(fields[34]) == seq
+        and earliest <= fields[52] <= latest
+    )
 
 
 def clean(text: str) -> str:
@@ -85,9 +99,19 @@ def has_any(fields: dict[int, str], tags: frozenset[int]) -> bool:
     return not tags.isdisjoint(fields)
 
 
-def first_too_long(fields: dict[int, str], tags: tuple[int, ...], limit: int) -> int:
-    """The first of these tags whose value is longer than the limit, or 0."""
-    return next((tag for tag in tags if len(fields.get(tag, "")) > limit), 0)
+def spelling(fields: dict[int, str], tags: tuple[int, ...]) -> str:
+    """The values of these tags as one text, by which they can be looked up."""
+    return "".join([fields.get(tag, "") + "\x01" for tag in tags]).encode("latin-1", "replace").decode("latin-1")
+
+
+class Reading:
+    """Takes a value out of a message's fields for each of its steps, in turn. `steps.py` describes them."""
+
+    def __init__(self, *steps: Step) -> None:
+        self._readers = [step.read for step in steps]
+
+    def read(self, fields: dict[int, str]) -> tuple[Any, ...]:
+        return tuple([read(fields) for read in self._readers])
 
 
 class Layout:
@@ -97,6 +121,9 @@ class Layout:
         self._slots, self._end = read_layout(text, conversions)
 
     def write(self, *arguments: object) -> str:
+        return self.write_bytes(*arguments).decode("latin-1")
+
+    def write_bytes(self, *arguments: object) -> bytes:
         text = ""
         for fixed, before, argument, attributes, key, convert, form, after in self._slots:
             value: Any = arguments[argument]
@@ -107,7 +134,7 @@ class Layout:
             if convert is not None and value is not None:
                 value = convert(value)
             text += fixed if value is None or value == "" else f"{fixed}{before}{_in_form(value, form)}{after}"
-        return (text + self._end).encode("latin-1", "replace").decode("latin-1")
+        return (text + self._end).encode("latin-1", "replace")
 
 
 def _in_form(value: Any, form: str) -> object:

@@ -109,7 +109,7 @@ def check(data: bytes) -> None:
     fields = dict(enumerate(words))
     check_same("values_of", fields, (0, 2, 99))
     check_same("has_any", fields, frozenset(range(len(data) % 50, 50)))
-    check_same("first_too_long", fields, (99, 1, 3), len(data) % 7)
+    check_same("spelling", fields | {3: wide}, (99, 1, 3))
     arguments = SimpleNamespace(terms=SimpleNamespace(price=whole), size=abs(whole) % 2**64), wide, fields, text, None
     ours, theirs = layouts()
     assert ours.write(*arguments) == theirs.write(*arguments)

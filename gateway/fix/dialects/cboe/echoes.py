@@ -9,7 +9,6 @@ from gateway.fix.dialects.fields import MAX_TEXT, Fields
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import SOH, encode_fields
-from gateway.settings import SessionSettings
 
 ECHOED: Final = (
     tags.ClearingFirm,
@@ -37,14 +36,15 @@ class CboeEchoes(Echoes):
     def __init__(self, names: Names, version: str) -> None:
         super().__init__(names, version)
         self._series = tuple(tag for tag in self._series if tag != tags.MaturityDate)
-        opening = "128={1[115]:cut}|129={1[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
+        opening = "{3}128={1[115]:cut}|129={1[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
         self._lay_out(opening, (*ECHOED, tags.ClearingOptionalData))
 
-    def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
-        return (label(_LETTER, fields) + self._write(order, _opted(fields, profile))).encode("latin-1")
+    def make(self, order: NewOrder, fields: Fields, instrument: str = "") -> bytes:
+        instrument = instrument or self._instrument(order, fields)
+        return self._layout.write_bytes(order, fields, instrument, label(_LETTER, fields))
 
-    def refused(self, fields: Fields, profile: SessionSettings) -> bytes:
-        return (label(_LETTER, {}) + self.unread(_opted(fields, profile))).encode("latin-1")
+    def refused(self, fields: Fields) -> bytes:
+        return (label(_LETTER, {}) + self.unread(fields)).encode("latin-1")
 
     def unread(self, fields: Fields) -> str:
         echoed = [(tag, fields[tag][:MAX_TEXT]) for tag in (*ECHOED, tags.ClearingOptionalData) if tag in fields]
@@ -60,9 +60,3 @@ def routing_fields(fields: Fields) -> str:
     """OnBehalfOfSubID too comes back, as DeliverToSubID."""
     sub_id = fields.get(tags.OnBehalfOfSubID)
     return f"{routing_field(fields)}129={sub_id[:MAX_TEXT]}\x01" if sub_id else routing_field(fields)
-
-
-def _opted(fields: Fields, profile: SessionSettings) -> Fields:
-    if tags.ClearingOptionalData not in fields or profile.echo_clearing_data:
-        return fields
-    return {tag: value for tag, value in fields.items() if tag != tags.ClearingOptionalData}

@@ -4,15 +4,20 @@ import re
 from functools import lru_cache
 from typing import Final
 
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from exchange.model.prices import MILLISECOND, SECOND
 from exchange.model.reasons import Refusal
 from exchange.model.terms import NewOrder
+from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
+from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import Fields, refusal
-from gateway.fix.dialects.instruments import option_of
-from gateway.fix.dialects.spreadpit.orders import POSITION_EFFECTS, Instrument, OrderReader, check_position_effects
+from gateway.fix.dialects.instruments import Instrument, option_of
+from gateway.fix.dialects.spreadpit.echoes import Echoes
+from gateway.fix.dialects.spreadpit.instructions import Instructions
+from gateway.fix.dialects.spreadpit.names import Names
+from gateway.fix.dialects.spreadpit.orders import POSITION_EFFECTS, OrderReader, check_position_effects
 from gateway.fix.protocol import parse_timestamp
 from gateway.settings import SessionSettings
 
@@ -22,6 +27,12 @@ _sent_ns: Final = lru_cache(maxsize=64)(parse_timestamp)
 
 
 class CboeOrderReader(OrderReader):
+    def __init__(self, context: Context, names: Names, instructions: Instructions, echoes: Echoes) -> None:
+        super().__init__(context, names, instructions, echoes)
+        self._barred_in_id = "~,;|"
+        self._timely = ("", 0, 0)
+        """The last SendingTime to pass, with the wall-clock time and the limit that it was held against."""
+
     def client_id(self, fields: Fields, profile: SessionSettings, tag: int = tags.ClOrdID) -> str:
         client_id = super().client_id(fields, profile, tag)
         if _FORBIDDEN_IN_ID.search(client_id):
@@ -29,35 +40,38 @@ class CboeOrderReader(OrderReader):
         return client_id
 
     def _finish(self, order: NewOrder, fields: Fields, profile: SessionSettings, instrument: Instrument) -> NewOrder:
-        for tag in (tags.PossDupFlag, tags.PossResend):
-            if fields.get(tag) == "Y":
-                raise Refusal("D", f"{tags.label(tag)} may not be Y on an order")
-        self._check_sending_time(fields[tags.SendingTime], profile.max_sending_lag_ms)
-        order = super()._finish(order, fields, profile, instrument)
-        if fields.get(tags.OpenClose) not in POSITION_EFFECTS:
+        if tags.PossDupFlag in fields or tags.PossResend in fields:
+            _refuse_repeat(fields)
+        sent = fields[tags.SendingTime], self._context.clock.now_ns, profile.max_sending_lag_ms
+        if sent != self._timely:
+            self._check_sending_time(*sent)
+            self._timely = sent
+        if profile.strict:
+            read.required(fields, tags.TransactTime)
+        if profile.strict or fields.get(tags.OpenClose) not in POSITION_EFFECTS:
             check_position_effects(fields, order, instrument)
         if order.routing == "floor" and tags.FloorDestination not in fields:
             raise refusal(tags.FloorDestination, "is required on an order that goes direct to the floor")
-        if (
-            order.price is None
-            and tags.TimeInForce not in fields
-            and self._meets_open_book(order)
-            and self._may_rest(order)
-        ):
-            return replace(order, time_in_force="ioc")
+        reported = order
+        if order.price is None and self._meets_open_book(order):
+            # A simple market order is IOC by default. One that cannot rest is reported as such, whatever it says.
+            if not self._may_rest(order):
+                reported = replace(order, time_in_force="ioc")
+            elif tags.TimeInForce not in fields:
+                reported = order = replace(order, time_in_force="ioc")
+        echoed = self._echoed(fields, profile) if tags.ClearingOptionalData in fields else fields
+        force_setattr(order, "echo", self._echoes.make(reported, echoed, instrument.reported_as))
         return order
 
-    def _echo(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
-        """A simple market order that cannot rest is reported as what it is: IOC."""
-        if order.price is None and self._meets_open_book(order) and not self._may_rest(order):
-            order = replace(order, time_in_force="ioc")
-        return self._echoes.make(order, fields, profile)
+    def _echoed(self, fields: Fields, profile: SessionSettings) -> Fields:
+        if profile.echo_clearing_data:
+            return fields
+        return {tag: value for tag, value in fields.items() if tag != tags.ClearingOptionalData}
 
-    def _check_sending_time(self, text: str, limit_ms: int) -> None:
+    def _check_sending_time(self, text: str, now_ns: int, limit_ms: int) -> None:
         """A stamp in whole seconds may stand for any time within its second."""
-        clock = self._context.clock
         try:
-            lag_ns = clock.now_ns - _sent_ns(text)
+            lag_ns = now_ns - _sent_ns(text)
         except ValueError:
             raise refusal(tags.SendingTime, "gives a date that does not exist") from None
         if lag_ns > 0 and len(text) == _WHOLE_SECONDS:
@@ -79,3 +93,9 @@ class CboeOrderReader(OrderReader):
     def _may_rest(self, order: NewOrder) -> bool:
         underlying, classes = self.names.underlying(order.symbol), self._context.engine.settings.classes
         return any(each.symbol == underlying and each.protections.day_market_orders for each in classes)
+
+
+def _refuse_repeat(fields: Fields) -> None:
+    for tag in (tags.PossDupFlag, tags.PossResend):
+        if fields.get(tag) == "Y":
+            raise Refusal("D", f"{tags.label(tag)} may not be Y on an order")

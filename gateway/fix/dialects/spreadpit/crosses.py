@@ -1,6 +1,7 @@
 """Reads crosses: multileg (As) and simple (s). Each entry of group 78 is an order of its own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Final, Literal
 
 from exchange.model.commands import NewCross
@@ -9,8 +10,9 @@ from exchange.model.terms import NewOrder
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import Fields, refusal
+from gateway.fix.dialects.instruments import Instrument
 from gateway.fix.dialects.spreadpit.instructions import read_efid
-from gateway.fix.dialects.spreadpit.orders import MULTILEG_SIDES, SIMPLE_SIDES, Instrument, OrderReader
+from gateway.fix.dialects.spreadpit.orders import MULTILEG_SIDES, SIMPLE_SIDES, OrderReader
 from gateway.fix.protocol import Entry, Message
 from gateway.settings import SessionSettings
 
@@ -50,7 +52,7 @@ class CrossReader:
             instrument = orders.strategy(message)
             side = orders.multileg_side(agency_fields, instrument)
         elif kind == "qcc":
-            instrument = Instrument(orders.names.simple_symbol(fields))
+            instrument = orders.names.simple_instrument(fields)
             side = read.choice(agency_fields, tags.Side, SIMPLE_SIDES)
         else:
             raise refusal(tags.CrossType, "must be 2 (QCC) on a simple cross")
@@ -60,7 +62,7 @@ class CrossReader:
         if tags.OrderQty in fields and read.quantity(fields, tags.OrderQty) != agency.quantity:
             raise refusal(tags.AllocQty, f"of the Agency Order must equal {tags.label(tags.OrderQty)}")
         # A short sale marked on a leg is the Agency Order's: the contra side buys that stock.
-        unmarked = instrument._replace(marking="long")
+        unmarked = replace(instrument, marking="long")
         contra_efids = profile.efids + profile.give_ups
         contras = tuple([self._entry(each, profile, unmarked, -side, contra_efids) for each in contra_fields])
         auto_match, limit = self._auto_match(fields, contras[0])

@@ -5,16 +5,13 @@ from operator import itemgetter
 from typing import Final
 
 from exchange.model.terms import Capacity, NewOrder
-from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import routing_field, sent_fields
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
 from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import Layout, encode_fields, format_timestamp
-from gateway.fix.protocol.wire import first_too_long
-from gateway.settings import SessionSettings
+from gateway.fix.protocol import SOH, Layout, encode_fields, format_timestamp
 
 TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
 
@@ -30,11 +27,11 @@ class Echoes:
         self._lay_out("128={1[115]:cut}|47={capacity}|59={time_in_force:time_in_force}|")
         self._of_quote = lru_cache(maxsize=16_384)(self._quote_fields)
 
-    def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
-        """For an order that was read from `fields`."""
-        return self._write(order, fields).encode("latin-1")
+    def make(self, order: NewOrder, fields: Fields, instrument: str = "") -> bytes:
+        """For an order that was read from `fields`. `instrument` is its fields, if they are known."""
+        return self._layout.write_bytes(order, fields, instrument or self._instrument(order, fields))
 
-    def refused(self, fields: Fields, profile: SessionSettings) -> bytes:
+    def refused(self, fields: Fields) -> bytes:
         return self.unread(fields).encode("latin-1")
 
     def unread(self, fields: Fields) -> str:
@@ -58,26 +55,26 @@ class Echoes:
             fields.pop(tags.RoutingInst, None)
             if order.handling or order.coa is not None:
                 fields[tags.RoutingInst] = _HANDLING_CODES[order.handling or "book-only"] + _COA_CODES[order.coa]
-        return self._write(order, fields)
+        return self._unlabelled(order, fields)
 
     def _quote_fields(self, capacity: Capacity, side: int, symbol: str) -> str:
-        return self._write(NewOrder("", "", "", capacity, side, 0, None, symbol), {})
+        return self._unlabelled(NewOrder("", "", "", capacity, side, 0, None, symbol), {})
 
-    def _write(self, order: NewOrder, fields: Fields, owner: str = "") -> str:
-        if tag := first_too_long(fields, self._checked, MAX_TEXT):
-            read.text(fields, tag)
+    def _unlabelled(self, order: NewOrder, fields: Fields) -> str:
+        echo = self.make(order, {tags.Side: SIDE_CODES.get(order.side, "7")} | fields).decode("latin-1")
+        return echo if echo[0].isdigit() else echo.partition(SOH)[2]
+
+    def _instrument(self, order: NewOrder, fields: Fields) -> str:
         if order.symbol or not order.legs:
-            instrument = self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
-        else:
-            instrument = self._names.long_form_fields(order.legs)
-        side = fields.get(tags.Side) or SIDE_CODES.get(order.side, "7")
-        return self._layout.write(order, fields, owner, side, instrument)
+            return self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
+        return self._names.long_form_fields(order.legs)
 
-    def _lay_out(self, opening: str, optional: tuple[int, ...] = ()) -> None:
-        """`opening` is written from the order, its fields and `owner`. The `optional` tags follow it, as sent."""
-        self._checked = (*optional, *self._repeated)
+    def _lay_out(self, opening: str, optional: tuple[int, ...] = (), side: str = "{1[54]}") -> None:
+        """`opening` is written from the order and its fields. The `optional` tags follow it, as sent."""
+        self.free_text = (*optional, *self._repeated)
+        """The tags that an echo repeats, whatever they say."""
         self._layout = Layout(
-            f"{opening}{_as_sent(optional)}126={{expire_ns:time}}|{_as_sent(self._repeated)}54={{3}}|{{4}}",
+            f"{opening}{_as_sent(optional)}126={{expire_ns:time}}|{_as_sent(self._repeated)}54={side}|{{2}}",
             cut=itemgetter(slice(MAX_TEXT)),
             time=format_timestamp,
             time_in_force=TIME_IN_FORCE_CODES.__getitem__,

@@ -1,7 +1,8 @@
 """The instructions on an order: everything but its instrument, side, quantity and price."""
 
 import re
-from typing import Final
+from collections.abc import Callable
+from typing import Any, Final
 
 from msgspec.structs import replace
 
@@ -20,11 +21,12 @@ from exchange.model.terms import (
     TimeInForce,
 )
 from gateway.fix.dialects import fields as read
-from gateway.fix.dialects import tags
+from gateway.fix.dialects import steps, tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import parse_timestamp
+from gateway.fix.protocol.wire import Reading
 from gateway.settings import SessionSettings
 
 TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
@@ -103,19 +105,26 @@ class Instructions:
         }
         self._attributions = {"Y": True, "N": False}
         self._mtp_cancels: dict[str, MtpCancel] = {"N": "newest", "O": "oldest", "B": "both"}
+        self._read: Callable[[Fields], tuple[Any, ...]] | None = None
 
     def apply(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> NewOrder:
         """The order with the instructions in `fields`, and the defaults for those that are not there."""
-        read.refuse_any(fields, self.unsupported)
-        handling, coa = (
-            read.choice(fields, tags.RoutingInst, self._routing_insts) if tags.RoutingInst in fields else (None, None)
-        )
-        exec_inst = fields.get(tags.ExecInst, "").replace(" ", "")
-        if exec_inst.strip("G1"):
-            raise refusal(tags.ExecInst, "takes only G (all-or-none) and 1 (not held)")
-        time_in_force = read.choice(fields, tags.TimeInForce, TIMES_IN_FORCE, "0")
-        expire_ns = _expire_ns(fields, time_in_force)
-        auction_id = self._names.read_auction_id(fields)
+        (
+            _,
+            (handling, coa),
+            exec_inst,
+            time_in_force,
+            expire_ns,
+            auction_id,
+            attributable,
+            mtp,
+            sessions,
+            routing,
+            workstation,
+            drill_through,
+            price_adjust,
+            broker,
+        ) = (self._read or self._plan_reading())(fields)
         return replace(
             order,
             time_in_force=time_in_force,
@@ -125,15 +134,15 @@ class Instructions:
             auction_id=auction_id,
             all_or_none="G" in exec_inst,
             not_held="1" in exec_inst,
-            attributable=read.choice(fields, tags.AttributedQuote, self._attributions, "N"),
-            mtp=self._mtp(fields),
-            sessions=read.choice(fields, tags.SessionEligibility, _SESSIONS, "R"),
+            attributable=attributable,
+            mtp=mtp,
+            sessions=sessions,
             rth_only=auction_id is not None and fields.get(tags.SessionEligibility) == "R",
-            routing=read.choice(fields, tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
-            workstation=read.text(fields, tags.FloorDestination, ""),
-            drill_through=read.optional_price(fields, tags.DrillThruProtection),
-            price_adjust=read.choice(fields, tags.DisplayIndicator, _PRICE_ADJUSTS, "V"),
-            broker=read.text(fields, tags.StockBroker, profile.broker),
+            routing=routing,
+            workstation=workstation,
+            drill_through=drill_through,
+            price_adjust=price_adjust,
+            broker=broker or profile.broker,
             cancel_on_halt=profile.cancel_on_halt,
         )
 
@@ -143,6 +152,35 @@ class Instructions:
     def resets(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> list[ResetRisk]:
         """What RiskReset (7692) asks for before the order."""
         return []
+
+    def _plan_reading(self) -> Callable[[Fields], tuple[Any, ...]]:
+        """Once a dialect has made its changes to the tables."""
+        routing_insts = {"": (None, None), **self._routing_insts}
+        not_gtd = {code: None for code, time_in_force in TIMES_IN_FORCE.items() if time_in_force != "gtd"}
+        self._read = reader = Reading(
+            steps.refuse_any(self.unsupported),
+            steps.choice(tags.RoutingInst, routing_insts, "")._replace(read=self._routing_inst),
+            steps.unless_absent([tags.ExecInst], _exec_inst, ""),
+            steps.choice(tags.TimeInForce, TIMES_IN_FORCE, "0"),
+            steps.choice(tags.TimeInForce, not_gtd, "0")._replace(
+                read=_expire_ns, given=steps.without([tags.ExpireTime])
+            ),
+            steps.unless_absent(self._names.auction_tags, self._names.read_auction_id),
+            steps.choice(tags.AttributedQuote, self._attributions, "N"),
+            steps.unless_absent([tags.PreventMatch], self._mtp),
+            steps.choice(tags.SessionEligibility, _SESSIONS, "R"),
+            steps.choice(tags.FloorRoutingInst, _FLOOR_ROUTINGS, "E"),
+            steps.text(tags.FloorDestination, ""),
+            steps.unless_absent([tags.DrillThruProtection], _drill_through),
+            steps.choice(tags.DisplayIndicator, _PRICE_ADJUSTS, "V"),
+            steps.text(tags.StockBroker, ""),
+        ).read
+        return reader
+
+    def _routing_inst(self, fields: Fields) -> tuple[Handling | None, bool | None]:
+        return (
+            read.choice(fields, tags.RoutingInst, self._routing_insts) if tags.RoutingInst in fields else (None, None)
+        )
 
     def _mtp(self, fields: Fields) -> Mtp | None:
         if tags.PreventMatch not in fields:
@@ -173,8 +211,19 @@ def read_limit(fields: Fields) -> int | None:
     return None
 
 
-def _expire_ns(fields: Fields, time_in_force: TimeInForce) -> int | None:
-    if time_in_force != "gtd":
+def _exec_inst(fields: Fields) -> str:
+    exec_inst = fields.get(tags.ExecInst, "").replace(" ", "")
+    if exec_inst.strip("G1"):
+        raise refusal(tags.ExecInst, "takes only G (all-or-none) and 1 (not held)")
+    return exec_inst
+
+
+def _drill_through(fields: Fields) -> int | None:
+    return read.optional_price(fields, tags.DrillThruProtection)
+
+
+def _expire_ns(fields: Fields) -> int | None:
+    if TIMES_IN_FORCE.get(fields.get(tags.TimeInForce, "0")) != "gtd":
         if tags.ExpireTime in fields:
             raise refusal(tags.ExpireTime, "goes only with TimeInForce (59) 6")
         return None

@@ -14,6 +14,7 @@ from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.instruments import (
     MOST_SERIES,
     SERIES_TAGS,
+    Instrument,
     instrument_fields,
     is_strategy,
     is_variance,
@@ -25,8 +26,10 @@ from gateway.fix.dialects.instruments import (
     read_symbol,
     root_of,
 )
+from gateway.fix.dialects.steps import without
 from gateway.fix.protocol import Message, clean
-from gateway.fix.protocol.wire import first_too_long, values_of
+from gateway.fix.protocol.steps import Step
+from gateway.fix.protocol.wire import spelling, values_of
 
 _SPELLING_TAGS: Final = (
     tags.Symbol,
@@ -37,7 +40,7 @@ _SPELLING_TAGS: Final = (
     *SERIES_TAGS,
 )
 """All that any dialect reads to find a series."""
-_OSI_LENGTH: Final = 21
+_LONGEST_SPELLING: Final = 100
 _NO_SERIES: Final = "names no series: send an OSI symbol, or a root with 200, 205, 201, 202"
 
 
@@ -49,7 +52,7 @@ class Names:
         self.multileg_types: tuple[str, ...] = ("MLEG",)
         """What SecurityType may be for a strategy."""
         self._engine, self._view = context.engine, context.view
-        self._spellings: dict[tuple[str | None, ...], str] = {}
+        self._spellings: dict[str, Instrument] = {}
 
     # From FIX
 
@@ -57,19 +60,29 @@ class Names:
         """The core's symbol for whatever tag 55 and its companions name."""
         return read_symbol(fields)
 
-    def simple_symbol(self, fields: Fields) -> str:
+    def simple_instrument(self, fields: Fields) -> Instrument:
         """A series or a variance portfolio. A listed series is known by its spelling from the first time it is read."""
-        spelling = values_of(fields, _SPELLING_TAGS)
-        symbol = self._spellings.get(spelling)
-        if symbol is None:
+        spelt = spelling(fields, _SPELLING_TAGS)
+        instrument = self._spellings.get(spelt)
+        if instrument is None:
             symbol = self._read_simple_symbol(fields)
-            if (listed := self._view.instrument(symbol)) and not first_too_long(fields, _SPELLING_TAGS, _OSI_LENGTH):
+            listed = self._view.instrument(symbol)
+            reported_as = self.instrument_fields(symbol, fields.get(tags.Symbol, ""))
+            instrument = Instrument(listed.symbol if listed else symbol, reported_as=reported_as)
+            if listed and len(spelt) <= _LONGEST_SPELLING:
                 if len(self._spellings) >= MOST_SERIES:
                     self._spellings.clear()
-                self._spellings[spelling] = listed.symbol
+                self._spellings[spelt] = instrument
         if tags.ContractMultiplier in fields:
-            self._check_multiplier(fields, tags.ContractMultiplier, symbol)
-        return symbol
+            self._check_multiplier(fields, tags.ContractMultiplier, instrument.symbol)
+        return instrument
+
+    def simple_instrument_step(self) -> Step:
+        given = without([tags.ContractMultiplier])
+        return Step(self.simple_instrument, "known", _SPELLING_TAGS, table=self._spellings, given=given)
+
+    def simple_symbol(self, fields: Fields) -> str:
+        return self.simple_instrument(fields).symbol
 
     def strategy(self, fields: Fields) -> str:
         """The strategy id in tag 55, or "". A response may give the feed's symbol."""

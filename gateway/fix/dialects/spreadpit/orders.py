@@ -1,21 +1,21 @@
 """Reads new orders: simple (D), multileg (AB), and the parts that crosses and definitions share with them."""
 
-import re
 from collections.abc import Callable
-from typing import Final, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Final
 
 from msgspec.structs import force_setattr, replace
 
 from exchange.model.commands import DefineStrategy
 from exchange.model.instruments import Leg, Strategy
-from exchange.model.prices import BUY, SELL
+from exchange.model.prices import BUY, MAX_PRICE, SELL
 from exchange.model.reasons import Refusal
-from exchange.model.terms import Capacity, Marking, NewOrder
+from exchange.model.terms import Capacity, Marking, NewOrder, TimeInForce
 from gateway.fix.dialects import fields as read
-from gateway.fix.dialects import tags
+from gateway.fix.dialects import steps, tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, refusal
-from gateway.fix.dialects.instruments import SERIES_TAGS, SHORT_SALES, is_strategy, option_of
+from gateway.fix.dialects.instruments import SERIES_TAGS, SHORT_SALES, SIDE_CODES, Instrument, is_strategy, option_of
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.instructions import (
     CAPACITY_CODES,
@@ -26,7 +26,8 @@ from gateway.fix.dialects.spreadpit.instructions import (
 )
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import FIX42, Message
-from gateway.fix.protocol.wire import has_any
+from gateway.fix.protocol.steps import Step
+from gateway.fix.protocol.wire import Reading
 from gateway.settings import SessionSettings
 
 SIMPLE_SIDES: Final = {"1": BUY, "2": SELL}
@@ -36,21 +37,20 @@ POSITION_EFFECTS: Final = {"O": "open", "C": "close", "N": "none"}
 
 _MAX_REFUSED_ID: Final = 256
 _STOCK_TYPES: Final = ("CS", "EQ")
-_STRICT_CLIENT_ID: Final = re.compile(r'(?:(?![,;|@"])[!-~])+')
+_NOT_IN_STRICT_ID: Final = ',;|@"' + "".join([chr(code) for code in range(256) if not "!" <= chr(code) <= "~"])
 _CROSS_ONLY: Final = frozenset(
     {tags.AutoMatch, tags.AutoMatchPrice, tags.LastPriority, tags.CrossID, tags.CrossType, tags.NoSides, tags.EFID}
 )
 
 
-class Instrument(NamedTuple):
-    """What an order trades, in the terms of `NewOrder`."""
+@dataclass(slots=True)
+class _Readings:
+    """For one session."""
 
-    symbol: str
-    legs: tuple[Leg, ...] = ()
-    marking: Marking = "long"
-    effects_given: bool = False
-    """Whether every option leg says if it opens or closes a position."""
-    is_stock: bool = False
+    simple: Callable[[Fields], tuple[Any, ...]]
+    """All that `_new_order` takes."""
+    terms: Callable[[Fields], tuple[Any, ...]]
+    """That, from the client id on."""
 
 
 class OrderReader:
@@ -58,46 +58,31 @@ class OrderReader:
         self.names, self.instructions = names, instructions
         self._context, self._echoes = context, echoes
         self._max_client_id = MAX_CLIENT_ID
+        self._barred_in_id = ""
+        """`client_id` takes any that is short enough and has none of these characters, unless the session is strict."""
+        self._d_takes_strategies = False
         self._not_simple = _CROSS_ONLY | {*names.auction_tags, tags.NoLegs}
+        self._readings: dict[str, _Readings] = {}
 
     def order(self, message: Message, profile: SessionSettings) -> NewOrder:
         fields = message.fields
-        if self._is_simple(message):
-            read.refuse_any(fields, self._not_simple)
-            if fields.get(tags.SecurityType) in _STOCK_TYPES:
-                return self._stock_order(fields, profile)
-            side = read.choice(fields, tags.Side, SIMPLE_SIDES)
-            return self.entry(fields, profile, Instrument(self.names.simple_symbol(fields)), side)
-        read.refuse_any(fields, _CROSS_ONLY)
-        instrument = self.strategy(message)
-        return self.entry(fields, profile, instrument, self.multileg_side(fields, instrument))
+        if message.msg_type != "D" or (self._d_takes_strategies and self.names.strategy(fields)):
+            read.refuse_any(fields, _CROSS_ONLY)
+            instrument = self.strategy(message)
+            return self.entry(fields, profile, instrument, self.multileg_side(fields, instrument))
+        if fields.get(tags.SecurityType) in _STOCK_TYPES:
+            return self._stock_order(fields, profile)
+        readings = self._readings.get(profile.comp_id) or self._plan_readings(profile)
+        return self._new_order(fields, profile, readings.simple(fields))
 
     def entry(
         self, fields: Fields, profile: SessionSettings, instrument: Instrument, side: int, efid: str = ""
     ) -> NewOrder:
         """One order, of its own or in a cross."""
-        order = NewOrder(
-            profile.comp_id,
-            self.client_id(fields, profile),
-            efid or read_efid(fields, profile),
-            self.capacity(fields, profile),
-            side,
-            read.quantity(fields, tags.OrderQty),
-            read_limit(fields),
-            instrument.symbol,
-            TIMES_IN_FORCE.get(fields.get(tags.TimeInForce, "0"), "gtd"),
-            legs=instrument.legs,
-            broker=profile.broker,
-            marking=read.choice(fields, tags.StockLegShortSale, SHORT_SALES)
-            if tags.StockLegShortSale in fields
-            else instrument.marking,
-            cancel_on_halt=profile.cancel_on_halt,
-        )
-        if order.time_in_force == "gtd" or has_any(fields, self.instructions.tags):
-            order = self.instructions.apply(order, fields, profile)
-        order = self._finish(order, fields, profile, instrument)
-        force_setattr(order, "echo", self._echo(order, fields, profile))  # Nothing else has seen the order yet.
-        return order
+        readings = self._readings.get(profile.comp_id) or self._plan_readings(profile)
+        fields.setdefault(tags.Side, SIDE_CODES[side])  # A long-form order need not say that it buys.
+        start = (None, side, instrument, efid or read_efid(fields, profile))
+        return self._new_order(fields, profile, start + readings.terms(fields))
 
     def definition(self, message: Message, profile: SessionSettings) -> DefineStrategy:
         fields = message.fields
@@ -110,7 +95,7 @@ class OrderReader:
 
     def client_id(self, fields: Fields, profile: SessionSettings, tag: int = tags.ClOrdID) -> str:
         client_id = read.text(fields, tag, None, self._max_client_id)
-        if profile.strict and not _STRICT_CLIENT_ID.fullmatch(client_id):
+        if profile.strict and any(character in _NOT_IN_STRICT_ID for character in client_id):
             raise refusal(tag, "takes printable ASCII with no space, comma, semicolon, pipe, at sign or double quote")
         return client_id
 
@@ -166,12 +151,13 @@ class OrderReader:
             _or_none(read.quantity, fields, tags.OrderQty) or 0,
             _or_none(read.price, fields, tags.Price),
             self._readable_symbol(message),
-            echo=self._echoes.refused(fields, profile),
+            echo=self._echoes.refused(self._echoed(fields, profile)),
             legs=self._readable_legs(message),
         )
 
     def _stock_order(self, fields: Fields, profile: SessionSettings) -> NewOrder:
         """A hedge. Its side marks a short sale, and it opens no option position."""
+        read.refuse_any(fields, self._not_simple)
         symbol = read.text(fields, tags.Symbol)
         read.refuse_any(fields, SERIES_TAGS)
         if all(each.symbol != symbol for each in self._context.engine.settings.classes):
@@ -179,17 +165,70 @@ class OrderReader:
         stock = Instrument(symbol, marking=SHORT_SALES.get(fields.get(tags.Side, ""), "long"), is_stock=True)
         return self.entry(fields, profile, stock, read.choice(fields, tags.Side, STOCK_SIDES))
 
-    def _echo(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
-        return self._echoes.make(order, fields, profile)
+    def _plan_readings(self, profile: SessionSettings) -> _Readings:
+        client_id = Step(
+            lambda fields: self.client_id(fields, profile),
+            "text",
+            [tags.ClOrdID],
+            most=self._max_client_id,
+            barred=self._barred_in_id + (_NOT_IN_STRICT_ID if profile.strict else ""),
+        )
+        terms = (
+            client_id,
+            self._capacity_step(profile),
+            steps.quantity(tags.OrderQty),
+            Step(read_limit, "price", [tags.Price], most=MAX_PRICE, given={tags.OrdType: "2"}),
+            steps.choice(tags.TimeInForce, TIMES_IN_FORCE, "0")._replace(read=_time_in_force),
+            steps.has_any_of(self.instructions.tags | {tags.StockLegShortSale}),
+            steps.refuse_long(tuple(self._echoed(dict.fromkeys(self._echoes.free_text, ""), profile))),
+        )
+        efid = steps.choice(tags.OnBehalfOfCompID, {efid: efid for efid in profile.efids}, profile.efids[0])
+        simple = Reading(
+            steps.refuse_any(self._not_simple),
+            steps.choice(tags.Side, SIMPLE_SIDES),
+            self.names.simple_instrument_step(),
+            efid._replace(read=lambda fields: read_efid(fields, profile)),
+            *terms,
+        )
+        self._readings[profile.comp_id] = readings = _Readings(simple.read, Reading(*terms).read)
+        return readings
 
-    def _is_simple(self, message: Message) -> bool:
-        return message.msg_type == "D"
+    def _echoed(self, fields: Fields, profile: SessionSettings) -> Fields:
+        """Less any that this session is not to have back."""
+        return fields
+
+    def _capacity_step(self, profile: SessionSettings) -> Step:
+        return steps.choice(tags.OrderCapacity, CAPACITY_CODES)
+
+    def _new_order(self, fields: Fields, profile: SessionSettings, values: tuple[Any, ...]) -> NewOrder:
+        _, side, instrument, efid, client_id, capacity, quantity, price, time_in_force, has_instructions, _ = values
+        order = NewOrder(
+            profile.comp_id,
+            client_id,
+            efid,
+            capacity,
+            side,
+            quantity,
+            price,
+            instrument.symbol,
+            time_in_force,
+            legs=instrument.legs,
+            broker=profile.broker,
+            marking=instrument.marking,
+            cancel_on_halt=profile.cancel_on_halt,
+        )
+        if has_instructions or time_in_force == "gtd":
+            if tags.StockLegShortSale in fields:
+                order = replace(order, marking=read.choice(fields, tags.StockLegShortSale, SHORT_SALES))
+            order = self.instructions.apply(order, fields, profile)
+        return self._finish(order, fields, profile, instrument)
 
     def _finish(self, order: NewOrder, fields: Fields, profile: SessionSettings, instrument: Instrument) -> NewOrder:
-        """The last word on an order that has been read."""
+        """The last word on an order that has been read, and its echo. Nothing else has seen the order yet."""
         if profile.strict:
             read.required(fields, tags.TransactTime)
             check_position_effects(fields, order, instrument)
+        force_setattr(order, "echo", self._echoes.make(order, fields, instrument.reported_as))
         return order
 
     def _readable_symbol(self, message: Message) -> str:
@@ -219,6 +258,11 @@ def check_position_effects(fields: Fields, order: NewOrder, instrument: Instrume
             raise refusal(tags.LegPositionEffects, "must be O, C or N for each leg")
     elif not instrument.effects_given:
         raise refusal(tags.LegPositionEffect, "is required on each option leg: O, C or N")
+
+
+def _time_in_force(fields: Fields) -> TimeInForce:
+    """What it does not know is left for the instructions to refuse."""
+    return TIMES_IN_FORCE.get(fields.get(tags.TimeInForce, "0"), "gtd")
 
 
 def _or_none(reader: Callable[[Fields, int], int], fields: Fields, tag: int) -> int | None:

@@ -6,10 +6,9 @@ from exchange.model.terms import NewOrder
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import label, routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
-from gateway.fix.dialects.spreadpit.echoes import TIME_IN_FORCE_CODES, Echoes
+from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import FIX42, SOH, encode_fields
-from gateway.settings import SessionSettings
 
 _CAPACITIES_42: Final = {"C": "47=A\x01", "F": "47=P\x01", "B": "47=W\x01"}
 _CAPACITIES_44: Final = {"C": "528=A\x01", "F": "528=P\x01", "B": "528=W\x01", "M": "528=P\x01529=5\x01"}
@@ -24,28 +23,30 @@ class StandardEchoes(Echoes):
         self._letter = "t" if self._is_42 else "s"
         self._capacities = _CAPACITIES_42 if self._is_42 else _CAPACITIES_44
         self._repeated = (tags.Account,) if self._is_42 else (tags.Account, tags.CrossID)
-        self._lay_out("128={1[115]:cut}|{2}77={1[77]:effect}|")
+        self._lay_out("{3}128={1[115]:cut}|{4}59={time_in_force:time_in_force}|{5}77={1[77]:effect}|", side="{6}")
 
-    def make(self, order: NewOrder, fields: Fields, profile: SessionSettings) -> bytes:
-        return (label(self._letter, fields) + self._write(order, fields)).encode("latin-1")
+    def make(self, order: NewOrder, fields: Fields, instrument: str = "") -> bytes:
+        return self._layout.write_bytes(
+            order,
+            fields,
+            instrument or self._instrument(order, fields),
+            label(self._letter, fields),
+            self._capacity(order, fields),
+            _EXEC_INSTS[order.all_or_none, order.not_held] if order.all_or_none or order.not_held else "",
+            self._side(fields) if self._is_42 else fields[tags.Side],
+        )
 
-    def refused(self, fields: Fields, profile: SessionSettings) -> bytes:
+    def refused(self, fields: Fields) -> bytes:
         return (label(self._letter, {}) + self.unread(fields)).encode("latin-1")
 
     def unread(self, fields: Fields) -> str:
         kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in self._repeated]
-        side = self._plain_side(fields).get(tags.Side, "1")
+        side = self._side(fields)
         return routing_field(fields) + encode_fields([*kept, (54, side), (55, fields.get(55, "[N/A]")[:MAX_TEXT])])
 
     def of(self, order: NewOrder) -> str:
         echo = order.echo.decode("latin-1")
         return echo.partition(SOH)[2] if echo[:1] == self._letter else self._rewritten(order)
-
-    def _write(self, order: NewOrder, fields: Fields, owner: str = "") -> str:
-        owner = f"{self._capacity(order, fields)}59={TIME_IN_FORCE_CODES[order.time_in_force]}\x01"
-        if order.all_or_none or order.not_held:
-            owner += _EXEC_INSTS[order.all_or_none, order.not_held]
-        return super()._write(order, self._plain_side(fields) if self._is_42 else fields, owner)
 
     def _capacity(self, order: NewOrder, fields: Fields) -> str:
         """As it was sent, if the standard's own tag decided it."""
@@ -55,6 +56,6 @@ class StandardEchoes(Echoes):
             return f"528={fields[tags.StandardCapacity]}\x01" + ("529=5\x01" if order.capacity == "M" else "")
         return self._capacities.get(order.capacity, "")
 
-    def _plain_side(self, fields: Fields) -> Fields:
-        side = fields.get(tags.Side, "")
-        return fields | {tags.Side: _SIDES_42[side]} if self._is_42 and side in _SIDES_42 else fields
+    def _side(self, fields: Fields) -> str:
+        side = fields.get(tags.Side, "1")
+        return _SIDES_42.get(side, side) if self._is_42 else side

@@ -7,7 +7,7 @@ from typing import Final
 from exchange.model.terms import Capacity, NewOrder
 from exchange.venue.calendar import eastern_date, eastern_ns
 from gateway.fix.dialects import fields as read
-from gateway.fix.dialects import tags
+from gateway.fix.dialects import steps, tags
 from gateway.fix.dialects.cboe.crosses import AGENCY_SIDES
 from gateway.fix.dialects.cboe.instructions import CboeInstructions
 from gateway.fix.dialects.context import Context
@@ -19,6 +19,7 @@ from gateway.fix.dialects.spreadpit.instructions import CAPACITY_CODES, Instruct
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.spreadpit.orders import OrderReader
 from gateway.fix.protocol import FIX42, Entry, Message, format_timestamp, parse_timestamp
+from gateway.fix.protocol.steps import Step
 from gateway.settings import SessionSettings
 
 _RULE_80A: Final[dict[str, Capacity]] = {"A": "C", "I": "C", "P": "F", "W": "B"}
@@ -53,7 +54,7 @@ class StandardInstructions(CboeInstructions):
 class StandardOrderReader(OrderReader):
     def __init__(self, context: Context, names: Names, instructions: Instructions, echoes: Echoes) -> None:
         super().__init__(context, names, instructions, echoes)
-        self._max_client_id = MAX_TEXT
+        self._max_client_id, self._d_takes_strategies = MAX_TEXT, True
         self._tag_47 = _RULE_80A if names.version == FIX42 else CAPACITY_CODES
 
     def capacity(self, fields: Fields, profile: SessionSettings, default: Capacity | None = None) -> Capacity:
@@ -67,9 +68,13 @@ class StandardOrderReader(OrderReader):
             return read.choice(fields, tags.StandardCapacity, _ORDER_CAPACITIES)
         return default or profile.capacity
 
-    def _is_simple(self, message: Message) -> bool:
-        """A D may trade a strategy by its id."""
-        return message.msg_type == "D" and not self.names.strategy(message.fields)
+    def _capacity_step(self, profile: SessionSettings) -> Step:
+        """The usual case is the version's own tag."""
+        is_42 = self.names.version == FIX42
+        tag, meanings = (tags.OrderCapacity, _RULE_80A) if is_42 else (tags.StandardCapacity, _ORDER_CAPACITIES)
+        step = steps.choice(tag, {**meanings, "": profile.capacity}, "")
+        others = steps.without([each for each in _CAPACITY_TAGS if each != tag])
+        return step._replace(read=lambda fields: self.capacity(fields, profile), given=others)
 
 
 class StandardCrossReader(CrossReader):

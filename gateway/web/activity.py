@@ -3,6 +3,7 @@
 This is told of every batch, so it is on the order path: one look-up for each event, and no formatting.
 """
 
+from bisect import bisect_left
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -31,11 +32,15 @@ Events = Sequence[on.Event]
 class Improvements:
     """On the SBBO, over the auctions of one kind that traded."""
 
-    within: Counter[int] = field(default_factory=Counter)
-    """How many improved a unit by no more than each bound."""
+    up_to: Counter[int] = field(default_factory=Counter)
+    """How many improved a unit by more than the bound before and no more than this one, by the bound's position."""
     count: int = 0
     total: int = 0
     value: int = 0
+
+    def within(self, bound: int) -> int:
+        """How many improved a unit by no more than one of the bounds."""
+        return sum(self.up_to[position] for position in range(IMPROVEMENT_BOUNDS.index(bound) + 1))
 
 
 class Activity(Participant):
@@ -53,7 +58,6 @@ class Activity(Participant):
         self._notices = Marks()
         self._first_auction_id = self._whole_from = 0
         self._handlers: dict[type, Callable[[Any, Events], None]] = {
-            on.Traded: lambda event, events: self.prints.append((event, events)),
             on.AuctionStarted: self._started,
             on.AuctionEnded: self._ended,
             on.Rejected: lambda event, _: self._count("response" if event.terms.auction_id else "order", event.reason),
@@ -62,14 +66,18 @@ class Activity(Participant):
             on.StrategyDefined: lambda event, _: self._count("strategy", event.reason),
             on.Refused: lambda event, _: self._count("other", event.reason),
         }
+        self._noted = frozenset({on.Traded, *self._handlers})
         self._recall({auction.auction_id: auction.order_id for auction in running})
 
     def flush(self, entries: list[Entry], changed: list[str]) -> None:
-        handlers = self._handlers
+        noted = self._noted
         for entry in entries:
             for event in entry.events:
-                if type(event) in handlers:
-                    handlers[type(event)](event, entry.events)
+                if type(event) in noted:
+                    if type(event) is on.Traded:
+                        self.prints.append((event, entry.events))
+                    elif type(event) is not on.QuotesAcknowledged or event.refused:
+                        self._handlers[type(event)](event, entry.events)
 
     def offset_before_auction(self, auction_id: int) -> int:
         """Where to look in the journal. Of auctions from before this start, or the last trim, nothing is known."""
@@ -103,7 +111,7 @@ class Activity(Participant):
         self.endings[end.kind, "early" if record.ended_early else "time", end.rule] += 1
         if (gain := record.improvement) is not None:
             so_far = self.improvements[end.kind]
-            so_far.within.update(bound for bound in IMPROVEMENT_BOUNDS if gain <= bound)
+            so_far.up_to[bisect_left(IMPROVEMENT_BOUNDS, gain)] += 1
             so_far.count += 1
             so_far.total += gain
             so_far.value += record.improvement_value or 0

@@ -63,7 +63,7 @@ def _auctions(activity: Activity) -> Iterator[Metric]:
     text = "How far each auction's average price bettered the SBBO at its start."
     per_unit = HistogramMetricFamily("spreadpit_price_improvement_dollars", text, labels=["kind"])
     for kind, each in activity.improvements.items():
-        buckets = [(str(bound / DOLLAR), each.within[bound]) for bound in IMPROVEMENT_BOUNDS]
+        buckets = [(str(bound / DOLLAR), each.within(bound)) for bound in IMPROVEMENT_BOUNDS]
         per_unit.add_metric([kind], [*buckets, ("+Inf", each.count)], each.total / DOLLAR)
     yield per_unit
     values = [((kind,), each.value / DOLLAR) for kind, each in activity.improvements.items()]

@@ -11,7 +11,7 @@ import click
 
 from exchange import engine
 from gateway.fix.protocol.native import WIRE
-from tests.bench import history, lateness, market, mixed, namespace, pauses, pitch, scaling, simple, trial
+from tests.bench import console, history, lateness, market, mixed, namespace, pauses, pitch, scaling, simple, trial
 from tests.bench.results import Plan, table
 from tests.bench.venues import BenchError
 
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "round-trip": simple.round_trip,
     "mixed": mixed.mixed,
     "pitch": pitch.pitch,
+    "console": console.console,
     "lateness": lateness.lateness,
     "market": market.market,
     "scaling": scaling.scaling,

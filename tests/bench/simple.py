@@ -24,11 +24,15 @@ def product(plan: Plan, data_dir: Path | None = None, is_new: bool = True) -> It
     """With the flow's classes listed, and an away market in each series."""
     with venues.config_file(wide_flow.config(plan.dialect)) as config, venues.product(data_dir, *config) as venue:
         if is_new:
-            with Link(venue, "FEED1") as feed:
-                feed.pipeline(wide_flow.away_quotes())
-                feed.take()
-        venue.dialect = plan.dialect
+            set_up(venue, plan)
         yield venue
+
+
+def set_up(venue: Venue, plan: Plan) -> None:
+    venue.dialect = plan.dialect
+    with Link(venue, "FEED1") as feed:
+        feed.pipeline(wide_flow.away_quotes())
+        feed.take()
 
 
 def _orders(venue: Venue, plan: Plan, count: int, trading_share: float = 1 / 3) -> Iterator[str]:

@@ -8,14 +8,12 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from typing import Final
 
 from exchange import Engine
-from exchange.model import commands
 from exchange.model.commands import Command, Configure, Course, Motion, Move, Tick
 from exchange.model.events import Delisted, Event, Listed, Placed
-from exchange.model.instruments import Series
 from exchange.model.prices import CENT, DAY, MILLISECOND, dollars
 from exchange.model.settings import ClassSettings
-from exchange.model.terms import NewOrder
 from gateway.errors import UserError
+from gateway.market.attention import Attention
 from gateway.market.model import HIGHEST_PRICE, Model
 from gateway.market.pace import Pace
 from gateway.market.repricer import Repricer, Repricing
@@ -27,6 +25,8 @@ from gateway.settings import Config
 DEFAULT_SEED: Final = 1
 MOST_POINTS: Final = 500
 _LONG_GAP_NS: Final = 500 * DAY
+_FOLLOWED: Final = frozenset({Placed, Listed, Delisted})
+_PASS_TIME: Final = frozenset({Tick, Configure})
 
 Execute = Callable[[Command, int], object]
 """Applies a command at a time, and passes its events to `Market.follow`."""
@@ -49,8 +49,7 @@ class Market:
         """Whether any quote in the core can be out of date."""
         self._engine, self._view, self._execute, self._clock = engine, engine.away_view, execute, clock
         self._repricers: dict[str, Repricer] = {}
-        self._moving: dict[str, Repricer] = {}
-        self._watchers: dict[Hashable, tuple[Collection[str], Collection[str]]] = {}
+        self._attention = Attention(engine)
         self._started = False
         self._pace = pace or Pace()
         self._listed: list[Listed] = []
@@ -80,12 +79,12 @@ class Market:
         now_ns = self._clock()
         while self._engine.next_timer_ns <= now_ns:
             self._step_to(self._engine.next_timer_ns - 1)
-            turn_ns = min(map(self._view.next_turn_ns, self._moving), default=NEVER)
+            turn_ns = min(map(self._view.next_turn_ns, self._attention.moving), default=NEVER)
             if self._pace.must_wait() or turn_ns > now_ns:
                 return
-            if now_ns - turn_ns > _LONG_GAP_NS and not any(each.in_use for each in self._moving.values()):
+            if now_ns - turn_ns > _LONG_GAP_NS and not any(each.in_use for each in self._attention.moving.values()):
                 turn_ns = now_ns - DAY  # A restart after years, whose days nobody saw.
-            for repricer in list(self._moving.values()):
+            for repricer in list(self._attention.moving.values()):
                 self._send(repricer.refresh(self._quoted_ns(repricer.symbol, turn_ns), []), turn_ns - 1)
             self._pace.do(self._passing(turn_ns))
             if self._pace.needs_a_rest():
@@ -94,39 +93,36 @@ class Market:
             self._step_to(now_ns)
 
     def prepare(self, command: Command) -> None:
-        if type(command) is not Move and (symbols := _instruments(command, self._engine)):
+        symbols = self._attention.met_by(command)
+        if symbols and (self._pace.must_wait() or not self._attention.are_current(symbols, self._clock())):
             self.refresh(symbols)
 
     def follow(self, command: Command, events: list[Event]) -> None:
         if type(command) is Configure:
             self._take_up_classes()
-        used = ""
         for event in events:
-            if type(event) is Placed:
-                if event.symbol != used:
-                    used = event.symbol
-                    self._use(used)
-            elif type(event) is Listed:
-                self._listed.append(event)
-            elif type(event) is Delisted:
-                self._forget(event.symbols)
+            if type(event) in _FOLLOWED:
+                self._follow(event)
         if self._engine.unfinished is not None:
             return
         if self._listed:
             listed, self._listed = self._listed, []
             self._pace.do(self._quoting(listed))
-        if type(command) in (Tick, Configure) and self._started:
+        if type(command) in _PASS_TIME and self._started:
             self._step_to(self._engine.now_ns)
 
     @property
     def due_ns(self) -> int:
         """When it next has a step to take."""
-        return min([repricer.due_ns for repricer in self._moving.values()], default=NEVER)
+        due_ns = NEVER
+        for repricer in self._attention.moving.values():
+            due_ns = min(due_ns, repricer.due_ns)
+        return due_ns
 
     def next_stop_ns(self, until_ns: int) -> int:
         """For a jump of the clock: the first time on the way at which the market can affect an order."""
         now_ns, session = self._clock(), self._engine.view.session
-        in_use = [each for each in self._moving.values() if each.in_use]
+        in_use = [each for each in self._attention.moving.values() if each.in_use]
         for repricer in in_use:
             edge_ns = (
                 self._engine.next_timer_ns if session(repricer.symbol) else self._view.next_turn_ns(repricer.symbol)
@@ -143,7 +139,7 @@ class Market:
         """Bring instruments and underlyings up to date. Call it in a batch."""
         if self.moves:
             now_ns = self._clock()
-            for repricer, series in self._series_behind(symbols).items():
+            for repricer, series in self._attention.series_behind(symbols).items():
                 self._send(repricer.refresh(now_ns, series), now_ns)
             self._pace.finish()
 
@@ -157,8 +153,7 @@ class Market:
 
     def watch(self, watcher: Hashable, symbols: Collection[str], classes: Collection[str] = ()) -> None:
         """Keep these up to date, and the rest of `classes` in a slow rotation, in place of what it last asked for."""
-        self._watchers[watcher] = symbols, classes
-        self._take_up_watchers()
+        self._attention.watch(watcher, symbols, classes)
 
     # For those who steer
 
@@ -194,7 +189,8 @@ class Market:
 
     def _take_up_classes(self) -> None:
         """Before the start, only what the core already has a course or a listing for."""
-        self._repricers, self._moving = {}, {}
+        self._repricers = {}
+        self._attention.turn_to(())
         for settings in self._engine.settings.classes:
             course, loaded = self._view.course(settings.symbol), self.chains.get(settings.symbol)
             is_new = loaded is not None and (course is None or course.chain != loaded.name)
@@ -245,37 +241,23 @@ class Market:
         yield from self._sending(repricer.refresh(now_ns, []), now_ns)
 
     def _taking_up_courses(self) -> Iterator[None]:
-        self._moving = {symbol: each for symbol, each in self._repricers.items() if each.model.course is not None}
-        self.moves = bool(self._moving)
-        for count, symbols in enumerate(self._view.with_interest() if self.moves else ()):
-            if count:
-                yield
-            for symbol in symbols:
-                self._use(symbol)
-        self._take_up_watchers()
-
-    def _take_up_watchers(self) -> None:
-        watched = self._series_behind([symbol for symbols, _ in self._watchers.values() for symbol in symbols])
-        for symbol, repricer in self._moving.items():
-            repricer.watched = watched.get(repricer)
-            repricer.rotates = any(symbol in classes for _, classes in self._watchers.values())
+        self._attention.turn_to(self._repricers.values())
+        self.moves = bool(self._attention.moving)
+        yield from self._attention.taking_up()
 
     # Series
 
-    def _series_behind(self, symbols: Iterable[str]) -> dict[Repricer, list[Series]]:
-        found: dict[Repricer, list[Series]] = {}
-        for symbol in symbols:
-            series = self._view.series_behind(symbol)
-            if repricer := self._moving.get(series[0].underlying if series else symbol):
-                found.setdefault(repricer, []).extend(series)
-        return found
-
-    def _use(self, symbol: str) -> None:
-        series = self._view.series_behind(symbol) if self.moves else None
-        if series and (repricer := self._moving.get(series[0].underlying)):
-            repricer.in_use[symbol] = series
-        elif symbol in self._moving:
-            self._moving[symbol].in_use[symbol] = []
+    def _follow(self, event: Event) -> None:
+        if type(event) is Placed:
+            if self.moves:
+                self._attention.use(event.symbol)
+        elif type(event) is Listed:
+            self._listed.append(event)
+            self._attention.note_listing()
+        elif type(event) is Delisted:
+            for repricer in self._repricers.values():
+                repricer.forget(event.symbols)
+            self._attention.note_delisting()
 
     def _quoting(self, listings: list[Listed]) -> Iterator[None]:
         """A chain is quoted whole when it is taken up. What a jump listed may have expired on its way."""
@@ -299,15 +281,11 @@ class Market:
             if repricer.model.course is None and (series := self._view.unquoted(symbol)):
                 self._send(repricer.quote(self._clock(), series, underlying=False), self._clock())
 
-    def _forget(self, symbols: Iterable[str]) -> None:
-        for repricer in self._repricers.values():
-            repricer.forget(symbols)
-        self._take_up_watchers()
-
     def _step_to(self, time_ns: int) -> None:
-        for repricer in self._moving.values():
+        for repricer in self._attention.moving.values():
             if time_ns >= repricer.due_ns:
                 self._send(repricer.step(time_ns), time_ns)
+                self._pace.meanwhile(repricer.look_ahead())
 
     def _quoted_ns(self, underlying: str, turn_ns: int) -> int:
         """Whose quotes a turn of the session finds. An opening has those of its own instant, given while it is shut."""
@@ -324,19 +302,3 @@ class Market:
     def _sending(self, repricing: Repricing, time_ns: int) -> Iterator[None]:
         if (move := (yield from repricing)) is not None:
             self._execute(move, max(time_ns, self._engine.now_ns))
-
-
-def _instruments(command: Command, engine: Engine) -> list[str]:
-    """Those whose prices a command can meet, but for what is in use already."""
-    if isinstance(command, commands.NewCross):
-        command = command.agency
-    if isinstance(command, NewOrder):
-        return [command.symbol] if command.symbol else [leg.symbol for leg in command.legs]
-    if isinstance(command, commands.MassQuote):
-        return [entry.symbol for entry in command.entries]
-    if isinstance(command, commands.DefineStrategy):
-        return [leg.symbol for leg in command.legs]
-    if isinstance(command, (commands.FloorExecute, commands.FloorToBook)):
-        order = engine.view.order(command.order_id)
-        return [order.symbol] if order else []
-    return []

@@ -1,6 +1,6 @@
 """Keeps the core's away quotes of one underlying up to date, for no more series than anybody needs."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
 from typing import Final
 
@@ -33,8 +33,9 @@ class Repricer:
         self.watched: list[Series] | None = None
         """Those that have a subscriber. None if not even the underlying has one."""
         self.rotates = False
+        self.fresh: set[str] = set()
+        """The series that the core has at the present moment."""
         self._view = engine.away_view
-        self._fresh: set[str] = set()
         self._rotation: list[Series] = []
         self._lagging = 0
         self._rotate_ns = 0
@@ -43,8 +44,10 @@ class Repricer:
     def adopt(self, model: Model) -> None:
         self.model = model
         self._moment: Moment | None = None
-        self._until_ns = 0
+        self.until_ns = 0
+        """When that moment ends."""
         self._sent: dict[str, Quote] = {}
+        self._ahead: tuple[Moment | None, dict[str, Quote]] = None, {}
 
     def forget(self, symbols: Iterable[str]) -> None:
         for symbol in symbols:
@@ -56,7 +59,7 @@ class Repricer:
         """When it next has quotes to give unasked."""
         if not (self.in_use or self.rotates or self.watched is not None):
             return NEVER
-        return min(self._until_ns, self._rotate_ns) if self.rotates and self._lagging else self._until_ns
+        return min(self.until_ns, self._rotate_ns) if self.rotates and self._lagging else self.until_ns
 
     def step(self, time_ns: int) -> Repricing:
         """Bring up to date what is in use or watched, and the next part of the rotation."""
@@ -71,11 +74,28 @@ class Repricer:
             series += turn
         return (yield from self._move(series))
 
+    def look_ahead(self) -> Iterator[None]:
+        """Work out the next step's quotes, yielding after each, so that the step holds nothing up for them."""
+        if (due_ns := self.due_ns) == NEVER:
+            return
+        model, series = self.model, self._rotation[-ROTATION:] if self.rotates else []
+        if due_ns >= self.until_ns:
+            series += self._needed()
+        moment, until_ns, pinned = model.moment(due_ns), self.until_ns, self._view.pinned(self.symbol)
+        quotes: dict[str, Quote] = {}
+        self._ahead = moment, quotes
+        for each in series:
+            if self._ahead[1] is not quotes or self.until_ns != until_ns:
+                return
+            if each.symbol not in quotes and each.symbol not in pinned:
+                quotes[each.symbol] = model.surface.quote(each, moment)
+            yield
+
     def refresh(self, time_ns: int, series: list[Series]) -> Repricing:
-        if time_ns >= self._until_ns:
+        if time_ns >= self.until_ns:
             in_use = yield from self._advance(time_ns)
             return (yield from self._move(in_use + series))
-        stale = [each for each in series if each.symbol not in self._fresh]
+        stale = [each for each in series if each.symbol not in self.fresh]
         return (yield from self._move(stale)) if stale else None
 
     def quote(self, time_ns: int, series: Iterable[Series], underlying: bool) -> Repricing:
@@ -111,10 +131,10 @@ class Repricer:
 
     def _advance(self, time_ns: int) -> Generator[None, None, list[Series]]:
         """Take up the moment of this time. If it is a new one, the series that must have its quotes at once."""
-        if time_ns < self._until_ns:
+        if time_ns < self.until_ns:
             return []
-        self._moment, self._until_ns = self.model.moment(time_ns), self.model.next_change_ns(time_ns) or NEVER
-        self._fresh.clear()
+        self._moment, self.until_ns = self.model.moment(time_ns), self.model.next_change_ns(time_ns) or NEVER
+        self.fresh.clear()
         self._lagging = self._view.book_count(self.symbol)
         has_interest = self._view.has_interest
         for count, symbol in enumerate(list(self.in_use), 1):
@@ -122,22 +142,26 @@ class Repricer:
                 del self.in_use[symbol]
             if not count % (4 * _AT_ONCE):
                 yield
+        return self._needed()
+
+    def _needed(self) -> list[Series]:
         return [*chain(*self.in_use.values()), *(self.watched or ())]
 
     def _move(self, series: list[Series]) -> Repricing:
         assert self._moment is not None
-        stale = {each.symbol: each for each in series if each.symbol not in self._fresh}
-        self._fresh.update(stale)
+        stale = {each.symbol: each for each in series if each.symbol not in self.fresh}
+        self.fresh.update(stale)
         return (yield from self._differences(self._moment, stale.values(), underlying=True))
 
     def _differences(self, moment: Moment, series: Iterable[Series], underlying: bool) -> Repricing:
         pinned, sent, quote_of = self._view.pinned(self.symbol), self._sent, self.model.surface.quote
+        known = self._ahead[1] if self._ahead[0] == moment else {}
         groups: dict[str, list[StrikeQuote]] = {}
         for count, each in enumerate(series, 1):
             if not count % _AT_ONCE:
                 yield
             symbol = each.symbol
-            if symbol not in pinned and (quote := quote_of(each, moment)) != sent.get(symbol):
+            if symbol not in pinned and (quote := known.get(symbol) or quote_of(each, moment)) != sent.get(symbol):
                 bid, offer, bid_size, offer_size = sent[symbol] = quote
                 short = StrikeQuote(each.strike // 10, bid // CENT, offer // CENT, bid_size, offer_size)
                 groups.setdefault(symbol[:-_STRIKE_DIGITS], []).append(short)

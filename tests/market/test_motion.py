@@ -1,13 +1,16 @@
 """The market moves the same however time passes and whoever looks, and nothing trades at an old price."""
 
+from itertools import islice
 from random import Random
 
 import pytest
 
 from exchange.model import commands, events
 from exchange.model.instruments import Leg
-from exchange.model.prices import BUY, CENT, DOLLAR, SELL
+from exchange.model.prices import BUY, CENT, DOLLAR, HOUR, SELL
 from gateway.errors import UserError
+from gateway.market.pace import Pace
+from gateway.market.surface import ChainSurface
 from tests.audit.desk import order
 
 CALL, HIGHER, PUT = "DEMO270115C00250000", "DEMO270115C00255000", "DEMO270108P00250000"
@@ -75,6 +78,36 @@ async def test_a_jump_fills_what_every_step_would_have_filled(bench, seed):
     assert jumped.fills() == stepped.fills()
     assert jumped.events(events.Repriced) == stepped.events(events.Repriced)
     assert jumped.fills() or maker == "off"
+
+
+@pytest.mark.parametrize("spells", [3, None])
+async def test_quotes_that_are_worked_out_ahead_are_the_same(bench, monkeypatch, spells):
+    async def run():
+        market = bench(motion="random", step_ms=60_000)
+        market.market.watch("someone", [PUT], ["DEMO"])
+        for number in range(6):
+            await send_resting_orders(market, Random(number))
+            if number == 3:
+                market.market.move("DEMO", 252 * DOLLAR, 2)
+            await market.advance(60_000 * (1 + number % 2))
+        return market.records
+
+    expected = await run()
+    monkeypatch.setattr(Pace, "meanwhile", lambda _, work: list(islice(work, spells)))
+    assert await run() == expected
+
+
+async def test_a_step_prices_nothing_that_was_worked_out_ahead(bench, monkeypatch):
+    monkeypatch.setattr(Pace, "meanwhile", lambda _, work: spare.append(work))
+    market, spare = bench(motion="random", step_ms=3_600_000), []
+    await market.send(firm("far", 1, 0.05, CALL))
+    await market.advance(3_600_000)
+    before = market.quote(CALL)
+    list(spare[-1])
+    monkeypatch.setattr(ChainSurface, "quote", lambda *_: pytest.fail("it was priced in the step"))
+    market.now_ns += HOUR
+    market.market.begin()
+    assert market.quote(CALL) != before
 
 
 async def test_a_long_jump_does_not_price_what_cannot_matter(bench):

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
-from exchange.complex.market import Changes, Market, sells_short
+from exchange.complex.market import Changes, Market, net_bid, sells_short
 from exchange.model import rules
-from exchange.model.prices import SIDES
 from exchange.simple.matching import Plan
 from exchange.stock.prices import national_range
 from exchange.venue.books import Book, StrategyBook
@@ -15,6 +14,9 @@ from exchange.venue.levels import Top
 from exchange.venue.order import Order
 from exchange.venue.records import Auction
 from exchange.venue.state import State
+
+_Causes = tuple[dict[tuple[str, int], Order], dict[str, Order]]
+"""The orders that join the top of a leg, by series and side; and those that empty one, by series."""
 
 
 class End(NamedTuple):
@@ -25,12 +27,8 @@ class End(NamedTuple):
     """The order or quote that ends it early."""
 
 
-class Arrival(NamedTuple):
-    """A simple order or a side of a quote, with what it would do."""
-
-    series: Book
-    order: Order
-    plan: Plan
+Arrival = tuple[Book, Order, Plan]
+"""A simple order or a side of a quote, with its series and what it would do there."""
 
 
 def by_complex_order(book: StrategyBook, order: Order, reaches: int | None, posts_at: int | None) -> list[End]:
@@ -59,8 +57,7 @@ def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[O
     On an auction's own side of the SBBO an order must post. On the other it may just as well sweep a leg, or replace
     the last order there, and leave a better price to stand in for the one that is gone (5.33(h)(3)).
     """
-    replaced = [state.orders.get(order.id) for _, order, _ in arrivals]
-    changes = _tops_without(state, arrivals, [*leaving, *[old for old in replaced if old and old.place == "book"]])
+    changes = _tops_without(state, arrivals, leaving)
     emptied = set(changes)
     joining: dict[tuple[str, int], Order] = {}
     emptying: dict[str, Order] = {}
@@ -83,50 +80,63 @@ def by_leg_quotes(state: State, changes: Changes) -> list[End]:
 
 
 def _tops_without(state: State, arrivals: Sequence[Arrival], leaving: Sequence[Order]) -> Changes:
-    """The best prices that change once these orders have left, and the arrivals have traded."""
+    """The best prices that change once these orders have left, and the arrivals have replaced their own and traded."""
     gone = list(leaving)
-    for _, _, plan in arrivals:
+    for _, order, plan in arrivals:
+        if (replaced := state.orders.get(order.id)) is not None and replaced.place == "book":
+            gone.append(replaced)
         gone += plan.cancelled
-        gone += [resting for _, _, shares in plan.levels for resting, size in shares if size == resting.leaves]
+        for _, _, shares in plan.levels:
+            gone += [resting for resting, size in shares if size == resting.leaves]
+    gone_ids: dict[tuple[str, int], set[int]] = {}
+    for order in gone:
+        gone_ids.setdefault((order.symbol, order.side), set()).add(order.id)
     changes: Changes = {}
-    gone_ids = {order.id for order in gone}
-    for symbol in {order.symbol: None for order in gone}:
-        for side in SIDES:
-            levels = state.books[symbol].sides[side]
-            level = levels.best
-            while level is not None and all(order_id in gone_ids for order_id in level.orders):
-                level = changes[symbol, side] = levels.below(level.bid)
+    for (symbol, side), ids in gone_ids.items():
+        levels = state.books[symbol].sides[side]
+        level = levels.best
+        while level is not None and level.orders.keys() <= ids:
+            level = changes[symbol, side] = levels.below(level.bid)
     return changes
 
 
-def _by_legs(
-    state: State, changes: Changes, causes: tuple[dict[tuple[str, int], Order], dict[str, Order]] | None
-) -> list[End]:
-    """`causes` are the orders that join the top of a leg, and those that empty one. Without them, any change counts."""
-    legs = [state.books[symbol] for symbol, _ in changes if symbol not in state.underlyings]
-    auctions = {auction.id: auction for leg in legs for auction in leg.auctions.values()}
-    moves: dict[tuple[str, int], tuple[int, int]] = {}
+def _by_legs(state: State, changes: Changes, causes: _Causes | None) -> list[End]:
+    """Without `causes`, any change counts."""
+    auctions: dict[int, Auction] = {}
+    for symbol, _ in changes:
+        if symbol not in state.underlyings:
+            auctions.update(state.books[symbol].auctions)
     ends = []
     for auction in auctions.values():
         book = state.strategy_book(auction.symbol)
         for side in (auction.side,) if auction.is_coa else (auction.side, -auction.side):
-            same_side, cause, joins = side == auction.side, None, False
-            if causes is not None:
-                found = [causes[0].get((symbol, way * side)) for symbol, way in book.sides_of_legs.items()]
-                joins = any(found)
-                found += [] if same_side else [causes[1].get(symbol) for symbol in book.sides_of_legs]
-                if (cause := next(filter(None, found), None)) is None:
-                    continue
-            if (book.symbol, side) not in moves:
-                moves[book.symbol, side] = Market(book, side).bid, Market(book, side, changes).bid
-            before, after = moves[book.symbol, side]
-            customer = cause is not None and cause.customer
+            same_side, after = side == auction.side, net_bid(book, side, changes)
             through = after - (auction.bid if same_side else -auction.bid)
-            moved = after > before or (after == before and joins and customer)
-            if moved and through >= 0 and (end := _end_by_leg(auction, same_side, through, cause)):
+            if through < 0:
+                continue
+            cause, joins = None, False
+            if causes is not None:
+                cause, joins = _cause(book, side, same_side, causes)
+                if cause is None:
+                    continue
+            before = net_bid(book, side)
+            moved = after > before or (after == before and joins and cause is not None and cause.customer)
+            if moved and (end := _end_by_leg(auction, same_side, through, cause)):
                 ends.append(end)
                 break
     return by_price_then_time(ends)
+
+
+def _cause(book: StrategyBook, side: int, same_side: bool, causes: _Causes) -> tuple[Order | None, bool]:
+    """The first order that may have moved this side of the SBBO, and whether it joins the top of its leg."""
+    joining, emptying = causes
+    for symbol, way in book.sides_of_legs.items():
+        if (symbol, way * side) in joining:
+            return joining[symbol, way * side], True
+    for symbol in book.sides_of_legs:
+        if not same_side and symbol in emptying:
+            return emptying[symbol], False
+    return None, False
 
 
 def by_price_then_time(ends: list[End]) -> list[End]:

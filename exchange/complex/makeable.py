@@ -20,7 +20,7 @@ class Makeable:
         self.market = Market(book, BUY)
         self._book, self._orders = book, orders
         self._gates: dict[tuple[int, bool, bool], Gate] = {}
-        self._reasonable = {side: reasonability.reasonable(book, side).seen_by(side) for side in SIDES}
+        self._reasonable = {side: Range(*reasonability.reasonable(book, side)).seen_by(side) for side in SIDES}
 
     def orders_at(self, price: int) -> list[Order]:
         """The orders that can take part at this price. Every pair that they form there has legal leg prices."""

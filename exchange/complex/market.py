@@ -39,21 +39,15 @@ class LegMarket:
     def __init__(
         self, book: SeriesBook, side: int, ratio: int = 1, changes: Changes | None = None, national: bool = False
     ) -> None:
-        buyers: Top | None = book.sides[BUY].best
-        sellers: Top | None = book.sides[SELL].best
-        if changes:
-            buyers, sellers = changes.get((book.symbol, BUY), buyers), changes.get((book.symbol, SELL), sellers)
-        if (stood := book.house.stood) is not None:
-            buyers, sellers = _with_away(buyers, stood.get(BUY), True), _with_away(sellers, stood.get(SELL), True)
-        if national or buyers is None or sellers is None:
-            buyers, sellers = (
-                _with_away(buyers, book.away[BUY], national),
-                _with_away(sellers, book.away[SELL], national),
-            )
-        self.no_bid, self.no_offer = buyers is None, sellers is None
-        if buyers is None or sellers is None:
-            buyers, sellers = _stand_ins(buyers, sellers, book.underlying.settings.complex.increment)
-        ours, theirs = (buyers, sellers) if side == BUY else (sellers, buyers)
+        ours: Top | None = book.sides[side].best
+        theirs: Top | None = book.sides[-side].best
+        self.no_bid = self.no_offer = False
+        if ours is None or theirs is None or changes or national or book.house.stood is not None:
+            buyers, sellers = _known(book, BUY, changes, national), _known(book, SELL, changes, national)
+            self.no_bid, self.no_offer = buyers is None, sellers is None
+            if buyers is None or sellers is None:
+                buyers, sellers = _stand_ins(buyers, sellers, book.underlying.settings.complex.increment)
+            ours, theirs = (buyers, sellers) if side == BUY else (sellers, buyers)
         self.book, self.side, self.ratio = book, side, ratio
         self.step = ratio * book.multiplier
         """What a cent on this leg adds to the net price."""
@@ -75,10 +69,24 @@ class LegMarket:
         )
 
 
-def _with_away(here: Top | None, away: int | None, national: bool) -> Top | None:
-    if away is not None and (here is None or (national and away > here.bid)):
-        return Top(away, 0, 0)
-    return here
+def _known(series: SeriesBook, side: int, changes: Changes | None, national: bool) -> Top | None:
+    """The price that counts for one side of a leg, unless nobody has one."""
+    top: Top | None = series.sides[side].best
+    if changes:
+        top = changes.get((series.symbol, side), top)
+    if series.house.stood is not None:
+        top = _better(top, series.house.stood.get(side))
+    return _better(top, series.away[side]) if national or top is None else top
+
+
+def _better(top: Top | None, bid: int | None) -> Top | None:
+    return Top(bid, 0, 0) if bid is not None and (top is None or bid > top.bid) else top
+
+
+def leg_bid(series: SeriesBook, side: int, changes: Changes | None = None) -> int:
+    """The bid of a `LegMarket`, for those who need no more of it."""
+    top = _known(series, side, changes, False)
+    return LegMarket(series, side, 1, changes).bid if top is None else top.bid
 
 
 def _stand_ins(buyers: Top | None, sellers: Top | None, increment: int) -> tuple[Top, Top]:
@@ -115,6 +123,14 @@ class Market:
                 nbbo = Range(buyers.bid, -sellers.bid)
             self.bid, self.offer = self._with_stock(self.bid, self.offer, permissible(stock, nbbo, False))
 
+    def as_national(self) -> "Market":
+        """The SNBBO that goes with an SBBO of this moment. They are one, unless the away market betters a leg."""
+        for leg in self.legs:
+            bid, contra = leg.book.away[leg.side], leg.book.away[-leg.side]
+            if (bid is not None and bid > leg.bid) or (contra is not None and -contra < leg.offer):
+                return Market(self.book, self.side, national=True)
+        return self
+
     @property
     def strict(self) -> bool:
         """5.33(f)(2)(A)(iv)(b) and (B)(i): whether every leg must better the Priority Customers on it."""
@@ -127,18 +143,17 @@ class Market:
     @property
     def offer_is_real(self) -> bool:
         """Whether somebody offers each leg bought, and each leg sold is quoted at all."""
-        unknown = [leg.no_offer and (leg.side == BUY or leg.no_bid) for leg in self.legs]
-        return not any(unknown) and not self.lacks_stock_quote
+        for leg in self.legs:
+            if leg.no_offer and (leg.side == BUY or leg.no_bid):
+                return False
+        return not self.lacks_stock_quote
 
     def units(self) -> tuple[int, int]:
         """The whole units that are bid, and that are offered, at the legs' best prices on this exchange."""
-        bid = offered = UNLIMITED
-        for leg in self.legs:
-            bid, offered = min(bid, leg.bid_size // leg.ratio), min(offered, leg.offer_size // leg.ratio)
-        return bid, offered
+        return min([leg.bid_size // leg.ratio for leg in self.legs]), self.units_offered()
 
     def units_offered(self) -> int:
-        return self.units()[1]
+        return min([leg.offer_size // leg.ratio for leg in self.legs])
 
     def legal_options(self) -> tuple[int, int]:
         """5.33(f)(2)(A)(iv): the net prices of the option legs that leave Priority Customers their priority."""
@@ -166,6 +181,8 @@ class Market:
 
     def ceiling(self, order: Order) -> int:
         """5.33(h)(1): the highest price at which an order of this side may trade, or rest."""
+        if not self.stock_side:
+            return round_down(self.legal_options()[1], self.book.increment())
         return self.legal(self.book.increment(), sells_short(self.book, order)).high
 
     def quoted(self, direction: int = 1) -> Quoted:
@@ -186,6 +203,16 @@ class Market:
     def _with_stock(self, low: int, high: int, prices: Range) -> tuple[int, int]:
         shares, stock = self.book.strategy.legs[-1].ratio, prices.seen_by(self.stock_side)
         return low - (-shares * stock.low) // STANDARD_MULTIPLIER, high + shares * stock.high // STANDARD_MULTIPLIER
+
+
+def net_bid(book: StrategyBook, side: int, changes: Changes | None = None) -> int:
+    """The bid of a `Market`, for those who need no more of it."""
+    if book.stock is not None:
+        return Market(book, side, changes).bid
+    bid = 0
+    for leg in book.options:
+        bid += leg_bid(leg.book, leg.side * side, changes) * leg.ratio * leg.book.multiplier
+    return bid // CENT
 
 
 def sells_short(book: StrategyBook, order: Order) -> bool:

@@ -26,12 +26,12 @@ class Offers:
             }
             responses = [*responses, *[(price, order) for order, price in self._moving.items()]]
         self._undisplayed: dict[int, list[Order]] = {}
-        for price, order in sorted(responses, key=lambda entry: entry[0]):
+        for price, order in sorted(responses, key=lambda entry: entry[0]) if responses else ():
             self._undisplayed.setdefault(price, []).append(order)
 
     def price(self) -> int | None:
         """The lowest price not yet passed."""
-        undisplayed = next(iter(self._undisplayed), None)
+        undisplayed = next(iter(self._undisplayed)) if self._undisplayed else None
         if self._next_level is None:
             return undisplayed
         return -self._next_level.bid if undisplayed is None else min(undisplayed, -self._next_level.bid)

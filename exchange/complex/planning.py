@@ -105,7 +105,8 @@ class _Planner:
         moves: Moves | None = None,
     ) -> None:
         if order.terms.price is None:
-            floor = max(floor, round_up(reasonability.reasonable(market.book, order.side).low, market.book.increment()))
+            lowest, _ = reasonability.reasonable(market.book, order.side)
+            floor = max(floor, round_up(lowest, market.book.increment()))
         self.state, self.book, self.order, self.floor, self.moves = state, market.book, order, floor, moves
         self.plan = Plan(order, market, auction)
         resting_capacities = market.book.underlying.settings.complex.cob_capacities

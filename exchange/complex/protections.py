@@ -24,9 +24,10 @@ def check_increment(book: StrategyBook, order: Order) -> None:
 def check_price(national: Market, order: Order) -> None:
     if order.terms.price is None:
         return
-    if national.offer_is_real:
+    bid = limit_of(order.terms)
+    if bid > national.offer and national.offer_is_real:
         check_fat_finger(national.book, order, national.offer, "SNBBO", rules.COMPLEX_PROTECTIONS)
-    if not national.stock_side and (fault := reasonability.fault(national.book, order.side, limit_of(order.terms))):
+    if not national.stock_side and (fault := reasonability.fault(national.book, order.side, bid)):
         raise Refusal.of(fault)
 
 
@@ -35,16 +36,16 @@ def apply_drill_through(national: Market, order: Order) -> None:
     settings, terms = national.book.underlying.settings.protections, order.terms
     if terms.price is not None and not national.offer_is_real:
         return
-    distance = terms.drill_through
+    distance, increment = terms.drill_through, national.book.increment()
     if distance is None:
         distance = abs(national.offer) * settings.drill_through_percent // 100
         distance = min(max(distance, settings.drill_through_min), settings.drill_through_max)
         # An SNBO between two increments is itself within reach.
-        furthest = max(national.offer + distance, round_up(national.offer, national.book.increment()))
+        furthest = max(national.offer + distance, round_up(national.offer, increment))
     else:
         furthest = national.offer + distance
     furthest = max(-MAX_PRICE, min(furthest, MAX_PRICE))
-    order.limit = min(limit_of(terms), round_down(furthest, national.book.increment()))
+    order.limit = min(limit_of(terms), round_down(furthest, increment))
     if settings.complex_drill_through_steps and order.drilled and terms.drill_through is None:
         steps = terms.price is not None or (settings.day_market_orders and terms.time_in_force == "day")
         order.steps = Steps(distance, limit_of(terms), settings.drill_through_step_ms) if steps else None

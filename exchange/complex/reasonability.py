@@ -11,18 +11,23 @@ from exchange.venue.books import StrategyBook
 
 def fault(book: StrategyBook, side: int, bid: int) -> Reason | None:
     """Why this side may not bid this price, if it may not."""
+    low, high = reasonable(book, side)
+    if low <= bid <= high:
+        return None
     for prices, text in _checks(book, side):
         if not prices.low <= bid <= prices.high:
             return Reason("Z", f"unreasonable price: {text}", rules.COMPLEX_PROTECTIONS)
     return None
 
 
-def reasonable(book: StrategyBook, side: int) -> Range:
-    """The bids of this side that have no fault."""
-    low, high = -UNLIMITED, UNLIMITED
-    for prices, _ in _checks(book, side):
-        low, high = max(low, prices.low), min(high, prices.high)
-    return Range(low, high)
+def reasonable(book: StrategyBook, side: int) -> tuple[int, int]:
+    """The lowest and the highest bid of this side that has no fault."""
+    if side not in book.reasonable:
+        low, high = -UNLIMITED, UNLIMITED
+        for prices, _ in _checks(book, side):
+            low, high = max(low, prices.low), min(high, prices.high)
+        book.reasonable[side] = low, high
+    return book.reasonable[side]
 
 
 def _checks(book: StrategyBook, side: int) -> Iterator[tuple[Range, str]]:

@@ -22,6 +22,8 @@ MAX_LEGS: Final = 16
 
 def resolve(state: State, legs: Sequence[Leg]) -> tuple[StrategyBook, int]:
     """The book for these legs, perhaps not yet registered, and -1 if it holds their mirror image."""
+    if (book := state.strategies.get(tuple(legs))) is not None:  # They are in canonical form already.
+        return book, BUY
     if not 2 <= len(legs) <= MAX_LEGS:
         raise Refusal("Z", f"a strategy has 2 to {MAX_LEGS} legs, not {len(legs)}", rules.COMPLEX_ORDER)
     ordered = sorted(legs, key=lambda leg: _position(state, leg))
@@ -47,6 +49,7 @@ def classify(book: StrategyBook) -> None:
     """Work out what follows from the legs and the settings alone."""
     book.conforming = _conforms(book)
     book.worth = {side: worth(book, side) for side in SIDES}
+    book.reasonable = {}
 
 
 def register(state: State, book: StrategyBook) -> None:

@@ -7,7 +7,7 @@ price. A strategy without slack is *restless*, and is looked at whenever the top
 
 from bisect import bisect_left, insort
 
-from exchange.complex.market import LegMarket, Market
+from exchange.complex.market import Market, leg_bid
 from exchange.model.prices import BUY, CENT, SELL, SIDES, UNLIMITED
 from exchange.venue.books import SeriesBook, StrategyBook
 from exchange.venue.levels import Level
@@ -18,7 +18,6 @@ def begin(series: SeriesBook) -> None:
     """Start following a series that a strategy holds."""
     if not series.stirs:
         series.stirs = True
-        series.last_top = _top(series)
         series.alarms = {side: [] for side in SIDES}
 
 
@@ -26,8 +25,6 @@ def rearm(state: State) -> None:
     """Work out afresh all that is kept here, for a market at rest."""
     for book in state.strategies.values():
         arm(book)
-        for leg in book.options:
-            leg.book.last_top = _top(leg.book)
 
 
 def wake(state: State, book: StrategyBook) -> None:
@@ -70,6 +67,7 @@ def arm(book: StrategyBook) -> None:
         book.restless = True
         for leg in book.options:
             leg.book.restless[book.symbol] = book
+            leg.book.last_top = _top(leg.book)
         return
     book.alarms, book.alarmed_for = alarms, bids
     for series, side, bid in alarms:
@@ -96,22 +94,17 @@ def _slack(market: Market, bid: int) -> int:
 
 
 def _ring(series: SeriesBook, woken: dict[str, StrategyBook]) -> None:
-    top = _top(series)
-    if top == series.last_top:
-        return
-    series.last_top = top
-    woken.update(series.restless)
-    if series.alarms[BUY] or series.alarms[SELL]:
-        leg = LegMarket(series, BUY)
-        _ring_side(series, BUY, leg.bid, woken)
-        _ring_side(series, SELL, -leg.offer, woken)
-
-
-def _ring_side(series: SeriesBook, side: int, bid: int, woken: dict[str, StrategyBook]) -> None:
-    for highest_quiet, symbol in series.alarms[side]:
-        if bid <= highest_quiet:
-            break
-        woken[symbol] = series.strategies[symbol]
+    if series.restless and (top := _top(series)) != series.last_top:
+        series.last_top = top
+        woken.update(series.restless)
+    for side, alarms in series.alarms.items():
+        if not alarms:
+            continue
+        bid = leg_bid(series, side)
+        for highest_quiet, symbol in alarms:
+            if bid <= highest_quiet:
+                break
+            woken[symbol] = series.strategies[symbol]
 
 
 def _top(series: SeriesBook) -> object:

@@ -14,15 +14,15 @@ from exchange.venue.order import Order
 from exchange.venue.state import State
 
 
-def vet(book: StrategyBook, order: Order) -> Market:
+def vet(market: Market, order: Order) -> Market:
     """The checks that depend on the market. Sets the order's drill-through price, and returns the SNBBO."""
+    book, national = market.book, market.as_national()
     protections.check_increment(book, order)
-    national = Market(book, order.side, national=True)
     protections.check_price(national, order)
     if book.admits(order.terms):
         check_stock_quote(book)
         protections.apply_drill_through(national, order)
-        if order.terms.handling == "post-only" and (fault := cob.post_only_fault(Market(book, order.side), order)):
+        if order.terms.handling == "post-only" and (fault := cob.post_only_fault(market, order)):
             raise Refusal.of(fault)
     return national
 
@@ -32,9 +32,11 @@ def check_stock_quote(book: StrategyBook) -> None:
         raise Refusal("N", f"{book.underlying.symbol} has no two-sided quote", rules.STOCK_PRICE)
 
 
-def arrive(state: State, national: Market, order: Order, coa_obstacle: tuple[str, str] | None = None) -> None:
+def arrive(
+    state: State, market: Market, national: Market, order: Order, coa_obstacle: tuple[str, str] | None = None
+) -> None:
     """A replace passes the `coa_obstacle` that it met while the old order still rested."""
-    book, terms = national.book, order.terms
+    book, terms = market.book, order.terms
     if terms.price is None and book.underlying.limit_state != "normal":
         routing.turn_away_market_order(state, book, order, rules.LIMIT_STATE_ORDER)
     elif terms.handling == "post-only" and coa.is_wanted(terms):
@@ -42,7 +44,6 @@ def arrive(state: State, national: Market, order: Order, coa_obstacle: tuple[str
     elif not book.admits(terms):
         enqueue(state, book, order)
     else:
-        market = Market(book, order.side)
         _show_arrival(state, market, national, order)
         _evaluate(state, market, order, coa_obstacle or coa.obstacle(market, order))
 

@@ -56,11 +56,12 @@ def _draft(state: State, cross: NewCross) -> tuple[Book, Order, list[Order]]:
     parties = (cross.agency, *cross.contras)
     if len({(terms.session, terms.client_id) for terms in parties}) < len(parties):
         raise Refusal("D", "two orders of the cross have the same ClOrdID")
-    book, _ = checks.find_book(state, cross.agency)
+    book, _ = agency_found = checks.find_book(state, cross.agency)
     drafts = []
     for terms in parties:
-        own_book, orientation = checks.find_book(state, terms)
-        if _identity(own_book) != _identity(book):
+        is_spelt_alike = terms.symbol == cross.agency.symbol and terms.legs == cross.agency.legs
+        own_book, orientation = agency_found if is_spelt_alike else checks.find_book(state, terms)
+        if own_book is not book and _identity(own_book) != _identity(book):
             raise Refusal("Z", "all orders of a cross must be in one instrument", _rule(cross, rules.CROSS_MARKING))
         _check_party(state, cross, book, terms)
         drafts.append(ledger.draft(state, terms, book, orientation))

@@ -3,6 +3,7 @@
 from exchange.auctions import responses
 from exchange.complex import protections as complex_protections
 from exchange.complex import strategies
+from exchange.complex.market import Market
 from exchange.floor import routing
 from exchange.flow import checks, complex, simple
 from exchange.model.commands import RejectOrder
@@ -56,9 +57,10 @@ def _order(state: State, terms: NewOrder) -> None:
     assert isinstance(book, StrategyBook)
     checks.check_complex(state, book, terms)
     if not _goes_to_floor(state, book, order):
-        national = complex.vet(book, order)
+        market = Market(book, order.side)
+        national = complex.vet(market, order)
         accept(state, book, order)
-        complex.arrive(state, national, order)
+        complex.arrive(state, market, national, order)
 
 
 def _goes_to_floor(state: State, book: Book, order: Order) -> bool:

@@ -56,10 +56,10 @@ def _draft(state: State, command: MassQuote, entry: QuoteEntry) -> tuple[SeriesB
             raise Refusal("M", f"the size must be 0 to {MAX_QUANTITY:,}, and the price at most a million")
         if state.tripped or state.lockouts:
             risk.check_not_tripped(state, command.efid, book.underlying.symbol)
-        sides[side] = ledger.draft(state, _terms(command, entry.symbol, side, size, price), book)
+        quote = sides[side] = ledger.draft(state, _terms(command, entry.symbol, side, size, price), book)
         if state.limits_admission:
-            admission.check(state, book, sides[side].terms)
-        protections.check_price(state, book, sides[side], state.quotes.get((command.efid, book.symbol, -side)))
+            admission.check(state, book, quote.terms)
+        protections.check_price(state, book, quote, state.quotes.get((command.efid, book.symbol, -side)))
     return book, sides
 
 
@@ -96,28 +96,31 @@ def _make_way(state: State, efid: str, entries: list[tuple[SeriesBook, Sides]]) 
 
     A side that ends one is accepted first, and so takes its predecessor's name. Returns the predecessors, by series.
     """
-    last = {book.symbol: (book, fresh) for book, fresh in entries if book.auctions}
-    if not last:
-        return {}
-    standing = {symbol: _standing(state, efid, book) for symbol, (book, _) in last.items()}
-    while True:
-        arrivals, leaving = [], []
+    last, standing = {}, {}
+    for book, fresh in entries:
+        if book.auctions:
+            last[book.symbol], standing[book.symbol] = (book, fresh), _standing(state, efid, book)
+    while last:
+        arrivals: list[Arrival] = []
+        leaving = []
         for symbol, (book, fresh) in last.items():
             old = _live(standing[symbol])
             for side in SIDES:
                 quote = fresh.get(side)
                 if quote is not None and not quote.id and _keeps_priority(old.get(side), quote):
                     continue
-                leaving += [old[side]] if side in old else []
+                if side in old:
+                    leaving.append(old[side])
                 if quote is not None and quote.leaves and book.admits(quote.terms):
-                    arrivals.append(Arrival(book, quote, matching.plan(state, book, quote, old.get(-side))))
+                    arrivals.append((book, quote, matching.plan(state, book, quote, old.get(-side))))
         ends = early.by_leg_orders(state, arrivals, leaving)
-        if not ends or (state.tripped and risk.has_stopped(state, arrivals[0].order)):
-            return standing
+        if not ends or (state.tripped and risk.has_stopped(state, arrivals[0][1])):
+            break
         for end in ends:
             if end.cause is not None and not end.cause.id:
                 ledger.accept(state, end.cause, state.books[end.cause.symbol])
         ending.end_early(state, ends)
+    return standing
 
 
 def _live(sides: Sides) -> Sides:

@@ -99,16 +99,18 @@ def _move_simple(state: State, book: SimpleBook, order: Order, probe: Order) -> 
 
 
 def _move_complex(state: State, book: StrategyBook, order: Order, probe: Order) -> None:
-    national, obstacle = complex.vet(book, probe), None
+    market = Market(book, probe.side)
+    national, obstacle = complex.vet(market, probe), None
     if book.admits(probe.terms):
-        obstacle = coa.obstacle(Market(book, probe.side), probe)
+        obstacle = coa.obstacle(market, probe)
         if obstacle and book.auctions and not _meets_limit_state(book, probe):
             ending.make_way(state, book, probe, ends_coas=True)
             cancels.check_open(state, order)
+            market = Market(book, probe.side)
     ledger.withdraw(state, order)
     stepping.stop(state, order)
     _become(state, order, probe)
-    complex.arrive(state, national, order, obstacle)
+    complex.arrive(state, market, national, order, obstacle)
 
 
 def _meets_limit_state(book: Book, probe: Order) -> bool:

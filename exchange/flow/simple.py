@@ -1,7 +1,6 @@
 """A simple order, a side of a quote or a variance order, from its checks to its place on the book."""
 
 from exchange.auctions import early, ending
-from exchange.auctions.early import Arrival
 from exchange.floor import routing
 from exchange.model import rules
 from exchange.model.reasons import Refusal
@@ -58,7 +57,7 @@ def make_way(state: State, book: SimpleBook, order: Order) -> Plan:
     """
     while True:
         plan = matching.plan(state, book, order)
-        ends = early.by_leg_orders(state, [Arrival(book, order, plan)])
+        ends = early.by_leg_orders(state, [(book, order, plan)])
         if not ends:
             return plan
         ending.end_early(state, ends)

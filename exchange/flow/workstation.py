@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace as with_fields
 
+from exchange.complex.market import Market
 from exchange.floor import outcry
 from exchange.flow import checks, complex, simple
 from exchange.model.commands import FloorCancel, FloorToBook
@@ -28,9 +29,10 @@ def send_to_book(state: State, command: FloorToBook) -> None:
         _leave_floor(state, order, probe)
         simple.arrive(state, book, order)
     elif isinstance(book, StrategyBook):
-        national = complex.vet(book, probe)
+        market = Market(book, probe.side)
+        national = complex.vet(market, probe)
         _leave_floor(state, order, probe)
-        complex.arrive(state, national, order)
+        complex.arrive(state, market, national, order)
 
 
 def _leave_floor(state: State, order: Order, probe: Order) -> None:

@@ -137,8 +137,8 @@ class SeriesBook(SimpleBook):
         self.strategies: dict[str, StrategyBook] = {}
         self.house = HouseQuote()
         # What complex.watch keeps, to find the strategies that a change here concerns:
-        self.last_top: object = None
         self.restless: dict[str, StrategyBook] = {}
+        self.last_top: object = None  # As those last saw it.
         self.alarms: dict[int, list[tuple[int, str]]] = {}  # In rising order.
 
 
@@ -176,6 +176,8 @@ class StrategyBook(Book):
         self.conforming = True
         self.worth: dict[int, Bounds] = {}
         """To each side, at expiry."""
+        self.reasonable: dict[int, tuple[int, int]] = {}
+        """The lowest and the highest reasonable bid, for each side that has asked since `worth` was set."""
         self.stirs = True
         self.opening: Timer | None = None
         """The end of the opening delay or, once `waiting`, the time to open without a trade."""

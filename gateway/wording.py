@@ -197,6 +197,11 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def printable(text: str, kept: str = "") -> str:
+    """A user's text must not steer a terminal, so its control characters are escaped, but for those in `kept`."""
+    return "".join(each if each.isprintable() or each in kept else ascii(each)[1:-1] for each in text)
+
+
 def named(text: str) -> str:
     """The core's words, with each series under its usual name."""
     return _OSI_SYMBOL.sub(lambda found: symbol_name(found[0]), text)

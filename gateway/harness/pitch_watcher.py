@@ -12,6 +12,7 @@ from typing import Any
 
 from gateway.harness.process import cancel_on, trusting
 from gateway.times import format_time
+from gateway.wording import printable
 from spreadpit import Controls
 from spreadpit.pitch import Books, Listener
 from spreadpit.pitch.codec import FeedName
@@ -58,8 +59,7 @@ def _as_line(listener: Listener, message: Message) -> str:
         words += _meaning(listener.books, fields["symbol"])
     seconds, fraction_ns = divmod(listener.time_ns, 10**9)
     time = f"{datetime.fromtimestamp(seconds, UTC):%H:%M:%S}.{fraction_ns // 1000:06d}Z"
-    line = " ".join([time, f"unit {listener.unit}", type(message).__name__, *words])
-    return line if line.isprintable() else line.encode("unicode_escape").decode()
+    return printable(" ".join([time, f"unit {listener.unit}", type(message).__name__, *words]))
 
 
 def _fields(message: Any) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from gateway.history.explanation import Explanation, MarketQuote, Participant, Step
+from gateway.wording import printable
 
 _WIDTH: Final = 110
 _INDENT: Final = " " * 14
@@ -21,11 +22,11 @@ def printout(explanation: Explanation) -> str:
     for step in steps:
         lines += _step(step, "" if step.after_ms == shown_ms else f"{step.after_ms:+,.3f} ms")
         shown_ms = step.after_ms
-    return "\n".join(_printable(line).rstrip() for line in lines)
+    return "\n".join(printable(line).rstrip() for line in lines)
 
 
 def _step(step: Step, when: str) -> Iterator[str]:
-    text = _printable(step.text) + (f" [{step.rule}]" if step.rule else "")
+    text = printable(step.text) + (f" [{step.rule}]" if step.rule else "")
     yield from textwrap.wrap(
         text, _WIDTH, initial_indent=f"{when:>12}  ", subsequent_indent=_INDENT + "  ", break_on_hyphens=False
     )
@@ -54,8 +55,3 @@ def _table(rows: list[list[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield _INDENT + "    " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
-
-
-def _printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)

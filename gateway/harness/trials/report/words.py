@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Final
 
 from exchange.model.prices import DOLLAR, MILLISECOND, MINUTE
+from gateway import wording
 from gateway.harness.trials.results import Figures, Slice, Trade
 from gateway.harness.trials.scorecard import MONEY, Scorecard, figure
 from gateway.times import clock_time
@@ -83,5 +84,5 @@ def setting(card: Scorecard) -> str:
 
 
 def printable(text: str) -> str:
-    """A program's words must not steer a terminal. Its line breaks stay."""
-    return "".join(c if c.isprintable() or c in "\n\t" else c.encode("unicode_escape").decode() for c in text)
+    """A program's output keeps its lines."""
+    return wording.printable(text, kept="\n\t")

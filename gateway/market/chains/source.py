@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Final
 
 from gateway.market.chains.model import ChainError
+from gateway.settings.text import marked_encoding
 
 MEGABYTE: Final = 1_000_000
 MAX_BYTES: Final = 250 * MEGABYTE
@@ -16,12 +17,6 @@ MAX_DOCUMENT: Final = 100 * MEGABYTE
 """JSON and web pages are held whole while they are read."""
 MAX_LINES: Final = 3_000_000
 
-_MARKS: Final = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _OTHER_FORMATS: Final = {
     b"\xd0\xcf\x11\xe0": "a spreadsheet workbook",
     b"%PDF": "a PDF document",
@@ -89,9 +84,8 @@ def _too_large(when: str) -> ChainError:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
+    if marked := marked_encoding(data):
+        return marked
     start = data[:4096]
     if start.count(0) > len(start) // 3:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"

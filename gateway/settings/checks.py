@@ -9,6 +9,7 @@ from exchange.model.settings import ClassSettings, Hours, ProtectionSettings, Ve
 from gateway.settings.convert import BadSetting, suggest
 from gateway.settings.model import Config, SessionSettings
 from gateway.settings.pitch import check_pitch
+from gateway.settings.secrets import check_login
 
 MAX_SERIES: Final = 200_000
 
@@ -20,8 +21,7 @@ def check(config: Config) -> None:
     awaits_chains = bool(config.market.chains)  # What they add is checked once they have been read.
     if not awaits_chains:
         _check_roots(venue)
-    for each in venue.classes:
-        if not awaits_chains:
+        for each in venue.classes:
             _check_class(each, f"classes.{each.symbol}")
     if venue.hours:
         _check_hours(venue.hours)
@@ -108,10 +108,7 @@ def _check_hours(hours: Hours) -> None:
 def _check_session(session: SessionSettings, config: Config, key: str) -> None:
     if session.comp_id == config.comp_id:
         raise BadSetting(key, "has the exchange's own name; choose another")
-    if session.password_hash and session.password_env:
-        raise BadSetting(f"{key}.password_env", "cannot stand beside password_hash; keep one")
-    if session.username and not session.has_password:
-        raise BadSetting(f"{key}.username", "needs a password; add password_hash or password_env")
+    check_login(session.username, session.password_hash, session.password_env, key)
     if session.overnight_reports and session.dialect != "cboe":
         raise BadSetting(f"{key}.overnight_reports", 'is for the cboe dialect; set dialect = "cboe" or remove it')
     if session.broker:

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from exchange.model.settings import Name, Section
 from gateway.settings.convert import BadSetting
-from gateway.settings.secrets import PasswordHash, Variable
+from gateway.settings.secrets import PasswordHash, Variable, check_login
 
 Port = Annotated[int, Meta(ge=0, le=65_535)]
 Destination = Annotated[
@@ -94,10 +94,7 @@ def _check_feed(feed: FeedSettings, key: str) -> None:
         IPv4Address(feed.interface)
     except ValueError:
         raise BadSetting(f"{key}.interface", 'must be an IPv4 address of this machine, such as "127.0.0.1"') from None
-    if feed.password_hash and feed.password_env:
-        raise BadSetting(f"{key}.password_env", "cannot stand beside password_hash; keep one")
-    if feed.username and not feed.has_password:
-        raise BadSetting(f"{key}.username", "needs a password; add password_hash or password_env")
+    check_login(feed.username, feed.password_hash, feed.password_env, key)
     named = [each for unit in feed.units for each in (f"unit {unit.number}", *unit.underlyings)]
     if repeated := [each for each in named if named.count(each) > 1]:
         raise BadSetting(f"{key}.units", f"{repeated[0]} is there twice; keep one")

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from msgspec import Meta
 
+from gateway.settings.convert import BadSetting
+
 PasswordHash = Annotated[
     str,
     Meta(
@@ -15,3 +17,11 @@ PasswordHash = Annotated[
 Variable = Annotated[
     str, Meta(title="secret", pattern=r"^[A-Za-z_][A-Za-z0-9_]*\Z", description="the name of an environment variable")
 ]
+
+
+def check_login(username: str | None, password_hash: str | None, password_env: str | None, key: str) -> None:
+    """Raises `BadSetting`."""
+    if password_hash and password_env:
+        raise BadSetting(f"{key}.password_env", "cannot stand beside password_hash; keep one")
+    if username and not (password_hash or password_env):
+        raise BadSetting(f"{key}.username", "needs a password; add password_hash or password_env")

@@ -1,6 +1,5 @@
 """From the `[market]` settings and a data folder to the venue that is to run, its chains and its first time."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -30,8 +29,7 @@ class Loaded(NamedTuple):
 
     @property
     def first_snapshot(self) -> int:
-        """The last quote time that had come by then, or else the earliest."""
-        return max(bisect_right([each.time_ns for each in self.chain.snapshots], self.origin_ns) - 1, 0)
+        return self.chain.snapshot_at(self.origin_ns)
 
 
 class Setup(NamedTuple):

@@ -1,6 +1,6 @@
 """The volatility and width of each series: from a class's settings, or implied by a file's quotes."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from datetime import date, time
 from functools import lru_cache
 from math import sqrt
@@ -91,7 +91,7 @@ class ChainSurface:
     ) -> None:
         self.chain = chain
         self.times_ns = [snapshot.time_ns for snapshot in chain.snapshots]
-        self.first = max(bisect_right(self.times_ns, origin_ns) - 1, 0)
+        self.first = chain.snapshot_at(origin_ns)
         self.times_ns[: self.first + 1] = [origin_ns] * (self.first + 1)
         """When each snapshot holds from. The first in use is taken to be of the time at which the market began."""
         self.increments = Increments.of(settings)

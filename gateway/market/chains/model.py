@@ -1,6 +1,7 @@
 """What the chain reader gives back. A price is a count of $0.0001 and a time is in nanoseconds, as in the core."""
 
 from array import array
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Final, NamedTuple
@@ -101,6 +102,10 @@ class Chain(Struct, frozen=True):
     @property
     def price(self) -> int:
         return self.snapshots[0].price
+
+    def snapshot_at(self, time_ns: int) -> int:
+        """The position of the last quote time that has come by then, or else of the earliest."""
+        return max(bisect_right(self.snapshots, time_ns, key=lambda each: each.time_ns) - 1, 0)
 
 
 _UNSAID: Final = {

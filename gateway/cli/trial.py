@@ -13,7 +13,7 @@ from exchange.model.prices import MILLISECOND, MINUTE, SECOND
 from gateway.cli.market_options import market_options, take_market_options
 from gateway.errors import UserError
 from gateway.harness.trials.comparison import compare
-from gateway.harness.trials.plan import DayPlan, for_trial, seat, traded_classes
+from gateway.harness.trials.plan import DayPlan, assign_sessions, for_trial, traded_classes
 from gateway.harness.trials.pools import ClusterPool, LocalPool
 from gateway.harness.trials.report import terminal
 from gateway.harness.trials.requirements import parse_requirement
@@ -122,7 +122,7 @@ def _plan(party: str, choices: dict[str, Any]) -> DayPlan:
     """The chains are read here too, so that a fault in one is told once, and before any day."""
     dialect = {"dialect": choices["dialect"]} if choices["dialect"] else {}
     config = for_trial(load_config(choices["config"], {"market": take_market_options(choices), **dialect}))
-    config, entrants = seat(config, party, [choices["program"], *choices["against"]], choices["fix_port"])
+    config, entrants = assign_sessions(config, party, [choices["program"], *choices["against"]], choices["fix_port"])
     try:
         start_ns = parse_time(choices["start_time"]) if choices["start_time"] else None
     except ValueError as error:

@@ -9,9 +9,9 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange.model.prices import DAY, MILLISECOND
-from gateway.harness.trials.flow.agenda import Agenda
 from gateway.harness.trials.flow.customers import Customers
 from gateway.harness.trials.flow.rivals import Rivals
+from gateway.harness.trials.flow.schedule import Schedule
 from gateway.harness.trials.plan import DEFAULT_START_NS, DayPlan, traded_classes
 from gateway.harness.trials.programs.lock_step import await_logons, settle
 from gateway.harness.trials.programs.program import Fault, Program
@@ -44,7 +44,7 @@ class Day:
         self.progress = 0.0
         self._plan, self._on_program = plan, on_program
         self._programs: list[Program] = []
-        self._agenda = Agenda()
+        self._schedule = Schedule()
         self._result = DayResult(number=plan.number, seed=plan.seed)
 
     async def run(self) -> DayResult:
@@ -88,8 +88,8 @@ class Day:
         parties = [each.party for each in plan.entrants]
         self._scorer = Scorer(config, parties, sequencer.engine.view, values)
         self._scorer.listeners = [name for name in self._scorer.listeners if name not in self._routers]
-        self._customers = Customers(config.trial, plan.seed, sequencer, values, self._agenda, self._end_ns)
-        sequencer.join(Rivals(config, plan.seed, sequencer, values, self._agenda), self._scorer)
+        self._customers = Customers(config.trial, plan.seed, sequencer, values, self._schedule, self._end_ns)
+        sequencer.join(Rivals(config, plan.seed, sequencer, values, self._schedule), self._scorer)
 
     def _await_opening(self) -> None:
         """On a venue with hours, a day that would begin while it is shut begins at its next opening."""
@@ -129,7 +129,7 @@ class Day:
     async def _step(self, latest_ns: int) -> None:
         """On to the next time at which anybody does or hears anything."""
         sequencer, programs, now_ns = self._sequencer, self._programs, self._clock.now_ns
-        next_ns = min(latest_ns, self._agenda.next_ns, sequencer.engine.next_timer_ns, *(p.due_ns for p in programs))
+        next_ns = min(latest_ns, self._schedule.next_ns, sequencer.engine.next_timer_ns, *(p.due_ns for p in programs))
         if any(program.reads_market_data for program in programs):
             every_ns = self._server.config.trial.refresh_ms * MILLISECOND
             next_ns = min(next_ns, now_ns + every_ns - (now_ns - self._result.start_ns) % every_ns)
@@ -138,9 +138,9 @@ class Day:
         if next_ns > now_ns:
             self._scorer.leave_instant(now_ns)
         sequencer.advance_to(max(next_ns, now_ns))
-        if self._agenda.next_ns <= self._clock.now_ns:
+        if self._schedule.next_ns <= self._clock.now_ns:
             with sequencer.batch():
-                self._agenda.run(self._clock.now_ns)
+                self._schedule.run(self._clock.now_ns)
             sequencer.backlog.finish()
         await settle(programs, sequencer)
         for program in programs:

@@ -58,7 +58,9 @@ def rival_names(config: Config) -> list[str]:
     return [f"RIVAL{number}" for number in range(1, len(config.trial.rivals) + 1)]
 
 
-def seat(config: Config, party: str, commands: list[str], fix_port: int) -> tuple[Config, tuple[Entrant, ...]]:
+def assign_sessions(
+    config: Config, party: str, commands: list[str], fix_port: int
+) -> tuple[Config, tuple[Entrant, ...]]:
     """Give the first command `party`, each other the next free MM session, and each a market-data session."""
     traders = [each.comp_id for each in config.sessions if each.role in ("order-entry", "quotes")]
     if party not in traders:

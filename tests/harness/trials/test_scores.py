@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from gateway.cli import main
 from gateway.harness.trials import statistics
 from gateway.harness.trials.comparison import COMPARED
-from gateway.harness.trials.flow.dice import Dice
+from gateway.harness.trials.flow.draws import Draws
 from tests.support.trials import NOBODY, Trial, program
 
 CHAIN = """\
@@ -75,8 +75,8 @@ def test_a_crash_ends_its_own_day_and_its_words_stay_text(tmp_path):
 
 
 def test_no_two_days_or_purposes_share_their_random_numbers():
-    streams = [Dice(seed, purpose) for seed in (1, 2, 11, -1) for purpose in ("auctions", "resting", "rivals/c1")]
-    numbers = [dice.between(0, 1) for dice in streams for _ in range(500)]
+    streams = [Draws(seed, purpose) for seed in (1, 2, 11, -1) for purpose in ("auctions", "resting", "rivals/c1")]
+    numbers = [draws.between(0, 1) for draws in streams for _ in range(500)]
     assert len(set(numbers)) == len(numbers)
 
 

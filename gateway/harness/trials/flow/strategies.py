@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 
 from exchange.model.instruments import Leg, Series
 from exchange.model.prices import BUY, HOUR, MINUTE, SELL
-from gateway.harness.trials.flow.dice import Dice
+from gateway.harness.trials.flow.draws import Draws
 from gateway.harness.trials.values import Priced, Values
 from gateway.market.pricing import YEAR_NS
 from gateway.settings.trial import TrialSettings
@@ -62,15 +62,15 @@ class Strategies:
             self._expiries.append(_Expiry(settles_ns, _rungs(sorted({strike for _, strike in series}), gap), series))
         self._expiries.sort(key=lambda expiry: expiry.settles_ns)
 
-    def choose(self, dice: Dice, now_ns: int) -> Choice | None:
+    def choose(self, draws: Draws, now_ns: int) -> Choice | None:
         """None if the market has no such thing quoted. A chain may lack a right, a strike or a second expiry."""
         expiries = [each for each in self._expiries if each.settles_ns - now_ns > _LAST_ORDER_NS][: self._count]
         price = self._values.model(self._underlying).price(now_ns)
         for _ in range(_TRIES if expiries else 0):
-            name, at = dice.weighted(self._weights), dice.pick(range(len(expiries)))
-            shape, near = dice.pick(_SHAPES[name]), expiries[at]
-            far = dice.pick(expiries[at + 1 :] or [None]) if name == "calendar" else near
-            centre = _nearest(near.rungs, price) + dice.pick((-1, 0, 0, 0, 1))
+            name, at = draws.weighted(self._weights), draws.pick(range(len(expiries)))
+            shape, near = draws.pick(_SHAPES[name]), expiries[at]
+            far = draws.pick(expiries[at + 1 :] or [None]) if name == "calendar" else near
+            centre = _nearest(near.rungs, price) + draws.pick((-1, 0, 0, 0, 1))
             legs = far and _legs(shape, near, far, centre)
             if legs and (market := self._values.priced(legs, now_ns)):
                 return Choice(legs, market, name != "risk_reversal")

@@ -18,7 +18,7 @@ _CUSTOMERS: Final = {CUSTOMERS: "uninformed", INFORMED: "informed"}
 
 
 @dataclass(slots=True)
-class Contest:
+class ScoredAuction:
     """A `bid` is a price in the frame in which the auctioned order buys, so a responder wins with a lower one."""
 
     record: AuctionRecord

@@ -16,7 +16,7 @@ from gateway import wording
 from gateway.harness.trials.plan import BROKER, CROWD, CUSTOMERS, INFORMED, INITIATOR, rival_names
 from gateway.harness.trials.results import NOTABLE, Role, Trade
 from gateway.harness.trials.scoring.accounts import Account, Worth, legs_of, marks_at
-from gateway.harness.trials.scoring.auctions import Contest
+from gateway.harness.trials.scoring.auctions import ScoredAuction
 from gateway.harness.trials.values import Values
 from gateway.history.auctions import record_of
 from gateway.sequencer.journal import Entry
@@ -39,8 +39,8 @@ class Scorer(Participant):
         self._roles: dict[str, Role] = {each.comp_id: "program" for each in config.sessions}
         self._roles |= dict.fromkeys(rival_names(config), "rival")
         self._roles |= {CUSTOMERS: "customer", INFORMED: "customer", INITIATOR: "other"}
-        self._contests: dict[int, Contest] = {}
-        self._trades: dict[int, Contest] = {}
+        self._auctions: dict[int, ScoredAuction] = {}
+        self._trades: dict[int, ScoredAuction] = {}
         """Of the command at hand, by trade id."""
         self._marks: dict[int, dict[str, list[int]]] = {}
         self._exposed: dict[Account, None] = {}
@@ -98,11 +98,11 @@ class Scorer(Participant):
 
     def _priced(self, event: on.OrderEvent, _: Events) -> None:
         terms = event.terms
-        if (contest := self._contests.get(terms.auction_id or 0)) and terms.price is not None:
-            notice = contest.record.notice
+        if (auction := self._auctions.get(terms.auction_id or 0)) and terms.price is not None:
+            notice = auction.record.notice
             bid = notice.side * wording.orientation(terms, notice.strategy) * terms.price
-            contest.bids[event.order_id] = terms.session, bid
-            contest.answered.add(terms.session)
+            auction.bids[event.order_id] = terms.session, bid
+            auction.answered.add(terms.session)
 
     def _rejected(self, event: on.Rejected, _: Events) -> None:
         account, is_response = self.account(event.terms.session), event.terms.auction_id is not None
@@ -113,8 +113,8 @@ class Scorer(Participant):
             account.reject(event.reason.text)
 
     def _cancelled(self, event: on.Cancelled, events: Events) -> None:
-        if event.request_id and (contest := self._contests.get(event.terms.auction_id or 0)):
-            contest.bids.pop(event.order_id, None)
+        if event.request_id and (auction := self._auctions.get(event.terms.auction_id or 0)):
+            auction.bids.pop(event.order_id, None)
         self._finished(event, events)
 
     def _finished(self, event: on.OrderEvent, _: Events) -> None:
@@ -139,11 +139,11 @@ class Scorer(Participant):
         party, legs = fill.terms.session, legs_of(fill)
         self.digest.update(encode((fill.time_ns, party, [(e.symbol, e.side, e.quantity, e.price) for e in legs])))
         worth, account = self._book(fill, events), self.account(party)
-        if contest := self._contest_of(fill, events):
-            contest.traded.add(party)
+        if auction := self._auction_of(fill, events):
+            auction.traded.add(party)
         if not account.is_program:
             return
-        for each in contest.slices(account.figures) if contest else ():
+        for each in auction.slices(account.figures) if auction else ():
             each.contracts += worth.contracts
             each.edge += worth.edge
             each.markout += worth.markout
@@ -192,45 +192,45 @@ class Scorer(Participant):
     # Auctions
 
     def _auction_started(self, notice: on.AuctionStarted, events: Events) -> None:
-        contest = self._contests[notice.auction_id] = Contest(record_of(notice, events))
+        auction = self._auctions[notice.auction_id] = ScoredAuction(record_of(notice, events))
         for party in self.listeners:
-            if party != contest.record.terms.session:
+            if party != auction.record.terms.session:
                 account = self.accounts[party]
                 account.figures.auctions_seen += 1
-                for each in contest.slices(account.figures) if account.is_program else ():
+                for each in auction.slices(account.figures) if account.is_program else ():
                     each.seen += 1
 
-    def _contest_of(self, fill: Filled, events: Events) -> Contest | None:
+    def _auction_of(self, fill: Filled, events: Events) -> ScoredAuction | None:
         """That of the auctioned order which has a fill in the same trade."""
-        if self._contests and fill.trade_id not in self._trades:
-            for contest in self._contests.values():
+        if self._auctions and fill.trade_id not in self._trades:
+            for auction in self._auctions.values():
                 for each in events:
-                    if type(each) is Filled and each.order_id == contest.record.order_id:
-                        self._trades[each.trade_id] = contest
+                    if type(each) is Filled and each.order_id == auction.record.order_id:
+                        self._trades[each.trade_id] = auction
                         bid = each.terms.side * each.price
-                        contest.last_bid = bid if contest.last_bid is None else max(bid, contest.last_bid)
+                        auction.last_bid = bid if auction.last_bid is None else max(bid, auction.last_bid)
         return self._trades.get(fill.trade_id)
 
     def _stock_ordered(self, event: on.StockOrdered, _: Events) -> None:
         """Its fills wait for the broker, and come after the auction's end."""
         pair = event.order_id, event.contra_order_id
-        for contest in self._contests.values():
-            if contest.record.order_id in pair:
-                contest.traded.update(order.terms.session for each in pair if (order := self._view.order(each)))
+        for auction in self._auctions.values():
+            if auction.record.order_id in pair:
+                auction.traded.update(order.terms.session for each in pair if (order := self._view.order(each)))
 
     def _auction_ended(self, event: on.AuctionEnded, _: Events) -> None:
-        if (contest := self._contests.pop(event.auction_id, None)) is None:
+        if (auction := self._auctions.pop(event.auction_id, None)) is None:
             return
-        for party in sorted(contest.answered | contest.traded):
-            account, has_answered, has_won = self.account(party), party in contest.answered, party in contest.traded
+        for party in sorted(auction.answered | auction.traded):
+            account, has_answered, has_won = self.account(party), party in auction.answered, party in auction.traded
             account.figures.auctions_answered += has_answered
             account.figures.auctions_won += has_won
             if account.is_program:
-                for each in contest.slices(account.figures):
+                for each in auction.slices(account.figures):
                     each.answered += has_answered
                     each.won += has_won
                 if not has_won:
-                    contest.count_loss(party, account.figures)
+                    auction.count_loss(party, account.figures)
 
 
 def _is_of_trade(event: Event, trade_id: int) -> bool:

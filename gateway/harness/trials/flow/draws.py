@@ -9,7 +9,7 @@ from gateway.market.maths import log
 T = TypeVar("T")
 
 
-class Dice:
+class Draws:
     """Each seed and purpose has a stream of its own. Python promises only `random` to stay as it is."""
 
     def __init__(self, seed: int, purpose: str) -> None:

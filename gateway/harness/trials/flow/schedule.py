@@ -9,7 +9,7 @@ from gateway.sequencer.participant import NEVER
 Action = Callable[[], object]
 
 
-class Agenda:
+class Schedule:
     def __init__(self) -> None:
         self._actions: list[tuple[int, int, Action]] = []
         self._order = count()

@@ -20,7 +20,7 @@ from tests.support.peer import TIMEOUT_S, Peer
 FIXTURE = Path(__file__).parent / "format_2"
 
 
-@pytest.fixture(params=["from its snapshot", "from its journal"])
+@pytest.fixture(params=["from its snapshot", pytest.param("from its journal", marks=pytest.mark.long)])
 def reopen(request, start, tmp_path):
     folder = shutil.copytree(FIXTURE / "moving", tmp_path / "data")
     if request.param == "from its journal":

@@ -114,7 +114,10 @@ def leg_entries(message: Message, count_tag: int = tags.NoLegs) -> list[Fields]:
     entries = message.group(count_tag)
     if len(entries) > _MAX_LEG_ENTRIES:
         raise refusal(count_tag, "must be 2 to 16")
-    return [entry.fields for entry in entries]
+    legs, fields = [entry.fields for entry in entries], message.fields
+    if tags.LegSecurityID in fields or tags.LegMaturityMonthYear in fields:
+        _check_none_passes_for_stock(legs, option_of(fields.get(tags.LegSecurityID, "")))
+    return legs
 
 
 def read_leg(fields: Fields) -> Leg:
@@ -148,6 +151,18 @@ def _read_leg(items: tuple[tuple[int, str], ...]) -> Leg:
     if fields[tags.LegSide] in SHORT_SALES and option_of(symbol):
         raise refusal(tags.LegSide, "marks a short sale only on a stock leg")
     return Leg(symbol, side, read.quantity(fields, tags.LegRatioQty), read.text(fields, tags.LegRefID, ""))
+
+
+def _check_none_passes_for_stock(legs: list[Fields], first: Option | None) -> None:
+    """A dialect without the standard's leg tags sets them aside, which can leave only the root of an option leg."""
+    named = [option_of(leg.get(tags.LegSymbol, "")) for leg in legs]
+    bare = sum(
+        option is None and tags.LegSymbol in leg and tags.LegCFICode not in leg and tags.LegStrikePrice not in leg
+        for option, leg in zip(named, legs, strict=True)
+    )
+    is_lost = first is not None and first not in named and all(tags.LegStrikePrice not in leg for leg in legs)
+    if bare > 1 or (bare and is_lost):
+        raise refusal(tags.LegSymbol, "must name the series, with 608, 611 and 612 or as an OSI symbol")
 
 
 def _coded_right(fields: Fields) -> str | None:

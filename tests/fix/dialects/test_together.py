@@ -67,6 +67,18 @@ async def test_a_refusal_names_the_dialect_that_would_take_the_message(open_mark
     assert market.venue.server.sequencer.stats.refusals[-1].session == "FIRM1"
 
 
+@pytest.mark.parametrize("dialect", ["spreadpit", "cboe"])
+async def test_an_option_leg_in_the_standards_tags_is_not_taken_for_stock(open_market, dialect):
+    market, spread = await open_market(dialect, "4.4"), "55=XYZ|54=1|38=1|40=2|47=M|555=2"
+    await market.controls.nbbo("XYZ", "99.90", "100.10")
+    for number, second in enumerate([f"600=XYZ|602={B}|603=8", f"600={B}"]):
+        legs = f"600=XYZ|602={A}|603=8|623=100|624=1|{second}|623=1|624=2"
+        [report] = await market.ask("FIRM1", "AB", f"11=o{number}|44=90|{spread}|{legs}")
+        assert (report[150], 555 in report) == ("8", False) and 'dialect = "standard"' in report[58]
+    buy_write = f"600=XYZ|623=100|624=1|600={B}|602={B}|603=8|623=1|624=2"
+    expect(await market.ask("FIRM1", "AB", f"11=stock|44=90|{spread}|{buy_write}"), "150=0")
+
+
 async def test_so_does_a_rejection_of_what_dialects_read_differently(open_market):
     market = await open_market("spreadpit")
     await market.quote_legs()

@@ -34,7 +34,8 @@ NOT_RUN = {
 
 # What a reader is taken to have done before a page's first command.
 BEFORE = {
-    "docs/console.md": ["spreadpit demo --data-dir data"],
+    "docs/explain.md": ["spreadpit demo"],
+    "docs/export.md": ["spreadpit demo --data-dir data"],
     "docs/rules.md": ['ln -s "$CHECKOUT/tests" tests'],
     "docs/maintaining/auditor.md": ['cd "$CHECKOUT"'],
 }

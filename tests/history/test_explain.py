@@ -85,7 +85,7 @@ async def test_the_manual_shows_what_is_printed(tmp_path):
     advance 96ms
     expect fill agency 25
     """
-    manual = (Path(__file__).parents[2] / "docs" / "console.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs" / "explain.md").read_text()
     assert f"$ spreadpit explain 7\n{printout(await story(stage(tmp_path, lines), 7))}\n```" in manual
 
 

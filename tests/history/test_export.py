@@ -154,7 +154,7 @@ async def test_a_formula_sent_over_fix_stays_text(start, tmp_path):
 
 
 def test_the_manual_lists_every_column():
-    manual = (Path(__file__).parents[2] / "docs" / "console.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs" / "export.md").read_text()
     for name, row in TABLES.items():
         [line] = re.findall(rf"^\| `{name}` \|.*\|(.*)\|$", manual, re.MULTILINE)
         assert tuple(re.findall(r"\w+", line)) == row.__struct_fields__

@@ -64,6 +64,6 @@ async def test_timer_lag_is_measured_on_the_real_clock(start):
 
 
 async def test_the_manual_lists_every_metric(venue):
-    manual = (Path(__file__).parents[2] / "docs" / "console.md").read_text().partition("## Metrics")[2]
+    manual = (Path(__file__).parents[2] / "docs" / "metrics.md").read_text()
     listed = {name for cell in re.findall(r"^\| (`.*?) \|", manual, re.MULTILINE) for name in re.findall(r"\w+", cell)}
     assert listed == set(re.findall(r"# TYPE spreadpit_(\w+)", await venue.controls.get("/metrics")))

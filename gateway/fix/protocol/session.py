@@ -20,8 +20,8 @@ _MAX_ECHO: Final = 64  # characters of a peer's value that a Reject repeats
 class Store(Protocol):
     """One session's resendable messages. Any number that is absent is gap-filled."""
 
-    def append(self, seq: int, raw: bytes) -> None:
-        """Keep a message. Numbers rise, with gaps."""
+    sent: dict[int, bytes]
+    """Where the session puts each message to be kept. Numbers rise, with gaps."""
 
     def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
         """The first `limit` messages numbered from `first` to `last`, in order."""
@@ -92,7 +92,7 @@ class Session:
         self.next_out = seq + 1
         raw = frame_numbered(self.version, msg_type, seq, self._comp_ids, self._clock.sending_time, self.sub_ids, body)
         if resend:
-            self.store.append(seq, raw)
+            self.store.sent[seq] = raw
         if connection is not None:
             connection.outbox.tail.append(raw)
             self.traffic.append(raw)

@@ -1,6 +1,6 @@
 """Who is told of an order: its owner, and each drop copy that may see its EFID, each in its own dialect."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from exchange.model.events import Accepted, Cancelled, Event, Filled, OrderEvent, Replaced, TradeAmended
 from exchange.model.reasons import SUPERSEDED
@@ -19,43 +19,50 @@ class Reports:
         """The sender of the mass cancel at hand, if it wants no report for each order. Drop copy still gets them."""
 
     def report(self, event: OrderEvent) -> None:
-        self._tell(event, event.terms, self._parties.get(event.terms.session))
+        owner = self._parties.get(event.terms.session)
+        if owner is None:
+            self._copy(event, event.terms)
+            return
+        writer = owner.dialect.reports
+        bodies = writer.by_event[type(event)](event)
+        for body in bodies:
+            owner.session.send("8", body)
+        if self.drop_copies:
+            self._copy(event, event.terms, writer, bodies)
 
     def report_unless_quote(self, event: Accepted | Replaced) -> None:
         if not event.terms.quote:
-            self._tell(event, event.terms, self._parties.get(event.terms.session))
+            self.report(event)
 
     def cancelled(self, event: Cancelled) -> None:
-        terms, reason = event.terms, event.reason
+        terms, reason, summarised = event.terms, event.reason, self.summary_only
         if terms.quote and reason == SUPERSEDED:
             return  # the acknowledgement of the MassQuote says so
-        owner = self._parties.get(terms.session)
-        self._tell(event, terms, None if owner is self.summary_only and reason.code == "U" else owner)
+        if summarised is not None and summarised.profile.comp_id == terms.session and reason.code == "U":
+            self._copy(event, terms)
+        else:
+            self.report(event)
 
     def amended(self, event: TradeAmended) -> None:
-        self._tell(event, event.fill.terms, self._parties.get(event.fill.terms.session))
+        terms = event.fill.terms
+        if (owner := self._parties.get(terms.session)) is not None:
+            for body in owner.dialect.reports.amended(event):
+                owner.session.send(owner.dialect.reports.amendment_type, body)
+        self._copy(event, terms)
 
-    def _tell(self, event: Event, terms: NewOrder, owner: Party | None) -> None:
-        """A report is written once for each dialect and version that is to have it."""
+    def _copy(
+        self, event: Event, terms: NewOrder, written_by: ReportWriter | None = None, bodies: Sequence[str] = ()
+    ) -> None:
+        """A report is written again only for another dialect or version than the last reader's."""
         kind = type(event)
-        written: dict[ReportWriter, list[str]] = {}
-        if owner is not None:
-            writer = owner.dialect.reports
-            bodies = writer.by_event[kind](event)
-            for body in bodies:
-                owner.session.send(writer.amendment_type if kind is TradeAmended else "8", body)
-            if not self.drop_copies:
-                return
-            written[writer] = bodies
         for reader in self.drop_copies.values():
             profile, writer = reader.profile, reader.dialect.reports
             if profile.efids and terms.efid not in profile.efids:
                 continue
             if profile.fills_only and kind is not Filled and kind is not TradeAmended:
                 continue
-            if writer not in written:
-                written[writer] = writer.by_event[kind](event)
-            origin = writer.origin(terms)
-            for body in written[writer]:
-                msg_type = writer.amendment_type if kind is TradeAmended else "8"
-                reader.session.send(msg_type, origin + without_routing(body))
+            if writer is not written_by:
+                written_by, bodies = writer, writer.by_event[kind](event)
+            msg_type, origin = writer.amendment_type if kind is TradeAmended else "8", writer.origin(terms)
+            for body in bodies:
+                reader.session.send(msg_type, origin + (without_routing(body) if body[:2] == "12" else body))

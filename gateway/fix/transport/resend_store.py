@@ -43,23 +43,17 @@ _TRAFFIC: Final = Decoder(list[Traffic])
 class ResendStore:
     """Gathers the session's messages of the open batch, and reads those of earlier batches back from disk."""
 
-    _numbers: list[int]
-    _sent: list[bytes]
-
     def __init__(self, comp_id: str, journal: Journal) -> None:
         self.marks = Marks()
         self._comp_id, self._journal = comp_id, journal
         self._whole_from = 0
         self._unfinished: tuple[int, Traffic] | None = None  # The batch in which the last piece of a resend ended.
+        self.sent: dict[int, bytes] = {}
         self._begin_batch()
-
-    def append(self, seq: int, raw: bytes) -> None:
-        self._numbers.append(seq)
-        self._sent.append(raw)
 
     def clear(self) -> None:
         self._reset = True
-        self._numbers, self._sent, self._unfinished = [], [], None
+        self.sent, self._unfinished = {}, None
 
     def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
         """What the retention has removed is left out, and so gap-filled."""
@@ -80,10 +74,10 @@ class ResendStore:
             session.next_in,
             session.next_out,
             self._reset,
-            self._numbers,
+            list(self.sent),
             self.held,
             self.released,
-            self._sent,
+            list(self.sent.values()),
             self.received,
         )
         self._begin_batch()
@@ -104,8 +98,7 @@ class ResendStore:
         self.received: list[bytes] = []
         self.held: list[tuple[str, str]] = []
         self.released = 0
-        self._numbers = []
-        self._sent = []
+        self.sent = {}
         self._reset = False
 
     def _batch_reaching(self, seq: int) -> Traffic | None:

@@ -1,7 +1,6 @@
 """An acceptor with an echo application, on simulated time, and clients that share no code with its codec."""
 
 import re
-from bisect import bisect_left
 from functools import cache
 from pathlib import Path
 
@@ -60,23 +59,14 @@ def fields_of(raw: bytes) -> list[tuple[int, str]]:
 
 
 class MemoryStore:
-    """Keeps at least the latest `capacity` messages, and at most twice as many."""
-
-    def __init__(self, capacity: int = 100_000) -> None:
-        self._capacity = capacity
-        self._messages: list[tuple[int, bytes]] = []
-
-    def append(self, seq: int, raw: bytes) -> None:
-        if len(self._messages) >= 2 * self._capacity:
-            del self._messages[: self._capacity]
-        self._messages.append((seq, raw))
+    def __init__(self) -> None:
+        self.sent: dict[int, bytes] = {}
 
     def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
-        start = bisect_left(self._messages, (first, b""))
-        return [each for each in self._messages[start : start + limit] if each[0] <= last]
+        return [each for each in self.sent.items() if first <= each[0] <= last][:limit]
 
     def clear(self) -> None:
-        self._messages.clear()
+        self.sent.clear()
 
 
 class EchoApplication(Application):

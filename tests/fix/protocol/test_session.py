@@ -3,7 +3,7 @@
 import pytest
 
 from gateway.fix.protocol import FIX42, FIX44, format_timestamp
-from tests.fix.protocol.rig import ORDER, START_NS, EchoApplication, MemoryStore, Rig, framed
+from tests.fix.protocol.rig import ORDER, START_NS, EchoApplication, Rig, framed
 
 LEGS = "555=2|600=A|623=01|670=1|671=X|624=1|600=B|624=2|"
 
@@ -208,13 +208,6 @@ def test_a_logout_waits_for_the_resend_before_it():
     client.take(11)
     client.write(client.encode("2", "7=2|16=0|") + client.encode("5"))
     assert (client.take(35, 11), client.connection.closed) == ([("8", "a"), ("8", "b"), ("5", None)], True)
-
-
-def test_the_memory_store_keeps_the_latest():
-    store = MemoryStore(capacity=2)
-    for seq in range(1, 8):
-        store.append(seq, b"x")
-    assert [seq for seq, _ in store.read(1, 7, 9)] == [5, 6, 7]
 
 
 # Faults on demand

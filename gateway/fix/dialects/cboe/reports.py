@@ -1,12 +1,11 @@
 """Cboe's execution reports, busts and corrections."""
 
 from datetime import timedelta
-from functools import lru_cache
 from typing import Final
 
 from exchange.model import events as on
 from exchange.model import rules
-from exchange.model.events import Event, Filled, LegFill, OrderEvent
+from exchange.model.events import Event, Filled
 from exchange.model.prices import dollars
 from exchange.model.reasons import LOCKED_OUT, Reason
 from exchange.model.settings import VenueSettings
@@ -18,8 +17,6 @@ from gateway.fix.dialects.cboe.names import CboeNames
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.echo import owner_fields
 from gateway.fix.dialects.progress import (
-    average_price,
-    leg_side,
     numbered_legs,
     order_status,
     price_fields,
@@ -27,15 +24,22 @@ from gateway.fix.dialects.progress import (
 )
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.dialects.spreadpit.reports import ReportWriter, fill_fields, liquidity, repricing_text
+from gateway.fix.dialects.spreadpit.reports import LIQUIDITY, ReportWriter, Spelling, repricing_text
 from gateway.fix.dialects.versions import amendment_fields
 from gateway.fix.protocol import Layout, clean, format_timestamp
 
 NO_FILL: Final = "31=0\x0132=0\x01"
 
-_EXEC_ID: Final = "17={exec_id:base36_7}00|"
-_ORDER_ID: Final = "37=1D{order_id:base36_10}|"
-"""As `execution_text` and `order_text` have them."""
+_SPELLING: Final = Spelling(
+    identity="17={exec_id:base36_7}00|",  # As `execution_text` has it,
+    order_id="37=1D{order_id:base36_10}|",  # and `order_text`.
+    auction="9370={terms.auction_id:auction}|",
+    trade="{time_ns:trade_date}{6}58=[{rule}]|",
+    leg="54={3}|{1.symbol:instrument}654={2}|527={exec_id:base36_7}00|",
+    origin="128={efid:clean}|9688={session:clean}|",
+    acceptance="9730={6}|",
+    no_fill=NO_FILL,
+)
 _CONTRA: Final = Layout("382=1|375={1}|337={terms.efid:clean}|")
 _DRILL_THROUGH: Final = (rules.SIMPLE_PROTECTIONS, rules.COMPLEX_PROTECTIONS)
 
@@ -46,24 +50,25 @@ class CboeReportWriter(ReportWriter):
         self._feed_symbol = CboeNames(context, version).feed_symbol
         self._indexed: list[Event] = []
         self._fills: dict[int, list[Filled]] = {}
-        self._trade_date = lru_cache(maxsize=1)(self._trade_date_field)
-        self._lay_out(_EXEC_ID, _ORDER_ID, "9370={terms.auction_id:text}|", text=auction_text)
+        self._leg_average = "0"
+        self._lay_out(
+            _SPELLING, auction=auction_text, trade_date=self._trade_date_field, instrument=self._leg_instrument
+        )
 
-    def accepted(self, event: on.Accepted) -> list[str]:
+    def accepted(self, event: on.Accepted, more: str = "") -> list[str]:
         """But for a cross, it says whether the order is about to take liquidity."""
-        details = price_fields(event.terms.price)
-        if b"\x01548=" not in event.terms.echo:
-            details += "9730=R\x01" if _takes(self._context.events, event.order_id) else "9730=A\x01"
-        return [self._report(event, "00", details)]
+        if b"\x01548=" in event.terms.echo:
+            return super().accepted(event)
+        events = self._context.events
+        return super().accepted(event, "R" if len(events) > 1 and _takes(events, event.order_id) else "A")
 
     def filled(self, event: Filled) -> list[str]:
-        state = "F1" if event.leaves else "F" + order_status(event)
-        trade = (
-            f"{self._trade_date(event.time_ns)}{self._contra(event)}9730={liquidity(event)}\x0158=[{event.rule}]\x01"
-        )
+        echo = self._echoes.of(event.terms)
+        if event.terms.legs:
+            echo = echo[: echo.index("\x0155=") + 1] + self._names.instrument_fields(event.symbol)
         kind = f"442=3\x01527={execution_text(event.exec_id)}\x01" if event.legs else "442=1\x01"
-        report = self._report(event, state, fill_fields(event, trade, kind))
-        return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
+        of_trade = f"{self._contra(event)}9730={LIQUIDITY[event.added][event.venue]}\x01"
+        return self._fill_reports(event, echo, of_trade, kind)
 
     def cancelled(self, event: on.Cancelled) -> list[str]:
         details = f"{price_fields(event.terms.price)}58={self._text(event.reason)}\x01"
@@ -83,7 +88,7 @@ class CboeReportWriter(ReportWriter):
         common = (
             f"37={order_text(fill.order_id)}\x0111={clean(terms.client_id)}\x01"
             f"{amendment_fields(event.price is None, self._version)}42={format_timestamp(fill.time_ns)}\x01"
-            f"9730={liquidity(fill)}\x01{time_field(event.time_ns)}"
+            f"9730={LIQUIDITY[fill.added][fill.venue]}\x01{time_field(event.time_ns)}"
         )
 
         def body(start: str, number: int, symbol: str, quantity: int) -> str:
@@ -109,42 +114,14 @@ class CboeReportWriter(ReportWriter):
         status = order_status(order)
         return "4" if status == "3" else status
 
-    def _report(self, event: OrderEvent, state: str, details: str, request_id: str = "") -> str:
-        terms = event.terms
-        echo = self._echoes.of(terms)
-        if request_id:
-            details += f"41={clean(terms.client_id)}\x01"
-        if state[0] != "F":
-            details += NO_FILL
-        elif terms.legs:
-            echo = echo[: echo.index("\x0155=") + 1] + self._names.instrument_fields(event.symbol)
-        average = average_price(event.notional, event.filled) if event.filled else "0"
-        client_id = request_id or terms.client_id
-        body = self._report_layout.write(event, client_id, average, echo, self._states[state], details)
-        return body + self._legs(terms) if terms.legs else body
-
     def _text(self, reason: Reason) -> str:
         return clean(reason_text(reason))
 
     def _nullity(self, event: on.Nullified) -> str:
         return "378=8\x01" if event.leaves else ""
 
-    def _leg_reports(self, event: Filled, state: str, trade: str) -> list[str]:
-        owner = owner_fields(self._echoes.of(event.terms))
-        order = self._order_layout.write(event, event.terms.client_id, "0")
-        common = f"{self._states[state]}{order}{trade}{time_field(event.time_ns)}"
-        return [
-            f"{owner}17={execution_text(event.exec_id, number)}\x01"
-            f"{self._leg_fields(event, leg, ref, leg.price)}{common}"
-            for number, leg, ref in numbered_legs(event)
-        ]
-
-    def _leg_fields(self, fill: Filled, leg: LegFill, ref: str, price: int) -> str:
-        instrument = self._names.instrument_fields(leg.symbol, self._feed_symbol(leg.symbol))
-        return (
-            f"54={leg_side(fill, leg)}\x01{instrument}654={ref}\x01527={execution_text(fill.exec_id)}\x01"
-            f"31={dollars(price)}\x0132={leg.quantity}\x01442=2\x01"
-        )
+    def _leg_instrument(self, symbol: str) -> str:
+        return self._names.instrument_fields(symbol, self._feed_symbol(symbol))
 
     def _contra(self, fill: Filled) -> str:
         """A package that legged, or that traded on the floor, has none."""

@@ -1,10 +1,10 @@
 """Writes execution reports, busts and corrections, in the terms that the order was sent in."""
 
 from collections.abc import Callable
-from typing import Any, Final
+from typing import Any, Final, NamedTuple, get_args
 
 from exchange.model import events as on
-from exchange.model.events import Event, Filled, LegFill, OrderEvent
+from exchange.model.events import Event, Filled, LegFill, OrderEvent, Venue
 from exchange.model.prices import dollars
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
@@ -27,9 +27,43 @@ from gateway.fix.protocol import Layout, clean, encode_fields
 from gateway.fix.protocol.layouts import Conversion
 
 _VENUE_FLAGS: Final = {"caim": "b", "cross": "b", "csam": "s", "qcc": "Q"}
-_TRADE: Final = Layout("880={trade_id}|9730={1}|9372={rule}|")
-_FILL: Final = Layout("40={1}|44={terms.price:price}|31={price:price}|32={quantity}|{2}{3}")
+LIQUIDITY: Final = {
+    added: {venue: "C" if venue == "opening" else letter + _VENUE_FLAGS.get(venue, "") for venue in get_args(Venue)}
+    for added, letter in ((True, "A"), (False, "R"))
+}
+"""TradeLiquidityIndicator (9730), by whether a fill added liquidity and by its venue."""
+_PRICE: Final = "40={5}|44={terms.price:price}|"
 _REJECT_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "O": 5, "D": 6}
+
+
+class Spelling(NamedTuple):
+    """How a dialect spells the parts of a report, each as the text of a `Layout` whose first argument is the event."""
+
+    identity: str
+    """The instrument's id and the ExecID."""
+    order_id: str
+    auction: str
+    """That of a response."""
+    trade: str
+    """What a fill says of its trade. {6} is what the dialect's `filled` adds."""
+    leg: str
+    """A leg's side, instrument and ids, in a report of its own. {1} is the leg's fill, {2} its id and {3} its side."""
+    origin: str
+    """What a drop copy starts with, from the order's terms."""
+    acceptance: str = ""
+    """What an acknowledgement adds to the price. {6} is what the dialect's `accepted` adds."""
+    no_fill: str = ""
+    """What every report but a fill's says in its place."""
+
+
+_SPELLING: Final = Spelling(
+    identity="48={symbol:clean}|17={exec_id}|",
+    order_id="37={order_id}|",
+    auction="9370={terms.auction_id}|",
+    trade="880={trade_id}|9730={6}|9372={rule}|",
+    leg="54={3}|{1.symbol:instrument}48={1.symbol}|654={2}|527={exec_id}|",
+    origin="128={efid:clean}|9688={session:clean}|",
+)
 
 
 class ReportWriter:
@@ -37,6 +71,8 @@ class ReportWriter:
 
     def __init__(self, context: Context, version: str, names: Names, echoes: Echoes) -> None:
         self.amendment_type = "UCC"
+        self._leg_average = ""
+        """The AvgPx on a leg's report, if it is not the package's."""
         self.by_event: dict[type[Event], Callable[[Any], list[str]]] = {
             on.Accepted: self.accepted,
             on.Rejected: self.rejected,
@@ -52,10 +88,13 @@ class ReportWriter:
         self._states = {
             kind + status: state_fields(kind, status, version) for kind in "034568DFI" for status in "0123468"
         }
-        self._lay_out("48={symbol:clean}|17={exec_id}|", "37={order_id}|", "9370={terms.auction_id}|")
+        self._lay_out(_SPELLING, instrument=names.instrument_fields)
 
-    def accepted(self, event: on.Accepted) -> list[str]:
-        return [self._report(event, "00", price_fields(event.terms.price))]
+    def accepted(self, event: on.Accepted, more: str = "") -> list[str]:
+        terms = event.terms
+        order_type, legs = "1" if terms.price is None else "2", self._legs(terms) if terms.legs else ""
+        echo = self._echoes.of(terms)
+        return [self._write_acceptance(event, terms.client_id, "0", echo, self._states["00"], order_type, more, legs)]
 
     def rejected(self, event: on.Rejected) -> list[str]:
         price, reason = event.terms.price, event.reason
@@ -63,12 +102,8 @@ class ReportWriter:
         return [self._report(event, "88", details if price is None else price_fields(price) + details)]
 
     def filled(self, event: Filled) -> list[str]:
-        state = "F1" if event.leaves else "F" + order_status(event)
-        trade = _TRADE.write(event, liquidity(event))
-        if not event.legs:
-            return [self._report(event, state, fill_fields(event, trade, "442=1\x01"))]
-        report = self._report(event, state, fill_fields(event, trade, f"442=3\x019373={len(event.legs)}\x01"))
-        return [report, *self._leg_reports(event, state, trade)]
+        kind = f"442=3\x019373={len(event.legs)}\x01" if event.legs else "442=1\x01"
+        return self._fill_reports(event, self._echoes.of(event.terms), LIQUIDITY[event.added][event.venue], kind)
 
     def cancelled(self, event: on.Cancelled) -> list[str]:
         terms, reason = event.terms, event.reason
@@ -121,10 +156,6 @@ class ReportWriter:
     def order_status(self, order: OrderView) -> str:
         return order_status(order)
 
-    def origin(self, terms: NewOrder) -> str:
-        """What a drop copy starts with."""
-        return f"128={clean(terms.efid)}\x019688={clean(terms.session)}\x01"
-
     def _report(self, event: OrderEvent, state: str, details: str, request_id: str = "") -> str:
         """`state` is ExecType as 4.4 has it, then OrdStatus."""
         terms = event.terms
@@ -132,19 +163,49 @@ class ReportWriter:
             details += f"41={clean(terms.client_id)}\x01"
         average = average_price(event.notional, event.filled) if event.filled else "0"
         client_id, echo = request_id or terms.client_id, self._echoes.of(terms)
-        body = self._report_layout.write(event, client_id, average, echo, self._states[state], details)
-        return body + self._legs(terms) if terms.legs else body
+        legs = self._legs(terms) if terms.legs else ""
+        return self._write_report(event, client_id, average, echo, self._states[state], details, legs)
+
+    def _fill_reports(self, fill: Filled, echo: str, of_trade: str, kind: str) -> list[str]:
+        """The order's own, and one for each leg."""
+        terms = fill.terms
+        state = self._states[
+            "F1" if fill.leaves else "F2" if fill.filled >= terms.quantity else "F" + order_status(fill)
+        ]
+        average, order_type = average_price(fill.notional, fill.filled), "1" if terms.price is None else "2"
+        legs = self._legs(terms) if terms.legs else ""
+        bodies = [self._write_fill(fill, terms.client_id, average, echo, state, order_type, of_trade, kind, legs)]
+        if fill.legs:
+            owner = owner_fields(echo)
+            common = self._write_after_leg(fill, terms.client_id, self._leg_average or average, "", state, "", of_trade)
+            for number, leg, ref in numbered_legs(fill):
+                exec_id = self._names.exec_id(fill.exec_id, number)
+                bodies.append(self._write_leg_report(fill, leg, ref, leg_side(fill, leg), owner, exec_id, common))
+        return bodies
 
     def _order_fields(self, order: OrderEvent | OrderView, client_id: str) -> str:
         """What every report says of its order."""
-        return self._order_layout.write(order, client_id, average_price(order.notional, order.filled))
+        return self._write_order(order, client_id, average_price(order.notional, order.filled))
 
-    def _lay_out(self, identity: str, order_id: str, auction: str, **conversions: Conversion) -> None:
-        """From how this dialect spells the instrument and ExecID, the OrderID, and a response's auction."""
-        order = order_id + "11={1:clean}|38={terms.quantity}|151={leaves}|14={filled}|6={2}|" + auction
-        self._order_layout = Layout(order, **conversions)
-        report = "{3}" + identity + "{4}" + order + "{5}{time_ns:time}"
-        self._report_layout = Layout(report, time=time_field, **conversions)
+    def _lay_out(self, spelling: Spelling, **conversions: Conversion) -> None:
+        """A report's arguments start with its event, ClOrdID, AvgPx, echo and state, and end with its legs."""
+
+        def writer(text: str) -> Callable[..., str]:
+            return Layout(text, time=time_field, **conversions).write
+
+        order = (
+            spelling.order_id + "11={1:clean}|38={terms.quantity}|151={leaves}|14={filled}|6={2}|" + spelling.auction
+        )
+        start, time = "{3}" + spelling.identity + "{4}" + order, "{time_ns:time}"
+        self.origin = writer(spelling.origin)
+        self._write_order = writer(order)
+        self._write_report = writer(start + "{5}" + spelling.no_fill + time + "{6}")
+        self._write_acceptance = writer(start + _PRICE + spelling.acceptance + spelling.no_fill + time + "{7}")
+        fill = _PRICE + "31={price:price}|32={quantity}|" + spelling.trade
+        self._write_fill = writer(start + fill + "{7}" + time + "{8}")
+        self._write_leg = writer(spelling.leg + "31={4:price}|32={1.quantity}|442=2|")
+        self._write_leg_report = writer("{4}17={5}|" + spelling.leg + "31={1.price:price}|32={1.quantity}|442=2|{6}")
+        self._write_after_leg = writer("{4}" + order + spelling.trade + time)
 
     def _security_id(self, terms: NewOrder, symbol: str) -> str:
         return self._names.security_id(symbol)
@@ -158,20 +219,8 @@ class ReportWriter:
     def _nullity(self, event: on.Nullified) -> str:
         return encode_fields([(378, 5 if event.leaves else None), (84, event.quantity), (880, event.trade_id)])
 
-    def _leg_reports(self, event: Filled, state: str, trade: str) -> list[str]:
-        owner = owner_fields(self._echoes.of(event.terms))
-        order = self._order_fields(event, clean(event.terms.client_id))
-        common = f"{self._states[state]}{order}{trade}{time_field(event.time_ns)}"
-        return [
-            f"{owner}17={event.exec_id}-{number}\x01{self._leg_fields(event, leg, ref, leg.price)}{common}"
-            for number, leg, ref in numbered_legs(event)
-        ]
-
     def _leg_fields(self, fill: Filled, leg: LegFill, ref: str, price: int) -> str:
-        return (
-            f"54={leg_side(fill, leg)}\x01{self._names.instrument_fields(leg.symbol)}48={leg.symbol}\x01654={ref}\x01"
-            f"527={fill.exec_id}\x0131={dollars(price)}\x0132={leg.quantity}\x01442=2\x01"
-        )
+        return self._write_leg(fill, leg, ref, leg_side(fill, leg), price)
 
     def _amendments(self, event: on.TradeAmended, common: str) -> list[str]:
         """That of the order's own report, and then those of its legs."""
@@ -189,16 +238,6 @@ class ReportWriter:
                 ids = f"17={event.exec_id}-{number}\x0119={fill.exec_id}-{number}\x01"
                 bodies.append(owner_fields(echo) + ids + trade + common)
         return bodies
-
-
-def fill_fields(fill: Filled, trade: str, kind: str) -> str:
-    """The order's price and the fill's own, and then what the dialect says of the trade and of its kind."""
-    return _FILL.write(fill, "1" if fill.terms.price is None else "2", trade, kind)
-
-
-def liquidity(fill: Filled) -> str:
-    """TradeLiquidityIndicator (9730)."""
-    return ("C" if fill.venue == "opening" else "A" if fill.added else "R") + _VENUE_FLAGS.get(fill.venue, "")
 
 
 def repricing_text(event: on.Repriced) -> str:

@@ -4,14 +4,13 @@ import re
 from typing import Final
 
 from exchange.model import events as on
-from exchange.model.events import Filled, LegFill
-from exchange.model.prices import dollars
+from exchange.model.events import Filled
 from exchange.model.terms import NewOrder
 from gateway.fix.dialects.context import Context
-from gateway.fix.dialects.progress import is_done_for_day, leg_side, order_status, price_fields, time_field
+from gateway.fix.dialects.progress import is_done_for_day, order_status, price_fields, time_field
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.dialects.spreadpit.reports import ReportWriter, fill_fields, repricing_text
+from gateway.fix.dialects.spreadpit.reports import ReportWriter, Spelling, repricing_text
 from gateway.fix.dialects.versions import convert
 from gateway.fix.protocol import FIX42, SOH, clean
 
@@ -21,6 +20,22 @@ _ONLY_ON_44: Final = frozenset(
 )
 _ONLY_ON_42: Final = frozenset(map(str, (20, 47, 76, 109, 146, 205, 305, 309, 310, 311, 313, 314, 315, 316, 319, 393)))
 _AMENDMENT: Final = re.compile(r"\x01150=([GH12])\x0139=(.)\x01(?:20=([12])\x01)?")
+_SPELLING_42: Final = Spelling(
+    identity="{0:security_id}17={exec_id}|",
+    order_id="37={order_id}|",
+    auction="",
+    trade="58=[{rule}]|",
+    leg="54={3}|{1.symbol:instrument}",
+    origin="128={efid:clean}|76={efid:clean}|109={session:clean}|",
+)
+_SPELLING_44: Final = Spelling(
+    identity="48={symbol:clean}|22={symbol:source}|17={exec_id}|",
+    order_id="37={order_id}|",
+    auction="693={terms.auction_id}|",
+    trade="851={6}|58=[{rule}]|",
+    leg="54={3}|{1.symbol:instrument}527={exec_id}|555=1|600={1.symbol}|654={2}|",
+    origin="128={efid:clean}|453=2|448={efid:clean}|447=D|452=1|448={session:clean}|447=D|452=13|",
+)
 
 
 class StandardReportWriter(ReportWriter):
@@ -28,19 +43,17 @@ class StandardReportWriter(ReportWriter):
         super().__init__(context, version, names, echoes)
         self.amendment_type = "8"
         self._is_42 = version == FIX42
-        if self._is_42:
-            self._lay_out("{0:security_id}17={exec_id}|", "37={order_id}|", "", security_id=self._security_id_of)
-        else:
-            identity = "48={symbol:clean}|22={symbol:source}|17={exec_id}|"
-            self._lay_out(identity, "37={order_id}|", "693={terms.auction_id}|", source=lambda symbol: symbol and "8")
+        self._lay_out(
+            _SPELLING_42 if self._is_42 else _SPELLING_44,
+            instrument=lambda symbol: names.instrument_fields(symbol) + names.security_id(symbol),
+            security_id=self._security_id_of,
+            source=lambda symbol: symbol and "8",
+        )
 
     def filled(self, event: Filled) -> list[str]:
-        state = "F1" if event.leaves else "F" + order_status(event)
-        liquidity = "" if self._is_42 or event.venue == "opening" else "851=1\x01" if event.added else "851=2\x01"
-        trade = f"{liquidity}58=[{event.rule}]\x01"
+        liquidity = "" if event.venue == "opening" else "1" if event.added else "2"
         kind = "442=3\x01" if event.legs else "442=1\x01"
-        report = self._report(event, state, fill_fields(event, trade, kind))
-        return [report, *self._leg_reports(event, state, trade)] if event.legs else [report]
+        return self._fill_reports(event, self._echoes.of(event.terms), liquidity, kind)
 
     def cancelled(self, event: on.Cancelled) -> list[str]:
         terms, reason = event.terms, event.reason
@@ -58,12 +71,6 @@ class StandardReportWriter(ReportWriter):
         fields = self._order_fields(order, clean(order.terms.client_id))
         return self._amendments(event, f"{state}{fields}{time_field(event.time_ns)}")
 
-    def origin(self, terms: NewOrder) -> str:
-        efid, session = clean(terms.efid), clean(terms.session)
-        if self._is_42:
-            return f"128={efid}\x0176={efid}\x01109={session}\x01"
-        return f"128={efid}\x01453=2\x01448={efid}\x01447=D\x01452=1\x01448={session}\x01447=D\x01452=13\x01"
-
     def _security_id(self, terms: NewOrder, symbol: str) -> str:
         """On 4.2 a report has no legs. Those of a long-form order may be the reverse of its strategy's."""
         return "" if self._is_42 and not terms.symbol else self._names.security_id(symbol)
@@ -73,14 +80,6 @@ class StandardReportWriter(ReportWriter):
 
     def _nullity(self, event: on.Nullified) -> str:
         return "378=5\x01" if event.leaves else ""
-
-    def _leg_fields(self, fill: Filled, leg: LegFill, ref: str, price: int) -> str:
-        names = self._names
-        package = "" if self._is_42 else f"527={fill.exec_id}\x01555=1\x01600={leg.symbol}\x01654={ref}\x01"
-        return (
-            f"54={leg_side(fill, leg)}\x01{names.instrument_fields(leg.symbol)}{names.security_id(leg.symbol)}{package}"
-            f"31={dollars(price)}\x0132={leg.quantity}\x01442=2\x01"
-        )
 
 
 def restate(msg_type: str, body: str, written_for: str, version: str) -> str:

@@ -46,7 +46,7 @@ class LegMarket:
             buyers, sellers = _known(book, BUY, changes, national), _known(book, SELL, changes, national)
             self.no_bid, self.no_offer = buyers is None, sellers is None
             if buyers is None or sellers is None:
-                buyers, sellers = _stand_ins(buyers, sellers, book.underlying.settings.complex.increment)
+                buyers, sellers = stand_ins(buyers, sellers, book.underlying.settings.complex.increment)
             ours, theirs = (buyers, sellers) if side == BUY else (sellers, buyers)
         self.book, self.side, self.ratio = book, side, ratio
         self.step = ratio * book.multiplier
@@ -89,7 +89,7 @@ def leg_bid(series: SeriesBook, side: int, changes: Changes | None = None) -> in
     return LegMarket(series, side, 1, changes).bid if top is None else top.bid
 
 
-def _stand_ins(buyers: Top | None, sellers: Top | None, increment: int) -> tuple[Top, Top]:
+def stand_ins(buyers: Top | None, sellers: Top | None, increment: int) -> tuple[Top, Top]:
     """5.33(h)(3), in the class's increment for complex orders. A missing bid never counts as above the offer."""
     buyers = buyers or Top(increment if sellers is None else min(increment, -sellers.bid), 0, 0)
     return buyers, sellers or Top(-buyers.bid - increment, 0, 0)

@@ -1,16 +1,18 @@
 """The away market changes, and the house's quotes with it. However many series move, it is one event."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Final, NamedTuple
 
 from exchange.auctions import early, ending
-from exchange.complex.market import Changes
+from exchange.complex.market import Changes, stand_ins
 from exchange.flow import outside, simple
 from exchange.model import rules
 from exchange.model.commands import AwayQuote, Move
 from exchange.model.prices import BUY, CENT, MAX_QUANTITY, SELL, SIDES
 from exchange.model.reasons import Refusal
 from exchange.simple import house, matching
+from exchange.venue import timers
 from exchange.venue.books import SeriesBook, Underlying
 from exchange.venue.levels import Top
 from exchange.venue.state import State
@@ -60,8 +62,13 @@ def move(state: State, command: Move) -> Work:
 
 
 def house_returns(state: State, book: SeriesBook) -> None:
-    book.house.traded, book.house.returns = (0, 0), None
-    whole(requote(state, [book]))
+    """With every other series that is due at this instant, so that no spread meets one leg back and another not."""
+    due = takewhile(lambda timer: timer[0] == state.now_ns and timer[1] == timers.HOUSE_RETURNS, state.timers)
+    books = [book, *[state.series_book(timer[3]) for timer in due]]
+    for each in books:
+        state.timers.stop(each.house.returns)
+        each.house.traded, each.house.returns = (0, 0), None
+    whole(requote(state, books))
 
 
 def requote(state: State, books: Sequence[SeriesBook]) -> Work:
@@ -103,14 +110,14 @@ def _make_way(state: State, changes: list[_Change], stock: Changes | None = None
     if state.auctions and state.settings.house:
         ends = early.by_leg_quotes(state, _tops_after(state, changes) | (stock or {}))
     legs = [book for book, _, _ in changes if book.auctions] if ends else []
-    stood = [{side: order.bid for side, order in book.house.orders.items()} for book in legs]
+    stood = [list(book.house.orders.values()) for book in legs]
     for part in _in_parts(changes):
         for book, away, sizes in part:
             if book.house.orders:
                 house.withdraw_outdated(state, book, away, sizes)
         yield len(part) // 2
-    for book, bids in zip(legs, stood, strict=True):
-        book.house.stood = bids
+    for book, quotes in zip(legs, stood, strict=True):
+        book.house.stood = {quote.side: quote.bid for quote in quotes if quote.side not in book.house.orders}
     for end in ends:
         if end.auction.id in state.auctions:
             ending.conclude(state, end)
@@ -119,13 +126,14 @@ def _make_way(state: State, changes: list[_Change], stock: Changes | None = None
 
 
 def _tops_after(state: State, changes: list[_Change]) -> Changes:
-    """For the legs of running auctions. No leg may count at an old price while another has its new one."""
-    return {
-        (book.symbol, side): house.top_after(state, book, away, sizes, side)
-        for book, away, sizes in changes
-        if book.auctions
-        for side in SIDES
-    }
+    """For the legs of running auctions. No leg may count at an old price, even one that is left with no quote."""
+    tops: Changes = {}
+    for book, away, sizes in changes:
+        if book.auctions:
+            bid, offer = [house.top_after(state, book, away, sizes, side) for side in (BUY, SELL)]
+            increment = book.underlying.settings.complex.increment
+            tops[book.symbol, BUY], tops[book.symbol, SELL] = stand_ins(bid, offer, increment)
+    return tops
 
 
 def _take_effect(state: State, changes: list[_Change]) -> Work:

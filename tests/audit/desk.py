@@ -47,6 +47,12 @@ def away(symbol, bid, offer):
     return commands.AwayQuote(symbol, price(bid), price(offer))
 
 
+def move(a, b, size=0, stock=None):
+    """New away quotes for A and B, each a bid and an offer in cents."""
+    quotes = [commands.StrikeQuote(int(symbol[-8:]), *cents, size, size) for symbol, cents in ((A, a), (B, b))]
+    return commands.Move("XYZ", stock, ((A[:-8], tuple(quotes)),))
+
+
 def cancel(name):
     return commands.Cancel(name, "cancel", name)
 

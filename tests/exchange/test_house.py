@@ -8,14 +8,14 @@ from exchange.model import commands, events
 from exchange.model.prices import DOLLAR, MILLISECOND, SECOND
 from exchange.model.settings import HouseSettings
 from exchange.snapshot import Snapshot
+from tests.audit import desk
 from tests.audit.desk import A, B, away, configure, cross, order
 
 START_NS = 1_799_074_800 * SECOND
 
 
 def move(a, b, size=10):
-    quotes = [commands.StrikeQuote(int(symbol[-8:]), *cents, size, size) for symbol, cents in ((A, a), (B, b))]
-    return commands.Move("XYZ", (99 * DOLLAR, 101 * DOLLAR), ((A[:-8], tuple(quotes)),))
+    return desk.move(a, b, size, (99 * DOLLAR, 101 * DOLLAR))
 
 
 class Venue:
@@ -148,3 +148,31 @@ def test_it_can_be_switched_off_and_on(venue):
 def test_a_crossed_move_changes_nothing(venue):
     assert [type(event) for event in venue.send(move((310, 330), (130, 120)))] == [events.Refused]
     assert venue.book(A) == [[(10, 3.00)], [(10, 3.20)]]
+
+
+def test_it_comes_back_in_every_leg_at_once(venue):
+    """With A back and B not, the spread would sell B to the bid of 0.95, and pay 2.25 for what costs 2.20."""
+    venue.send(order("deeper", 10, 0.95, B), order("spread", 20, 2.25, coa=False))
+    venue.wait(500)
+    assert (venue.fills("spread"), venue.fills("deeper")) == ([(10, 2.20), (10, 2.20)], [])
+
+
+@pytest.mark.parametrize(
+    ("auction", "a", "b", "ends"),
+    [
+        (order("coa", 5, 2.05), (300, 320), (0, 0), True),  # B counts as 0.01 x 0.02, so the SBB is 2.98
+        (order("coa", 5, 2.05), (0, 320), (40, 60), False),  # 0.01 - 0.60, and not 3.00 - 0.60
+        (cross("caim", 5, 2.10), (300, 0), (100, 120), True),  # The SBO is 3.01 - 1.00
+        (cross("caim", 5, 2.10), (280, 300), (0, 120), False),  # 3.00 - 0.01, and not 3.00 - 1.00
+    ],
+)
+def test_a_side_that_a_move_leaves_unquoted_does_not_count_at_its_old_price(venue, auction, a, b, ends):
+    """5.33(h)(3)."""
+    venue.send(auction, move(a, b))
+    assert len(venue.engine.view.auctions()) == (not ends)
+
+
+def test_a_coa_that_a_move_ends_legs_on_past_a_quote_that_stays(venue):
+    """B falls, so the SBB becomes 3.00 - 0.60. A's offer stays, and once it is taken the next is 3.21."""
+    venue.send(order("a", -5, 3.21, A), order("b", 15, 1.00, B), order("coa", 15, 2.21), move((300, 320), (40, 60)))
+    assert venue.fills("coa") == [(10, 2.20), (5, 2.21)]

@@ -42,7 +42,13 @@ class Liar(Desk):
         self._edits.append(edit)
 
     def reorder(self, change):
-        self._reorder = change
+        """The execution ids still rise."""
+
+        def reordered(batch):
+            ids = iter([event.exec_id for event in batch if isinstance(event, events.OrderEvent)])
+            return [replace(e, exec_id=next(ids)) if isinstance(e, events.OrderEvent) else e for e in change(batch)]
+
+        self._reorder = reordered
 
     def merge(self, first, second):
         """The engine gets two mass quotes, and the auditor their events as those of one."""

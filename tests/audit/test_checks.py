@@ -10,7 +10,7 @@ from exchange.model.instruments import Leg
 from exchange.model.prices import CENT, DOLLAR
 from exchange.model.settings import FatFingerBand, Margin, ProtectionSettings, Root, VarianceSettings
 from exchange.model.terms import Mtp
-from tests.audit import auditor
+from tests.audit import auditor, test_outside_checks
 from tests.audit.auditor import CHECKS, Violation
 from tests.audit.desk import BUY_WRITE, A, B, away, cancel, configure, cross, order, price, quote
 from tests.audit.liar import Liar
@@ -471,7 +471,7 @@ def test_a_check_fails_for_its_fault_alone(check, case):
 
 
 def test_every_check_has_a_case():
-    assert {case.values[0] for case in CASES} == CHECKS.keys()
+    assert {case.values[0] for case in CASES + test_outside_checks.CASES} == CHECKS.keys()
 
 
 def test_the_auditor_takes_only_types_from_the_core():

@@ -1,9 +1,11 @@
 """Faults that random flow has found, each cut down to its cause. The auditor watches these too."""
 
+from msgspec.structs import replace
+
 from exchange.model import commands, events
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import CaimSettings, StockOptionSettings
-from tests.audit.desk import BUY_WRITE, A, B, Desk, cross, order, quote
+from exchange.model.settings import CaimSettings, RiskLimit, StockOptionSettings
+from tests.audit.desk import BUY_WRITE, A, B, Desk, away, cross, order, price, quote
 
 
 def test_a_resting_order_keeps_its_price_in_a_caim_with_a_coarser_increment():
@@ -43,3 +45,27 @@ def test_the_rest_of_an_order_whose_stock_is_pending_leaves_with_an_event():
     desk.send(order("x", -5, 96.90, BUY_WRITE, coa=False), order("y", 8, 96.90, BUY_WRITE, time_in_force="ioc"))
     assert [note.order_id for note in desk.seen(events.Note) if note.rule == "5.33(l)(2)(A)"] == [6]
     assert [(gone.order_id, gone.quantity) for gone in desk.seen(events.Cancelled)] == [(6, 3)]
+
+
+def test_what_the_risk_monitor_pulls_within_a_mass_quote_ends_no_auction():
+    """5.38(d)(1)(f) asks what the quote would do on receipt. A pull is a cancel, though the SBO falls to 1.91."""
+    desk = Desk()
+    desk.send(
+        commands.Configure(
+            replace(desk.engine.settings, risk_limits=(RiskLimit(firm="x", window_ms=500, executions=1),))
+        )
+    )
+    desk.send(order("x", 10, 3.15, A), cross("caim", 10, 2.10))
+    entries = (commands.QuoteEntry(A, price(2.90), 5, price(3.15), 1), *quote(B, 1.00, 1.19).entries)
+    desk.send(replace(quote(A, 3.00, 3.20), entries=entries))
+    assert desk.engine.view.synthetic("S1").sbbo.offer == price(1.91)
+    assert (desk.fills("x"), desk.seen(events.AuctionEnded)) == ([(1, 3.15)], [])
+
+
+def test_a_resting_order_that_may_not_be_repriced_on_entry_still_moves_up_and_ends_a_coa():
+    """5.33(d)(3)(B): at 3.19 it makes the SBB 1.99."""
+    desk = Desk()
+    desk.send(
+        order("x", 5, 3.19, A, price_adjust="reject"), away(A, 3.00, 3.10), order("y", 5, 1.95), away(A, 3.00, 3.20)
+    )
+    assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(B)"]

@@ -26,7 +26,7 @@ def check(mirror: Mirror, batch: Sequence[events.Event]) -> None:
             answers = [event for event in batch if type(event) in (events.Accepted, events.Rejected)]
             holds = [event.terms for event in answers] == sent and len(set(map(type, answers))) == 1
             require(holds, "answer", "not exactly one", command, *batch)
-            _judge(_against_new(mirror, command), getattr(answers[0], "reason", None), command)
+            judge(_against_new(mirror, command), getattr(answers[0], "reason", None), command)
         case commands.Cancel() | commands.Replace():
             answers = [event for event in batch if _answered(event) == command.client_id]
             # A cancel that waits for the broker is answered twice if the broker answers at once.
@@ -35,20 +35,20 @@ def check(mirror: Mirror, batch: Sequence[events.Event]) -> None:
             refusal = answers[0].reason if isinstance(answers[0], events.CancelRejected) else None
             ended = any(isinstance(event, events.EndedEarly) for event in batch)
             if not (ended and refusal and _is_gone(answers[0].order_id, batch)):
-                _judge(_against_request(mirror, command), refusal, command)
+                judge(_against_request(mirror, command), refusal, command)
         case commands.FloorToBook():
             refusal = batch[0].reason if isinstance(batch[0], events.Refused) else None
-            _judge(_against_booking(mirror, command), refusal, command)
+            judge(_against_booking(mirror, command), refusal, command)
         case _ if kind := _ANSWERS.get(type(command)):
             answers = [event for event in batch if isinstance(event, kind)]
             require(len(answers) == 1, "answer", "not exactly one", command, *batch)
             if isinstance(command, commands.MassQuote):
                 refused = {position: reason for position, _, reason in answers[0].refused}
                 for position, entry in enumerate(command.entries):
-                    _judge(_against_quote(mirror, command, entry), refused.get(position), entry)
+                    judge(_against_quote(mirror, command, entry), refused.get(position), entry)
 
 
-def _judge(grounds: Grounds, refusal: object, request: object) -> None:
+def judge(grounds: Grounds, refusal: object, request: object) -> None:
     ground = next((each for each in grounds if refusal or each is not admission.PERHAPS), "")
     require(ground or not refusal, "rejection", "nothing is wrong with it", request, refusal)
     require(refusal or not ground, "admission", f"it is taken despite {ground}", request)

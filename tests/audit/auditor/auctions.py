@@ -130,7 +130,7 @@ class Auctions:
             require(cause, "auction-time", "it is given up without cause", notice, ended)
             return
         at_the_close = mirror.is_tick and ended.time_ns % (60_000 * MILLISECOND) == 0
-        cause = ended.time_ns == notice.ends_ns or auction.ended_by or at_the_close
+        cause = ended.time_ns == notice.ends_ns or auction.ended_by or auction.is_moved_past or at_the_close
         require(cause and ended.time_ns <= notice.ends_ns, "auction-time", "not at its time", notice, ended)
 
     def _check_unfilled(self, auction: Auction) -> None:

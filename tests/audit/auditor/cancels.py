@@ -116,7 +116,8 @@ class Cancels:
         if any(isinstance(event, events.Delisted) and order.symbol in event.symbols for event in self._batch):
             return True
         lasting = order.terms.time_in_force in ("gtc", "gtd")
-        return mirror.is_tick and not lasting and hours.is_last_close(mirror, order, time_ns)
+        settings = mirror.class_of(order.symbol)
+        return mirror.is_tick and not lasting and hours.is_last_close(mirror, settings, order.terms, time_ns)
 
     def _may_not_rest(self, order: Order) -> bool:
         barred = order.terms.capacity not in self.mirror.class_of(order.symbol).complex.cob_capacities

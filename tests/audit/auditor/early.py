@@ -59,7 +59,7 @@ class EarlyEnds:
         elif event is self._own[0]:
             if not self._before:
                 markets = {a: market_of(mirror, a.order.symbol, a.order.side) for a in mirror.auctions.values()}
-                self._before = {None: None} | markets
+                self._before, self._foreseen = {None: None} | markets, self._foresee()
             del self._own[0]
             self._is_over = not self._own
         elif self._before and isinstance(mirror.command, commands.MassQuote):
@@ -67,6 +67,15 @@ class EarlyEnds:
                 isinstance(event, events.Placed | events.Traded) and mirror.is_complex(event.symbol)
             )
             require(not is_complex, "mass-quote", "this comes between its changes", event)
+
+    def _foresee(self) -> dict[Auction, Market]:
+        """A mass quote is judged on receipt. What the risk monitor pulls between its entries is a cancel."""
+        mirror = self.mirror
+        trips = any(isinstance(event, events.RiskChanged) for event in self._batch)
+        if not trips or not isinstance(mirror.command, commands.MassQuote):
+            return {}
+        tops = _tops_after(mirror, *self._quoted_and_leaving())
+        return {a: Market(mirror, a.order.symbol, a.order.side, tops=tops) for a in mirror.auctions.values()}
 
     def _check_arrival(self) -> None:
         """Paragraph (d)(1)(f) does not ask that the order post; and a mass quote is judged whole."""
@@ -77,13 +86,11 @@ class EarlyEnds:
             before = self._before.get(auction)
             if before and self._arrived & mirror.parts(auction.order.symbol):  # To withdraw a quote ends nothing.
                 after = market_of(mirror, auction.order.symbol, auction.order.side)
-                opposite = auction.paired and _takes_the_offer_through(auction, before, after, customer)
+                outcomes = after, self._foreseen.get(auction, after)
+                opposite = all(takes_the_offer_through(auction, before, each, customer) for each in outcomes)
                 require(not opposite, "early-end", "it runs on behind the other side of the SBBO", auction, after)
-                lifted = any(
-                    now.ours.size and now.low > was.low for was, now in zip(before.legs, after.legs, strict=True)
-                )
-                same_side = (
-                    quoting and lifted and before.bid < after.bid and _is_through(auction, after.bid - auction.bid)
+                same_side = quoting and all(
+                    _joins(before, each) and lifts_the_bid_through(auction, before, each) for each in outcomes
                 )
                 require(not same_side, "early-end", "it runs on behind its own side of the SBBO", auction, after)
 
@@ -112,36 +119,27 @@ class EarlyEnds:
         together = [each for e in alike if self._could_end(each := mirror.auctions[e.auction_id], cause)]
         require(auction in together, "auction-time", "this order does not end it", auction, cause)
         self._ending.update(together)
-        self._check_sequence(together, cause)
-
-    def _check_sequence(self, together: list[Auction], cause: Order) -> None:
-        """5.38(c)(1)(B) goes by price for a simple order, and 5.33(d)(2)(B) by time. With two COAs they conflict."""
-        with_coas = sum(not each.paired for each in together) > 1
-        for first, second in combinations(together, 2):
-            alike = (first.order.symbol, first.order.side) == (second.order.symbol, second.order.side)
-            by_price = not self.mirror.is_complex(cause.symbol) and (first.paired or second.paired)
-            # Whether a complex order would post, as a C-AIM or a C-SAM asks, may turn on what a COA leaves it.
-            if self.mirror.is_complex(cause.symbol) and second.paired and not first.paired:
-                continue
-            if alike and not (by_price and with_coas and first.paired != second.paired):
-                ranks = [(-each.bid * by_price, each.notice.auction_id) for each in (first, second)]
-                require(ranks[0] < ranks[1], "auction-sequence", "the second comes first", first, second, cause)
+        check_sequence(together, mirror.is_complex(cause.symbol))
 
     def _could_end(self, auction: Auction, cause: Order) -> bool:
-        mirror, command = self.mirror, self.mirror.command
+        command = self.mirror.command
         if isinstance(command, commands.Replace) and command.session == cause.terms.session:
             changed = cause.as_new(quantity=command.quantity, price=command.price)
             if self._ends(auction, changed, [changed], [cause]):
                 return True
         if cause.terms.quote and isinstance(command, commands.MassQuote):
-            [answer] = [event for event in self._batch if isinstance(event, events.QuotesAcknowledged)]
-            refused = {position for position, _, _ in answer.refused}
-            entries = {e.symbol: e for position, e in enumerate(command.entries) if position not in refused}
-            sides = [side for entry in entries.values() for side in mirror.quoted_sides(command, entry)]
-            old = [o for o in mirror.orders.values() if o.terms.quote and o.terms.efid == command.efid]
-            leaving = [order for order in old if order.symbol in entries]
-            return self._ends(auction, None, [side for side in sides if mirror.is_open_to(side)], leaving)
+            return self._ends(auction, None, *self._quoted_and_leaving())
         return self._ends(auction, cause, [cause], [cause])
+
+    def _quoted_and_leaving(self) -> tuple[list[Order], list[Order]]:
+        """The sides that a mass quote brings to open books, and those that it replaces."""
+        mirror, command = self.mirror, self.mirror.command
+        [answer] = [event for event in self._batch if isinstance(event, events.QuotesAcknowledged)]
+        refused = {position for position, _, _ in answer.refused}
+        entries = {e.symbol: e for position, e in enumerate(command.entries) if position not in refused}
+        sides = [side for entry in entries.values() for side in mirror.quoted_sides(command, entry)]
+        old = [o for o in mirror.orders.values() if o.terms.quote and o.terms.efid == command.efid]
+        return [side for side in sides if mirror.is_open_to(side)], [o for o in old if o.symbol in entries]
 
     def _ends(self, auction: Auction, cause: Order | None, arriving: list[Order], leaving: list[Order]) -> bool:
         """A complex order posts at its limit at best. Simple orders are matched to see what they leave."""
@@ -158,6 +156,20 @@ class EarlyEnds:
         sides = {(order.symbol, order.side) for order in arriving}
         posts = any(leg.ours.size and (leg.series.symbol, leg.side) in sides for leg in after.legs)
         return posts and before.bid < after.bid + customer and _is_through(auction, after.bid - auction.bid, customer)
+
+
+def check_sequence(together: list[Auction], by_complex_order: bool) -> None:
+    """5.38(c)(1)(B) goes by price for a simple order, and 5.33(d)(2)(B) by time. With two COAs they conflict."""
+    with_coas = sum(not each.paired for each in together) > 1
+    for first, second in combinations(together, 2):
+        alike = (first.order.symbol, first.order.side) == (second.order.symbol, second.order.side)
+        by_price = not by_complex_order and (first.paired or second.paired)
+        # Whether a complex order would post, as a C-AIM or a C-SAM asks, may turn on what a COA leaves it.
+        if by_complex_order and second.paired and not first.paired:
+            continue
+        if alike and not (by_price and with_coas and first.paired != second.paired):
+            ranks = [(-each.bid * by_price, each.notice.auction_id) for each in (first, second)]
+            require(ranks[0] < ranks[1], "auction-sequence", "the second comes first", first, second)
 
 
 def _own_events(mirror: Mirror, batch: Sequence[events.Event]) -> list[events.Event]:
@@ -205,7 +217,8 @@ def _tops_after(mirror: Mirror, arriving: list[Order], leaving: list[Order]) -> 
                 contra.leaves, left = max(0, contra.leaves - left), max(0, left - contra.leaves)
         if away and reach == order.side * away:
             reach -= 1 + (reach - 1) % mirror.increment(order.symbol, abs(reach - 1))
-            rests = rests and order.side * reach > 0 and price_adjust(mirror, order) != "reject"
+            refuses = price_adjust(mirror, order) == "reject" and (order.place != "book" or order.is_stepping)
+            rests = rests and order.side * reach > 0 and not refuses
         if left and rests:
             books[order.symbol, order.side].append(replace(order, bid=reach, leaves=left))
     return {key: top_of(key[1], [order for order in orders if order.leaves]) for key, orders in books.items()}
@@ -215,8 +228,18 @@ def _is_through(auction: Auction, distance: float, customer: bool = False) -> bo
     return distance > 0 or (distance == 0 and (customer or not auction.paired))
 
 
-def _takes_the_offer_through(auction: Auction, before: Market, after: Market, customer: bool) -> bool:
-    return after.offer < before.offer and not after.blind and _is_through(auction, auction.bid - after.offer, customer)
+def _joins(before: Market, after: Market) -> bool:
+    """Whether an order has bettered some leg of the SBB."""
+    return any(now.ours.size and now.low > was.low for was, now in zip(before.legs, after.legs, strict=True))
+
+
+def lifts_the_bid_through(auction: Auction, before: Market, after: Market) -> bool:
+    return before.bid < after.bid and not after.blind and _is_through(auction, after.bid - auction.bid)
+
+
+def takes_the_offer_through(auction: Auction, before: Market, after: Market, customer: bool = False) -> bool:
+    falls = auction.paired and after.offer < before.offer and not after.blind
+    return falls and _is_through(auction, auction.bid - after.offer, customer)
 
 
 def is_ended_by(mirror: Mirror, auction: Auction, order: Order, bid: float) -> bool:

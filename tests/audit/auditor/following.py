@@ -1,11 +1,11 @@
 """How each command and each event changes the mirror. Nothing here judges anything."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from exchange.model import commands, events
 from exchange.model.terms import NewOrder
 from tests.audit.auditor.mirror import Mirror, key_of
-from tests.audit.auditor.records import Order
+from tests.audit.auditor.records import Order, Stock
 
 
 class FollowingMirror(Mirror):
@@ -27,10 +27,6 @@ class FollowingMirror(Mirror):
                 self._firms = {member.efid: member.firm for member in settings.members}
                 self.touched.update(self.instruments)
                 self.markets.clear()
-            case commands.AwayQuote(symbol, bid, offer) if symbol in self.classes:
-                self.stocks[symbol] = self.stocks[symbol]._replace(bid=bid, offer=offer)
-            case commands.AwayQuote(symbol, bid, offer):
-                self.away[symbol, 1], self.away[symbol, -1] = bid, offer
             case commands.Halt(symbol):
                 self.halted.add(symbol)
             case commands.Resume(symbol):
@@ -39,8 +35,19 @@ class FollowingMirror(Mirror):
                 self.stocks[symbol] = self.stocks[symbol]._replace(state=state, lower_band=lower, upper_band=upper)
             case commands.RegSho(symbol, active):
                 self.stocks[symbol] = self.stocks[symbol]._replace(short_sales_restricted=active)
-        if isinstance(command, commands.AwayQuote | commands.LimitUpLimitDown | commands.RegSho):
+        if isinstance(command, commands.LimitUpLimitDown | commands.RegSho):
             self._touch(command.symbol, 1)
+
+    def quote_away(self, prices: Mapping[tuple[str, int], int], stocks: Mapping[str, Stock]) -> None:
+        self.away.update(prices)
+        self.stocks.update(stocks)
+        for symbol in [*stocks, *(symbol for symbol, side in prices if side > 0)]:
+            self._touch(symbol, 1)
+
+    def let_stand(self, prices: Mapping[tuple[str, int], int]) -> None:
+        for key in [*self.stood, *prices]:
+            self._touch(*key)
+        self.stood = prices
 
     def follow(self, event: events.Event) -> None:
         self.count += 1
@@ -59,7 +66,7 @@ class FollowingMirror(Mirror):
             case events.StockOrdered():
                 for order in (self.orders[event.order_id], self.orders[event.contra_order_id]):
                     order.held += event.quantity
-                    self._shrink(order, event.quantity)
+                    self.shrink(order, event.quantity)
             case events.Listed():
                 for instrument in filter(None, (*event.series, event.portfolio)):
                     self.instruments[instrument.symbol] = instrument
@@ -100,7 +107,7 @@ class FollowingMirror(Mirror):
                 if event.trade_id in self.held:
                     order.held -= event.quantity
                 else:
-                    self._shrink(order, event.quantity)
+                    self.shrink(order, event.quantity)
             case events.Nullified():
                 order.held -= event.quantity
             case events.CancelPending():
@@ -117,7 +124,7 @@ class FollowingMirror(Mirror):
             order.entered = order.stamp = self.count
             if order.place in ("book", "queue"):
                 self._move(order, "nowhere")
-        self._shrink(order, order.terms.quantity - terms.quantity)
+        self.shrink(order, order.terms.quantity - terms.quantity)
         if not terms.quote:
             self.named[terms.session][terms.client_id] = self.named[terms.session].pop(order.terms.client_id)
         limit = order.limit  # Price Adjust may have cut it.
@@ -137,9 +144,12 @@ class FollowingMirror(Mirror):
         order.auction_id = event.auction_id
         if event.place == "book":
             order.moved = self.count if was_booked else 0
-            order.bid, order.stamp = order.side * event.price, self.count
-            self._books[order.symbol, order.side][order.id] = order
-            self._touch(order.symbol, order.side)
+            self.rest(order, order.side * event.price)
+
+    def rest(self, order: Order, bid: int) -> None:
+        order.place, order.bid, order.stamp = "book", bid, self.count
+        self._books[order.symbol, order.side][order.id] = order
+        self._touch(order.symbol, order.side)
 
     def _change_status(self, event: events.StatusChanged) -> None:
         for symbol in event.symbols:
@@ -154,9 +164,9 @@ class FollowingMirror(Mirror):
 
     def _withdraw(self, order: Order) -> None:
         order.withdrawn += order.leaves
-        self._shrink(order, order.leaves)
+        self.shrink(order, order.leaves)
 
-    def _shrink(self, order: Order, quantity: int) -> None:
+    def shrink(self, order: Order, quantity: int) -> None:
         order.leaves -= quantity
         if order.place == "queue":
             self.touched.add(order.symbol)

@@ -210,6 +210,8 @@ def _leg(mirror: Mirror, symbol: str, side: int, ratio: int, step: int, national
     quoted = []
     for way in (1, -1):
         top = tops[symbol, way] if tops and (symbol, way) in tops else mirror.top(symbol, way)
+        if mirror.stood and (stood := mirror.stood.get((symbol, way))) and (not top or way * stood > way * top.price):
+            top = Top(stood, 0, False)
         if national or top is None:
             away = mirror.away.get((symbol, way))
             top = Top(away, 0, False) if away and (top is None or way * away > way * top.price) else top

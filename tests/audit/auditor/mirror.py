@@ -1,7 +1,7 @@
 """The exchange as its commands and events describe it: plain tables of orders, and the questions that they answer."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ def key_of(legs: Iterable[Leg], direction: int = 1) -> frozenset[tuple[str, int,
     return frozenset((leg.symbol, direction * leg.side, leg.ratio) for leg in legs)
 
 
-_SESSIONS = {"rth": ["rth"], "rth-curb": ["rth", "curb"], "all": ["gth", "rth", "curb"]}
+SESSIONS = {"rth": ["rth"], "rth-curb": ["rth", "curb"], "all": ["gth", "rth", "curb"]}
 
 
 class Mirror:
@@ -57,6 +57,8 @@ class Mirror:
         self.opening_now: set[str] = set()
         self.halted: set[str] = set()
         self.away: dict[tuple[str, int], int] = {}
+        self.stood: Mapping[tuple[str, int], int] = {}
+        """The prices of the house's quotes that have left, while the auctions that its new ones end are settled."""
         self.stocks: dict[str, Stock] = defaultdict(Stock)
         self.orders: dict[int, Order] = {}
         self.named: dict[str, dict[str, Order]] = defaultdict(dict)
@@ -134,7 +136,7 @@ class Mirror:
         terms = order.terms
         if terms.auction_id is not None and terms.sessions == "rth" and not getattr(terms, "rth_only", True):
             return True
-        return self.sessions.get(self.instruments[order.symbol].underlying) in _SESSIONS[order.terms.sessions]
+        return self.sessions.get(self.instruments[order.symbol].underlying) in SESSIONS[order.terms.sessions]
 
     def increment(self, symbol: str, price: int = 0, auction: str = "") -> int:
         settings = self.class_of(symbol)

@@ -139,6 +139,9 @@ class Priority:
             if own is None:
                 return require(False, check, f"{trade.bid} is better than is on offer", taker, maker)
             price = self._makers_price(trade, ladder, own, offers) if _is_resting(trade) else trade.bid
+            if taker.is_house:  # It takes in the others' order of priority, but all at its own price.
+                require(trade.bid == taker.bid, "house", "it takes at another price than its own", trade)
+                price = own.price
             self._check_better_prices(trade, price, ladder, offers, own)
             self._levels.append(level := self._level(trade, ladder, offers, price, own))
             level.price, level.added = trade.bid, trade.added

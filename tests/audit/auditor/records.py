@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 CENT = 100
 MILLISECOND = 1_000_000
+HOUSE_IDS = 10**12
+"""The ids of the house's quotes are above this."""
 
 
 @dataclass(eq=False, slots=True)
@@ -71,6 +73,10 @@ class Order:
         terms = self.terms
         what = f"{terms.efid} {terms.capacity} {terms.marking} {self.side * self.leaves:+} {self.symbol}"
         return f"<{self.id} {terms.client_id}: {what} limit {self.reach}, {self.place} {self.bid}>"
+
+    @property
+    def is_house(self) -> bool:
+        return self.id > HOUSE_IDS
 
     @property
     def open_quantity(self) -> int:
@@ -133,6 +139,8 @@ class Auction:
     """The COA price or the stop price."""
     last_priority: bool = False
     ended_by: Order | None = None
+    is_moved_past: bool = False
+    """Whether the house's new quotes end it."""
     responses: list[Order] = field(default_factory=list)
     # From the moment at which it concludes:
     market: "Market | None" = None

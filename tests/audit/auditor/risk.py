@@ -43,7 +43,7 @@ class Risk:
     def _count(self, order: Order, event: events.Filled | events.StockOrdered) -> None:
         """What one order, auction or opening has matched is completed before the monitor acts."""
         if event.trade_id != self._trade_id:
-            match = order.symbol if order.place == "queue" else order.id
+            match = order.symbol if order.place == "queue" or getattr(event, "venue", "") == "opening" else order.id
             if match != self._match:
                 self._match, self._stopped = match, set(self._tripped)
             self._trade_id = event.trade_id

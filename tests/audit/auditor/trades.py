@@ -72,7 +72,7 @@ class Trades:
         mirror, first = self.mirror, fills[0]
         require(all(f.order_id in mirror.orders for f in fills), "conservation", "a finished order trades", *fills)
         makers = [(mirror.orders[fill.order_id], fill.quantity) for fill in fills[1:]]
-        trade = self._make(first.trade_id, mirror.orders[first.order_id], makers, first.quantity, first.price)
+        trade = self._make(first, makers, first.price)
         held_back = trade.market is None or not trade.market.shares or not makers
         require(held_back, "broker", "stock is reported that no broker has traded", first)
         prices.check_reports(trade, fills, self._prints[trade.id])
@@ -85,7 +85,7 @@ class Trades:
         """5.33(l)(2)(A)."""
         mirror = self.mirror
         taker, maker = mirror.orders[ordered.order_id], mirror.orders[ordered.contra_order_id]
-        trade = self._make(ordered.trade_id, taker, [(maker, ordered.quantity)], ordered.quantity, None)
+        trade = self._make(ordered, [(maker, ordered.quantity)], None)
         if trade.venue in ("book", "coa", "caim", "csam"):
             trade.bid = taker.terms.side * self._allocated[taker.id]
         elif trade.venue == "opening":
@@ -108,16 +108,18 @@ class Trades:
             require([(e.order_id, e.quantity) for e in nullified] == parties, "sides", "wrong parties", *nullified)
 
     def _make(
-        self, trade_id: int, taker: Order, makers: list[tuple[Order, int]], quantity: int, price: int | None
+        self, first: events.Filled | events.StockOrdered, makers: list[tuple[Order, int]], price: int | None
     ) -> Trade:
+        trade_id, taker = first.trade_id, self.mirror.orders[first.order_id]
         require(trade_id > self._last_id, "sequence", f"trade {trade_id} is not new")
         self._last_id = trade_id
-        venue = self._venue(taker, [maker for maker, _ in makers])
+        others = [maker for maker, _ in makers]
+        venue = "opening" if _opens_with_the_house(first, [taker, *others]) else self._venue(taker, others)
         market = None
         if self.mirror.is_complex(taker.symbol):
             market = market_of(self.mirror, taker.symbol, taker.side, national=venue == "qcc")
         bid = None if price is None else taker.terms.side * price
-        return Trade(trade_id, venue, taker, makers, quantity, bid, market)
+        return Trade(trade_id, venue, taker, makers, first.quantity, bid, market)
 
     def _venue(self, taker: Order, makers: list[Order]) -> str:
         """Where these orders are meeting, judged by where they wait."""
@@ -138,7 +140,7 @@ class Trades:
 
     def _check(self, trade: Trade) -> None:
         mirror, taker = self.mirror, trade.taker
-        opening = bool(trade.makers) and trade.makers[0][0].place == "queue"
+        opening = trade.venue == "opening" or (bool(trade.makers) and trade.makers[0][0].place == "queue")
         auction = mirror.auctions.get(taker.auction_id) if taker.place == "auction" else None
         for order, quantity in [(taker, trade.quantity), *trade.makers]:
             require(quantity <= order.leaves, "conservation", f"it trades {quantity}", order)
@@ -150,7 +152,8 @@ class Trades:
         if opening:
             key = taker.symbol, mirror.now_ns
             if key not in self._openings:
-                self._openings[key] = Opening(mirror, taker.symbol, mirror.queued(taker.symbol))
+                house = [order for side in (1, -1) for order in mirror.book(taker.symbol, side) if order.is_house]
+                self._openings[key] = Opening(mirror, taker.symbol, mirror.queued(taker.symbol) + house)
             self._openings[key].trades.append(trade)
         elif trade.venue in ("floor", "cross", "qcc"):
             crosses.check_trade(mirror, trade)
@@ -189,3 +192,9 @@ class Trades:
         for side in (1, -1):
             away = mirror.away.get((symbol, side))
             require(not away or side * away <= side * price, "trade-through", f"{price} is through {away}", trade.taker)
+
+
+def _opens_with_the_house(first: events.Filled | events.StockOrdered, parties: list[Order]) -> bool:
+    """The house's quote is on the book both in an opening and after it, so only the report tells which this is."""
+    places = sorted("house" if order.is_house else order.place for order in parties)
+    return places == ["house", "queue"] and first.venue == "opening"

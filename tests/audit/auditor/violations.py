@@ -43,6 +43,8 @@ CHECKS = {
     "stock-price": "stock trades within its NBBO, the bands and Regulation SHO",
     "broker": "a stock-option trade is reported as its broker answers, and no later than the time-out",
     "variance": "a variance trade's series give back its price and size",
+    "hedge": "an order in the stock alone trades at the national quote, when it may and as soon as it may",
+    "house": "the house takes the orders that its new quote reaches, at its own price",
     # Books
     "crossed": "no book is left locked or crossed",
     "executable": "no order rests that could trade",

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from exchange.model import commands, events
 from exchange.model.prices import CENT, MILLISECOND, SECOND
-from tests.audit.flow import venue
+from tests.audit.flow import outside, venue
 from tests.audit.flow.dice import Dice
 from tests.audit.flow.market import Market
 from tests.audit.flow.orders import Orders
@@ -25,7 +25,8 @@ class Flow:
         self._live = []
         self._fills = []
         self._halted, self._tripped, self._closed = [], [], False
-        plays = Plays(dice, self.orders, self._halted)
+        world = outside.Outside(dice, self.orders) if outside.IS_KNOWN else None
+        plays = Plays(dice, self.orders, self._halted, world)
         usual = {
             self._simple: 16,
             self._quote: 12,
@@ -57,19 +58,25 @@ class Flow:
             self._pause: 0.5,
             self._administer: 1.5,
         }
+        if world:
+            usual |= {world.move: 5, world.hedge: 2.5, world.change_the_house: 0.15}
         self._actions = list(usual)
         self._weights = list(accumulate(weight * dice.pick(0.2, 1, 1, 1, 3) for weight in usual.values()))
         self._pace_ms = dice.pick(4, 10, 30)
 
     def __iter__(self):
         dice = self.dice
-        yield commands.Configure(venue.venue(dice)), self.now_ns
+        settings = venue.venue(dice)
+        with_house = outside.IS_KNOWN and dice.chance(0.4)
+        yield commands.Configure(replace(settings, house=outside.house(dice)) if with_house else settings), self.now_ns
         while True:
             for command in self._next(dice.choice(self.engine.settings.classes)):
                 if isinstance(command, WaitUntil):
                     command, self.now_ns = commands.Tick(), max(self.now_ns, command.time_ns)
                 if not isinstance(command, commands.Tick):
-                    self.now_ns += dice.pick(0, 1, dice.randint(0, 2 * self._pace_ms)) * MILLISECOND
+                    wait_ms = dice.pick(0, 1, dice.randint(0, 2 * self._pace_ms))
+                    # A nanosecond more keeps the house's return apart from the timers of other commands.
+                    self.now_ns += wait_ms * MILLISECOND + bool(with_house and wait_ms)
                 yield command, self.now_ns
 
     def see(self, batch):

@@ -20,6 +20,9 @@ class Market:
         self._focus = None
         self.series = dice.sample(list(self.listed), dice.pick(2, 3, 4, 4, 6))
         self.strategies = [self._strategy() for _ in range(dice.pick(1, 2, 3, 5))]
+        if not settings.complex.any_ratio:  # The others may all be for the floor.
+            call, put = (self.series[0][:-9] + right + self.series[0][-8:] for right in "CP")
+            self.strategies.append((Leg(call, 1, 1), Leg(put, dice.pick(*SIDES), 1)))
         self.series = list(dict.fromkeys(leg.symbol for legs in self.strategies for leg in legs))
         self.series = [symbol for symbol in self.series if symbol in self.listed]
         self.width = dice.pick(2, 3, 6)

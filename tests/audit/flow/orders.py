@@ -39,7 +39,7 @@ class Orders:
         symbol, side = dice.choice(market.series), dice.pick(*SIDES)
         price = market.price(symbol, side) + dice.mostly(0, self._odd / 4, CENT, side * 2 * DOLLAR)
         price += side * dice.mostly(0, 0.1, 4, 10) * market.step(symbol)
-        order = self._instruct(self.plain(side, dice.mostly(price, self._odd, None), symbol))
+        order = self.instruct(self.plain(side, dice.mostly(price, self._odd, None), symbol))
         session = dice.mostly(order.session, 0.05, BULK_SESSION)
         return replace(order, session=session, **self._price_adjust(NewOrder))
 
@@ -48,7 +48,7 @@ class Orders:
         symbol = portfolios[0].symbol if portfolios else "NONE"
         points = self.dice.mostly(25, 0.25, 2, 6) * DOLLAR + self.dice.randint(-3, 3) * 5 * CENT
         order = replace(self.plain(side, points, symbol), sessions="rth")
-        return self._instruct(order) if self.dice.chance(0.3) else order
+        return self.instruct(order) if self.dice.chance(0.3) else order
 
     def quote(self, market, symbols=()):
         """In all of these series, mostly by one Market-Maker; or else in any."""
@@ -67,7 +67,7 @@ class Orders:
         dice = self.dice
         order = self._in_strategy(market, self.plain(dice.pick(*SIDES), 0), "coa")
         order = replace(
-            self._instruct(order),
+            self.instruct(order),
             price=dice.mostly(order.price, self._odd, None, None, None, order.price + 1),
             coa=dice.pick(None, None, False, False, False, True),
             drill_through=dice.mostly(None, self._odd, 0, 3 * CENT, DOLLAR),
@@ -94,7 +94,7 @@ class Orders:
         if order.sessions != "rth":
             order = replace(order, **known(NewOrder, rth_only=False))
         if dice.chance(self._odd):
-            return self._spoiled(market, self._instruct(order))
+            return self._spoiled(market, self.instruct(order))
         return self._reworded(order)
 
     def beside(self, market, auction):
@@ -125,7 +125,7 @@ class Orders:
         if kind == "caim" and dice.chance(0.12):
             agency, *contras = [replace(order, capacity="C") for order in (agency, *contras)]
         if dice.chance(self._odd):
-            contras[0] = self._spoiled(market, self._instruct(contras[0]))
+            contras[0] = self._spoiled(market, self.instruct(contras[0]))
         agency, *contras = [self._reworded(replace(order, sessions=agency.sessions)) for order in (agency, *contras)]
         return self._elect(NewCross(kind, agency, tuple(contras)), market)
 
@@ -171,7 +171,7 @@ class Orders:
     def _sessions(self):
         return self.dice.mostly("rth", self._all_sessions if self.in_rth else 0.9, "all", "all", "all", "rth-curb")
 
-    def _instruct(self, order):
+    def instruct(self, order):
         dice, odd = self.dice, self._odd
         time_in_force = dice.mostly("day", 0.1 + 2 * odd, "gtc", "gtc", "gtd", "ioc", "ioc", "fok", "opg")
         routing = dice.mostly("electronic", 1.5 * odd, "floor-if-needed", "floor-if-needed", "floor")

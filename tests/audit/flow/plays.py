@@ -15,8 +15,10 @@ class WaitUntil(NamedTuple):
 
 
 class Plays:
-    def __init__(self, dice, orders, halted):
+    def __init__(self, dice, orders, halted, world):
         self.dice, self.orders, self.view, self._halted = dice, orders, orders.view, halted
+        self._endings = [self.press_a_leg, self.press_a_leg, self.move, self.sweep, lambda _: ()]
+        self._endings += [world.move] * 2 if world else []
 
     def reopening(self, market):
         """A halt, orders for one strategy on both sides, news, and the opening."""
@@ -129,7 +131,7 @@ class Plays:
                 if auction := market.auction():
                     efid, order = dice.choice(rivals), dice.mostly(orders.response, 0.25, orders.beside)
                     yield replace(order(market, auction), session=efid, efid=efid)
-            yield from dice.pick(self.press_a_leg, self.press_a_leg, self.move, self.sweep, lambda _: ())(market)
+            yield from dice.pick(*self._endings)(market)
 
     def press_a_leg(self, market):
         """A simple order that takes one side of the SBBO to a running auction's price, or next to it."""

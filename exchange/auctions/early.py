@@ -110,15 +110,15 @@ def _by_legs(state: State, changes: Changes, causes: _Causes | None) -> list[End
     for auction in auctions.values():
         book = state.strategy_book(auction.symbol)
         for side in (auction.side,) if auction.is_coa else (auction.side, -auction.side):
-            same_side, after = side == auction.side, net_bid(book, side, changes)
-            through = after - (auction.bid if same_side else -auction.bid)
-            if through < 0:
-                continue
-            cause, joins = None, False
+            same_side, cause, joins = side == auction.side, None, False
             if causes is not None:
                 cause, joins = _cause(book, side, same_side, causes)
                 if cause is None:
                     continue
+            after = net_bid(book, side, changes)
+            through = after - (auction.bid if same_side else -auction.bid)
+            if through < 0:
+                continue
             before = net_bid(book, side)
             moved = after > before or (after == before and joins and cause is not None and cause.customer)
             if moved and (end := _end_by_leg(auction, same_side, through, cause)):
@@ -130,12 +130,14 @@ def _by_legs(state: State, changes: Changes, causes: _Causes | None) -> list[End
 def _cause(book: StrategyBook, side: int, same_side: bool, causes: _Causes) -> tuple[Order | None, bool]:
     """The first order that may have moved this side of the SBBO, and whether it joins the top of its leg."""
     joining, emptying = causes
-    for symbol, way in book.sides_of_legs.items():
-        if (symbol, way * side) in joining:
-            return joining[symbol, way * side], True
-    for symbol in book.sides_of_legs:
-        if not same_side and symbol in emptying:
-            return emptying[symbol], False
+    if joining:
+        for symbol, way in book.sides_of_legs.items():
+            if order := joining.get((symbol, way * side)):
+                return order, True
+    if not same_side:
+        for symbol in book.sides_of_legs:
+            if order := emptying.get(symbol):
+                return order, False
     return None, False
 
 

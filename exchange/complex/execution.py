@@ -16,7 +16,8 @@ from exchange.venue.state import State
 
 def execute(state: State, book: StrategyBook, order: Order, plan: Plan) -> None:
     """Make the plan's trades and its self-match cancels. What is left of the order is the caller's to place."""
-    mtp.hold_meetings(state, order, plan.meetings)
+    if plan.meetings:
+        mtp.hold_meetings(state, order, plan.meetings)
     for step in plan.steps:
         if isinstance(step, Legging):
             _leg(state, order, step, plan)

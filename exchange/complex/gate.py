@@ -25,14 +25,15 @@ class Gate:
         self.customer_sides = market.bid_customer, market.offer_customer
         """Whether one whole leg must improve on the SBB, and on the SBO. The floor has its own test."""
         self._stock_prices = stock_prices
-        self._limits = [leg.limits(self.strict) for leg in market.legs]
-        self._spans = tuple(
-            [
-                Span(leg.ratio, leg.book.multiplier, (high - low) // CENT)
-                for leg, (low, high) in zip(market.legs, self._limits, strict=True)
-            ]
-        )
-        self._lowest = sum([leg.step * low // CENT for leg, (low, _) in zip(market.legs, self._limits, strict=True)])
+        self._lows: list[int] = []
+        self._lowest, self._has_room, spans = 0, True, []
+        for leg in market.legs:
+            low, high = leg.limits(self.strict)
+            self._lows.append(low)
+            self._lowest += leg.step * low // CENT
+            self._has_room = self._has_room and low <= high
+            spans.append(Span(leg.ratio, leg.book.multiplier, (high - low) // CENT))
+        self._spans = tuple(spans)
         self._known: dict[int, Legs | None] = {}
         self._known_with_stock: dict[tuple[int, Range, int], Legs | None] = {}
 
@@ -47,7 +48,7 @@ class Gate:
 
     def lowest_price(self, contra: Order, quantity: int, prices: Range, increment: int) -> int | None:
         """The first of `prices` if such a trade can be made there, or else the lowest such multiple of `increment`."""
-        if prices.empty or any(span.width < 0 for span in self._spans):
+        if prices.empty or not self._has_room:
             return None
         if self.legs(prices.low, contra, quantity):
             return prices.low
@@ -79,7 +80,7 @@ class Gate:
         if totals is None:
             return None
         fills = []
-        for leg, (low, _), total in zip(market.legs, self._limits, totals, strict=True):
+        for leg, low, total in zip(market.legs, self._lows, totals, strict=True):
             cents, dearer = divmod(total, leg.ratio)
             fills.append(LegFill(leg.book.symbol, leg.side, leg.ratio - dearer, leg.side * (low + cents * CENT)))
             if dearer:
@@ -94,7 +95,7 @@ class Gate:
         return stock, 0 if exact else book.underlying.settings.stock_option.allowance // quantity
 
     def _parts(self, stock: Range, tolerance: int) -> Parts | None:
-        if stock.empty or any(span.width < 0 for span in self._spans):
+        if stock.empty or not self._has_room:
             return None
         step, shares = gcd(*[s.ratio * s.multiplier for s in self._spans]), self.market.book.strategy.legs[-1].ratio
         return Parts(self._option_range(), step, shares, stock.seen_by(self.market.stock_side), tolerance)

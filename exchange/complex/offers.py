@@ -73,8 +73,10 @@ def held_back(book: StrategyBook, order: Order) -> Moves:
     Each comes with the bid that it would otherwise have. They would take an order that rested, but this one may not.
     """
     beyond = [contra for contra in book.sides[-order.side].short.values() if contra.bid + order.limit < 0]
-    market = Market(book, -order.side) if beyond else None
-    return {contra: min(contra.limit, market.ceiling(contra)) for contra in beyond} if market else {}
+    if not beyond:
+        return {}
+    market = Market(book, -order.side)
+    return {contra: min(contra.limit, market.ceiling(contra)) for contra in beyond}
 
 
 def capped_claims(orders: Sequence[Order], cap: int, cob_too: bool) -> list[Claim]:

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from exchange import Engine
 from exchange.model.commands import Configure, Tick
-from exchange.model.events import Cancelled, Refused
+from exchange.model.events import Accepted, Cancelled, Refused
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, DOLLAR, SELL
-from exchange.model.settings import ClassSettings, Root, VarianceSettings, VenueSettings
+from exchange.model.settings import ClassSettings, ProtectionSettings, Root, VarianceSettings, VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.venue.calendar import eastern_ns
 
@@ -50,3 +50,15 @@ def test_stored_settings_with_an_expiry_in_9999_catch_up_and_can_be_mended():
     assert msgpack.encode(engine.apply(Tick(), eastern_ns(date(2027, 1, 11), time(10))))
     events = engine.apply(Configure(venue(ROOT)), engine.now_ns)
     assert [type(event) for event in events if isinstance(event, Refused | Cancelled)] == [Cancelled]
+
+
+def test_an_edit_of_the_buffer_applies_to_a_strategy_whose_prices_have_been_checked():
+    """5.34(b): a vertical five dollars wide may be bid 5.50 with a buffer of a dollar, but not with ten cents."""
+    vertical = (Leg("XYZ270115C00100000", BUY, 1), Leg("XYZ270115C00105000", SELL, 1))
+    engine = with_order(venue(ROOT), legs=vertical)
+    dear = NewOrder("S", "dear", "S", "F", BUY, 1, 55_000, legs=vertical, coa=False)
+    (rejected,) = engine.apply(dear, engine.now_ns)
+    assert rejected.reason.text == "unreasonable price: this can be worth 5.00 at most"
+    lenient = replace(venue(ROOT).classes[0], protections=ProtectionSettings(max_value_buffer=DOLLAR))
+    engine.apply(Configure(VenueSettings(classes=(lenient,))), engine.now_ns)
+    assert isinstance(engine.apply(dear, engine.now_ns)[0], Accepted)

@@ -22,6 +22,7 @@ _TOLD: Final = frozenset(
         on.StockOrdered, on.Nullified, on.TradeAmended,
     }
 )  # fmt: skip
+_TOLD_OR_TRADED: Final = _TOLD | {on.Traded}
 _POSITION: Final = itemgetter(0)
 _AFTER: Final = attrgetter("after")
 _NO_PRINTS: Final[dict[tuple[int, int], Print]] = {}
@@ -44,21 +45,25 @@ class Translator:
 
     def translate(self, events: Sequence[Event]) -> None:
         """Call it after each command."""
-        changes, kinds = self._engine.take_book_changes(), set(map(type, events))
-        if on.Traded in kinds or not _TOLD.isdisjoint(kinds):
-            self._interleave(events, kinds, changes)
-        elif changes:
+        changes = self._engine.take_book_changes()
+        for event in events:
+            if type(event) in _TOLD_OR_TRADED:
+                self._interleave(events, changes)
+                return
+        if changes:
             self._books.change(changes, _NO_PRINTS)
 
-    def _interleave(self, events: Sequence[Event], kinds: set[type], changes: list[BookChange]) -> None:
-        prints = prints_of(events) if on.Traded in kinds else []
+    def _interleave(self, events: Sequence[Event], changes: list[BookChange]) -> None:
+        prints = prints_of(events)
         executed = mark_executed(prints, changes) if prints and changes else _NO_PRINTS
-        summaries = summaries_of(prints)
         steps: list[_Step] = [(each.position, each) for each in prints if each.trade.legs or not each.is_executed]
-        if summaries or not _TOLD.isdisjoint(kinds):
-            steps += [(each.position, each) for each in summaries]
-            steps += [(position, event) for position, event in enumerate(events) if type(event) in _TOLD]
-            steps.sort(key=_POSITION)
+        summaries = summaries_of(prints) if prints else []
+        for summary in summaries:
+            steps.append((summary.position, summary))
+        for position, event in enumerate(events):
+            if type(event) in _TOLD:
+                steps.append((position, event))
+        steps.sort(key=_POSITION)
         done = 0
         for position, step in steps:
             first, done = done, bisect_right(changes, position, done, key=_AFTER)

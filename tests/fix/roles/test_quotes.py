@@ -12,6 +12,17 @@ async def test_quotes_get_one_acknowledgement_however_they_change(market):
     assert (book["bids"], book["offers"]) == ([], [])
 
 
+@one_version
+async def test_a_size_of_nothing_withdraws_a_side_whatever_its_price(market):
+    for bid in ("3.50", "3.00001"):
+        await market.quote((A, "3.00", "3.20"))
+        expect(await market.quote(f"55={A}|132={bid}|133=3.20|134=0|135=5"), "35=b|297=0")
+        book = await market.controls.book(A)
+        assert (len(book["bids"]), len(book["offers"])) == (0, 1)
+    (answer,) = await market.quote(f"55={A}|134=5")
+    expect(answer.group(295), "58=Z: BidPx (132) is required")
+
+
 async def test_a_fill_of_a_quote_is_reported_under_its_quote_id(market):
     await market.quote(f"{A_BY_PARTS}|133=3.10|135=25", body="117=mine")
     await market.order("FIRM1", "")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from exchange.model.commands import MassQuote, QuoteEntry
-from exchange.model.prices import BUY
+from exchange.model.prices import BUY, MAX_PRICE, MAX_QUANTITY
 from exchange.model.reasons import Reason, Refusal
 from exchange.model.terms import Capacity, NewOrder
 from gateway.fix.dialects import fields as read
@@ -14,7 +14,8 @@ from gateway.fix.dialects.fields import Fields
 from gateway.fix.dialects.spreadpit.instructions import TERMS_BY_TAG, read_efid
 from gateway.fix.dialects.spreadpit.orders import OrderReader
 from gateway.fix.protocol import Message
-from gateway.fix.protocol.wire import has_any
+from gateway.fix.protocol.steps import Step
+from gateway.fix.protocol.wire import Reading, has_any, read_price
 from gateway.settings import SessionSettings
 
 SentQuote = tuple[str, Fields]
@@ -44,6 +45,11 @@ class QuoteReader:
         self._orders = orders
         self._instruction_tags = orders.instructions.tags - {tags.QuoteID}
         self._term_tags = self._instruction_tags | _NOT_ON_QUOTES | {tags.TimeInForce}
+        self._entry_reading = Reading(
+            *_side_steps(tags.BidPx, tags.BidSize),
+            *_side_steps(tags.OfferPx, tags.OfferSize),
+            orders.names.simple_instrument_step(),
+        )
 
     def mass_quote(self, message: Message, profile: SessionSettings) -> QuoteRequest:
         fields, orders = message.fields, self._orders
@@ -91,14 +97,18 @@ class QuoteReader:
         return terms
 
     def _entry(self, fields: Fields) -> QuoteEntry:
-        bid, bid_size = _read_side(fields, tags.BidPx, tags.BidSize)
-        offer, offer_size = _read_side(fields, tags.OfferPx, tags.OfferSize)
-        return QuoteEntry(self._orders.names.simple_symbol(fields), bid, bid_size, offer, offer_size)
+        bid_size, bid, offer_size, offer, series = self._entry_reading.read(fields)
+        return QuoteEntry(series.symbol, bid if bid_size else 0, bid_size, offer if offer_size else 0, offer_size)
 
 
-def _read_side(fields: Fields, price_tag: int, size_tag: int) -> tuple[int, int]:
-    """Price and size. A side that is left out is withdrawn, but a price without its size is a mistake."""
-    if size_tag not in fields and not read.optional_price(fields, price_tag):
-        return 0, 0
-    size = read.quantity(fields, size_tag, 0)
-    return (read.price(fields, price_tag), size) if size else (0, 0)
+def _side_steps(price_tag: int, size_tag: int) -> tuple[Step, Step]:
+    """Size and price. A side that is left out is withdrawn, but a price without its size is a mistake."""
+
+    def size(fields: Fields) -> int:
+        is_left_out = size_tag not in fields and not read.optional_price(fields, price_tag)
+        return 0 if is_left_out else read.quantity(fields, size_tag, 0)
+
+    def price(fields: Fields) -> int:
+        return read.price(fields, price_tag) if size(fields) else read_price(fields.get(price_tag, "")) or 0
+
+    return Step(size, "whole", [size_tag], most=MAX_QUANTITY), Step(price, "price", [price_tag], most=MAX_PRICE)

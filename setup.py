@@ -28,9 +28,11 @@ LIBRARIES = {
     "gateway.spelling": ["gateway/fix/protocol/*.py", "gateway/fix/dialects/**/*.py"],
     "gateway.order_path": [
         "gateway/fix/roles/*.py",
+        "gateway/market/attention.py",
         "gateway/market/market.py",
         "gateway/market/pricing.py",
         "gateway/market/repricer.py",
+        *(f"gateway/pitch/{name}.py" for name in ("auctions", "books", "messages", "prints", "translator")),
         "gateway/sequencer/clock.py",
         "gateway/sequencer/sequencer.py",
         "gateway/sequencer/stats.py",

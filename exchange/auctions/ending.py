@@ -30,8 +30,8 @@ def on_time(state: State, auction: Auction) -> None:
     conclude(state, End(auction, "its time is up", rule))
 
 
-def conclude(state: State, end: End) -> None:
-    """Settle an auction on the market as it stands."""
+def conclude(state: State, end: End, together: Sequence[End] = ()) -> None:
+    """Settle an auction on the market as it stands. `together` are all that its cause ends, in their order."""
     auction = end.auction
     book, order = state.strategy_book(auction.symbol), state.orders[auction.order_id]
     filled, notional, first_event = order.filled, order.notional, len(state.events)
@@ -52,7 +52,7 @@ def conclude(state: State, end: End) -> None:
     if order.leaves and order.terms.all_or_none:
         routing.turn_away(state, book, order, _NOT_IN_FULL)
     elif order.leaves:
-        plan = make_way(state, book, order, ends_coas=False)
+        plan = make_way(state, book, order, ends_coas=False, together=together)
         place(state, book, order, plan, rules.COA_REMAINDER)
 
 
@@ -116,7 +116,7 @@ def end_early(state: State, ends: Sequence[End]) -> None:
             count = state.early_ends[efid] = state.early_ends.get(efid, 0) + 1
             rule = rules.COA_SURVEILLANCE if auction.is_coa else rules.CAIM_SURVEILLANCE
             state.events.append(EndedEarly(state.now_ns, auction.id, cause.id, efid, count, rule))
-        conclude(state, end)
+        conclude(state, end, ends)
 
 
 def make_way(
@@ -126,8 +126,12 @@ def make_way(
     ends_coas: bool,
     market: Market | None = None,
     moves: Moves | None = None,
+    together: Sequence[End] = (),
 ) -> Plan:
-    """Settle the auctions that a complex order ends, and plan it in the market that they leave."""
+    """Settle the auctions that a complex order ends, and plan it in the market that they leave.
+
+    5.38(c)(1)(B): those that were ending `together` with the order's own COA keep their turns, and their cause.
+    """
     while True:
         market = market or Market(book, order.side)
         plan = planning.plan(state, market, order, moves)
@@ -138,7 +142,8 @@ def make_way(
         ends = early.by_complex_order(book, order, reaches if ends_coas else None, plan.bid if posts else None)
         if not ends:
             return plan
-        end_early(state, ends)
+        waiting = [end for end in together if end.auction.id in book.auctions and end.auction.side == order.side]
+        end_early(state, [end for end in waiting if not end.auction.is_coa] or ends)
         market = None
 
 

@@ -120,7 +120,7 @@ def _make_way(state: State, changes: list[_Change], stock: Changes | None = None
         book.house.stood = {quote.side: quote.bid for quote in quotes if quote.side not in book.house.orders}
     for end in ends:
         if end.auction.id in state.auctions:
-            ending.conclude(state, end)
+            ending.conclude(state, end, ends)
     for book in legs:
         book.house.stood = None
 

@@ -1,11 +1,12 @@
 """Faults that random flow has found, each cut down to its cause. The auditor watches these too."""
 
+import pytest
 from msgspec.structs import replace
 
 from exchange.model import commands, events
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import CaimSettings, RiskLimit, StockOptionSettings
-from tests.audit.desk import BUY_WRITE, A, B, Desk, away, cross, order, price, quote
+from exchange.model.settings import CaimSettings, HouseSettings, RiskLimit, StockOptionSettings
+from tests.audit.desk import BUY_WRITE, A, B, Desk, away, cross, move, order, price, quote
 
 
 def test_a_resting_order_keeps_its_price_in_a_caim_with_a_coarser_increment():
@@ -69,3 +70,14 @@ def test_a_resting_order_that_may_not_be_repriced_on_entry_still_moves_up_and_en
         order("x", 5, 3.19, A, price_adjust="reject"), away(A, 3.00, 3.10), order("y", 5, 1.95), away(A, 3.00, 3.20)
     )
     assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(B)"]
+
+
+@pytest.mark.parametrize("by_a_move", [False, True])
+def test_what_a_coa_leaves_does_not_reorder_the_auctions_that_end_with_it(by_a_move):
+    """5.38(c)(1)(B): an SBB of 1.99 ends all three, so they go by price, and not by time as for a complex order."""
+    desk = Desk()
+    desk.send(commands.Configure(replace(desk.engine.settings, house=HouseSettings())))
+    desk.send(cross("caim", 50, 1.90), cross("caim", 50, 1.95, name="2"), order("coa", 5, 1.98))
+    desk.send(move((319, 320), (100, 120)) if by_a_move else order("x", 1, 3.19, A))
+    assert [ended.auction_id for ended in desk.seen(events.AuctionEnded)] == [3, 2, 1]
+    assert [ended.efid for ended in desk.seen(events.EndedEarly)] == ([] if by_a_move else ["x"] * 3)

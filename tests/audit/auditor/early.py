@@ -115,7 +115,7 @@ class EarlyEnds:
             return
         # Those that it ends are known on its receipt, whatever the first of them does to the market.
         ends = [e for e in self._batch if isinstance(e, events.EndedEarly) and e.auction_id in mirror.auctions]
-        alike = [e for e in ends if e.order_id == cause.id or (cause.terms.quote and e.efid == cause.terms.efid)]
+        alike = [e for e in ends if e.order_id == cause.id or not mirror.is_complex(cause.symbol)]
         together = [each for e in alike if self._could_end(each := mirror.auctions[e.auction_id], cause)]
         require(auction in together, "auction-time", "this order does not end it", auction, cause)
         self._ending.update(together)

@@ -114,8 +114,7 @@ class Moves:
         for auction in self._ending:
             require(auction.notice.auction_id in ended, "early-end", "it runs on behind the house's quotes", auction)
             auction.is_moved_past = True
-        by_others = {event.auction_id for event in self._batch if isinstance(event, events.EndedEarly)}
-        in_turn = [a for id_ in ended for a in self._ending if a.notice.auction_id == id_ and id_ not in by_others]
+        in_turn = [a for id_ in ended for a in self._ending if a.notice.auction_id == id_]
         return early.check_sequence(in_turn, by_complex_order=False)
 
     def _ends(self, auction: Auction, change: Change) -> bool:

@@ -7,6 +7,7 @@ from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
 from exchange.complex.market import Changes, Market, net_bid, sells_short
 from exchange.model import rules
+from exchange.model.prices import BUY, SELL, UNLIMITED
 from exchange.simple.matching import Plan
 from exchange.stock.prices import national_range
 from exchange.venue.books import Book, StrategyBook
@@ -109,6 +110,8 @@ def _by_legs(state: State, changes: Changes, causes: _Causes | None) -> list[End
     ends = []
     for auction in auctions.values():
         book = state.strategy_book(auction.symbol)
+        if not _has_sbbo(book, changes):
+            continue
         for side in (auction.side,) if auction.is_coa else (auction.side, -auction.side):
             same_side, cause, joins = side == auction.side, None, False
             if causes is not None:
@@ -119,12 +122,22 @@ def _by_legs(state: State, changes: Changes, causes: _Causes | None) -> list[End
             through = after - (auction.bid if same_side else -auction.bid)
             if through < 0:
                 continue
-            before = net_bid(book, side)
+            before = net_bid(book, side) if _has_sbbo(book, {}) else -UNLIMITED
             moved = after > before or (after == before and joins and cause is not None and cause.customer)
             if moved and (end := _end_by_leg(auction, same_side, through, cause)):
                 ends.append(end)
                 break
     return by_price_then_time(ends)
+
+
+def _has_sbbo(book: StrategyBook, changes: Changes) -> bool:
+    """5.33(a): a strategy with stock has none without both sides of the stock's NBBO. No price stands in for them."""
+    if book.stock is None:
+        return True
+    stock = book.underlying
+    if (buyers := changes.get((stock.symbol, BUY))) and (sellers := changes[stock.symbol, SELL]):
+        return buyers.bid != 0 and sellers.bid != 0
+    return not national_range(stock).empty
 
 
 def _cause(book: StrategyBook, side: int, same_side: bool, causes: _Causes) -> tuple[Order | None, bool]:

@@ -81,3 +81,19 @@ def test_what_a_coa_leaves_does_not_reorder_the_auctions_that_end_with_it(by_a_m
     desk.send(move((319, 320), (100, 120)) if by_a_move else order("x", 1, 3.19, A))
     assert [ended.auction_id for ended in desk.seen(events.AuctionEnded)] == [3, 2, 1]
     assert [ended.efid for ended in desk.seen(events.EndedEarly)] == ([] if by_a_move else ["x"] * 3)
+
+
+@pytest.mark.parametrize("by_a_move", [False, True])
+def test_a_stock_with_no_offer_does_not_count_as_free_and_end_an_auction(by_a_move):
+    """5.38(d)(1)(f): without the stock's offer there is no SBO. With it back, the stop price trades."""
+    desk = Desk()
+    desk.send(commands.Configure(replace(desk.engine.settings, house=HouseSettings())))
+    desk.send(cross("caim", 10, 96.90, BUY_WRITE))
+    if by_a_move:
+        desk.send(move((301, 320), (100, 120), stock=(price(99.98), 0)))
+    else:
+        desk.send(away("XYZ", 99.98, 0), order("x", 1, 3.01, A))
+    assert desk.seen(events.AuctionEnded) == []
+    desk.send(away("XYZ", 99.98, 100.02))
+    desk.wait()
+    assert desk.fills("agency") == [(10, 96.90)]

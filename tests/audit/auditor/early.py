@@ -148,6 +148,8 @@ class EarlyEnds:
             lasting = cause.terms.time_in_force != "ioc" or not auction.paired
             return lasting and is_ended_by(mirror, auction, cause, cause.limit)
         before = market_of(mirror, agency.symbol, agency.side)
+        if before.blind:
+            return False
         after = Market(mirror, agency.symbol, agency.side, tops=_tops_after(mirror, arriving, leaving))
         customer = any(order.customer for order in arriving)
         opposite = auction.paired and _is_through(auction, auction.bid - after.offer, customer)
@@ -234,11 +236,12 @@ def _joins(before: Market, after: Market) -> bool:
 
 
 def lifts_the_bid_through(auction: Auction, before: Market, after: Market) -> bool:
-    return before.bid < after.bid and not after.blind and _is_through(auction, after.bid - auction.bid)
+    rises = (before.blind or before.bid < after.bid) and not after.blind
+    return rises and _is_through(auction, after.bid - auction.bid)
 
 
 def takes_the_offer_through(auction: Auction, before: Market, after: Market, customer: bool = False) -> bool:
-    falls = auction.paired and after.offer < before.offer and not after.blind
+    falls = auction.paired and (before.blind or after.offer < before.offer) and not after.blind
     return falls and _is_through(auction, auction.bid - after.offer, customer)
 
 
@@ -250,7 +253,7 @@ def is_ended_by(mirror: Mirror, auction: Auction, order: Order, bid: float) -> b
         return order.side == agency.side and (bid > auction.bid or at_the_stop)
     for way in (1, -1) if auction.paired else (1,):
         market = market_of(mirror, agency.symbol, way * agency.side)
-        for leg in market.legs:
+        for leg in () if market.blind else market.legs:
             if (leg.series.symbol, leg.side) == (order.symbol, order.side) and bid + order.customer > leg.low:
                 through = market.bid + leg.weight * (bid - leg.low) / 100 - way * auction.bid
                 return _is_through(auction, through, order.customer)

@@ -91,7 +91,9 @@ class Orders:
         if order.place != "book" and order.terms.capacity not in settings.cob_capacities:
             require(starts.is_let_onto_cob(self.mirror, order), "lifetime", "its capacity may not rest", order)
             leaves_ns = event.time_ns + settings.market_maker_exception.cancel_after_ms * MILLISECOND
-            if order.leaves_cob_ns <= event.time_ns or order.leaves_cob_ns == inf:
+            # At one instant a COA ends first, so the time that began before it has yet to run out.
+            is_running = order.leaves_cob_ns + (self.mirror.is_tick and order.place == "auction") > event.time_ns
+            if not is_running or order.leaves_cob_ns == inf:
                 order.leaves_cob_ns = leaves_ns
 
     def _check_waiting(self, order: Order) -> None:

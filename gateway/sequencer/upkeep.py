@@ -9,6 +9,7 @@ import os
 import signal
 from contextlib import ExitStack, suppress
 from itertools import pairwise, takewhile
+from math import ceil
 from time import monotonic
 from typing import BinaryIO, Final, NamedTuple
 
@@ -55,7 +56,9 @@ class Upkeep:
         self._quiet_bytes = self._journal.size
         self._looked_at = (0, 0)
         self._retry_s = 0.0
+        self._has_warned = False
         self._must_index = self._journal.size > _LEAST_GROWTH_BYTES  # The last server may have left some undone.
+        self._warn_of_a_large_snapshot()
 
     def poll(self) -> None:
         """Call now and then, between batches. A failure costs a longer recovery or more disk, until the next try."""
@@ -181,3 +184,16 @@ class Upkeep:
         self._journal.check_in_place()
         self._folder.rename(SNAPSHOT + DRAFT, SNAPSHOT)
         self._snapshot_bytes = self._folder.size(SNAPSHOT)
+        self._warn_of_a_large_snapshot()
+
+    def _warn_of_a_large_snapshot(self) -> None:
+        """Once in a run."""
+        keep_mb, snapshot_mb = self._journal.settings.keep_mb, self._snapshot_bytes / 2**20
+        if keep_mb and snapshot_mb > keep_mb and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "the data folder cannot stay within journal.keep_mb, as the snapshot of the market alone is larger",
+                keep_mb=keep_mb,
+                snapshot_mb=round(snapshot_mb, 1),
+                raise_keep_mb_to=ceil(3 * snapshot_mb),
+            )

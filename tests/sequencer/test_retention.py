@@ -6,6 +6,8 @@ import shutil
 
 import pytest
 
+from exchange.model.prices import CENT
+from exchange.model.terms import NewOrder
 from gateway.errors import UserError
 from gateway.history.archive import Archive, NotFound
 from gateway.history.explain import explain_client_id
@@ -247,3 +249,15 @@ async def test_nothing_is_kept_of_the_house_s_quotes(start_kept, tmp_path):
     await churn(firm, 1.5)
     await trimmed(venue)
     assert [row for row in read_rows(tmp_path) if row.efid == "HOUSE"] == []
+
+
+async def test_a_snapshot_larger_than_keep_mb_is_warned_of_once(start_kept, caplog):
+    venue = await start_kept(ONE_MB)
+    upkeep = venue.server.upkeep
+    upkeep.take_last()
+    assert "keep_mb" not in caplog.text
+    for number in range(40):
+        venue.server.sequencer.submit(NewOrder("S", str(number), "S", "F", BUY, 1, CENT, CALL_100, echo=bytes(32_000)))
+    upkeep.take_last()
+    upkeep.take_last()
+    assert caplog.text.count("the data folder cannot stay within journal.keep_mb") == 1

@@ -4,23 +4,23 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any, Final
 
-from exchange.auctions import ending
 from exchange.away_view import AwayView
-from exchange.complex import opening, strategies
+from exchange.complex import strategies
 from exchange.floor import outcry
 from exchange.flow import (
     amendments,
     away,
+    between,
     cancels,
     configuration,
     crosses,
-    day,
-    drill_through,
+    due,
     evaluation,
     listing,
     orders,
     outside,
     quotes,
+    reach,
     replaces,
     status,
     workstation,
@@ -33,8 +33,9 @@ from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.model.views import BookChange
 from exchange.snapshot import Snapshot, restore_state, take_snapshot
-from exchange.stock import broker, hedges
-from exchange.venue import risk, timers
+from exchange.stock import broker
+from exchange.venue import risk
+from exchange.venue.progress import Progress
 from exchange.venue.state import State
 from exchange.venue.work import Work, whole
 from exchange.view import View
@@ -78,7 +79,7 @@ class Engine:
         self.piece = 0
         """If not 0, a long command is left `Unfinished` once it has cost this much; see `work.PIECE`."""
         self.unfinished: Command | None = None
-        """Until it is finished, `Continue` is the only command, and there is no snapshot."""
+        """Until it is finished there is no snapshot, and no command but `Continue` and those that it `admits`."""
         self._rest: Work | None = None
 
     def apply(self, command: Command, now_ns: int, recorded: Sequence[Event] = ()) -> list[Event]:
@@ -97,7 +98,7 @@ class Engine:
             self._apply_long(command, now_ns, recorded)
             return events
         if now_ns >= state.timers.next_ns:
-            whole(_fire_timers(state, now_ns))
+            whole(due.fire_timers(state, now_ns))
         if now_ns > state.now_ns:
             state.now_ns = now_ns
         try:
@@ -107,12 +108,20 @@ class Engine:
         if state.stirred or state.to_pull:
             whole(evaluation.settle(state))
         if state.now_ns >= state.timers.next_ns:
-            whole(_fire_timers(state, state.now_ns))
+            whole(due.fire_timers(state, state.now_ns))
         return events
 
     def _apply_long(self, command: Command, now_ns: int, recorded: Sequence[Event]) -> None:
         state, last = self._state, recorded[-1] if recorded else None
-        assert (type(command) is commands.Continue) == (self._rest is not None), "Continue follows Unfinished, alone"
+        if not isinstance(command, commands.Continue):
+            if self._rest is not None:
+                self._apply_between(command)
+                return
+        elif command.ahead is not None:
+            between.go_ahead(state, self._demand_parts(command.ahead))
+            return
+        else:
+            assert self._rest is not None, "no command is unfinished"
         work = self._rest or _work_of(state, command, now_ns)
         steps = spent = 0
         if isinstance(last, Unfinished):
@@ -127,6 +136,49 @@ class Engine:
                 return
         self.unfinished, self._rest = self.unfinished or command, work
         state.events.append(Unfinished(state.now_ns, steps))
+
+    # Between two pieces
+
+    def admits(self, command: Command) -> bool:
+        """Whether it can be applied before the next piece, with the result that it would have after this instant's."""
+        return self._rest is None or self._parts_for(reach.named_by(self._state, command)) is not None
+
+    def ahead_of(self, command: Command) -> commands.Continue | None:
+        """For one that it `admits`: the part of the work that must come first, if any is left."""
+        symbols = reach.named_by(self._state, command)
+        if self._rest is None or symbols is None or not between.is_behind(self._state, self._demand_parts(symbols)):
+            return None
+        return commands.Continue(tuple(symbols))
+
+    def classes_met_by(self, command: Command) -> set[str] | None:
+        """None if it may be any."""
+        state, symbols = self._state, reach.named_by(self._state, command)
+        if symbols is None:
+            return None
+        classes = {state.books[each].underlying.symbol if each in state.books else each for each in symbols}
+        return classes if all(each in state.underlyings or each in state.delisted for each in classes) else None
+
+    def may_start_auction(self, command: Command) -> bool:
+        """For one that it `admits`, and that nothing is `ahead_of`."""
+        parts = [] if self._rest is None else self._demand_parts(reach.named_by(self._state, command))
+        return between.carry_out(self._state, parts, lambda: reach.may_start_auction(self._state, command))
+
+    def _apply_between(self, command: Command) -> None:
+        state = self._state
+        parts = self._demand_parts(reach.named_by(state, command))
+        between.go_ahead(state, parts)
+        between.carry_out(state, parts, lambda: _carry_out(state, command))
+
+    def _parts_for(self, symbols: Sequence[str] | None) -> list[between.Part] | None:
+        may_list = isinstance(self.unfinished, commands.Tick)
+        return None if symbols is None else between.parts_for(self._state, symbols, may_list)
+
+    def _demand_parts(self, symbols: Sequence[str] | None) -> list[between.Part]:
+        parts = self._parts_for(symbols)
+        assert self._rest is not None and parts is not None, "it cannot come between two pieces"
+        return parts
+
+    # Questions
 
     @property
     def now_ns(self) -> int:
@@ -178,50 +230,26 @@ def _work_of(state: State, command: Command, now_ns: int) -> Work:
     if state.delisted:
         listing.forget_delisted(state)
     state.bound_for_ns = command.bound_for_ns if isinstance(command, commands.Tick) else 0
-    yield from _fire_timers(state, now_ns)
-    state.now_ns = max(state.now_ns, now_ns)
+    progress = state.progress = Progress(state.last_listing, has_begun=isinstance(command, commands.Tick))
+    yield from due.fire_timers(state, now_ns)
+    due.move_on(state, max(state.now_ns, now_ns))
+    progress.has_begun = True
     try:
         if not isinstance(command, commands.Tick):
+            progress.begin_step((command.symbol,) if isinstance(command, commands.Move) else (), None)
             yield from _LONG_HANDLERS[type(command)](state, command)
     except Refusal as refusal:
         state.events.append(Refused(state.now_ns, refusal.reason))
-    yield from evaluation.settle(state)
-    yield from _fire_timers(state, state.now_ns)
-    state.bound_for_ns = 0
+    yield from due.settle(state)
+    yield from due.fire_timers(state, state.now_ns)
+    state.bound_for_ns, state.progress = 0, Progress()
 
 
-def _fire_timers(state: State, until_ns: int) -> Work:
-    state.catching_up_to_ns = until_ns
-    while state.timers.next_ns <= until_ns:
-        state.now_ns, kind, number, symbol = state.timers.pop()
-        yield from _fire(state, kind, number, symbol)
-        yield from evaluation.settle(state)
-        yield 1
-
-
-def _fire(state: State, kind: int, number: int, symbol: str) -> Work:
-    match kind:
-        case timers.AUCTION_ENDS:
-            ending.on_time(state, state.auctions[number])
-        case timers.BROKER_FILLS:
-            broker.release(state, number)
-        case timers.BROKER_REFUSES:
-            broker.nullify(state, number, "refused the stock")
-        case timers.BROKER_TIMES_OUT:
-            broker.nullify(state, number, "did not answer in time")
-        case timers.BROKER_TAKES_HEDGE:
-            hedges.take_up(state, state.orders[number])
-        case timers.DRILL_THROUGH_ENDS:
-            drill_through.time_is_up(state, state.orders[number])
-        case timers.ORDER_EXPIRES | timers.MARKET_MAKER_LEAVES:
-            cancels.time_out(state, state.orders[number], kind)
-        case timers.SESSION_TURNS:
-            yield from day.turn(state, state.underlyings[symbol])
-        case timers.SERIES_EXPIRE:
-            yield from day.expire(state, state.underlyings[symbol])
-        case timers.HOUSE_RETURNS:
-            away.house_returns(state, state.series_book(symbol))
-        case timers.STRATEGY_OPENS:
-            yield from status.opening_due(state, state.strategy_book(symbol))
-        case timers.INDICATION_DUE:
-            opening.indicate(state, state.strategy_book(symbol))
+def _carry_out(state: State, command: Command) -> None:
+    try:
+        if isinstance(command, commands.Move):
+            whole(away.move(state, command))
+        else:
+            _HANDLERS[type(command)](state, command)
+    except Refusal as refusal:
+        state.events.append(Refused(state.now_ns, refusal.reason))

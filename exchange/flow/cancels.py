@@ -1,6 +1,6 @@
 """Cancelling orders wherever they are: one by request, many at once, or when their time is up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Final
 
 from exchange.auctions import ending, responses
@@ -12,10 +12,10 @@ from exchange.model.events import CancelRejected, MassCancelled
 from exchange.model.reasons import Reason, Refusal
 from exchange.venue import ledger, timers
 from exchange.venue.books import Book, SeriesBook, StrategyBook
-from exchange.venue.order import Order
+from exchange.venue.order import HOUSE_IDS, Order
 from exchange.venue.records import Auction
 from exchange.venue.state import State
-from exchange.venue.work import Finding, Work, select, slices
+from exchange.venue.work import Finding, Work, glancing_at, select, slices
 
 REQUESTED: Final = Reason("U", "cancelled on request")
 _OVER_RATE: Final = Reason("K", "a replace over the rate limit acts as a cancel")
@@ -114,6 +114,14 @@ def live_orders(state: State, is_chosen: Callable[[Order], bool]) -> Finding[lis
     return select(state.orders.values(), lambda order: order.leaves and is_chosen(order))
 
 
+def orders_in(state: State, books: Sequence[Book]) -> list[Order]:
+    """Those of a few books that rest, queue or are on the floor, oldest first."""
+    symbols = {book.symbol for book in books}
+    orders = [order for book in books for order in book.orders() if order.id < HOUSE_IDS]
+    orders += [order for order in state.floor.values() if order.symbol in symbols]
+    return sorted(orders, key=lambda order: order.id)
+
+
 def mass_cancel(state: State, command: MassCancel) -> Work:
     covers = _filter(state, command.symbol)
     state.note_request(command.session, command.client_id)
@@ -133,13 +141,28 @@ def mass_cancel(state: State, command: MassCancel) -> Work:
             and (named is None or order.id in named)
         )
 
+    reason, counts = _DISCONNECTED if command.disconnect else REQUESTED, []
+
+    def end(orders: list[Order]) -> Work:
+        counts.append((yield from end_orders(state, orders, reason)))
+
+    state.progress.begin_step(state.underlyings, lambda books: end(list(filter(is_chosen, orders_in(state, books)))))
     own = state.session_orders.get(command.session, {})
     if command.firm or len(own) + len(state.quotes) > _FEW:
         chosen = yield from select(state.orders.values(), is_chosen, glances=4)
     else:
         chosen = sorted(filter(is_chosen, [*own.values(), *state.quotes.values()]), key=lambda order: order.id)
-    count = yield from end_orders(state, chosen, _DISCONNECTED if command.disconnect else REQUESTED)
-    state.events.append(MassCancelled(state.now_ns, command.session, command.client_id, count, command.echo))
+    state.progress.classes = yield from _classes_of(state, chosen)
+    yield from end(chosen)
+    state.events.append(MassCancelled(state.now_ns, command.session, command.client_id, sum(counts), command.echo))
+
+
+def _classes_of(state: State, orders: list[Order]) -> Finding[set[str]]:
+    symbols: set[str] = set()
+    for part in slices(list(orders)):
+        symbols.update([order.symbol for order in part])
+        yield glancing_at(len(part))
+    return {state.books[each].underlying.symbol if each in state.books else each for each in symbols}
 
 
 def _is_of_kind(state: State, order: Order, kind: str) -> bool:

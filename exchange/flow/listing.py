@@ -38,6 +38,13 @@ def series_for(settings: ClassSettings, venue: VenueSettings, day: date, now_ns:
     return listed
 
 
+def expiries_trading(state: State, underlying: Underlying) -> set[tuple[str, date]]:
+    """Each root and expiry that the calendar lists now."""
+    settings, venue = underlying.settings, state.settings
+    trading = _still_trading(settings, venue, trading_day(settings, venue, state.now_ns), state.now_ns)
+    return {(root.symbol, expiry) for root, expiry, _ in trading}
+
+
 def _still_trading(
     settings: ClassSettings, venue: VenueSettings, day: date, now_ns: int
 ) -> Iterator[tuple[Root, date, int | None]]:

@@ -37,6 +37,10 @@ def halt_or_resume(state: State, command: Halt | Resume) -> Work:
     books: list[Book] = list(target.books.values()) if isinstance(target, Underlying) else [target]
     if isinstance(target, SeriesBook):
         books += target.strategies.values()
+    if isinstance(target, Underlying):
+        state.progress.begin_step((target.symbol,), lambda some: refresh(state, some, rules.HALT))
+    else:
+        state.progress.begin_step((target.underlying.symbol,), None)
     yield from refresh(state, books, rules.HALT)
     if isinstance(target, Underlying):
         hedges.work_all(state, target)
@@ -53,19 +57,31 @@ def refresh(state: State, books: Sequence[Book], rule: str) -> Work:
 
     others = yield from select(books, is_strategy)
     for status, changing in changes.items():
-        for group in _groups(changing):
+        for group in _groups(state, changing):
             _announce(state, group, status, rule)
             for book in group[:-1]:  # No piece ends between a book's opening and its opening trades.
                 whole(_follow_status(state, book))
-            yield from _follow_status(state, group[-1])
+            yield from _in_hand(state, group[-1:], _follow_status(state, group[-1]))
             yield len(group)
     yield from _refresh_strategies(state, [book for book in others if isinstance(book, StrategyBook)])
 
 
-def _groups(books: Iterable[B]) -> Iterator[list[B]]:
+def _in_hand(state: State, books: Sequence[Book], work: Work) -> Work:
+    """No other command may meet these books until the work is done."""
+    state.progress.in_hand = books
+    yield from work
+    state.progress.in_hand = ()
+
+
+def _still_to_do(state: State, books: Iterable[B]) -> Iterator[B]:
+    ahead = state.progress.ahead
+    return (book for book in books if book.symbol not in ahead)
+
+
+def _groups(state: State, books: Iterable[B]) -> Iterator[list[B]]:
     group: list[B] = []
     size = 0
-    for book in books:
+    for book in _still_to_do(state, books):
         group.append(book)
         size += (
             1 + len(book.queue) + sum([len(level.orders) for side in book.sides.values() for level in side.levels()])
@@ -118,40 +134,44 @@ def _refresh_strategies(state: State, books: Sequence[StrategyBook]) -> Work:
         yield 1
     yield from _suspend(state, by_legs["halted"], "halted", rules.HALTED)
     yield from _suspend(state, by_legs["queuing"], "queuing", rules.QUEUING)
-    for book in by_legs["open"]:
+    for book in _still_to_do(state, by_legs["open"]):
         if book.status == "open" or book.opening is not None:
             continue
         if delay_ms := book.underlying.settings.complex.opening_delay_ms:
             _announce(state, [book] if book.status == "halted" else [], "queuing", rules.RESUMED)
             _open_later(state, book, delay_ms)
         else:
-            yield from try_opening(state, book)
+            yield from _in_hand(state, [book], try_opening(state, book))
         yield 3
 
 
 def _suspend(state: State, books: Iterable[StrategyBook], status: Status, rule: str) -> Work:
     """5.33(k)(1) and (2). The close has already ended its auctions, so any that are left end for a halt."""
     changing = []
-    for book in books:
+    for book in _still_to_do(state, books):
         state.timers.stop(book.opening)
         book.opening, book.waiting, book.was_halted = None, False, status == "halted"
         if book.status != status:
             changing.append(book)
-    for group in _groups(changing):
+    for group in _groups(state, changing):
         _announce(state, group, status, rule)
-        for book in group:
-            for order in _to_queue(book):
-                complex.enqueue(state, book, order)
-                yield 0
-            opening.schedule_indication(state, book, state.now_ns + 1)
-            yield 1
-    auctions = [auction for book in changing for auction in book.auctions.values()]
+        yield from _in_hand(state, group, _queue_orders(state, group))
+    auctions = [auction for book in _still_to_do(state, changing) for auction in book.auctions.values()]
     for auction in sorted(auctions, key=lambda auction: auction.id):
         rule = rules.HALTED_IN_COA if auction.is_coa else paragraph(auction.kind, rules.ENDED_BY_HALT)
         end = End(auction, "trading is halted", rule)
         if remainder := ending.abandon(state, end, Reason("H", end.text, rule)):
             remainder.stamp = state.next_stamp()
             complex.enqueue(state, state.strategy_book(auction.symbol), remainder)
+
+
+def _queue_orders(state: State, books: Sequence[StrategyBook]) -> Work:
+    for book in books:
+        for order in _to_queue(book):
+            complex.enqueue(state, book, order)
+            yield 0
+        opening.schedule_indication(state, book, state.now_ns + 1)
+        yield 1
 
 
 def _open_later(state: State, book: StrategyBook, wait_ms: int) -> None:
@@ -161,7 +181,7 @@ def _open_later(state: State, book: StrategyBook, wait_ms: int) -> None:
 def opening_due(state: State, book: StrategyBook) -> Work:
     """The opening delay is over, or the wait for a valid price."""
     book.opening = None
-    yield from try_opening(state, book)
+    yield from _in_hand(state, [book], try_opening(state, book))
 
 
 def try_opening(state: State, book: StrategyBook) -> Work:

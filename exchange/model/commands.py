@@ -35,6 +35,9 @@ class Tick(_Command, frozen=True):
 class Continue(_Command, frozen=True):
     """Carries out the next piece of a command that is `Unfinished`."""
 
+    ahead: tuple[str, ...] | None = None
+    """If given, the piece is all that is due now in these instruments and those linked to them, out of its turn."""
+
 
 class NewCross(_Command, frozen=True):
     """An Agency Order with its contra orders, each in its own terms and all at the same price.

@@ -13,6 +13,7 @@ from exchange.model.terms import NewOrder
 from exchange.model.views import BookChange
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying
 from exchange.venue.order import HOUSE_IDS, Order
+from exchange.venue.progress import Progress
 from exchange.venue.records import Auction, StockTrade
 from exchange.venue.timers import Timers
 
@@ -55,9 +56,9 @@ class State:
         "date_began", "defined", "delisted", "early_ends", "ended_auctions", "events", "executions", "finished",
         "finished_by_name", "floor", "guards_simple_books", "last_auction_id", "last_exec_id", "last_house_id",
         "last_listing", "last_order_id", "last_stamp", "last_strategy_id", "last_trade_id", "limits_admission",
-        "listing_numbers", "listings", "lockouts", "members", "now_ns", "order_sizes", "orders", "quotes",
-        "recorded_models", "risk_limits", "session_orders", "settings", "stirred", "stock_trades", "strategies",
-        "timers", "to_pull", "tripped", "underlyings", "used_names",
+        "listing_numbers", "listings", "lockouts", "members", "now_ns", "order_sizes", "orders", "progress",
+        "quotes", "recorded_models", "risk_limits", "session_orders", "settings", "stirred", "stock_trades",
+        "strategies", "timers", "to_pull", "tripped", "underlyings", "used_names",
     )  # fmt: skip
 
     def __init__(self) -> None:
@@ -123,6 +124,7 @@ class State:
         self.recorded_models: list[ModelResult] = []
         self.catching_up_to_ns = 0
         self.bound_for_ns = 0
+        self.progress = Progress()
         self.changed: dict[str, None] = {}
         self.book_changes: list[BookChange] | None = None
         """None unless somebody follows the books order by order."""

@@ -46,6 +46,10 @@ class Timers:
             self._timers.discard(timer)
             self.next_ns = self._timers[0][0] if self._timers else _NEVER
 
+    def is_due(self, timer: Timer | None, now_ns: int) -> bool:
+        """And has yet to fire."""
+        return timer is not None and timer[0] <= now_ns and timer in self._timers
+
     def pop(self) -> Timer:
         timer = self._timers[0]
         self.stop(timer)

@@ -1,7 +1,6 @@
 """Work that grows with the market, and so may be done in pieces."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator
-from itertools import islice
 from typing import Final, TypeVar, cast
 
 T = TypeVar("T")
@@ -49,17 +48,10 @@ def slices(items: list[T]) -> Iterator[list[T]]:
         yield part
 
 
-def parts(items: Iterable[T]) -> Iterator[list[T]]:
-    """Of a table that does not change meanwhile. Even to copy a long one takes time."""
-    rest = iter(items)
-    while part := list(islice(rest, _SLICE)):
-        yield part
-
-
 def select(items: Iterable[T], is_chosen: Callable[[T], object], glances: int = 1) -> Finding[list[T]]:
-    """`glances` is how many each item takes."""
+    """Of the items as they are when it begins. `glances` is how many each takes."""
     chosen: list[T] = []
-    for part in parts(items):
+    for part in slices(list(items)):
         chosen += [item for item in part if is_chosen(item)]
         yield glancing_at(glances * len(part))
     return chosen

@@ -4,7 +4,8 @@ Work follows attention. A series with an order, an auction or a subscriber is re
 brought up to date just before a command uses it or somebody looks at it.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Set
 from typing import Final
 
 from exchange import Engine
@@ -53,6 +54,8 @@ class Market:
         self._started = False
         self._pace = pace or Pace()
         self._listed: list[Listed] = []
+        self._chores: defaultdict[str, int] = defaultdict(int)
+        """For each class, how many of its repricings are half done or have yet to begin."""
         stored = [course for each in engine.settings.classes if (course := self._view.course(each.symbol))]
         self.motion: Motion = config.market.motion or (stored[0].motion if stored else "still")
         self.seed = next(
@@ -85,12 +88,23 @@ class Market:
             if now_ns - turn_ns > _LONG_GAP_NS and not any(each.in_use for each in self._attention.moving.values()):
                 turn_ns = now_ns - DAY  # A restart after years, whose days nobody saw.
             for repricer in list(self._attention.moving.values()):
-                self._send(repricer.refresh(self._quoted_ns(repricer.symbol, turn_ns), []), turn_ns - 1)
+                self._send(repricer, repricer.refresh(self._quoted_ns(repricer.symbol, turn_ns), []), turn_ns - 1)
             self._pace.do(self._passing(turn_ns))
             if self._pace.needs_a_rest():
                 return
         if self._started:
             self._step_to(now_ns)
+
+    def is_ready_in(self, classes: Set[str] | None, time_ns: int) -> bool:
+        """In the middle of long work: whether `prepare` can give a command the quotes of this time. None is all."""
+        now_ns = self._clock()
+        for symbol in self._repricers if classes is None else classes:
+            repricer = self._attention.moving.get(symbol)
+            if self._chores[symbol] or (repricer is not None and not repricer.is_soon_up_to_date(time_ns, now_ns)):
+                return False
+            if repricer is not None and now_ns >= repricer.until_ns and not self._engine.admits(Move(symbol, (0, 0))):
+                return False
+        return True
 
     def prepare(self, command: Command) -> None:
         symbols = self._attention.met_by(command)
@@ -107,7 +121,7 @@ class Market:
             return
         if self._listed:
             listed, self._listed = self._listed, []
-            self._pace.do(self._quoting(listed))
+            self._do([each.underlying for each in listed], self._quoting(listed))
         if type(command) in _PASS_TIME and self._started:
             self._step_to(self._engine.now_ns)
 
@@ -140,7 +154,7 @@ class Market:
         if self.moves:
             now_ns = self._clock()
             for repricer, series in self._attention.series_behind(symbols).items():
-                self._send(repricer.refresh(now_ns, series), now_ns)
+                self._send(repricer, repricer.refresh(now_ns, series), now_ns)
             self._pace.finish()
 
     def price(self, underlying: str) -> int | None:
@@ -169,12 +183,12 @@ class Market:
         model = repricer.model
         if model.course is None:
             model = model.following(self._new_course(underlying))
-        self._pace.do(self._changing_course(repricer, model.moved(now_ns, price, points), unpins=True))
+        self._do([underlying], self._changing_course(repricer, model.moved(now_ns, price, points), unpins=True))
 
     def set_motion(self, motion: Motion, seed: int) -> None:
         self.motion, self.seed = motion, seed
         for repricer in self._repricers.values():
-            self._pace.do(self._following_motion(repricer, unpins=False))
+            self._do([repricer.symbol], self._following_motion(repricer, unpins=False))
 
     def reconfigure(self, config: Config) -> Config:
         """Take up edited settings. Returns them with the chains' classes, for a `Configure` that must follow."""
@@ -202,12 +216,12 @@ class Market:
             if course is not None and is_new:
                 self._execute(Move(settings.symbol, None, course=course, unpins=True), self._clock())
                 everything = self._view.series_on(settings.symbol)
-                self._send(repricer.quote(course.origin_ns, everything, underlying=True), self._clock())
+                self._send(repricer, repricer.quote(course.origin_ns, everything, underlying=True), self._clock())
                 self._pace.finish()
         for _ in self._taking_up_courses():
             pass
         for repricer in self._repricers.values() if self._started else ():
-            self._pace.do(self._following_motion(repricer, unpins=repricer.model.course is None))
+            self._do([repricer.symbol], self._following_motion(repricer, unpins=repricer.model.course is None))
 
     def _surface(self, settings: ClassSettings) -> Surface:
         venue, away = self._engine.settings, self.config.away_market
@@ -279,12 +293,12 @@ class Market:
         """A server may have been killed between a listing and its first quotes."""
         for symbol, repricer in self._repricers.items():
             if repricer.model.course is None and (series := self._view.unquoted(symbol)):
-                self._send(repricer.quote(self._clock(), series, underlying=False), self._clock())
+                self._send(repricer, repricer.quote(self._clock(), series, underlying=False), self._clock())
 
     def _step_to(self, time_ns: int) -> None:
         for repricer in self._attention.moving.values():
             if time_ns >= repricer.due_ns:
-                self._send(repricer.step(time_ns), time_ns)
+                self._send(repricer, repricer.step(time_ns), time_ns)
                 self._pace.meanwhile(repricer.look_ahead())
 
     def _quoted_ns(self, underlying: str, turn_ns: int) -> int:
@@ -296,8 +310,20 @@ class Market:
         self._execute(self._pace.tick(), time_ns)
         yield from ()
 
-    def _send(self, repricing: Repricing, time_ns: int) -> None:
-        self._pace.do(self._sending(repricing, time_ns))
+    def _do(self, classes: list[str], chore: Iterator[None]) -> None:
+        for symbol in classes:
+            self._chores[symbol] += 1
+        self._pace.do(self._counting_off(classes, chore))
+
+    def _counting_off(self, classes: list[str], chore: Iterator[None]) -> Iterator[None]:
+        try:
+            yield from chore
+        finally:
+            for symbol in classes:
+                self._chores[symbol] -= 1
+
+    def _send(self, repricer: Repricer, repricing: Repricing, time_ns: int) -> None:
+        self._do([repricer.symbol], self._sending(repricing, time_ns))
 
     def _sending(self, repricing: Repricing, time_ns: int) -> Iterator[None]:
         if (move := (yield from repricing)) is not None:

@@ -1,6 +1,6 @@
 """Joins the market to the sequencer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from contextlib import suppress
 
 from exchange.model.commands import Command, Configure, Tick
@@ -29,6 +29,9 @@ class MarketParticipant(Participant):
         if self.market.moves and not self._sequencer.occupied:
             with suppress(Stopped):  # `commit` then sends nothing.
                 self.market.begin()
+
+    def is_ready_in(self, classes: Set[str] | None, time_ns: int) -> bool:
+        return self.market.is_ready_in(classes, time_ns)
 
     def prepare(self, command: Command) -> None:
         if self.market.moves:

@@ -18,6 +18,7 @@ ROTATION: Final = 40
 
 _STRIKE_DIGITS: Final = 8
 _AT_ONCE: Final = 400
+_FEW: Final = 50
 
 Repricing = Generator[None, None, Move | None]
 """It yields between each few hundred series, and gives their new quotes."""
@@ -60,6 +61,12 @@ class Repricer:
         if not (self.in_use or self.rotates or self.watched is not None):
             return NEVER
         return min(self.until_ns, self._rotate_ns) if self.rotates and self._lagging else self.until_ns
+
+    def is_soon_up_to_date(self, since_ns: int, now_ns: int) -> bool:
+        """Whether one moment lasts from the one time to the other, and the core has it or lacks only a few quotes."""
+        if (self.model.next_change_ns(since_ns) or NEVER) <= now_ns:
+            return False
+        return now_ns < self.until_ns or len(self.in_use) + len(self.watched or ()) <= _FEW
 
     def step(self, time_ns: int) -> Repricing:
         """Bring up to date what is in use or watched, and the next part of the rotation."""

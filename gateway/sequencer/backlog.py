@@ -1,15 +1,15 @@
 """Long work that is under way, and those who wait for it.
 
-It takes a few milliseconds of each turn of the loop. Meanwhile exchange time stands and no other command is taken,
-so it comes to the same as in one piece. Whatever needs no command is served between: heartbeats, logons and resends.
+It takes a few milliseconds of each turn of the loop, and meanwhile exchange time stands. Whatever needs no command is
+served between its pieces. A command is too, if `Between` lets it in.
 """
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import suppress
 from time import monotonic
-from typing import Final, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 from gateway.errors import UserError
 from gateway.logs import log
@@ -24,6 +24,17 @@ class Stopped(UserError):
     """The server can record nothing more, so it must acknowledge nothing more."""
 
 
+class Wait(NamedTuple):
+    classes: Set[str] | None
+    """Those that it may change, in which no later command may pass it. None is all."""
+    is_over: Callable[[], bool] | None = None
+    """Asked between pieces. Without it, the wait lasts as long as the work."""
+
+
+AHEAD_OF_ALL: Final = Wait(None)
+AHEAD_OF_NONE: Final = Wait(frozenset())
+
+
 class Backlog:
     def __init__(
         self, clock: Clock, take_piece: Callable[[], bool], catch_up: Callable[[], None], fail: Callable[[], None]
@@ -33,11 +44,11 @@ class Backlog:
         `fail` stops the sequencer over the exception at hand, as work that is half done cannot be left.
         """
         self.busy = False
-        """While it is, a new command must wait."""
+        """While it is, a new command must wait, or come between two pieces."""
         self._clock, self._take_piece, self._catch_up, self._fail = clock, take_piece, catch_up, fail
         self._loop = asyncio.get_running_loop()
         self._jump: Iterator[None] | None = None
-        self._waiting: deque[Callable[[], object]] = deque()
+        self._waiting: deque[tuple[Callable[[], object], Wait]] = deque()
         self._is_scheduled = self._has_caught_up = False
 
     def begin(self, jump: Iterator[None] | None = None) -> None:
@@ -48,17 +59,22 @@ class Backlog:
             self._is_scheduled = True
             self._loop.call_soon(self._take_turn)
 
-    def when_free(self, act: Callable[[], object]) -> None:
+    def when_free(self, act: Callable[[], object], wait: Wait = AHEAD_OF_ALL) -> None:
         """Call it between batches, after those who came before. Only while it is busy."""
-        self._waiting.append(act)
+        self._waiting.append((act, wait))
 
-    async def in_turn(self, act: Callable[[], T]) -> T:
+    def is_awaited(self, classes: Set[str] | None) -> bool:
+        """Whether anything waits that may change one of these classes. None is any."""
+        held = (wait.classes for _, wait in self._waiting)
+        return any(each is None or (each if classes is None else each & classes) for each in held)
+
+    async def in_turn(self, act: Callable[[], T], wait: Wait = AHEAD_OF_ALL) -> T:
         """Call it between batches once nothing is under way, and return when all that it began is done."""
         done: asyncio.Future[T] = self._loop.create_future()
 
         def answer(result: T) -> None:
             if self.busy:
-                self._waiting.appendleft(lambda: answer(result))
+                self._waiting.appendleft((lambda: answer(result), AHEAD_OF_NONE))
             elif not done.done():
                 done.set_result(result)
 
@@ -70,7 +86,7 @@ class Backlog:
                     done.set_exception(error)
 
         if self.busy:
-            self.when_free(attempt)
+            self.when_free(attempt, wait)
         else:
             attempt()
             self._work_until(monotonic() + _TURN_S)
@@ -86,6 +102,18 @@ class Backlog:
         self._work_until(monotonic() + _TURN_S)
         if self.busy:
             self.begin()
+            self._end_waits()
+
+    def _end_waits(self) -> None:
+        """Each is asked while only those that came before it are waiting."""
+        waiting, self._waiting = self._waiting, deque()
+        for act, wait in waiting:
+            if wait.is_over is not None and wait.is_over():
+                self._call(act)
+            else:
+                self._waiting.append((act, wait))
+        if not self.busy:  # One of them has had the work finished.
+            self._release()
 
     def _work_until(self, deadline_s: float) -> None:
         with suppress(Stopped):
@@ -116,13 +144,16 @@ class Backlog:
     def _release(self) -> None:
         self.busy = self._has_caught_up = False
         while self._waiting and not self.busy:
-            try:
-                with suppress(Stopped):
-                    self._waiting.popleft()()
-            except Exception:
-                log.exception("what had waited for the exchange failed; this is a bug: please report it")
+            self._call(self._waiting.popleft()[0])
         if not self.busy and not self._clock.manual:
             self._run_clock()
+
+    def _call(self, act: Callable[[], object]) -> None:
+        try:
+            with suppress(Stopped):
+                act()
+        except Exception:
+            log.exception("what had waited for the exchange failed; this is a bug: please report it")
 
     def _run_clock(self) -> None:
         self._clock.runs = True

@@ -1,5 +1,6 @@
 """How a protocol, or anything else that follows the market, joins the sequencer."""
 
+from collections.abc import Set
 from typing import Final
 
 from msgspec import Raw
@@ -35,13 +36,17 @@ class Participant:
     def begin(self, now_ns: int, wall_ns: int) -> None:
         """A batch opens, and the core's timers have yet to fire."""
 
+    def is_ready_in(self, classes: Set[str] | None, time_ns: int) -> bool:
+        """During long work: whether it can `prepare` a command in these classes, at this time. None is any class."""
+        return True
+
     def prepare(self, command: Command) -> None:
         """A command is about to be applied. Others may be executed before it."""
 
     def publish(self, events: list[Event]) -> None:
         """The events of one command. Output may be made ready, but must not leave.
 
-        A long command's come in pieces, each in a batch of its own. All but the last end with `Unfinished`.
+        A long command's come in pieces, each in a batch of its own. Other commands may come between them.
         """
 
     def follow(self, command: Command, events: list[Event]) -> None:

@@ -2,7 +2,7 @@
 
 Work comes in batches: `begin`, any number of commands, `commit`. A batch has one timestamp and one journal write, and
 only then may its participants write to their sockets. It never awaits, so batches cannot interleave.
-Long work takes many batches, and its `Backlog` keeps other commands out until it is done.
+Long work takes many batches, and other commands wait in its `Backlog` unless `Between` lets them in.
 """
 
 import asyncio
@@ -25,6 +25,7 @@ from gateway.errors import UserError
 from gateway.logs import log
 from gateway.sequencer.backlog import Backlog
 from gateway.sequencer.backlog import Stopped as Stopped
+from gateway.sequencer.between import Between
 from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.journal.writer import Journal
@@ -53,6 +54,7 @@ class Sequencer:
         self.stopped: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         """Done, with the reason, once no batch will be committed any more."""
         self.backlog = Backlog(clock, self._take_piece, self._pass_time, self._fail)
+        self.between = Between(engine, clock, self.backlog, self._continue)
         self._chores: deque[Iterator[None]] = deque()
         self._is_in_chore = self._is_behind = False
         self._entries: list[Entry] = []
@@ -161,7 +163,9 @@ class Sequencer:
 
     def do(self, chore: Iterator[None]) -> None:
         """In a batch: a participant's own work, after any that came before. Where it yields, another batch goes on."""
-        if self.occupied:
+        if self.between.is_open:
+            deque(chore, maxlen=0)
+        elif self.occupied:
             self._chores.append(chore)
         else:
             self._take_step(chore)
@@ -175,6 +179,8 @@ class Sequencer:
 
     def make_way(self) -> None:
         """Finish in the open batch what is half done, for a command that cannot wait."""
+        if self.between.is_open:
+            return
         while self.engine.unfinished is not None or (self._chores and not self._is_in_chore):
             self._go_on()
 
@@ -199,6 +205,8 @@ class Sequencer:
         for each in self._preparing:
             each.prepare(command)
         if self.backlog.busy:
+            if self.between.lets_in(command):
+                return self._tell(command, self._apply(command, self.between.time_ns))
             self.make_way()
         return self._tell(command, self._apply(command, self.clock.now_ns if due_ns is None else due_ns))
 
@@ -244,7 +252,7 @@ class Sequencer:
 
     def _enlist(self, participants: list[Participant]) -> None:
         self._participants = participants
-        self._preparing = self._overriding("prepare")
+        self._preparing = self.between.participants = self._overriding("prepare")
         self._beginning, self._publishing, self._following, self._recording, self._flushing, self._waking = map(
             self._overriding, ("begin", "publish", "follow", "record", "flush", "wake_ns")
         )
@@ -291,10 +299,13 @@ class Sequencer:
         return True
 
     def _go_on(self) -> None:
-        if (command := self.engine.unfinished) is None:
+        if self.engine.unfinished is None:
             self._take_step(self._chores.popleft())
         else:
-            self._tell(command, self._apply(Continue(), self.engine.finishing_ns))
+            self._continue(Continue())
+
+    def _continue(self, piece: Continue) -> None:
+        self._tell(self.engine.unfinished or piece, self._apply(piece, self.engine.finishing_ns))
 
     def _take_step(self, chore: Iterator[None]) -> None:
         was_in_chore, self._is_in_chore = self._is_in_chore, True

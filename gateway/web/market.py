@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 from exchange.model.commands import AwayQuote, Halt, LimitUpLimitDown, Motion, RegSho, ResetRisk, Resume
 from exchange.model.prices import DAY, MILLISECOND, dollars_or_none
 from gateway.errors import UserError
+from gateway.sequencer.backlog import AHEAD_OF_NONE
 from gateway.settings.checks import firms
 from gateway.settings.convert import suggest
 from gateway.settings.market import Seed
@@ -136,7 +137,7 @@ def move_market(context: Context, body: MarketChange) -> Awaitable[MarketState]:
             outside.move(symbol, price, float(points) if points.is_finite() else inf)
         if body.motion or body.seed is not None:
             outside.set_motion(body.motion or outside.motion, outside.seed if body.seed is None else body.seed)
-    return context.sequencer.backlog.in_turn(partial(market, context))
+    return context.sequencer.backlog.in_turn(partial(market, context), AHEAD_OF_NONE)
 
 
 @route("POST", "/api/nbbo")

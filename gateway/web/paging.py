@@ -4,24 +4,19 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from gateway.history.archive import Pacer
-from gateway.web.context import Context
 
 T = TypeVar("T")
 S = TypeVar("S")
 
 
-async def page(
-    context: Context, parts: Iterable[list[T]], offset: int, limit: int, shape: Callable[[T], S | None]
-) -> list[S]:
+async def page(parts: Iterable[list[T]], offset: int, limit: int, shape: Callable[[T], S | None]) -> list[S]:
     """It looks no further than the page's end. What `shape` finds gone by its turn is left out."""
-    pacer, backlog = Pacer(), context.sequencer.backlog
+    pacer = Pacer()
     shaped: list[S] = []
     for part in parts:
         wanted, offset = part[offset : offset + limit], max(offset - len(part), 0)
         limit -= len(wanted)
         for item in wanted:
-            if backlog.busy:
-                await backlog.in_turn(lambda: None)
             if (each := shape(item)) is not None:
                 shaped.append(each)
             await pacer.pause()

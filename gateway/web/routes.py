@@ -12,14 +12,15 @@ from exchange.model.commands import Command
 from exchange.model.events import Event, Refused
 from gateway import wording
 from gateway.errors import UserError
+from gateway.sequencer.backlog import AHEAD_OF_ALL, AHEAD_OF_NONE
 from gateway.web.context import Context
 from gateway.web.mistakes import likely_key, remedy
 
 T = TypeVar("T")
 Handler = TypeVar("Handler", bound=Callable[..., object])
 
-_AT_ONCE: Final = {("GET", "/healthz"), ("GET", "/api/clock"), ("GET", "/api/sessions"), ("GET", "/api/feeds")}
-"""The others wait for long work that is under way, and answer once their own is done."""
+_REPRICING: Final = {"/api/market", "/api/books/{id}"}
+"""In a market that moves, these bring away quotes up to date before they show them."""
 
 
 class Missing(UserError):
@@ -42,9 +43,15 @@ class Route(NamedTuple):
             arguments["body"] = await read_body(request, self.body)
         wording.speak_as_of(context.sequencer.now_ns())
         call = partial(self.handler, context, *request.match_info.values(), **arguments)
-        result = call() if (self.method, self.path) in _AT_ONCE else await context.sequencer.backlog.in_turn(call)
+        result = await self._in_turn(context, call)
         context.sequencer.check_running()
         return json_response(await result if isawaitable(result) else result)
+
+    async def _in_turn(self, context: Context, call: Callable[[], object]) -> object:
+        """What only looks is answered between the pieces of long work. The rest wait for it, and for their own."""
+        if self.method == "GET" and not (self.path in _REPRICING and context.market.moves):
+            return call()
+        return await context.sequencer.backlog.in_turn(call, AHEAD_OF_NONE if self.method == "GET" else AHEAD_OF_ALL)
 
     def _read_parameter(self, name: str, text: str) -> object:
         if name not in self.query:

@@ -35,7 +35,7 @@ async def series(
         [each for each in part if underlying in ("", each.underlying) and root in ("", each.root)]
         for part in engine.view.some_series()
     )
-    return await page(context, found, offset, limit, partial(shapes.series_state, engine))
+    return await page(found, offset, limit, partial(shapes.series_state, engine))
 
 
 @route("GET", "/api/strategies")
@@ -45,7 +45,7 @@ async def strategies(
     """The strategies, in canonical form."""
     parts = context.sequencer.engine.view.some_strategies()
     found = ([each for each in part if underlying in ("", each.underlying)] for part in parts)
-    return await page(context, found, offset, limit, shapes.strategy_state)
+    return await page(found, offset, limit, shapes.strategy_state)
 
 
 @route("GET", "/api/portfolios")
@@ -92,7 +92,7 @@ async def orders(
         return shapes.order_state(engine, found) if found and found.place != "done" else None
 
     found = engine.view.some_order_ids(read_symbol(context, symbol), session, offset + limit)
-    return await page(context, found, offset, limit, if_live)
+    return await page(found, offset, limit, if_live)
 
 
 @route("GET", "/api/orders/{OrderID}")

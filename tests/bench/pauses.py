@@ -1,4 +1,4 @@
-"""How long a second client waits for a TestRequest's answer while the venue does long work on a large market."""
+"""How long other clients wait, for an order's report or a heartbeat, while a large market does long work."""
 
 import socket
 import tempfile
@@ -14,13 +14,14 @@ from tests.bench import venues
 from tests.bench.load import ACK, Link, occurrences, wait
 from tests.bench.results import Plan, Row
 from tests.bench.venues import BenchError, Venue
-from tests.support.orders import BUY, legs, simple, spread, subscription
+from tests.support.orders import BUY, CALL_100, legs, simple, spread, subscription
 
 DAY_ORDERS, GTC_ORDERS, SERIES, STRATEGIES = 200_000, 100_000, 20_000, 700
 BAR_MS = 50
 
 _STRIKES = range(100, 350)
 _AT_ONCE = 20_000
+_PATIENCE_S = 600
 _DONE_FOR_THE_DAY = "150=3"
 _CONFIG = """\
 extends = "cboe-hours"
@@ -33,30 +34,74 @@ roots.BIG = {{ strikes = [{{ from = 100, to = 349, step = 1 }}], cycle = "weekly
 """
 
 
-class _Watch:
-    """The second client. It asks again as soon as it has its answer, and meanwhile drains the others' sockets."""
+class _Probe:
+    """A second client, which asks again a millisecond after it has its answer.
 
-    def __init__(self, venue: Venue, link: Link, others: list[Link]) -> None:
-        self._link, self.others = link, others
+    With a `symbol` it sends an order and its cancel in turn. Without one it sends TestRequests.
+    """
+
+    def __init__(self, link: Link, cpu_ms: Callable[[], float], symbol: str = "") -> None:
+        self.link, self._cpu_ms, self._symbol = link, cpu_ms, symbol
+        self.longest_ms = self.longest_cpu_ms = self._sent_s = self._sent_cpu_ms = self._due_s = 0.0
+        self._marker, self._count = b"", 0
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether it has been answered, and has left no order."""
+        return bool(self.longest_ms) and not self._marker and not self._count % 2
+
+    def ask(self) -> None:
+        if self._marker or time.perf_counter() < self._due_s:
+            return
+        self._count += 1
+        name = f"p{self._count}"
+        if not self._symbol:
+            message, marker = f"1|112={name}|", f"112={name}"
+        elif self._count % 2:
+            message, marker = f"D|{simple(name, BUY, 1, '0.01', '47=F|59=1', self._symbol)}|", f"11={name}"
+        else:
+            message, marker = f"F|11={name}|41=p{self._count - 1}|", f"11={name}"
+        data, self._marker = self.link.encode([message]), f"\x01{marker}\x01".encode()
+        self._sent_s, self._sent_cpu_ms = time.perf_counter(), self._cpu_ms()
+        self.link.send(data)
+
+    def hear(self) -> None:
+        if self._marker in (data := self.link.read()) and self._marker:
+            if b"\x01103=1\x01" in data:
+                raise BenchError(f"{self._symbol} is not listed")
+            self.longest_ms = max(self.longest_ms, 1000 * (time.perf_counter() - self._sent_s))
+            self.longest_cpu_ms = max(self.longest_cpu_ms, self._cpu_ms() - self._sent_cpu_ms)
+            self._marker, self._due_s = b"", time.perf_counter() + 0.001
+        self.link.received.clear()
+
+
+class _Watch:
+    """Runs the second clients, each on a connection of its own, and meanwhile drains the others' sockets."""
+
+    def __init__(self, venue: Venue, probed: dict[str, tuple[Link, str]], others: list[Link]) -> None:
         self._schedule = Path(f"/proc/{venue.process.pid}/schedstat")
+        self._probes = {name: _Probe(link, self._cpu_ms, symbol) for name, (link, symbol) in probed.items()}
+        self.others = others
 
     def during(self, event: str, act: Callable[[], object], doer: Link | None = None) -> Row:
         """`act` runs in a thread, and has the link `doer` to itself."""
-        longest_ms = cpu_ms = 0.0
-        links, began_s = [self._link, *(each for each in self.others if each is not doer)], time.perf_counter()
+        probes, began_s = {each.link: each for each in self._probes.values()}, time.perf_counter()
+        links = [*probes, *(each for each in self.others if each is not doer)]
+        for probe in probes.values():
+            probe.longest_ms = probe.longest_cpu_ms = 0
         with ThreadPoolExecutor(1) as pool:
             acting = pool.submit(act)
-            while not (acting.done() and longest_ms):
-                data, marker = self._link.encode_with_marker([])
-                sent_s, sent_cpu_ms = time.perf_counter(), self._cpu_ms()
-                self._link.send(data)
-                while not any(marker in each.read() and each is self._link for each in wait(links, 60, patient=False)):
-                    pass
-                longest_ms = max(longest_ms, 1000 * (time.perf_counter() - sent_s))
-                cpu_ms = max(cpu_ms, self._cpu_ms() - sent_cpu_ms)
-                time.sleep(0.001)
+            while busy := [each for each in probes.values() if not (acting.done() and each.is_at_rest)]:
+                if time.perf_counter() - began_s > _PATIENCE_S:
+                    raise BenchError(f"{event}: not over after {_PATIENCE_S} s")
+                for probe in busy:
+                    probe.ask()
+                for link in wait(links, 0.001):
+                    (probes[link].hear if link in probes else link.read)()
             acting.result()
-        measured = f"{cpu_ms:.0f} ms of the venue's CPU in one; all of it took {time.perf_counter() - began_s:.1f} s"
+        each = [f"{name} {probe.longest_ms:.0f} ({probe.longest_cpu_ms:.0f})" for name, probe in self._probes.items()]
+        measured = f"ms (of the venue's CPU): {', '.join(each)}; all of it took {time.perf_counter() - began_s:.1f} s"
+        longest_ms = max(probe.longest_ms for probe in probes.values())
         return Row(f"Longest round trip: {event}", measured, longest_ms, "ms", at_most=BAR_MS)
 
     def _cpu_ms(self) -> float:
@@ -99,13 +144,21 @@ def pauses(plan: Plan) -> Iterator[Row]:
         venue = stack.enter_context(
             venues.product(folder, *config, "--clock", "manual", "--start-time", "2027-01-04T10:00")
         )
-        day, gtc, leaving, data, second = (
-            stack.enter_context(Link(venue, name)) for name in ("FIRM1", "FIRM3", "FIRM4", "MD1", "FIRM2")
+        day, gtc, leaving, data, idle, near, far = (
+            stack.enter_context(Link(venue, name)) for name in ("FIRM1", "FIRM3", "FIRM4", "MD1", "FIRM2", "MM1", "MM2")
         )
-        watch, ask = _Watch(venue, second, [day, gtc, leaving, data]), venue.request
-        first_friday = date(2027, 1, 8)
+        ask, first_friday = venue.request, date(2027, 1, 8)
         pages = (ask(f"/api/series?root=BIG&offset={offset}") for offset in range(0, SERIES, 10_000))
         symbols = [each["symbol"] for page in pages for each in page]
+        probed = {
+            "TestRequest": (idle, ""),
+            "order in that class": (
+                near,
+                symbols[2 * len(_STRIKES)],
+            ),  # In the second expiry, among the others' orders.
+            "in another": (far, CALL_100),
+        }
+        watch = _Watch(venue, probed, [day, gtc, leaving, data])
 
         def enter(link: Link, messages: Iterator[str], count: int, is_measured: bool = False) -> Row:
             """Only a measured load is encoded ahead, as its SendingTime ages meanwhile."""

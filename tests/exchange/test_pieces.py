@@ -59,11 +59,11 @@ def test_pieces_add_up_to_the_whole_and_replay_as_they_were_cut(name, piece):
     assert encode(cut.snapshot()) == encode(replayed.snapshot()) == encode(whole.snapshot())
 
 
-def test_nothing_comes_between_two_pieces():
+def test_no_snapshot_and_no_command_that_is_not_admitted_comes_between_two_pieces():
     engine = opened(None)
     engine.piece = 1
     engine.apply(Halt("XYZ"), START_NS)
-    for between in (engine.snapshot, lambda: engine.apply(next(orders("a", 1)), START_NS)):
+    for between in (engine.snapshot, lambda: engine.apply(Resume("XYZ"), START_NS)):
         with pytest.raises(AssertionError):
             between()
 

@@ -1,4 +1,4 @@
-"""Long work is done in pieces: who is served between them, who waits, and what a kill there leaves."""
+"""Long work is done in pieces: what it leaves out, what clients see of it, and what a kill in the middle leaves."""
 
 import asyncio
 
@@ -7,88 +7,24 @@ import pytest
 from exchange.model.commands import Continue
 from exchange.model.events import Cancelled, Indication
 from exchange.model.prices import DAY, SECOND
-from gateway.sequencer import backlog
 from gateway.sequencer.journal import read_entries
 from gateway.settings import load_config
 from gateway.times import parse_time
-from tests.support.orders import ABC_CALL, BUY, SELL, fills, simple, spread, subscription
+from tests.support.long_work import AUCTIONED, ORDERS, Brake, begin, ended, with_bids
+from tests.support.orders import ABC_CALL, BUY, CALL_95, SELL, simple, spread, subscription
 from tests.support.venue import START_NS
-
-ORDERS = 60
-CANCEL_ALL = "11=all|7700=AB"
-
-
-class Brake:
-    """Long work takes its first piece, of a few events, and then goes no further until it is let go."""
-
-    def __init__(self, venue, monkeypatch):
-        self._sequencer, self._monkeypatch = venue.server.sequencer, monkeypatch
-        self._sequencer.engine.piece = 20
-        monkeypatch.setattr(backlog, "_TURN_S", 0)
-
-    async def bites(self):
-        async with asyncio.timeout(30):
-            while not self._sequencer.occupied:
-                await asyncio.sleep(0)
-
-    def let_go(self):
-        self._monkeypatch.undo()
-
-
-async def with_bids(venue):
-    firm = await venue.log_on("FIRM1")
-    for number in range(ORDERS):
-        firm.send("D", simple(number, BUY, 1, "2.10"))
-    await firm.sync()
-    return firm
-
-
-def ended(messages):
-    return [each.get(41) or each[11] for each in messages if each.get(150) in ("3", "4") and each.get(54) == "1"]
-
-
-async def begin(cause, venue, firm):
-    """Gives what is done once all the firm's orders have ended."""
-    if cause == "midnight":
-        return asyncio.create_task(venue.advance(DAY // 10**6))
-    if cause == "disconnect":
-        firm.close()
-        return asyncio.create_task(asyncio.sleep(0))
-    return asyncio.create_task(firm.ask("F", CANCEL_ALL))
-
-
-@pytest.mark.patches
-@pytest.mark.parametrize("cause", ["midnight", "disconnect", "mass cancel"])
-async def test_a_test_request_is_answered_between_pieces_and_an_order_comes_after_them(start_kept, monkeypatch, cause):
-    venue = await start_kept({"sessions": {"FIRM1": {"cancel_on_disconnect": True}}})
-    firm, other = await with_bids(venue), await venue.log_on("FIRM2")
-    brake = Brake(venue, monkeypatch)
-    done = await begin(cause, venue, firm)
-    await brake.bites()
-    assert await other.sync() == []
-    late = await venue.log_on("FIRM3")
-    selling = asyncio.create_task(other.ask("D", simple("s", SELL, 1, "2.10")))
-    listing = asyncio.create_task(venue.controls.get("/api/orders?session=FIRM1"))
-    await late.sync()
-    await venue.controls.get("/healthz")
-    assert venue.server.sequencer.engine.view.open_order_count() > 0
-    assert not (selling.done() or listing.done() or (done.done() and cause != "disconnect"))
-    brake.let_go()
-    await done
-    assert [each[150] for each in await selling] == ["0"]
-    assert await listing == []
-    assert fills(await other.ask("D", simple("b", BUY, 1, "2.10")))
 
 
 @pytest.mark.patches
 @pytest.mark.parametrize("cause", ["midnight", "mass cancel"])
-async def test_a_kill_between_pieces_loses_no_report_and_no_waiting_order(start_kept, monkeypatch, tmp_path, cause):
+async def test_a_kill_between_pieces_loses_no_report_and_no_order(start_kept, monkeypatch, tmp_path, cause):
     venue = await start_kept()
     firm, other = await with_bids(venue), await venue.log_on("FIRM2")
     brake = Brake(venue, monkeypatch)
     done = await begin(cause, venue, firm)
     await brake.bites()
-    other.send("D", simple("s", SELL, 1, "2.10"))
+    [accepted] = await other.ask("D", simple("s", SELL, 1, "5.60", symbol=CALL_95))
+    other.send("AB", AUCTIONED)
     await (await venue.log_on("FIRM3")).sync()
     await venue.crash()
     done.cancel()
@@ -97,11 +33,11 @@ async def test_a_kill_between_pieces_loses_no_report_and_no_waiting_order(start_
     assert sum(isinstance(event, Cancelled) for each in read_entries(tmp_path) for event in each.events) < ORDERS
 
     venue = await start_kept()
-    assert await venue.controls.get("/api/orders") == []
+    assert [each["order_id"] for each in await venue.controls.get("/api/orders")] == [accepted.integer(37)]
     assert (await venue.controls.get("/api/clock"))["now_ns"] == START_NS + DAY * (cause == "midnight")
     assert any(isinstance(each.command, Continue) for each in read_entries(tmp_path))
     await venue.log_on(other)
-    assert ((request := await other.receive()).type, request[7]) == ("2", "2")
+    assert ((request := await other.receive()).type, request[7]) == ("2", "4")
     await venue.log_on(firm)
     firm.send("2", "7=1|16=0")
     resent = []

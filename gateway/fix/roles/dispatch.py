@@ -18,6 +18,7 @@ from gateway.fix.roles.broker import Broker
 from gateway.fix.roles.enquiries import Enquiries
 from gateway.fix.roles.feed import Feed
 from gateway.fix.roles.floor import Floor
+from gateway.fix.roles.foresight import Foreseen, foresee
 from gateway.fix.roles.handlers import Execute, Handler, Party, business_reject
 from gateway.fix.roles.market_data import MarketData, Soon
 from gateway.fix.roles.notices import Notices, by_writer
@@ -101,6 +102,11 @@ class Dispatch:
             self._refuse(party, message, replace(reason, text=reason.text + advice))
         finally:
             self._at_hand = None
+
+    def foresee(self, session: Session, message: Message) -> Foreseen:
+        """What `receive` would have the core do."""
+        is_taken = message.msg_type in self._handlers[session.comp_id]
+        return foresee(self._parties[session.comp_id], message) if is_taken else "nothing"
 
     def advise(self, session: Session, message: Message) -> str:
         """Words to end the Reject of a message that fails its dictionary."""

@@ -14,11 +14,15 @@ _STATES: Final[dict[str, Literal["normal", "limit", "straddle"]]] = {"N": "norma
 _LIMIT_TAGS: Final = (tags.LimitUpLimitDownState, tags.LowLimitPrice, tags.HighLimitPrice)
 
 
+def away_quote(party: Party, message: Message) -> AwayQuote:
+    fields = message.fields
+    bid, offer = read.optional_price(fields, tags.BidPx), read.optional_price(fields, tags.OfferPx)
+    return AwayQuote(party.dialect.names.symbol(fields), bid or 0, offer or 0)
+
+
 class Feed(RoleHandler):
     def quote(self, party: Party, message: Message) -> None:
-        fields = message.fields
-        bid, offer = read.optional_price(fields, tags.BidPx), read.optional_price(fields, tags.OfferPx)
-        self._demand(AwayQuote(party.dialect.names.symbol(fields), bid or 0, offer or 0))
+        self._demand(away_quote(party, message))
 
     def status(self, party: Party, message: Message) -> None:
         """Of several changes in one message, a halt takes effect first and a resumption last."""

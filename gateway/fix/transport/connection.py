@@ -11,6 +11,7 @@ from gateway.fix.transport.managed_session import ManagedSession
 from gateway.fix.transport.sessions import FixSessions
 from gateway.logs import log
 from gateway.passwords import Unverified
+from gateway.sequencer.backlog import AHEAD_OF_NONE, Wait
 from gateway.sequencer.journal import Damage
 from gateway.sequencer.sequencer import Stopped
 
@@ -37,6 +38,7 @@ class SocketConnection(asyncio.Protocol):
         self._closes_at_s: float | None = None
         self._drop_reason = ""
         self._parked: Message | None = None
+        self._wait = AHEAD_OF_NONE
         self.is_waiting = False
         """Whether it is left unread until long work is done: its own, or what its next message must come after."""
 
@@ -129,7 +131,7 @@ class SocketConnection(asyncio.Protocol):
         if self._closes_at_s is None:
             more = self.connection.backlog
             if self.is_waiting:
-                sequencer.backlog.when_free(self._take_slice)
+                sequencer.backlog.when_free(self._take_slice, self._wait)
             elif more:
                 self._loop.call_soon(self._take_slice)
             self._set_reading(not (more or self.is_waiting) and self._hashing is None)
@@ -142,8 +144,8 @@ class SocketConnection(asyncio.Protocol):
         for message in messages if self._parked is None else self._unpark(self._parked, messages):
             if managed is None:
                 managed = self._sessions.by_name[message.fields[49]]
-                if backlog.busy:
-                    self._park(managed.session, message)
+                if backlog.busy and (wait := self._sessions.let_between(managed.session, message)) is not None:
+                    self._park(managed.session, message, wait)
                     break
             raw = message.raw
             managed.store.received.append(raw if raw.find(b"554=") < 0 else masked(raw))
@@ -158,14 +160,16 @@ class SocketConnection(asyncio.Protocol):
                 log.exception("a message could not be handled", session=managed.session.comp_id, seq=message.seq)
                 managed.session.business_reject(message, 0, "Z: the exchange failed on this message; see its log")
             if backlog.busy or time_ns() > deadline_ns:
-                self.is_waiting = backlog.busy
-                break
+                went_between, managed = self._sequencer.between.close(), None
+                if not went_between or time_ns() > deadline_ns:
+                    self.is_waiting, self._wait = backlog.busy and not went_between, AHEAD_OF_NONE
+                    break
         if connection.session is not None:
             self._greeting = b""
 
-    def _park(self, session: Session, message: Message) -> None:
+    def _park(self, session: Session, message: Message, wait: Wait) -> None:
         """Its number is given back meanwhile, so that after a crash or a disconnect it is asked for again."""
-        self._parked, self.is_waiting, session.next_in = message, True, message.seq
+        self._parked, self._wait, self.is_waiting, session.next_in = message, wait, True, message.seq
 
     def _unpark(self, message: Message, later: Iterator[Message]) -> Iterator[Message]:
         self._parked, session = None, self.connection.session

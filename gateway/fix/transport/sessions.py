@@ -9,10 +9,11 @@ from time import time_ns
 from msgspec import Raw
 from msgspec.msgpack import decode
 
+from exchange.model.commands import MassCancel
 from exchange.model.events import Event
 from gateway.errors import UserError
 from gateway.fix.dialects.dictionaries import FILE_NAMES, dictionary
-from gateway.fix.protocol import Acceptor, Limits, Session
+from gateway.fix.protocol import Acceptor, Limits, Message, Session
 from gateway.fix.protocol.session import Channel
 from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
 from gateway.fix.transport.daily_reset import DailyReset
@@ -21,6 +22,7 @@ from gateway.fix.transport.managed_session import Delayed, ManagedSession, Saved
 from gateway.fix.transport.resend_store import STANDINGS, Standing, Traffic
 from gateway.market.market import Market
 from gateway.passwords import Passwords
+from gateway.sequencer.backlog import AHEAD_OF_ALL, AHEAD_OF_NONE, Wait
 from gateway.sequencer.journal import Entry
 from gateway.sequencer.journal.marks import Marks
 from gateway.sequencer.participant import NEVER, Participant
@@ -130,6 +132,15 @@ class FixSessions(Participant):
     def wake_ns(self) -> int:
         wake_ns = self.dispatch.overnight.wake_ns() if self.dispatch.overnight.parties else NEVER
         return min([wake_ns, *(managed.wake_ns() for managed in self._delayed)]) if self._delayed else wake_ns
+
+    def let_between(self, session: Session, message: Message) -> Wait | None:
+        """During long work: open the way for a message, or else say how it must wait."""
+        foreseen, engine = self.dispatch.foresee(session, message), self.sequencer.engine
+        if isinstance(foreseen, str):
+            return AHEAD_OF_NONE if foreseen == "nothing" else AHEAD_OF_ALL
+        if isinstance(engine.unfinished, MassCancel) and engine.unfinished.session == session.comp_id:
+            return Wait(engine.classes_met_by(foreseen))  # It has logged on again, and its reports keep their order.
+        return self.sequencer.between.open_for(foreseen)
 
     def _soon(self, work: Callable[[], None]) -> None:
         asyncio.get_running_loop().call_soon(self._in_a_batch, work)

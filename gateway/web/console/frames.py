@@ -32,10 +32,6 @@ class Frames:
         self._tape: dict[int, Part] = {}
         self._shown: list[str] = []
 
-    async def until_at_rest(self) -> None:
-        """No frame shows long work half done."""
-        await self._context.sequencer.backlog.in_turn(lambda: None)
-
     async def take(self, watch: Watch) -> dict[str, object]:
         """The market's parts are left out if neither a command nor a new second has come since they were last taken."""
         context = self._context

@@ -81,7 +81,6 @@ class _Viewer:
         try:
             with suppress(ConnectionError):
                 while await self._wanted.wait():
-                    await self._frames.until_at_rest()
                     began_s = clock()
                     await self._send_changes()
                     await asyncio.sleep(max(_FRAME_S, min(1, (clock() - began_s) * _REST_FOR_EACH_BUSY_S)))

@@ -14,7 +14,9 @@ from collections import Counter
 from pathlib import Path
 from time import monotonic
 
-from exchange.model.events import Filled
+from exchange.model.commands import Continue
+from exchange.model.events import Filled, Unfinished
+from gateway.sequencer.journal import Entry
 from gateway.sequencer.journal.framing import title
 from gateway.sequencer.journal.reader import BATCH, Reader
 from tests.server.crash.flow import Flow
@@ -44,7 +46,7 @@ class Trial:
         self.flow = Flow(self.ledger, self.rng)
         self._recorded: dict[str, tuple[str, int]] = {}
         self._read_to = 0
-        self._began_in_format_1 = False
+        self._began_in_format_1 = self._is_unfinished = False
 
     async def begin_in_format_1(self, release: dict) -> None:
         """The earlier release trades and is killed. Then this one is killed at each step of taking its folder over."""
@@ -76,8 +78,8 @@ class Trial:
             if reconciles and trades:
                 await self._check_prints(serving)
             if trades:
-                if not release and self.rng.random() < 0.5:
-                    serving.process.send_signal(signal.SIGUSR1)
+                if not release and self.rng.random() < 0.7:
+                    serving.process.send_signal(self.rng.choice((signal.SIGUSR1, signal.SIGUSR2)))
                 await self._trade(self.rng.choice((0.02, 0.2, 0.5)) * self.rng.random())
                 await asyncio.sleep(self.rng.random() / 500)
             is_running, log = serving.process.poll() is None, serving.log
@@ -108,9 +110,19 @@ class Trial:
         reader = Reader.of(self.data)
         assert reader.whole_from <= self._read_to, "one round wrote more than the retention keeps"
         for record in reader.records(self._read_to):
-            events = (event for entry in record.decode(BATCH).entries for event in entry.events)
+            entries = record.decode(BATCH).entries
+            self._count_between(entries)
+            events = (event for entry in entries for event in entry.events)
             self._recorded |= {str(e.exec_id): (str(e.order_id), e.quantity) for e in events if isinstance(e, Filled)}
             self._read_to = record.end
+        self.ledger.counts["rounds that ended in the middle of long work"] += self._is_unfinished
+
+    def _count_between(self, entries: list[Entry]) -> None:
+        for command, events in ((entry.command, entry.events) for entry in entries):
+            if self._is_unfinished and command != Continue():
+                self.ledger.counts["commands between two pieces"] += not isinstance(command, Continue)
+            else:
+                self._is_unfinished = bool(events) and isinstance(events[-1], Unfinished)
 
     async def _subscribe(self) -> None:
         await self.flow.market_data.sync()
@@ -138,6 +150,7 @@ class Trial:
         seen = None
         async with asyncio.timeout(TIMEOUT_S):
             while True:
+                await serving.controls.post("/api/resume", symbol="XYZ")  # It answers once no long work is left.
                 for party in self.flow.parties:
                     await party.sync()
                 live = await serving.controls.get("/api/orders")

@@ -2,7 +2,8 @@
 
 python -m tests.server.crash.dying STEP now|signal serve ...
 
-It kills itself as it is about to take that many steps, counted from its start or from a SIGUSR1.
+It kills itself as it is about to take that many steps, counted from its start or from a SIGUSR1. After a SIGUSR2 it
+counts the commands that come between two pieces of long work instead. Its pieces are tiny, so that many do.
 """
 
 import os
@@ -10,6 +11,8 @@ import signal
 import sys
 
 from gateway.cli import main
+from gateway.sequencer import backlog, sequencer
+from gateway.sequencer.between import Between
 from gateway.sequencer.journal import writer
 from gateway.sequencer.journal.folder import Folder
 
@@ -37,8 +40,26 @@ def fatally(step):
     return take
 
 
+def die_between_pieces(*_):
+    """The last command is carried out, but not journalled."""
+    close = Between.close
+
+    def fatal_close(between):
+        global steps_left
+        if between.is_open and between._engine.unfinished is not None:
+            steps_left -= 1
+            if not steps_left:
+                os.write(2, b"died in a command between two pieces\n")
+                os.kill(server_pid, signal.SIGKILL)
+        return close(between)
+
+    Between.close = fatal_close
+
+
+sequencer.PIECE, backlog._TURN_S = 3, 1e-4
 writer._SEGMENT_BYTES = 100_000
 Folder.rename, Folder.remove = fatally(Folder.rename), fatally(Folder.remove)
 writer.Segment = fatally(writer.Segment)  # Just after a segment, or what is kept, has taken its name.
 signal.signal(signal.SIGUSR1, arm)
+signal.signal(signal.SIGUSR2, die_between_pieces)
 main(sys.argv[3:])

@@ -8,6 +8,7 @@ from tests.support import orders
 from tests.support.orders import BUY, CALL_95, CALL_100, CALL_105, SELL
 
 _SERIES_CENTS = {CALL_95: 543, CALL_100: 209, CALL_105: 51}
+_APART = "XYZ270115P00100000"  # No strategy links it to the others, so its orders can go ahead of long work.
 _SPREAD_CENTS = {  # Each is in canonical form, so that an order's side and price are those of its book.
     orders.VERTICAL: 158,
     orders.legs((CALL_95, 1), (CALL_100, -1)): 334,
@@ -31,12 +32,15 @@ class Flow:
         self._responses = Party("MM1", self._respond)
         self._broker = Party("STOCK1", self._trade_stock)
         self.market_data = Party("MD1", ledger.note_market_data)
-        traders = [self._spreads, self._singles, self._quotes, self._responses, self._broker]
+        self._apart = Party("FIRM3", ledger.listener("FIRM3"))
+        self._feed = Party("FEED1", ledger.listener("FEED1"))
+        traders = [self._spreads, self._singles, self._apart, self._feed, self._quotes, self._responses, self._broker]
         self.parties = [*traders, Party("DROP1", ledger.note_copy), self.market_data]
 
     def step(self) -> None:
         steps = (self._quote, self._single, self._spread, self._cross, self._stock, self._floor, self._change)
-        self._rng.choices(steps, (4, 6, 5, 1, 1, 0.3, 5))[0](self._rng.choice((BUY, SELL)))
+        steps += (self._single_apart, self._long_work)
+        self._rng.choices(steps, (4, 6, 5, 1, 1, 0.3, 5, 5, 0.3))[0](self._rng.choice((BUY, SELL)))
 
     def _name(self) -> str:
         self._count += 1
@@ -62,6 +66,17 @@ class Flow:
         body = orders.simple(self._order_name(), side, rng.randint(1, 20), self._near(cents, side), more, symbol)
         self._singles.send("D", body)
 
+    def _single_apart(self, side: int) -> None:
+        quantity, price = self._rng.randint(1, 20), self._near(200, side)
+        self._apart.send("D", orders.simple(self._order_name(), side, quantity, price, "47=F", _APART))
+
+    def _long_work(self, side: int) -> None:
+        if side == BUY:
+            self._singles.send("F", f"11={self._name()}|7700=A")
+        else:
+            self._feed.send("f", "55=XYZ|326=2")
+            self._feed.send("f", "55=XYZ|326=3")
+
     def _spread(self, side: int) -> None:
         rng = self._rng
         legs, cents = rng.choice(list(_SPREAD_CENTS.items()))
@@ -83,7 +98,7 @@ class Flow:
         self._spreads.send("AB", orders.spread(self._order_name(), side, 5, "1.58", "47=F|22303=D"))
 
     def _change(self, _: int) -> None:
-        party = self._rng.choice((self._spreads, self._singles))
+        party = self._rng.choice((self._spreads, self._singles, self._apart))
         live = [order for order in self._ledger.live.values() if order.session == party.comp_id]
         if len(live) > _LIVE_ORDERS:
             for order in live[:10]:

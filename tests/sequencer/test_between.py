@@ -1,0 +1,145 @@
+"""Who is served between the pieces of long work, with what result, and who waits."""
+
+import asyncio
+
+import pytest
+
+from exchange.flow import between
+from gateway.sequencer.recovery import replay
+from tests.support.long_work import AUCTIONED, ORDERS, Brake, begin, ended, with_bids
+from tests.support.orders import ABC_CALL, BUY, CALL_95, CALL_100, SELL, cancel, fills, quote, simple, spread
+
+pytestmark = pytest.mark.patches
+
+ABC_PUT = ABC_CALL.replace("C0", "P0")
+
+
+def kinds(messages):
+    return [each.get(150) for each in messages]
+
+
+async def in_the_middle(venue, monkeypatch, cause):
+    """Gives the firm whose bids are ending, the brake, and what is done when they have."""
+    firm, brake = await with_bids(venue), Brake(venue, monkeypatch)
+    done = await begin(cause, venue, firm)
+    await brake.bites()
+    return firm, brake, done
+
+
+async def waiting(venue, peer, msg_type, body):
+    """Sends a message, and returns once the server has put it by."""
+    count, task = len(venue.server.sequencer.backlog._waiting), asyncio.create_task(peer.ask(msg_type, body))
+    async with asyncio.timeout(30):
+        while len(venue.server.sequencer.backlog._waiting) == count and not task.done():
+            await asyncio.sleep(0)
+    assert not task.done()
+    return task
+
+
+@pytest.mark.parametrize("cause", ["midnight", "disconnect", "mass cancel"])
+async def test_an_order_is_answered_at_once_and_meets_no_order_that_the_work_ends(start_kept, monkeypatch, cause):
+    venue = await start_kept({"sessions": {"FIRM1": {"cancel_on_disconnect": True}}})
+    firm, brake, done = await in_the_middle(venue, monkeypatch, cause)
+    other = await venue.log_on("FIRM2")
+    assert await other.sync() == []
+    assert await venue.controls.get("/api/orders?session=FIRM1")
+
+    assert kinds(await other.ask("D", simple("s", SELL, 2, "2.10"))) == ["0"]
+    assert await venue.controls.get("/api/orders?session=FIRM1") == []
+    assert fills(await other.ask("D", simple("b", BUY, 1, "2.10"))) != []
+    assert kinds(await other.ask("G", "11=t|41=s|38=3|40=2|44=2.11")) == ["5"]
+    assert kinds(await other.ask("AB", spread("spread", BUY, 1, "1.00"))) == ["0"]
+    assert kinds(await other.ask("F", cancel("spread"))) == ["4"]
+    assert (await other.ask("H", "11=t"))[0][151] == "2"
+    assert venue.server.sequencer.occupied and (cause == "disconnect" or not done.done())
+
+    brake.let_go()
+    await done
+    await venue.controls.post("/api/resume", symbol="ABC")
+    if cause != "disconnect":
+        await firm.sync()
+        assert ended(firm.received) == [str(number) for number in range(ORDERS)]
+    assert [each["client_id"] for each in await venue.controls.get("/api/orders")] == ["t"]
+    assert (
+        replay(venue.server.sequencer.journal.reader).engine.view.orders()
+        == venue.server.sequencer.engine.view.orders()
+    )
+
+
+async def test_an_order_in_too_large_a_book_waits_and_none_passes_it_in_its_class(start_kept, monkeypatch):
+    monkeypatch.setattr(between, "MOST_AHEAD", ORDERS // 4)
+    venue = await start_kept()
+    _, brake, done = await in_the_middle(venue, monkeypatch, "mass cancel")
+    first, second, third = [await venue.log_on(name) for name in ("FIRM2", "FIRM3", "FIRM4")]
+    selling = await waiting(venue, first, "D", simple("s", SELL, 1, "2.10"))
+    later = await waiting(venue, second, "D", simple("later", BUY, 1, "0.05", symbol=ABC_PUT))
+    assert kinds(await third.ask("D", simple("elsewhere", BUY, 1, "0.05", symbol=CALL_95))) == ["0"]
+    brake.let_go()
+    [[sold], [bought]] = await asyncio.gather(selling, later)
+    assert (sold[150], bought[150]) == ("0", "0") and sold.integer(37) < bought.integer(37)
+    await done
+
+
+async def test_an_order_waits_behind_a_cancel_on_disconnect_that_came_first(start_kept, monkeypatch):
+    venue = await start_kept({"sessions": {"FIRM3": {"cancel_on_disconnect": True}}})
+    leaving, other = await venue.log_on("FIRM3"), await venue.log_on("FIRM2")
+    await leaving.ask("D", simple("b", BUY, 1, "2.10", symbol=CALL_100))
+    _, brake, done = await in_the_middle(venue, monkeypatch, "mass cancel")
+    await leaving.log_out()
+    selling = await waiting(venue, other, "D", simple("s", SELL, 1, "2.10", symbol=CALL_100))
+    brake.let_go()
+    assert kinds(await selling) == ["0"]
+    await done
+
+
+async def test_an_auction_begins_after_a_jump_and_so_has_all_its_time(start_kept, monkeypatch):
+    venue = await start_kept()
+    _, brake, done = await in_the_middle(venue, monkeypatch, "midnight")
+    entering = await waiting(venue, await venue.log_on("FIRM2"), "AB", AUCTIONED)
+    brake.let_go()
+    await asyncio.gather(done, entering)
+    assert len(await venue.controls.get("/api/auctions")) == 1
+
+
+async def test_a_session_that_logs_on_again_waits_for_its_own_cancels(start_kept, monkeypatch):
+    venue = await start_kept({"sessions": {"FIRM1": {"cancel_on_disconnect": True}}})
+    firm, brake, _ = await in_the_middle(venue, monkeypatch, "disconnect")
+    await venue.log_on(firm)
+    entering = await waiting(venue, firm, "D", simple("new", BUY, 1, "0.05", symbol=CALL_95))
+    brake.let_go()
+    assert (await entering)[-1][11] == "new"
+
+
+@pytest.mark.parametrize("symbol", [CALL_100, ABC_PUT])
+async def test_an_order_in_a_moving_market_meets_the_quote_of_its_moment(start, monkeypatch, symbol):
+    """Its series has had no order, so the core has an old quote for it."""
+
+    async def prices(is_braked):
+        venue = await start({"market": {"motion": "random", "maker": "on"}})
+        await venue.advance(3_600_000)
+        firm, other = await with_bids(venue, "0.05"), await venue.log_on("FIRM2")
+        brake = Brake(venue, monkeypatch)
+        done = await begin("mass cancel", venue, firm)
+        await brake.bites()
+        if not is_braked:
+            brake.let_go()
+            await done
+        bought = fills(await other.ask("D", f"11=b|55={symbol}|54=1|38=1|40=1|47=F|59=3"))
+        assert venue.server.sequencer.occupied == is_braked
+        brake.let_go()
+        await done
+        return bought
+
+    assert await prices(is_braked=True) == await prices(is_braked=False) != []
+
+
+async def test_a_quote_and_an_away_quote_come_between_too(start_kept, monkeypatch):
+    venue = await start_kept()
+    _, brake, done = await in_the_middle(venue, monkeypatch, "midnight")
+    maker, feed = await venue.log_on("QUOTE1"), await venue.log_on("FEED1")
+    assert await feed.ask("S", f"117=a|55={ABC_CALL}|132=1.90|133=2.30") == []
+    assert [each.type for each in await maker.ask("i", quote("q", ABC_CALL, "2.00", "2.05"))] == ["b"]
+    brake.let_go()
+    await done
+    book = await venue.controls.get(f"/api/books/{ABC_CALL}")
+    assert (book["away"]["ask"], [each["price"] for each in book["offers"]]) == ("2.30", ["2.05"])

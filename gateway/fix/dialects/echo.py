@@ -9,7 +9,7 @@ values that are kept and never sent, then SOH. The journal keeps echoes, so a la
 from exchange.model.terms import NewOrder
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
-from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent, fields_of
 from gateway.fix.protocol import SOH
 
 
@@ -19,11 +19,12 @@ def routing_field(fields: Fields) -> str:
     return f"128={efid[:MAX_TEXT]}\x01" if efid else ""
 
 
-def label(letter: str, fields: Fields) -> str:
+def label(letter: str, sent: Sent) -> str:
     """It keeps the order's CustomGroupID, and its ClientID if that is to be shown."""
-    shows_id = fields.get(tags.AttributedQuote) in ("C", "Z")
-    if tags.CustomGroupID not in fields and not shows_id:
+    shows_id = sent.get(tags.AttributedQuote) in ("C", "Z")
+    if sent.get(tags.CustomGroupID) is None and not shows_id:
         return letter + SOH
+    fields = fields_of(sent)
     return f"{letter}{read_group(fields)}:{read.text(fields, tags.ClientID) if shows_id else ''}{SOH}"
 
 

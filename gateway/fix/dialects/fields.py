@@ -9,9 +9,12 @@ from typing import Final, TypeVar
 from exchange.model.prices import MAX_PRICE, MAX_QUANTITY
 from exchange.model.reasons import Refusal
 from gateway.fix.dialects import tags
+from gateway.fix.protocol import Message
 from gateway.fix.protocol.wire import has_any, read_price, read_whole_number
 
 Fields = dict[int, str]
+Sent = Fields | Message
+"""Either has `get`. Most orders are read without their message's `fields`, which take time to make."""
 T = TypeVar("T")
 
 MAX_CLIENT_ID: Final = 20
@@ -19,6 +22,10 @@ MAX_TEXT: Final = 64
 """The length of any other text that is kept or repeated."""
 
 _MAX_ID_DIGITS: Final = 18
+
+
+def fields_of(sent: Sent) -> Fields:
+    return sent if isinstance(sent, dict) else sent.fields
 
 
 def refusal(tag: int, problem: str) -> Refusal:

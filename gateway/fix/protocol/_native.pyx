@@ -7,13 +7,13 @@ A stranger's bytes are seen only as a `Span`, whose `at` and `part` check their 
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyBytes_GET_SIZE
-from cpython.dict cimport PyDict_Next
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject, PyObject_GetAttr
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_DecodeLatin1, PyUnicode_GET_LENGTH, PyUnicode_KIND
+from libc.stdint cimport uint64_t
 from libc.limits cimport LLONG_MIN
 from libc.string cimport memchr, memcmp, memcpy, memset, strlen
 
@@ -21,7 +21,7 @@ from types import MemberDescriptorType
 
 from gateway.fix.protocol import plain
 from gateway.fix.protocol.layouts import read_layout
-from gateway.fix.protocol.message import ADMIN_TYPES, NO_GROUPS, REMARKS, Entry, Message
+from gateway.fix.protocol.message import ADMIN_TYPES, NO_GROUPS, REMARKS, Entry
 
 cdef extern from *:
     const unsigned long BUILT_FROM_CRC  # Defined by setup.py.
@@ -39,11 +39,13 @@ cdef enum:
     END = -1
     SOH = 1
     TRAILER_BYTES = 7
+    MOST_FIELDS = 96  # At a message's top level. One with more goes to the plain parser.
     PRICE_UNIT = 10_000
 
 cdef const char* DIGITS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 include "native_reading.pxi"
+include "native_message.pxi"
 include "native_writing.pxi"
 include "native_layouts.pxi"
 include "native_steps.pxi"

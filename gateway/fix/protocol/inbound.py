@@ -4,9 +4,9 @@ from gateway.fix.protocol.acceptor import Acceptor
 from gateway.fix.protocol.application import LogonRefused
 from gateway.fix.protocol.gaps import GapQueue
 from gateway.fix.protocol.logon import check_expected, check_terms, too_low
-from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
+from gateway.fix.protocol.message import ADMIN_TYPES, Header, Message, RejectReason
 from gateway.fix.protocol.session import Channel, Session
-from gateway.fix.protocol.wire import encode_fields, is_usual
+from gateway.fix.protocol.wire import encode_fields
 
 
 class Inbound:
@@ -23,7 +23,7 @@ class Inbound:
         self._limits = acceptor.limits
         self._parse = acceptor.parser(session.dictionaries[session.version], session.strict).parse
         self._logon_sub_ids: tuple[str | None, str | None] = (None, None)
-        self._usual_header: dict[int, str | None] = {}
+        self._usual_header: Header = ()
         self._released = range(0)  # the latest run of numbers that came ahead of their turn
 
     def answer_logon(self, logon: Message) -> None:
@@ -50,7 +50,7 @@ class Inbound:
         message = self._parse(raw)
         self.note_arrival(raw)
         if (
-            is_usual(message, self._usual_header, session.next_in, self._clock.earliest, self._clock.latest)
+            message.is_usual(self._usual_header, session.next_in, self._clock.earliest, self._clock.latest)
             and session.logged_on
             and not self.gaps.held
         ):  # the steps below then come to just this
@@ -77,8 +77,8 @@ class Inbound:
         session, (logon_peer, logon_ours) = self._session, self._logon_sub_ids
         peer, ours = message.get(50), message.get(57)
         session.sub_ids = encode_fields([(50, ours or logon_ours), (57, peer or logon_peer)])
-        self._usual_header = {8: session.version, 49: session.comp_id, 56: self._acceptor.comp_id, 50: peer, 57: ours}
-        self._usual_header[43] = None  # PossDupFlag
+        addresses = (8, session.version), (49, session.comp_id), (56, self._acceptor.comp_id)
+        self._usual_header = (*addresses, (50, peer or ""), (57, ours or ""), (43, ""))  # With no PossDupFlag.
 
     def _while_logging_out(self, message: Message) -> None:
         """Nothing new is taken in after our Logout; the client resends it after its next Logon."""

@@ -4,7 +4,7 @@ It is FIX with a bar for SOH, and with slots in braces:
 
     {order_id}          an attribute of the first argument; {terms.price} is one of that
     {1}                 the second argument itself, and {1.price} an attribute of it
-    {1[55]}             tag 55 of the second argument, a dict of fields
+    {1[55]}             tag 55 of the second argument, a message or a dict of fields
     {price:price}       in one of the `FORMS`, or converted by a function that the layout was given under that name
 
 A slot that is the whole value of a field, as in `44={price}|`, takes the field with it if it is None or empty.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Final
+from typing import Final, Protocol
 
 from msgspec import Struct
 
@@ -11,6 +11,9 @@ ADMIN_TYPES: Final = frozenset("012345A")
 REMARKS: Final = frozenset({58, 60, 354, 355})
 """Text and TransactTime. The standard allows them in many groups, and they instruct nothing."""
 NO_GROUPS: Final[Mapping[int, Sequence["Entry"]]] = {}
+
+Header = tuple[tuple[int, str], ...]
+"""Tags with their values, which are empty for those that must be absent."""
 
 
 class RejectReason(IntEnum):
@@ -66,15 +69,47 @@ class Entry(Struct, gc=False, eq=False):
         return self.groups.get(count_tag, ())
 
 
-class Message(Entry):
-    """A whole message. One with a `fault` has no groups, and holds the first value of each tag unchecked."""
+class Message(Protocol):
+    """A whole message. One with a `fault` has no groups, and holds the first value of each tag unchecked.
 
+    The native wire's makes `fields` only when they are asked for. `get`, a `Reading` and a `Layout` do without.
+    """
+
+    @property
+    def fields(self) -> dict[int, str]: ...
+    @property
+    def groups(self) -> Mapping[int, Sequence[Entry]]: ...
+    @property
+    def raw(self) -> bytes: ...
+    @property
+    def msg_type(self) -> str: ...
+    @property
+    def fault(self) -> Fault | None: ...
+    @property
+    def seq(self) -> int:
+        """MsgSeqNum, or -1 where it is missing or not a number."""
+
+    def get(self, tag: int, default: str | None = None, /) -> str | None: ...
+    def group(self, count_tag: int, /) -> Sequence[Entry]: ...
+    def is_usual(self, header: Header, seq: int, earliest: str, latest: str, /) -> bool:
+        """Whether it is a valid application message with this header and this number, sent within these times."""
+
+
+class PlainMessage(Entry):
     raw: bytes
     msg_type: str
     fault: Fault | None = None
 
     @property
     def seq(self) -> int:
-        """MsgSeqNum, or -1 where it is missing or not a number."""
         text = self.fields.get(34, "")
         return int(text) if text.isascii() and text.isdigit() and len(text) <= 18 else -1
+
+    def is_usual(self, header: Header, seq: int, earliest: str, latest: str) -> bool:
+        return (
+            self.fault is None
+            and self.msg_type not in ADMIN_TYPES
+            and all(self.fields.get(tag, "") == value for tag, value in header)
+            and self.seq == seq
+            and earliest <= self.fields.get(52, "") <= latest
+        )

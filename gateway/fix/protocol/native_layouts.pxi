@@ -28,7 +28,7 @@ cdef class Attribute:
 @cython.final
 cdef class Slot:
     cdef bytes opening  # The fixed text, and then the field's tag.
-    cdef Py_ssize_t fixed_size, argument
+    cdef Py_ssize_t fixed_size, argument, tag
     cdef bint ends_field
     cdef Attribute path
     cdef object key, convert, latest, converted
@@ -38,6 +38,7 @@ cdef class Slot:
     def __init__(self, slot):
         self.opening, self.fixed_size = (slot.fixed + slot.before).encode("latin-1", "replace"), len(slot.fixed)
         self.argument, self.key, self.convert, self.ends_field = slot.argument, slot.key, slot.convert, bool(slot.after)
+        self.tag = slot.key or 0
         self.path = Attribute(*slot.attributes) if slot.attributes else None
         self.width = int(slot.form.partition("base36_")[2] or 0)
         self.form = BASE_36 if self.width else {"": AS_IT_IS, "clean": CLEAN, "price": PRICE}[slot.form]
@@ -47,7 +48,7 @@ cdef class Slot:
         while attribute is not None:
             value, attribute = attribute.of(value), attribute.following
         if self.key is not None:
-            value = (<dict?>value).get(self.key)
+            value = (<Message>value).text_at(self.tag) if type(value) is Message else value.get(self.key)
         if self.convert is None or value is None:
             return value
         if value is not self.latest:

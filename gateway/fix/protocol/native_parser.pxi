@@ -2,18 +2,11 @@
 # faulty or rare, such as a data field, is `Unusual` and goes to the plain parser.
 
 
-class Unusual(Exception):
-    pass
-
-
 cdef enum Format:
     TEXT, CHAR, BOOLEAN, WHOLE, INT, DECIMAL, DAY, MONTH, DATE, TIMESTAMP, CHOICE, CHOICES, RARE
 
 cdef enum:
     HEADER, BODY, TRAILER
-
-cdef enum:
-    LONGEST_KEPT = 32
 
 cdef enum:  # What a level knows of a field.
     MEMBER = 1
@@ -71,19 +64,19 @@ cdef bint is_number(Span value, Format format, Py_ssize_t digits) noexcept:
 @cython.final
 cdef class Field:
     cdef object tag
+    cdef Py_ssize_t number  # The tag again.
     cdef Py_ssize_t index  # In a level's `roles`. All the tags that the dictionary lacks have index 0.
     cdef Format format
     cdef frozenset choices
     cdef int part
     cdef bint is_remark, is_data
-    cdef str latest  # Its last valid value. Most of a header repeats, and is then neither copied nor checked again.
 
-    cdef bint takes(self, Span value, str text, Py_ssize_t digits) except -1:
+    cdef inline bint takes(self, Span value, Py_ssize_t digits) except -1:
         cdef Format format = self.format
         if format == TEXT:
             return True
         if format == CHOICE:
-            return text in self.choices
+            return text_of(value) in self.choices
         if format == WHOLE or format == INT or format == DECIMAL:
             return is_number(value, format, digits)
         if format == TIMESTAMP:
@@ -96,12 +89,12 @@ cdef class Field:
             return starts_with_month(value)
         if format == MONTH or format == DATE:
             return value.size == 8 and starts_with_date(value)
-        return format == CHOICES and self.choices.issuperset(text.split(" "))
+        return format == CHOICES and self.choices.issuperset(text_of(value).split(" "))
 
 
 cdef Field new_field(dictionary, tag, Py_ssize_t index):
     cdef Field field = Field()
-    field.tag, field.index, field.latest = tag, index, ""
+    field.tag, field.number, field.index = tag, tag, index
     field.part = HEADER if tag in dictionary.header.tags else TRAILER if tag in dictionary.trailer.tags else BODY
     field.is_remark, field.is_data = tag in REMARKS, tag in dictionary.length_tags
     if tag in dictionary.fields and tag not in (8, 9, 10, 35):
@@ -119,7 +112,7 @@ cdef class Level:
     cdef dict groups
     cdef Py_ssize_t required
     cdef str msg_type
-    cdef bint is_admin
+    cdef bint is_admin, is_application
 
     cdef inline int role(self, Field field) noexcept:
         return at(span_of_bytes(self.roles), field.index)
@@ -155,7 +148,7 @@ cdef class Reader:
     # The message in hand
     cdef Span raw
     cdef Level top
-    cdef dict top_fields
+    cdef Message message
     cdef Py_ssize_t entries_due
     cdef Field field  # The current one; None at the end.
     cdef Span value
@@ -177,9 +170,10 @@ cdef class Reader:
     cdef read_message(self, bytes raw):
         cdef Py_ssize_t required = 0
         cdef int reached = HEADER, role
-        cdef dict fields = dict_with_room(21), groups = None
+        cdef Message message = Message.__new__(Message)
+        cdef dict groups = None
         cdef Field field
-        self.raw, self.top_fields, self.entries_due = span_of_bytes(raw), fields, 0
+        message.raw, self.message, self.raw, self.entries_due = raw, message, span_of_bytes(raw), 0
         self.top = self.level_of_type()
         self.next_start = 0
         self.advance()
@@ -189,10 +183,15 @@ cdef class Reader:
                 raise Unusual
             reached = field.part
             required += (role & REQUIRED) != 0
-            groups = self.take(self.top, fields, groups)
+            self.check_value()
+            if not message.add(field.number, self.value):
+                raise Unusual
+            groups = self.pass_field(self.top, groups)
         if required != self.top.required:
             raise Unusual
-        return Message(fields, NO_GROUPS if groups is None else groups, raw, self.top.msg_type)
+        message.msg_type, message.is_application = self.top.msg_type, self.top.is_application
+        message.groups = NO_GROUPS if groups is None else groups
+        return message
 
     cdef Level level_of_type(self):
         cdef int tag
@@ -201,17 +200,18 @@ cdef class Reader:
             self.advance()
             if self.field is not self.field_of(tag):
                 raise Unusual
-        msg_type = self.checked_value()
+        msg_type = text_of(self.value)
         cdef Level level = self.levels.get(msg_type)
         if level is None:
             if msg_type not in self.dictionary.messages:
                 raise Unusual
             level = new_level(self.dictionary.messages[msg_type].top, self.indexes, set(), set())
             level.msg_type, level.is_admin = msg_type, self.dictionary.messages[msg_type].admin
+            level.is_application = msg_type not in ADMIN_TYPES
             self.levels[msg_type] = level
         return level
 
-    cdef int advance(self) except -1:
+    cdef inline int advance(self) except -1:
         """Move to the next field."""
         cdef Span raw = self.raw
         cdef Py_ssize_t start = self.next_start
@@ -242,26 +242,19 @@ cdef class Reader:
             self.known[tag] = field
         return field
 
-    cdef inline str checked_value(self):
-        cdef Field field = self.field
-        cdef Span value = self.value, latest = span_of_text(field.latest)
-        if value.size == latest.size and memcmp(value.data, latest.data, value.size) == 0:
-            return field.latest
-        cdef str text = text_of(value)
-        if not field.takes(value, text, self.number_digits):
+    cdef inline int check_value(self) except -1:
+        if not self.field.takes(self.value, self.number_digits):
             raise Unusual
-        if value.size <= LONGEST_KEPT:
-            field.latest = text
-        return text
+        return 0
 
     cdef inline Field next_known_field(self, Level group):
         while self.field is not None:
             if self.top.role(self.field):
                 if not (self.field.is_remark and group is not None and self.lies_in_entry(group)):
                     break
-                self.checked_value()
             else:
-                self.top_fields.setdefault(self.field.tag, self.checked_value())
+                self.message.add(self.field.number, self.value)
+            self.check_value()
             if self.is_strict or self.top.is_admin:
                 raise Unusual
             self.advance()
@@ -273,7 +266,7 @@ cdef class Reader:
         cdef Py_ssize_t next_start = self.next_start
         if group.role(remark) & OPEN:
             return False
-        cdef bint may_go_on, found = remark.tag in self.top_fields
+        cdef bint may_go_on, found = self.message.find(remark.number).size > 0
         while not found:
             self.advance()
             if self.field is None:
@@ -283,19 +276,15 @@ cdef class Reader:
         self.field, self.value, self.next_start = remark, value, next_start
         return found
 
-    cdef inline dict take(self, Level level, dict fields, dict groups):
-        """Take the current field, which must be new, and its entries if it counts a group. Gives the groups so far."""
+    cdef inline dict pass_field(self, Level level, dict groups):
+        """Move past the current field, and its entries if it counts a group. Gives the groups so far."""
         cdef Field field = self.field
-        cdef str value = self.checked_value()
-        cdef Py_ssize_t before = len(fields)
-        fields[field.tag] = value
-        if len(fields) == before:
-            raise Unusual
+        cdef Span value = self.value
         self.advance()
         if level.role(field) & COUNT:
             if groups is None:
                 groups = {}
-            groups[field.tag] = self.read_group(level.groups[field.tag], number(span_of_text(value), 0, len(value)))
+            groups[field.tag] = self.read_group(level.groups[field.tag], number(value, 0, value.size))
         return groups
 
     cdef list read_group(self, Level group, long long count):
@@ -323,7 +312,9 @@ cdef class Reader:
             if not group.role(field) & MEMBER or field.tag in fields:
                 break
             required += (group.role(field) & REQUIRED) != 0
-            groups = self.take(group, fields, groups)
+            self.check_value()
+            fields[field.tag] = text_of(self.value)
+            groups = self.pass_field(group, groups)
         if required != group.required:
             raise Unusual
         return Entry(fields, NO_GROUPS if groups is None else groups)

@@ -30,6 +30,12 @@ cdef inline str text_of(Span span):
     return PyUnicode_DecodeLatin1(<const char*>span.data, span.size, NULL)
 
 
+cdef inline int compare(Span first, Span second) noexcept:
+    """As texts sort: below 0 if the first comes first."""
+    cdef int order = memcmp(first.data, second.data, min(first.size, second.size))
+    return order if order else (first.size > second.size) - (first.size < second.size)
+
+
 cdef inline bint is_digit(int character) noexcept:
     return c"0" <= character <= c"9"
 
@@ -100,16 +106,6 @@ def frame_at(bytes buffer not None, Py_ssize_t start, Py_ssize_t body_limit):
     if number(rest, index + 3, index + 6) != checksum(part(rest, 0, index)):
         return None
     return buffer[start : start + index + TRAILER_BYTES]
-
-
-def is_usual(message, dict header not None, seq, str earliest not None, str latest not None):
-    cdef dict fields = message.fields
-    if message.fault is not None or message.msg_type in ADMIN_TYPES:
-        return False
-    for tag, value in header.items():
-        if fields.get(tag) != value:
-            return False
-    return whole_number(span_of_text(<str?>fields[34] or "")) == seq and earliest <= fields[52] <= latest
 
 
 def read_whole_number(str text not None):

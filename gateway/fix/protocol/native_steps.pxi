@@ -9,7 +9,7 @@ cdef dict USUAL = {
 }
 cdef object UNUSUAL = object()
 
-ctypedef PyObject* Found[256]  # The value at each place, or NULL. A place is a byte, so none can lie outside.
+ctypedef Span Found[256]  # The value at each place; empty if it has none. A place is a byte, so none can lie outside.
 
 
 @cython.final
@@ -29,19 +29,20 @@ cdef class UsualCase:
         self.least, self.most, self.places = step.least, step.most, bytes(map(place_of, step.tags))
         self.barred = bytes([chr(code) in step.barred for code in range(256)]) if step.barred else b""
         self.absent = bytes([place_of(tag) for tag, value in step.given.items() if value is None])
-        self.given = [(place_of(tag), value) for tag, value in step.given.items() if value is not None]
+        self.given = [(place_of(tag), value.encode("latin-1")) for tag, value in step.given.items() if value]
 
     cdef inline bint is_given(self, Found found) except -1:
         cdef unsigned char place
+        cdef bytes value
         for place in self.absent:
-            if found[place] != NULL:
+            if found[place].size:
                 return False
         for place, value in self.given:
-            if found[place] == NULL or <object>found[place] != value:
+            if not found[place].size or compare(found[place], span_of_bytes(value)):
                 return False
         return True
 
-    cdef answer(self, Found found):
+    cdef inline answer(self, Found found):
         cdef unsigned char place
         if self.usual == NEVER or not self.is_given(found):
             return UNUSUAL
@@ -49,35 +50,34 @@ cdef class UsualCase:
             return self.table.get(self.spelling(found), UNUSUAL)
         if self.usual == SHORT:
             for place in self.places:
-                if found[place] != NULL and len(<str>found[place]) > self.most:
+                if found[place].size > self.most:
                     return UNUSUAL
             return self.default
         place = self.places[0]
         if self.usual == A_CHOICE:
-            return self.table.get(self.default if found[place] == NULL else <object>found[place], UNUSUAL)
-        return UNUSUAL if found[place] == NULL else self.value_of(<str>found[place])
+            return self.table.get(text_of(found[place]) if found[place].size else self.default, UNUSUAL)
+        return self.value_of(found[place]) if found[place].size else UNUSUAL
 
-    cdef inline value_of(self, str text):
-        cdef Span span = span_of_text(text)
+    cdef inline value_of(self, Span text):
         cdef long long value
         cdef Py_ssize_t index
         if self.usual == A_WHOLE_NUMBER:
-            value = whole_number(span)
+            value = whole_number(text)
             return value if 0 <= value and self.least <= value <= self.most else UNUSUAL
         if self.usual == A_PRICE:
-            value = price_of(span)
+            value = price_of(text)
             return value if -self.most <= value <= self.most else UNUSUAL
-        for index in range(span.size if len(self.barred) else 0):
-            if at(span_of_bytes(self.barred), at(span, index)):
+        for index in range(text.size if len(self.barred) else 0):
+            if at(span_of_bytes(self.barred), at(text, index)):
                 return UNUSUAL
-        return text if 0 < span.size <= self.most else UNUSUAL
+        return text_of(text) if text.size <= self.most else UNUSUAL
 
     cdef inline str spelling(self, Found found):
         cdef Buffer out = new_buffer()
         cdef unsigned char place
         for place in self.places:
-            if found[place] != NULL:
-                out.put_text(<str>found[place])
+            if found[place].size:
+                out.put_span(found[place])
             out.put(SOH)
         return out.as_text()
 
@@ -96,35 +96,39 @@ cdef class Reading:
             table[tag] = place
         self.places = bytes(table)
 
-    def read(self, dict fields not None):
+    def read(self, sent):
         cdef Found found
         cdef tuple answers = PyTuple_New(len(self.steps))
         cdef Py_ssize_t index
         cdef UsualCase step
-        self.find(fields, found)
+        cdef bint is_found = False
+        if type(sent) is not Message and type(sent) is not dict:
+            sent = <dict?>sent.fields
         for index in range(len(self.steps)):
             step = <UsualCase>self.steps[index]
-            answer = step.answer(found)
+            is_found = is_found or self.find(sent, found)
+            answer = step.answer(found) if is_found else UNUSUAL
             if answer is UNUSUAL:
-                answer = step.read(fields)
-                self.find(fields, found)  # The values are only borrowed, and the call may have changed them.
+                answer = step.read(sent if type(sent) is dict else sent.fields)
+                is_found = type(sent) is Message  # A dict's values are only borrowed, and may have changed.
             Py_INCREF(answer)
             PyTuple_SET_ITEM(answers, index, answer)
         return answers
 
-    cdef int find(self, dict fields, Found found) except -1:
-        cdef Py_ssize_t position = 0
-        cdef PyObject *tag
-        cdef PyObject *value
-        cdef int place
-        memset(found, 0, self.place_count * sizeof(PyObject*))
-        while PyDict_Next(fields, &position, &tag, &value):
-            place = at(span_of_bytes(self.places), <Py_ssize_t><object>tag)
-            if place > 0:
-                if type(<object>value) is not str:
-                    raise TypeError("the value of a field must be a str")
-                found[place] = value
-        return 0
+    cdef bint find(self, sent, Found found) except -1:
+        """False if it has a value that no message could: one that is empty, or not Latin-1."""
+        cdef Span places = span_of_bytes(self.places)
+        cdef Located field
+        memset(found, 0, self.place_count * sizeof(Span))
+        if type(sent) is Message:
+            for field in (<Message>sent).located[: (<Message>sent).count]:
+                found[max(at(places, field.tag), 0)] = field.value
+            return True
+        for tag, value in (<dict?>sent).items():
+            if type(value) is not str or not span_of_text(<str>value).size:
+                return False
+            found[max(at(places, tag), 0)] = span_of_text(<str>value)
+        return True
 
 
 def spelling(dict fields not None, tuple tags not None):

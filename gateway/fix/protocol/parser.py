@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from gateway.fix.protocol.dictionary import Dictionary
 from gateway.fix.protocol.limits import Limits
-from gateway.fix.protocol.message import NO_GROUPS, Garbled, Invalid, Message
+from gateway.fix.protocol.message import NO_GROUPS, Garbled, Invalid, Message, PlainMessage
 from gateway.fix.protocol.native import IS_NATIVE
 from gateway.fix.protocol.validation import Validation
 from gateway.fix.protocol.values import ValueRules
@@ -42,8 +42,8 @@ class Parser:
         except Invalid as invalid:
             _check_start(tags)
             first_values = dict(zip(reversed(tags), reversed(values), strict=True))
-            return Message(first_values, NO_GROUPS, raw, values[2], invalid.fault)
-        return Message(top.fields, top.groups, raw, values[2])
+            return PlainMessage(first_values, NO_GROUPS, raw, values[2], invalid.fault)
+        return PlainMessage(top.fields, top.groups, raw, values[2])
 
 
 def _check_start(tags: list[int]) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Final
 from zlib import adler32
 
 from gateway.fix.protocol.layouts import Conversion, read_layout
-from gateway.fix.protocol.message import ADMIN_TYPES, Message
+from gateway.fix.protocol.message import Message
 from gateway.fix.protocol.steps import Step
 
 HEAD: Final = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
@@ -39,18 +39,6 @@ def frame_at(buffer: bytes, start: int, body_limit: int) -> bytes | None:
     if end + TRAILER_BYTES > len(buffer) or not buffer.startswith(b"\x01" + _trailer(buffer[start:end]), end - 1):
         return None
     return buffer[start : end + TRAILER_BYTES]
-
-
-def is_usual(message: Message, header: dict[int, str | None], seq: int, earliest: str, latest: str) -> bool:
-    """Whether it is a valid application message with these header fields and this number, sent within these times."""
-    fields = message.fields
-    return (
-        message.fault is None
-        and message.msg_type not in ADMIN_TYPES
-        and all(fields.get(tag) == value for tag, value in header.items())
-        and read_whole_number(fields[34]) == seq
-        and earliest <= fields[52] <= latest
-    )
 
 
 def clean(text: str) -> str:
@@ -110,7 +98,8 @@ class Reading:
     def __init__(self, *steps: Step) -> None:
         self._readers = [step.read for step in steps]
 
-    def read(self, fields: dict[int, str]) -> tuple[Any, ...]:
+    def read(self, sent: Message | dict[int, str]) -> tuple[Any, ...]:
+        fields = sent if isinstance(sent, dict) else sent.fields
         return tuple([read(fields) for read in self._readers])
 
 

@@ -22,7 +22,6 @@ read_price: Final = _wire.read_price
 write_price: Final = _wire.write_price
 values_of: Final = _wire.values_of
 has_any: Final = _wire.has_any
-is_usual: Final = _wire.is_usual
 spelling: Final = _wire.spelling
 Reading: Final = _wire.Reading
 Layout: Final = _wire.Layout

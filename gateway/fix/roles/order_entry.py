@@ -33,16 +33,15 @@ class OrderEntry(RoleHandler):
     # Messages
 
     def new_order(self, party: Party, message: Message) -> None:
-        fields, orders = message.fields, party.dialect.orders
-        if tags.PossResend in fields and self._answer_resend(party, message):
+        if message.get(tags.PossResend) and self._answer_resend(party, message):
             return
         try:
-            order = orders.order(message, party.profile)
+            order = party.dialect.orders.order(message, party.profile)
         except Refusal:
-            orders.instructions.name_unbuilt(fields)
+            party.dialect.orders.instructions.name_unbuilt(message.fields)
             raise
-        if tags.RiskReset in fields:
-            self._reset_before(party, order, fields)
+        if message.get(tags.RiskReset):
+            self._reset_before(party, order, message.fields)
         self._execute(order)
 
     def new_cross(self, party: Party, message: Message) -> None:

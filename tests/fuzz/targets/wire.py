@@ -8,14 +8,21 @@ import random
 import re
 from functools import cache
 from importlib import import_module, machinery, util
+from itertools import product
 from types import SimpleNamespace
 
+from exchange.model.prices import MAX_PRICE
+from exchange.model.reasons import Refusal
+from gateway.fix.dialects import fields as read
+from gateway.fix.dialects import steps
 from gateway.fix.dialects.dialect import PARTS
 from gateway.fix.dialects.dictionaries import FILE_NAMES
 from gateway.fix.dialects.dictionaries import dictionary as shipped
+from gateway.fix.dialects.spreadpit.instructions import read_limit
 from gateway.fix.protocol import FIX44, Limits, plain
 from gateway.fix.protocol.message import Garbled
 from gateway.fix.protocol.parser import Parser
+from gateway.fix.protocol.steps import Step
 from tests.fix.protocol.rig import dictionaries, framed
 from tests.fuzz.targets.codec import HEADER, MESSAGES
 
@@ -65,6 +72,49 @@ def contents(entry) -> tuple:
     return list(entry.fields.items()), [(tag, [*map(contents, entries)]) for tag, entries in entry.groups.items()]
 
 
+def check_usual(ours, theirs) -> None:
+    sent = theirs.get(52, "")
+    for header, seq, earliest, latest in product(
+        [((49, theirs.get(49, "")), (43, "")), ((56, "\u20ac"),), ((49, theirs.get(49, "")[:-1]),)],
+        (theirs.seq, 2**70),
+        (sent[:-1], sent + "0"),
+        (sent, sent[:-1]),
+    ):
+        assert ours.is_usual(header, seq, earliest, latest) == theirs.is_usual(header, seq, earliest, latest)
+
+
+@cache
+def readings():
+    """Each kind of step, on tags of each format. One reading a step, since a refusal ends a reading."""
+    spellings = {"1\x01\x01": "buy", "\x01\x01": "nothing"}
+    cases = [
+        *(steps.choice(tag, {"1": 1, "2": 2, "X": 3}, default) for tag, default in [(54, None), (55, "1"), (59, "9")]),
+        *(steps.quantity(tag) for tag in (38, 44, 11)),
+        *(steps.text(tag, "none") for tag in (1, 58)),
+        steps.refuse_any(frozenset({18, 99})),
+        steps.refuse_long((1, 11, 58)),
+        steps.has_any_of(frozenset({47, 555})),
+        Step(read_limit, "price", [44], most=MAX_PRICE, given={40: "2"}),
+        Step(lambda fields: read.price(fields, 58), "price", [58], most=MAX_PRICE),
+        Step(lambda fields: read.text(fields, 11, None, 3).partition("A")[0], "text", [11], most=3, barred="A"),
+        Step(lambda fields: spellings.get(plain.spelling(fields, (54, 7))), "known", (54, 7), table=spellings),
+    ]
+    return [(native().Reading(each), plain.Reading(each)) for each in cases]
+
+
+def outcome(reading, sent):
+    try:
+        return reading.read(sent)
+    except Refusal as refusal:
+        return refusal.reason
+
+
+def check_steps(*forms) -> None:
+    """A message, in each of its forms."""
+    for ours, theirs in readings():
+        assert all(outcome(ours, sent) == outcome(theirs, forms[-1]) for sent in forms)
+
+
 def check_reading(raw: bytes, number: int, strict: bool) -> bool:
     """Whether the native reader accepted it."""
     parser, reader = readers(number, strict)
@@ -76,6 +126,10 @@ def check_reading(raw: bytes, number: int, strict: bool) -> bool:
         return False
     if ours is not None:
         assert (theirs.fault, theirs.raw, theirs.msg_type) == (None, ours.raw, ours.msg_type)
+        assert (ours.fault, ours.seq, ours.get(554, "x")) == (None, theirs.seq, theirs.get(554, "x"))
+        assert [ours.get(tag) for tag in theirs.fields] == list(theirs.fields.values())
+        check_usual(ours, theirs)
+        check_steps(ours, theirs)
         assert contents(ours) == contents(theirs)
     return ours is not None
 
@@ -107,6 +161,7 @@ def check(data: bytes) -> None:
     check_same("write_price", whole * 100)
     check_same("frame_numbered", FIX44, "8", whole, text, wide, "", text)
     fields = dict(enumerate(words))
+    check_steps(dict(zip((11, 38, 40, 44, 54, 58, 1), [*reversed(words), wide], strict=False)))
     check_same("values_of", fields, (0, 2, 99))
     check_same("has_any", fields, frozenset(range(len(data) % 50, 50)))
     check_same("spelling", fields | {3: wide}, (99, 1, 3))

@@ -5,7 +5,7 @@ from typing import Final
 from exchange.model.terms import NewOrder
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import label, routing_field
-from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import SOH, encode_fields
@@ -39,9 +39,8 @@ class CboeEchoes(Echoes):
         opening = "{3}128={1[115]:cut}|129={1[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
         self._lay_out(opening, (*ECHOED, tags.ClearingOptionalData))
 
-    def make(self, order: NewOrder, fields: Fields, instrument: str = "") -> bytes:
-        instrument = instrument or self._instrument(order, fields)
-        return self._layout.write_bytes(order, fields, instrument, label(_LETTER, fields))
+    def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:
+        return self._layout.write_bytes(order, sent, instrument or self._instrument(order, sent), label(_LETTER, sent))
 
     def refused(self, fields: Fields) -> bytes:
         return (label(_LETTER, {}) + self.unread(fields)).encode("latin-1")

@@ -12,7 +12,7 @@ from exchange.model.terms import NewOrder
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
-from gateway.fix.dialects.fields import Fields, refusal
+from gateway.fix.dialects.fields import Fields, Sent, fields_of, refusal
 from gateway.fix.dialects.instruments import Instrument, option_of
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.instructions import Instructions
@@ -39,27 +39,28 @@ class CboeOrderReader(OrderReader):
             raise refusal(tag, "may not start with ~, nor hold a comma, a semicolon or a pipe")
         return client_id
 
-    def _finish(self, order: NewOrder, fields: Fields, profile: SessionSettings, instrument: Instrument) -> NewOrder:
-        if tags.PossDupFlag in fields or tags.PossResend in fields:
-            _refuse_repeat(fields)
-        sent = fields[tags.SendingTime], self._context.clock.now_ns, profile.max_sending_lag_ms
-        if sent != self._timely:
-            self._check_sending_time(*sent)
-            self._timely = sent
+    def _finish(self, order: NewOrder, sent: Sent, profile: SessionSettings, instrument: Instrument) -> NewOrder:
+        for tag in (tags.PossDupFlag, tags.PossResend):
+            if sent.get(tag) == "Y":
+                raise Refusal("D", f"{tags.label(tag)} may not be Y on an order")
+        timing = sent.get(tags.SendingTime) or "", self._context.clock.now_ns, profile.max_sending_lag_ms
+        if timing != self._timely:
+            self._check_sending_time(*timing)
+            self._timely = timing
         if profile.strict:
-            read.required(fields, tags.TransactTime)
-        if profile.strict or fields.get(tags.OpenClose) not in POSITION_EFFECTS:
-            check_position_effects(fields, order, instrument)
-        if order.routing == "floor" and tags.FloorDestination not in fields:
+            read.required(fields_of(sent), tags.TransactTime)
+        if profile.strict or sent.get(tags.OpenClose) not in POSITION_EFFECTS:
+            check_position_effects(fields_of(sent), order, instrument)
+        if order.routing == "floor" and sent.get(tags.FloorDestination) is None:
             raise refusal(tags.FloorDestination, "is required on an order that goes direct to the floor")
         reported = order
         if order.price is None and self._meets_open_book(order):
             # A simple market order is IOC by default. One that cannot rest is reported as such, whatever it says.
             if not self._may_rest(order):
                 reported = replace(order, time_in_force="ioc")
-            elif tags.TimeInForce not in fields:
+            elif sent.get(tags.TimeInForce) is None:
                 reported = order = replace(order, time_in_force="ioc")
-        echoed = self._echoed(fields, profile) if tags.ClearingOptionalData in fields else fields
+        echoed = self._echoed(fields_of(sent), profile) if sent.get(tags.ClearingOptionalData) else sent
         force_setattr(order, "echo", self._echoes.make(reported, echoed, instrument.reported_as))
         return order
 
@@ -93,9 +94,3 @@ class CboeOrderReader(OrderReader):
     def _may_rest(self, order: NewOrder) -> bool:
         underlying, classes = self.names.underlying(order.symbol), self._context.engine.settings.classes
         return any(each.symbol == underlying and each.protections.day_market_orders for each in classes)
-
-
-def _refuse_repeat(fields: Fields) -> None:
-    for tag in (tags.PossDupFlag, tags.PossResend):
-        if fields.get(tag) == "Y":
-            raise Refusal("D", f"{tags.label(tag)} may not be Y on an order")

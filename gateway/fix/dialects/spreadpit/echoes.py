@@ -7,7 +7,7 @@ from typing import Final
 from exchange.model.terms import Capacity, NewOrder
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import routing_field, sent_fields
-from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
 from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
@@ -27,9 +27,9 @@ class Echoes:
         self._lay_out("128={1[115]:cut}|47={capacity}|59={time_in_force:time_in_force}|")
         self._of_quote = lru_cache(maxsize=16_384)(self._quote_fields)
 
-    def make(self, order: NewOrder, fields: Fields, instrument: str = "") -> bytes:
-        """For an order that was read from `fields`. `instrument` is its fields, if they are known."""
-        return self._layout.write_bytes(order, fields, instrument or self._instrument(order, fields))
+    def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:
+        """For an order that was read from `sent`. `instrument` is its fields, if they are known."""
+        return self._layout.write_bytes(order, sent, instrument or self._instrument(order, sent))
 
     def refused(self, fields: Fields) -> bytes:
         return self.unread(fields).encode("latin-1")
@@ -64,9 +64,9 @@ class Echoes:
         echo = self.make(order, {tags.Side: SIDE_CODES.get(order.side, "7")} | fields).decode("latin-1")
         return echo if echo[0].isdigit() else echo.partition(SOH)[2]
 
-    def _instrument(self, order: NewOrder, fields: Fields) -> str:
+    def _instrument(self, order: NewOrder, sent: Sent) -> str:
         if order.symbol or not order.legs:
-            return self._names.instrument_fields(order.symbol or "[N/A]", fields.get(tags.Symbol, ""))
+            return self._names.instrument_fields(order.symbol or "[N/A]", sent.get(tags.Symbol) or "")
         return self._names.long_form_fields(order.legs)
 
     def _lay_out(self, opening: str, optional: tuple[int, ...] = (), side: str = "{1[54]}") -> None:

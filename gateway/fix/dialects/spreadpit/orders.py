@@ -14,7 +14,7 @@ from exchange.model.terms import Capacity, Marking, NewOrder, TimeInForce
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import steps, tags
 from gateway.fix.dialects.context import Context
-from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, refusal
+from gateway.fix.dialects.fields import MAX_CLIENT_ID, Fields, Sent, fields_of, refusal
 from gateway.fix.dialects.instruments import SERIES_TAGS, SHORT_SALES, SIDE_CODES, Instrument, is_strategy, option_of
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.instructions import (
@@ -47,9 +47,9 @@ _CROSS_ONLY: Final = frozenset(
 class _Readings:
     """For one session."""
 
-    simple: Callable[[Fields], tuple[Any, ...]]
+    simple: Callable[[Sent], tuple[Any, ...]]
     """All that `_new_order` takes."""
-    terms: Callable[[Fields], tuple[Any, ...]]
+    terms: Callable[[Sent], tuple[Any, ...]]
     """That, from the client id on."""
 
 
@@ -65,24 +65,24 @@ class OrderReader:
         self._readings: dict[str, _Readings] = {}
 
     def order(self, message: Message, profile: SessionSettings) -> NewOrder:
-        fields = message.fields
-        if message.msg_type != "D" or (self._d_takes_strategies and self.names.strategy(fields)):
-            read.refuse_any(fields, _CROSS_ONLY)
+        if message.msg_type != "D" or (self._d_takes_strategies and self._names_strategy(message)):
+            read.refuse_any(message.fields, _CROSS_ONLY)
             instrument = self.strategy(message)
-            return self.entry(fields, profile, instrument, self.multileg_side(fields, instrument))
-        if fields.get(tags.SecurityType) in _STOCK_TYPES:
-            return self._stock_order(fields, profile)
+            return self.entry(message, profile, instrument, self.multileg_side(message.fields, instrument))
+        if message.get(tags.SecurityType) in _STOCK_TYPES:
+            return self._stock_order(message.fields, profile)
         readings = self._readings.get(profile.comp_id) or self._plan_readings(profile)
-        return self._new_order(fields, profile, readings.simple(fields))
+        return self._new_order(message, profile, readings.simple(message))
 
     def entry(
-        self, fields: Fields, profile: SessionSettings, instrument: Instrument, side: int, efid: str = ""
+        self, sent: Sent, profile: SessionSettings, instrument: Instrument, side: int, efid: str = ""
     ) -> NewOrder:
         """One order, of its own or in a cross."""
+        if sent.get(tags.Side) is None:  # A long-form order need not say that it buys.
+            sent = fields_of(sent) | {tags.Side: SIDE_CODES[side]}
         readings = self._readings.get(profile.comp_id) or self._plan_readings(profile)
-        fields.setdefault(tags.Side, SIDE_CODES[side])  # A long-form order need not say that it buys.
-        start = (None, side, instrument, efid or read_efid(fields, profile))
-        return self._new_order(fields, profile, start + readings.terms(fields))
+        start = (None, side, instrument, efid or read_efid(fields_of(sent), profile))
+        return self._new_order(sent, profile, start + readings.terms(sent))
 
     def definition(self, message: Message, profile: SessionSettings) -> DefineStrategy:
         fields = message.fields
@@ -165,6 +165,10 @@ class OrderReader:
         stock = Instrument(symbol, marking=SHORT_SALES.get(fields.get(tags.Side, ""), "long"), is_stock=True)
         return self.entry(fields, profile, stock, read.choice(fields, tags.Side, STOCK_SIDES))
 
+    def _names_strategy(self, message: Message) -> bool:
+        """Whether a D does, in a dialect that lets it."""
+        return False
+
     def _plan_readings(self, profile: SessionSettings) -> _Readings:
         client_id = Step(
             lambda fields: self.client_id(fields, profile),
@@ -200,7 +204,7 @@ class OrderReader:
     def _capacity_step(self, profile: SessionSettings) -> Step:
         return steps.choice(tags.OrderCapacity, CAPACITY_CODES)
 
-    def _new_order(self, fields: Fields, profile: SessionSettings, values: tuple[Any, ...]) -> NewOrder:
+    def _new_order(self, sent: Sent, profile: SessionSettings, values: tuple[Any, ...]) -> NewOrder:
         _, side, instrument, efid, client_id, capacity, quantity, price, time_in_force, has_instructions, _ = values
         order = NewOrder(
             profile.comp_id,
@@ -218,17 +222,18 @@ class OrderReader:
             cancel_on_halt=profile.cancel_on_halt,
         )
         if has_instructions or time_in_force == "gtd":
+            fields = fields_of(sent)
             if tags.StockLegShortSale in fields:
                 order = replace(order, marking=read.choice(fields, tags.StockLegShortSale, SHORT_SALES))
             order = self.instructions.apply(order, fields, profile)
-        return self._finish(order, fields, profile, instrument)
+        return self._finish(order, sent, profile, instrument)
 
-    def _finish(self, order: NewOrder, fields: Fields, profile: SessionSettings, instrument: Instrument) -> NewOrder:
+    def _finish(self, order: NewOrder, sent: Sent, profile: SessionSettings, instrument: Instrument) -> NewOrder:
         """The last word on an order that has been read, and its echo. Nothing else has seen the order yet."""
         if profile.strict:
-            read.required(fields, tags.TransactTime)
-            check_position_effects(fields, order, instrument)
-        force_setattr(order, "echo", self._echoes.make(order, fields, instrument.reported_as))
+            read.required(fields_of(sent), tags.TransactTime)
+            check_position_effects(fields_of(sent), order, instrument)
+        force_setattr(order, "echo", self._echoes.make(order, sent, instrument.reported_as))
         return order
 
     def _readable_symbol(self, message: Message) -> str:

@@ -5,7 +5,7 @@ from typing import Final
 from exchange.model.terms import NewOrder
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import label, routing_field
-from gateway.fix.dialects.fields import MAX_TEXT, Fields
+from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import FIX42, SOH, encode_fields
@@ -25,15 +25,15 @@ class StandardEchoes(Echoes):
         self._repeated = (tags.Account,) if self._is_42 else (tags.Account, tags.CrossID)
         self._lay_out("{3}128={1[115]:cut}|{4}59={time_in_force:time_in_force}|{5}77={1[77]:effect}|", side="{6}")
 
-    def make(self, order: NewOrder, fields: Fields, instrument: str = "") -> bytes:
+    def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:
         return self._layout.write_bytes(
             order,
-            fields,
-            instrument or self._instrument(order, fields),
-            label(self._letter, fields),
-            self._capacity(order, fields),
+            sent,
+            instrument or self._instrument(order, sent),
+            label(self._letter, sent),
+            self._capacity(order, sent),
             _EXEC_INSTS[order.all_or_none, order.not_held] if order.all_or_none or order.not_held else "",
-            self._side(fields) if self._is_42 else fields[tags.Side],
+            self._side(sent) if self._is_42 else sent.get(tags.Side),
         )
 
     def refused(self, fields: Fields) -> bytes:
@@ -48,14 +48,15 @@ class StandardEchoes(Echoes):
         echo = order.echo.decode("latin-1")
         return echo.partition(SOH)[2] if echo[:1] == self._letter else self._rewritten(order)
 
-    def _capacity(self, order: NewOrder, fields: Fields) -> str:
+    def _capacity(self, order: NewOrder, sent: Sent) -> str:
         """As it was sent, if the standard's own tag decided it."""
         if self._is_42:
-            return "47=I\x01" if fields.get(47) == "I" else self._capacities.get(order.capacity, "")
-        if tags.StandardCapacity in fields and 47 not in fields and tags.CustomerOrFirm not in fields:
-            return f"528={fields[tags.StandardCapacity]}\x01" + ("529=5\x01" if order.capacity == "M" else "")
+            return "47=I\x01" if sent.get(47) == "I" else self._capacities.get(order.capacity, "")
+        code = sent.get(tags.StandardCapacity)
+        if code and not sent.get(47) and not sent.get(tags.CustomerOrFirm):
+            return f"528={code}\x01529=5\x01" if order.capacity == "M" else f"528={code}\x01"
         return self._capacities.get(order.capacity, "")
 
-    def _side(self, fields: Fields) -> str:
-        side = fields.get(tags.Side, "1")
+    def _side(self, sent: Sent) -> str:
+        side = sent.get(tags.Side) or "1"
         return _SIDES_42.get(side, side) if self._is_42 else side

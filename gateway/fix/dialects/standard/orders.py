@@ -12,6 +12,7 @@ from gateway.fix.dialects.cboe.crosses import AGENCY_SIDES
 from gateway.fix.dialects.cboe.instructions import CboeInstructions
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import MAX_TEXT, Fields, refusal
+from gateway.fix.dialects.instruments import is_strategy
 from gateway.fix.dialects.spreadpit.changes import ChangeReader, MassCancelRequest
 from gateway.fix.dialects.spreadpit.crosses import AGENCY_ONLY, MAX_ENTRIES, CrossKind, CrossReader, side_first
 from gateway.fix.dialects.spreadpit.echoes import Echoes
@@ -67,6 +68,16 @@ class StandardOrderReader(OrderReader):
         if tags.StandardCapacity in fields:
             return read.choice(fields, tags.StandardCapacity, _ORDER_CAPACITIES)
         return default or profile.capacity
+
+    def _names_strategy(self, message: Message) -> bool:
+        """By its id or, in a response, by the feed's symbol."""
+        may_be = (
+            message.get(tags.QuoteID)
+            or message.get(tags.AuctionID)
+            or is_strategy(message.get(tags.Symbol) or "")
+            or is_strategy(message.get(tags.SecurityID) or "")
+        )
+        return bool(may_be and self.names.strategy(message.fields))
 
     def _capacity_step(self, profile: SessionSettings) -> Step:
         """The usual case is the version's own tag."""

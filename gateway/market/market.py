@@ -299,7 +299,7 @@ class Market:
         for repricer in self._attention.moving.values():
             if time_ns >= repricer.due_ns:
                 self._send(repricer, repricer.step(time_ns), time_ns)
-                self._pace.meanwhile(repricer.look_ahead())
+                self._pace.meanwhile(repricer.symbol, repricer.look_ahead())
 
     def _quoted_ns(self, underlying: str, turn_ns: int) -> int:
         """Whose quotes a turn of the session finds. An opening has those of its own instant, given while it is shut."""

@@ -1,7 +1,6 @@
 """How the market's longer work gets done: at once on a bare engine, and in pieces under a sequencer."""
 
 import asyncio
-from collections import deque
 from collections.abc import Iterator
 from time import monotonic
 from typing import Final
@@ -11,6 +10,7 @@ from gateway.sequencer.sequencer import Sequencer
 
 _SPELL_S: Final = 0.0002
 """How long work that can wait may keep the loop."""
+_BEHIND_LONG_WORK_S: Final = 0.005
 
 
 class Pace:
@@ -21,8 +21,8 @@ class Pace:
         for _ in chore:
             pass
 
-    def meanwhile(self, work: Iterator[None]) -> None:
-        """Work that only saves time later. It is done between batches, or never."""
+    def meanwhile(self, underlying: str, work: Iterator[None]) -> None:
+        """Work that only saves time later, in place of a class's last. It is done between batches, or never."""
 
     def finish(self) -> None:
         """Do all that is left of them in this batch."""
@@ -42,17 +42,17 @@ class Pace:
 class SequencerPace(Pace):
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
-        self._spare: deque[Iterator[None]] = deque()
+        self._spare: dict[str, Iterator[None]] = {}
 
     def do(self, chore: Iterator[None]) -> None:
         self._sequencer.do(chore)
 
-    def meanwhile(self, work: Iterator[None]) -> None:
+    def meanwhile(self, underlying: str, work: Iterator[None]) -> None:
         """Nothing is late on the manual clock."""
         if not self._sequencer.manual:
             if not self._spare:
                 asyncio.get_running_loop().call_soon(self._take_a_spell)
-            self._spare.append(work)
+            self._spare[underlying] = work
 
     def finish(self) -> None:
         self._sequencer.make_way()
@@ -67,13 +67,17 @@ class SequencerPace(Pace):
         return self._sequencer.tick()
 
     def _take_a_spell(self) -> None:
-        """Behind long work the market is catching up, and nothing that it prepared would be in time."""
-        spare, self._spare, deadline_s = self._spare, deque(), monotonic() + _SPELL_S
-        if self._sequencer.backlog.busy or self._sequencer.stopped.done():
+        loop = asyncio.get_running_loop()
+        if self._sequencer.stopped.done():
             return
-        while spare and monotonic() < deadline_s:
-            if next(spare[0], self) is self:
-                spare.popleft()
-        if spare:
-            self._spare = spare
-            asyncio.get_running_loop().call_soon(self._take_a_spell)
+        if self._sequencer.backlog.busy:
+            loop.call_later(_BEHIND_LONG_WORK_S, self._take_a_spell)
+            return
+        spare, self._spare, deadline_s = self._spare, {}, monotonic() + _SPELL_S
+        for underlying, work in list(spare.items()):
+            for _ in work:
+                if monotonic() > deadline_s:
+                    self._spare = spare
+                    loop.call_soon(self._take_a_spell)
+                    return
+            del spare[underlying]

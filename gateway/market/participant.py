@@ -26,9 +26,14 @@ class MarketParticipant(Participant):
         self.market.start()
 
     def begin(self, now_ns: int, wall_ns: int) -> None:
-        if self.market.moves and not self._sequencer.occupied:
+        market, sequencer = self.market, self._sequencer
+        if (
+            market.moves
+            and (now_ns >= sequencer.engine.next_timer_ns or now_ns >= market.due_ns)
+            and not sequencer.occupied
+        ):
             with suppress(Stopped):  # `commit` then sends nothing.
-                self.market.begin()
+                market.begin()
 
     def is_ready_in(self, classes: Set[str] | None, time_ns: int) -> bool:
         return self.market.is_ready_in(classes, time_ns)

@@ -24,6 +24,17 @@ Repricing = Generator[None, None, Move | None]
 """It yields between each few hundred series, and gives their new quotes."""
 
 
+class _Ahead:
+    """What is ready for the next step."""
+
+    def __init__(self, after_ns: int) -> None:
+        self.after_ns = after_ns
+        """The end of the moment in which it was begun."""
+        self.has_dropped_unused = False
+        self.moment: Moment | None = None
+        self.quotes: dict[str, Quote] = {}
+
+
 class Repricer:
     """Whenever it gives the core any quote of a new moment, it gives those of all the series in use with it."""
 
@@ -48,7 +59,7 @@ class Repricer:
         self.until_ns = 0
         """When that moment ends."""
         self._sent: dict[str, Quote] = {}
-        self._ahead: tuple[Moment | None, dict[str, Quote]] = None, {}
+        self._ahead = _Ahead(0)
 
     def forget(self, symbols: Iterable[str]) -> None:
         for symbol in symbols:
@@ -82,20 +93,26 @@ class Repricer:
         return (yield from self._move(series))
 
     def look_ahead(self) -> Iterator[None]:
-        """Work out the next step's quotes, yielding after each, so that the step holds nothing up for them."""
+        """Do what can be done of the next step before its time, so that it holds less up. It yields at each series."""
+        ahead = self._ahead = _Ahead(self.until_ns)
+        for _ in self._preparing(ahead):
+            yield
+            if self._ahead is not ahead or self.until_ns != ahead.after_ns:
+                return
+
+    def _preparing(self, ahead: _Ahead) -> Iterator[None]:
         if (due_ns := self.due_ns) == NEVER:
             return
-        model, series = self.model, self._rotation[-ROTATION:] if self.rotates else []
+        series = self._rotation[-ROTATION:] if self.rotates else []
         if due_ns >= self.until_ns:
+            yield from self._dropping_unused(1)
+            ahead.has_dropped_unused = True
             series += self._needed()
-        moment, until_ns, pinned = model.moment(due_ns), self.until_ns, self._view.pinned(self.symbol)
-        quotes: dict[str, Quote] = {}
-        self._ahead = moment, quotes
+        moment = ahead.moment = self.model.moment(due_ns)
+        pinned = self._view.pinned(self.symbol)
         for each in series:
-            if self._ahead[1] is not quotes or self.until_ns != until_ns:
-                return
-            if each.symbol not in quotes and each.symbol not in pinned:
-                quotes[each.symbol] = model.surface.quote(each, moment)
+            if each.symbol not in ahead.quotes and each.symbol not in pinned:
+                ahead.quotes[each.symbol] = self.model.surface.quote(each, moment)
             yield
 
     def refresh(self, time_ns: int, series: list[Series]) -> Repricing:
@@ -140,16 +157,21 @@ class Repricer:
         """Take up the moment of this time. If it is a new one, the series that must have its quotes at once."""
         if time_ns < self.until_ns:
             return []
+        has_dropped_unused = self._ahead.has_dropped_unused and self._ahead.after_ns == self.until_ns
         self._moment, self.until_ns = self.model.moment(time_ns), self.model.next_change_ns(time_ns) or NEVER
         self.fresh.clear()
         self._lagging = self._view.book_count(self.symbol)
+        if not has_dropped_unused:
+            yield from self._dropping_unused(4 * _AT_ONCE)
+        return self._needed()
+
+    def _dropping_unused(self, at_once: int) -> Iterator[None]:
         has_interest = self._view.has_interest
         for count, symbol in enumerate(list(self.in_use), 1):
             if not has_interest(symbol):
-                del self.in_use[symbol]
-            if not count % (4 * _AT_ONCE):
+                self.in_use.pop(symbol, None)
+            if not count % at_once:
                 yield
-        return self._needed()
 
     def _needed(self) -> list[Series]:
         return [*chain(*self.in_use.values()), *(self.watched or ())]
@@ -162,7 +184,7 @@ class Repricer:
 
     def _differences(self, moment: Moment, series: Iterable[Series], underlying: bool) -> Repricing:
         pinned, sent, quote_of = self._view.pinned(self.symbol), self._sent, self.model.surface.quote
-        known = self._ahead[1] if self._ahead[0] == moment else {}
+        known = self._ahead.quotes if self._ahead.moment == moment else {}
         groups: dict[str, list[StrikeQuote]] = {}
         for count, each in enumerate(series, 1):
             if not count % _AT_ONCE:

@@ -1,7 +1,9 @@
 """The market moves the same however time passes and whoever looks, and nothing trades at an old price."""
 
-from itertools import islice
+import asyncio
+from itertools import count, islice
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,6 +11,7 @@ from exchange.model import commands, events
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, CENT, DOLLAR, HOUR, SELL
 from gateway.errors import UserError
+from gateway.market import pace
 from gateway.market.pace import Pace
 from gateway.market.surface import ChainSurface
 from tests.audit.desk import order
@@ -80,7 +83,7 @@ async def test_a_jump_fills_what_every_step_would_have_filled(bench, seed):
     assert jumped.fills() or maker == "off"
 
 
-@pytest.mark.parametrize("spells", [3, None])
+@pytest.mark.parametrize("spells", [1, 12, None])
 async def test_quotes_that_are_worked_out_ahead_are_the_same(bench, monkeypatch, spells):
     async def run():
         market = bench(motion="random", step_ms=60_000)
@@ -90,15 +93,16 @@ async def test_quotes_that_are_worked_out_ahead_are_the_same(bench, monkeypatch,
             if number == 3:
                 market.market.move("DEMO", 252 * DOLLAR, 2)
             await market.advance(60_000 * (1 + number % 2))
-        return market.records
+        return market.fills(), market.events(events.Repriced), market.quotes("DEMO")
 
     expected = await run()
-    monkeypatch.setattr(Pace, "meanwhile", lambda _, work: list(islice(work, spells)))
+    assert expected[0]
+    monkeypatch.setattr(Pace, "meanwhile", lambda _, symbol, work: list(islice(work, spells)))
     assert await run() == expected
 
 
 async def test_a_step_prices_nothing_that_was_worked_out_ahead(bench, monkeypatch):
-    monkeypatch.setattr(Pace, "meanwhile", lambda _, work: spare.append(work))
+    monkeypatch.setattr(Pace, "meanwhile", lambda _, symbol, work: spare.append(work))
     market, spare = bench(motion="random", step_ms=3_600_000), []
     await market.send(firm("far", 1, 0.05, CALL))
     await market.advance(3_600_000)
@@ -108,6 +112,21 @@ async def test_a_step_prices_nothing_that_was_worked_out_ahead(bench, monkeypatc
     market.now_ns += HOUR
     market.market.begin()
     assert market.quote(CALL) != before
+
+
+async def test_spare_work_gives_way_to_the_loop_and_waits_for_long_work(monkeypatch):
+    sequencer = SimpleNamespace(manual=False, stopped=asyncio.Future(), backlog=SimpleNamespace(busy=False))
+    monkeypatch.setattr(pace, "monotonic", count().__next__)
+    monkeypatch.setattr(pace, "_BEHIND_LONG_WORK_S", 0)
+    spare, done = pace.SequencerPace(sequencer), []
+    for symbol, work in [("A", "outdated"), ("A", "ab"), ("B", "c")]:
+        spare.meanwhile(symbol, map(done.append, work))
+    await asyncio.sleep(0)
+    assert done == ["a"]
+    for sequencer.backlog.busy, expected in [(True, ["a"]), (False, ["a", "b", "c"])]:
+        for _ in range(10):
+            await asyncio.sleep(0)
+        assert done == expected
 
 
 async def test_a_long_jump_does_not_price_what_cannot_matter(bench):

@@ -75,7 +75,8 @@ def install(extensions: list[Extension]) -> None:
 
 def can_compile(path: Path) -> bool:
     """mypyc keeps too little of a msgspec Struct's annotations."""
-    defines_structs = re.search(r"^from msgspec import .*\bStruct\b", path.read_text(encoding="utf-8"), re.MULTILINE)
+    source = path.read_text(encoding="utf-8")
+    defines_structs = re.search(r"^from msgspec import .*\bStruct\b|^class \w+\(Section\b", source, re.MULTILINE)
     return not defines_structs and path.stem not in SUBCLASSED + SELDOM_RUN
 
 

@@ -1,33 +1,28 @@
-"""Everything that the rules leave for the Exchange to determine, each with the bounds that the rules give it.
-
-The bounds are msgspec constraints, checked when settings are converted or decoded. A `Price` is written in dollars in
-a configuration file.
-"""
+"""Everything that the rules leave for the Exchange to determine, each with the bounds that the rules give it."""
 
 from datetime import date, time
 from typing import Annotated, Final, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, field
 
 from exchange.model.prices import CENT, DOLLAR, MAX_PRICE, MAX_QUANTITY
-from exchange.model.terms import CAPACITIES, Capacity, PriceAdjust, TimeInForce
+from exchange.model.protections import ProtectionSettings
+from exchange.model.sections import (
+    Count,
+    Increment,
+    Milliseconds,
+    Name,
+    OrderSize,
+    Percent,
+    Price,
+    Section,
+    Strike,
+    Volatility,
+)
+from exchange.model.terms import CAPACITIES, Capacity, TimeInForce
 
-Price = Annotated[int, Meta(title="price", ge=0, le=MAX_PRICE)]
-Increment = Annotated[int, Meta(title="price", ge=CENT, le=DOLLAR, multiple_of=CENT, description="5.33(f)(1)")]
-Strike = Annotated[int, Meta(title="price", ge=10, le=99_999 * DOLLAR, multiple_of=10)]
-Count = Annotated[int, Meta(ge=1, le=100_000_000)]
-Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
-OrderSize = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
-StepMilliseconds = Annotated[int, Meta(ge=10, le=60_000)]
-Percent = Annotated[int, Meta(ge=0, le=100)]
-Name = Annotated[str, Meta(pattern=r"^[A-Z][A-Z0-9]{0,5}\Z")]
 Algorithm = Literal["price-time", "pro-rata"]
 Settlement = Literal["am", "pm"]
-Volatility = Annotated[float, Meta(ge=0.01, le=5.0)]
-
-
-class Section(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """A table of the configuration."""
 
 
 class Listing(Section, frozen=True, kw_only=True):
@@ -108,83 +103,6 @@ class ComplexSettings(Section, frozen=True, kw_only=True):
     market_maker_exception: MarketMakerException | None = None
     opening_delay_ms: Milliseconds = 0
     opening_give_up_ms: Annotated[int, Meta(ge=0, le=30_000, description="5.33(c)(2)(C)")] = 30_000
-
-
-class FatFingerBand(Section, frozen=True, kw_only=True):
-    """A row of any table of amounts by price. The stored layout knows it by this name."""
-
-    up_to: Price
-    amount: Price
-
-
-Bands = tuple[FatFingerBand, ...]
-
-
-def amount_at(bands: Bands, price: int) -> int | None:
-    """None above the last band."""
-    for band in bands:
-        if price <= band.up_to:
-            return band.amount
-    return None
-
-
-class Margin(Section, frozen=True, kw_only=True):
-    """A share of a price, held between two amounts."""
-
-    percent: Percent
-    min: Price
-    max: Price
-
-    def of(self, price: int) -> int:
-        return min(max(price * self.percent // 100, self.min), self.max)
-
-
-class WideMarket(Section, frozen=True, kw_only=True):
-    widths: Bands
-    """By the national best bid: a wider NBBO is wide."""
-    step_ms: StepMilliseconds = 200
-
-
-_FAT_FINGER_BANDS = tuple(
-    FatFingerBand(up_to=up_to, amount=cents * CENT)
-    for up_to, cents in (
-        (2 * DOLLAR - 1, 50),
-        (5 * DOLLAR, 75),
-        (10 * DOLLAR, 100),
-        (20 * DOLLAR, 150),
-        (50 * DOLLAR, 200),
-        (100 * DOLLAR, 300),
-    )
-)
-
-
-class ProtectionSettings(Section, frozen=True, kw_only=True):
-    drill_through_percent: Percent = 5
-    drill_through_min: Price = 2 * CENT
-    drill_through_max: Price = 25 * CENT
-    drill_through_rest_ms: Milliseconds = 2000
-    fat_finger: bool = True
-    fat_finger_bands: tuple[FatFingerBand, ...] = _FAT_FINGER_BANDS
-    fat_finger_percent: Percent = 4
-    """For limit prices above the last band."""
-    fat_finger_factor: Annotated[int, Meta(ge=1, le=1000)] = 1
-    fat_finger_queuing_factor: Annotated[int, Meta(ge=1, le=1000)] = 2
-    reasonability: bool = True
-    debit_credit_buffer: Price = 10 * CENT
-    max_value_buffer: Price = 10 * CENT
-    fat_finger_off_hours_bands: Bands = ()
-    """Outside open trading in RTH, these take the place of the other bands and of the factors."""
-    simple_drill_through: Bands = ()
-    """By the other side of the NBBO."""
-    complex_drill_through_steps: bool = False
-    drill_through_step_ms: StepMilliseconds = 1000
-    day_market_orders: bool = False
-    market_width: Margin | None = None
-    """Of the NBBO's midpoint: in a wider market a simple market order is refused."""
-    quote_cross: Margin | None = None
-    """Of the other side of the NBBO: a quote that is further through it is refused."""
-    price_adjust: PriceAdjust = "multiple"
-    wide_market: WideMarket | None = None
 
 
 class StockOptionSettings(Section, frozen=True, kw_only=True):

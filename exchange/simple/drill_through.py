@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.model import rules
 from exchange.model.prices import BUY, MAX_PRICE, SECOND, dollars, round_down, round_up
-from exchange.model.settings import WideMarket, amount_at
+from exchange.model.protections import WideMarket, amount_at
 from exchange.venue.books import SimpleBook
 from exchange.venue.order import Order
 from exchange.venue.records import Steps

@@ -4,8 +4,8 @@ from typing import Final
 
 from exchange.model import rules
 from exchange.model.prices import dollars
+from exchange.model.protections import amount_at
 from exchange.model.reasons import Refusal
-from exchange.model.settings import amount_at
 from exchange.simple import bulk_ports, drill_through, matching, price_adjust
 from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook

@@ -7,8 +7,9 @@ from typing import Final, Generic, TypeVar
 
 from exchange.model.events import Event, Filled, ModelResult, Note
 from exchange.model.instruments import Leg
+from exchange.model.protections import ProtectionSettings
 from exchange.model.reasons import Refusal
-from exchange.model.settings import Member, ProtectionSettings, RiskLimit, VenueSettings
+from exchange.model.settings import Member, RiskLimit, VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.model.views import BookChange
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying

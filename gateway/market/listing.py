@@ -6,7 +6,8 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange.model.prices import CENT, DOLLAR, round_down, round_up
-from exchange.model.settings import ClassSettings, Listing, ProtectionSettings, Root, Settlement, VenueSettings
+from exchange.model.protections import ProtectionSettings
+from exchange.model.settings import ClassSettings, Listing, Root, Settlement, VenueSettings
 from exchange.venue.calendar import eastern_date
 from exchange.venue.settlement import settles_ns
 from gateway.errors import UserError

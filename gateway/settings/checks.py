@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import Final
 
 from exchange.model.instruments import LAST_EXPIRY, is_strategy_symbol
-from exchange.model.settings import ClassSettings, Hours, ProtectionSettings, VenueSettings
+from exchange.model.protections import ProtectionSettings
+from exchange.model.settings import ClassSettings, Hours, VenueSettings
 from gateway.settings.convert import BadSetting, suggest
 from gateway.settings.model import Config, SessionSettings
 from gateway.settings.pitch import check_pitch

@@ -10,7 +10,7 @@ from msgspec import Meta
 
 from exchange.model.commands import Motion
 from exchange.model.prices import MAX_QUANTITY
-from exchange.model.settings import Section
+from exchange.model.sections import Section
 
 HINTS: Final = ("underlying", "as_of", "price", "expiry", "right")
 SAMPLE: Final = "sample"

@@ -7,7 +7,9 @@ from typing import Annotated, Literal
 from msgspec import Meta, field
 
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import Increment, OrderSize, Price, ProtectionSettings, Section, VenueSettings, Volatility
+from exchange.model.protections import ProtectionSettings
+from exchange.model.sections import Increment, OrderSize, Price, Section, Volatility
+from exchange.model.settings import VenueSettings
 from exchange.model.terms import Capacity
 from gateway.settings.market import MarketSettings
 from gateway.settings.pitch import PitchSettings

@@ -5,7 +5,7 @@ from typing import Annotated, Final
 
 from msgspec import Meta
 
-from exchange.model.settings import Name, Section
+from exchange.model.sections import Name, Section
 from gateway.settings.convert import BadSetting
 from gateway.settings.secrets import PasswordHash, Variable, check_login
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, field
 
-from exchange.model.settings import Milliseconds, Name, Percent, Price, Section
+from exchange.model.sections import Milliseconds, Name, Percent, Price, Section
 
 Weight = Annotated[int, Meta(ge=0, le=1_000_000)]
 Period = Annotated[int, Meta(ge=10, le=86_400_000)]

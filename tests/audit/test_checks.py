@@ -8,7 +8,8 @@ import pytest
 from exchange.model import commands, events
 from exchange.model.instruments import Leg
 from exchange.model.prices import CENT, DOLLAR
-from exchange.model.settings import FatFingerBand, Margin, ProtectionSettings, Root, VarianceSettings
+from exchange.model.protections import FatFingerBand, Margin, ProtectionSettings
+from exchange.model.settings import Root, VarianceSettings
 from exchange.model.terms import Mtp
 from tests.audit import auditor, test_outside_checks
 from tests.audit.auditor import CHECKS, Violation

@@ -6,7 +6,8 @@ import pytest
 
 from exchange.model import commands, events
 from exchange.model.prices import CENT
-from exchange.model.settings import ComplexSettings, ProtectionSettings
+from exchange.model.protections import ProtectionSettings
+from exchange.model.settings import ComplexSettings
 from tests.audit.desk import A, B, Desk, away, order
 
 

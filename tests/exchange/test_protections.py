@@ -11,7 +11,8 @@ from exchange import Engine
 from exchange.model.commands import Configure
 from exchange.model.events import Filled, Repriced
 from exchange.model.prices import CENT, DOLLAR, MAX_PRICE
-from exchange.model.settings import BulkPorts, FatFingerBand, Margin, WideMarket
+from exchange.model.protections import FatFingerBand, Margin, WideMarket
+from exchange.model.settings import BulkPorts
 from exchange.snapshot import Snapshot
 from exchange.venue.timers import DRILL_THROUGH_ENDS
 from tests.audit import episode

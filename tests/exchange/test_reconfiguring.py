@@ -11,7 +11,8 @@ from exchange.model.commands import Configure, Tick
 from exchange.model.events import Accepted, Cancelled, Refused
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, DOLLAR, SELL
-from exchange.model.settings import ClassSettings, ProtectionSettings, Root, VarianceSettings, VenueSettings
+from exchange.model.protections import ProtectionSettings
+from exchange.model.settings import ClassSettings, Root, VarianceSettings, VenueSettings
 from exchange.model.terms import NewOrder
 from exchange.venue.calendar import eastern_ns
 

@@ -17,6 +17,10 @@ _FURTHEST: Final = 2**21
 of a search. Only where contract sizes are mixed can the one answer lie further off."""
 
 
+Band = tuple[int, int, int]
+"""Some targets: the first, the stride between them, and their count."""
+
+
 class Span(NamedTuple):
     """A leg whose price may be 0 to `width` cents above its lowest."""
 
@@ -41,10 +45,7 @@ def place(target: int, spans: tuple[Span, ...], lift: bool, lower: bool, may_spl
             continue
         if _improves(totals, spans, lift, lower):
             return totals
-        movable = [leg for leg, span in enumerate(spans) if span.width]
-        lifts = [leg for leg in movable if lift and _Search(spans, split, leg, None).makes(target)]
-        lowers = [leg for leg in movable if lower and _Search(spans, split, None, leg).makes(target)]
-        for lifted, lowered in product(lifts if lift else [None], lowers if lower else [None]):
+        for lifted, lowered, _ in _ways_to_improve(spans, split, lift, lower, (target, 1, 1)):
             if (totals := _Search(spans, split, lifted, lowered).totals(target)) is not None:
                 return totals
     return None
@@ -68,6 +69,8 @@ def first_placed(
         count, made = min(size, (high - low) // stride + 1), 0
         for search in searches:
             made |= search.band(low, stride, count)
+        if made and (lift or lower) and place(low + lowest_bit(made) * stride, spans, lift, lower, may_split) is None:
+            made = _first_improved(spans, [search.split for search in searches], lift, lower, (low, stride, count))
         while made:
             target = low + lowest_bit(made) * stride
             if place(target, spans, lift, lower, may_split) is not None:
@@ -75,6 +78,32 @@ def first_placed(
             made &= made - 1
         low, size = low + count * stride, size * 4
     return None
+
+
+def _ways_to_improve(
+    spans: Sequence[Span], split: int | None, lift: bool, lower: bool, band: Band
+) -> list[tuple[int | None, int | None, int]]:
+    """Each leg to lift with each to lower, and a bit for each target that both allow when they are tried apart."""
+    first, stride, count = band
+    last, total = first + (count - 1) * stride, sum([span.ratio * span.multiplier * span.width for span in spans])
+    cents = [(leg, span.ratio * span.multiplier) for leg, span in enumerate(spans) if span.width]
+    lifts: list[tuple[int | None, int]] = [(None, -1)]
+    lowers: list[tuple[int | None, int]] = [(None, -1)]
+    if lift:
+        lifts = [(leg, _Search(spans, split, leg, None).makes(*band)) for leg, cent in cents if cent <= last]
+    if lower and any(made for _, made in lifts):
+        lowers = [(leg, _Search(spans, split, None, leg).makes(*band)) for leg, cent in cents if first <= total - cent]
+    return [(lifted, lowered, a & b) for (lifted, a), (lowered, b) in product(lifts, lowers) if a & b]
+
+
+def _first_improved(spans: Sequence[Span], splits: Sequence[int | None], lift: bool, lower: bool, band: Band) -> int:
+    """A bit for the first target that can be made with its legs improved, and perhaps for some later ones."""
+    found = 0
+    for split in splits:
+        for lifted, lowered, allowed in _ways_to_improve(spans, split, lift, lower, band):
+            if allowed & ((found & -found) - 1):
+                found |= _Search(spans, split, lifted, lowered).makes(*band) if lift and lower else allowed
+    return found
 
 
 def _extent(spans: Sequence[Span], lift: bool, lower: bool) -> tuple[int, int]:
@@ -109,6 +138,7 @@ class _Search:
     def __init__(
         self, spans: Sequence[Span], split: int | None, lifted: int | None = None, lowered: int | None = None
     ) -> None:
+        self.split = split
         self.floors = [span.ratio if leg == lifted else 0 for leg, span in enumerate(spans)]
         self.moved = [1 if leg == split else span.ratio for leg, span in enumerate(spans)]
         self.steps: list[int] = []
@@ -130,8 +160,14 @@ class _Search:
         first -= self.floor
         return reachable(first, stride, count, self._bounds(first, first + (count - 1) * stride))
 
-    def makes(self, target: int) -> bool:
-        return self._may_make(target - self.floor) and self.band(target, 1, 1) != 0
+    def makes(self, first: int, stride: int, count: int) -> int:
+        """As `band`, for targets that may lie anywhere."""
+        skipped = max(0, -((first - self.floor) // stride))
+        first += skipped * stride
+        count = min(count - skipped, (self.floor + self.total - first) // stride + 1)
+        if count <= 0 or min(self.widths) < 0 or (count == 1 and not self._may_make(first - self.floor)):
+            return 0
+        return self.band(first, stride, count) << skipped
 
     def totals(self, target: int) -> tuple[int, ...] | None:
         """As `place` gives them, with no leg further from its even place than need be."""
@@ -158,6 +194,8 @@ class _Search:
     def _bounds(self, first: int, last: int) -> list[Window]:
         """If a target can be made at all, it can this near to the even places: the proximity of integer programs."""
         near = 2 * max(max(self.steps) // self.divisor, 1) + 2 * len(self.steps) + 2
+        if max(self.widths) <= min(near, _FURTHEST // max(self.moved)):
+            return self.whole()
         bounds = []
         for leg, (low, high) in enumerate(zip(self._even(first), self._even(last), strict=True)):
             radius = min(near, _FURTHEST // self.moved[leg])

@@ -139,6 +139,36 @@ def test_sixteen_legs_take_a_bounded_amount_of_work(work, largest_ratio, widest)
 
 
 @pytest.mark.patches
+def test_prices_that_improve_no_leg_are_not_tried_one_by_one(work):
+    """Splitting a leg makes every price. The first that lifts one whole is 8,020 for the first leg, and 80 more."""
+    spans = (Span(802, 10, 1), Span(560, 100, 2), Span(905, 10, 1), Span(830, 100, 3))
+    assert first_placed(100, 10**5, 100, spans, True, False, True) == 8_100
+    assert len(work) < 500
+
+
+@pytest.mark.patches
+def test_a_micro_among_large_ratios_keeps_the_sets_small(work):
+    spans = (Span(629, 100, 168), Span(911, 100, 2496), Span(825, 1, 3954), Span(819, 1, 78))
+    found = place(241_107_300, spans, False, False, False)
+    assert (net(found, spans), splits(found, spans)) == (241_107_300, 0)
+    assert max(work) < 4_000_000
+
+
+@pytest.mark.patches
+@pytest.mark.parametrize("seed", range(3))
+def test_the_ways_for_large_sets_give_the_same_totals(monkeypatch, seed):
+    for name in ("_LARGE", "_HUGE", "_SHORT_BITS"):
+        monkeypatch.setattr(sums, name, 2)
+    random = Random(seed)
+    for _ in range(100):
+        windows = [(random.randint(1, 9) * random.choice([1, 10, 100]), low, low + 4) for low in (0, 1, 2)]
+        made = {sum(each) for each in product(*(range(s * low, s * high + 1, s) for s, low, high in windows))}
+        first, stride, count = random.choice(sorted(made)) - 60, random.choice([1, 3, 10, 30, 100]), 150
+        expected = sum(1 << k for k in range(count) if first + k * stride in made)
+        assert sums.reachable(first, stride, count, windows) == expected, (first, stride, windows)
+
+
+@pytest.mark.patches
 @pytest.mark.parametrize("ratios", [(10, -10), (2, -2), tuple((-1) ** leg * (985 + leg) for leg in range(15))])
 def test_crossed_orders_that_have_no_leg_prices_cost_little_at_each_quote(work, ratios):
     """Every leg is 2.00 x 4.00 and the micro 2.10 x 2.30, so no net price is a whole cent."""

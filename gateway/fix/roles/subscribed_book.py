@@ -49,7 +49,7 @@ class SubscribedBook:
         self._unsent = unsent
         self._sides: dict[str, Levels] = {BID: (), OFFER: ()}
         self._singles: dict[str, str] = {}
-        """The encoded values of the entry types that an instrument has one of."""
+        """The encoded values of the entry types that an instrument has one of. The SBBO's are as first shown."""
         self._sbb: SyntheticSide | None = None
         self._sbo: SyntheticSide | None = None
 
@@ -58,6 +58,7 @@ class SubscribedBook:
         return not (self._sides[BID] or self._sides[OFFER] or self._singles)
 
     def snapshot_entries(self) -> list[str]:
+        """Of a book that has been drawn once."""
         write = self._writer.level.write
         entries = [f"269={kind}\x01{write(level)}" for kind, levels in self._sides.items() for level in levels]
         return entries + [f"269={kind}\x01{values}" for kind, values in self._singles.items()]
@@ -71,11 +72,11 @@ class SubscribedBook:
 
     def show_sbbo(self, bid: SyntheticSide | None, offer: SyntheticSide | None) -> None:
         if bid != self._sbb:
+            self._show_synthetic(SYNTHETIC_BID, self._sbb, bid)
             self._sbb = bid
-            self._show_single(SYNTHETIC_BID, "" if bid is None else self._writer.synthetic.write(bid))
         if offer != self._sbo:
+            self._show_synthetic(SYNTHETIC_OFFER, self._sbo, offer)
             self._sbo = offer
-            self._show_single(SYNTHETIC_OFFER, "" if offer is None else self._writer.synthetic.write(offer))
 
     def show_national(self, bid: int | None, offer: int | None, index_value: int | None) -> None:
         for kind, price in ((NATIONAL_BID, bid), (NATIONAL_OFFER, offer), (INDEX_VALUE, index_value)):
@@ -121,6 +122,14 @@ class SubscribedBook:
         for price in gone:
             unsent.append(_DELETION.write(name, price))
         unsent += updates
+
+    def _show_synthetic(self, kind: str, before: SyntheticSide | None, side: SyntheticSide | None) -> None:
+        """A dialect may have no field for Priority Customers, and so no change to show."""
+        write = self._writer.synthetic.write
+        if before is None or side is None:
+            self._show_single(kind, "" if side is None else write(side))
+        elif kind in self._kinds and (side.customer == before.customer or write(side) != write(before)):
+            self._unsent.append(f"279=1\x01269={kind}\x01{self._name}{write(side)}")
 
     def _show_single(self, kind: str, values: str, repeat: bool = False) -> None:
         """Without values the entry is deleted."""

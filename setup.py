@@ -40,8 +40,8 @@ LIBRARIES = {
     ],
 }
 """Each is one C file, and they are compiled side by side."""
-SUBCLASSED = ("__init__", "application")
-"""Plain code cannot subclass a compiled class."""
+SUBCLASSED = ("__init__", "application", "sender", "session")
+"""Plain code cannot subclass a compiled class, nor compiled code a class of the native wire."""
 SELDOM_RUN = (
     "amendments", "calendar", "configuration", "day", "dictionary", "display", "holidays", "layouts", "listing",
     "logon", "native", "opening", "plain", "settlement", "status", "transition", "uncross", "validation", "values",

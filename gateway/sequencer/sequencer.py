@@ -20,6 +20,7 @@ from exchange.model.commands import AmendTrade, Command, Configure, Continue, Ti
 from exchange.model.events import Event, Refused
 from exchange.model.prices import HOUR, MILLISECOND
 from exchange.model.settings import VenueSettings
+from exchange.model.terms import NewOrder
 from exchange.venue.work import PIECE
 from gateway.errors import UserError
 from gateway.logs import log
@@ -131,6 +132,7 @@ class Sequencer:
 
     def start(self, command: Command) -> list[Event]:
         """A batch of one command, or of its first piece. Raises `Stopped`."""
+        _encode(command)
         with self.batch():
             events = self.execute(command)
             if isinstance(command, AmendTrade) and command.price is None and not isinstance(events[-1], Refused):
@@ -201,24 +203,15 @@ class Sequencer:
 
     def execute(self, command: Command, due_ns: int | None = None) -> list[Event]:
         """As a batch begins, what fell due since the last command may be applied at its own time, `due_ns`."""
-        _encode(command)  # Raises OverflowError, before anything changes, for a number that the journal cannot hold.
+        if type(command) is not NewOrder:  # Whoever reads an order bounds its numbers, and `start` checks again.
+            _encode(command)  # Raises OverflowError, before anything changes, for one that the journal cannot hold.
         for each in self._preparing:
             each.prepare(command)
         if self.backlog.busy:
             if self.between.lets_in(command):
-                return self._tell(command, self._apply(command, self.between.time_ns))
+                return self._apply(command, self.between.time_ns, command)
             self.make_way()
-        return self._tell(command, self._apply(command, self.clock.now_ns if due_ns is None else due_ns))
-
-    def _tell(self, command: Command, events: list[Event]) -> list[Event]:
-        for each in self._publishing:
-            try:
-                each.publish(events)
-            except Exception:
-                self.log_unreported()
-        for each in self._following:
-            each.follow(command, events)
-        return events
+        return self._apply(command, self.clock.now_ns if due_ns is None else due_ns, command)
 
     def commit(self) -> None:
         """Journal the batch, and only then let its output leave."""
@@ -260,7 +253,8 @@ class Sequencer:
     def _overriding(self, method: str) -> list[Participant]:
         return [each for each in self._participants if getattr(type(each), method) is not getattr(Participant, method)]
 
-    def _apply(self, command: Command, now_ns: int) -> list[Event]:
+    def _apply(self, command: Command, now_ns: int, told_as: Command) -> list[Event]:
+        """The participants are told of a piece as the command that it belongs to."""
         if self.stopped.done():
             raise Stopped(self.stopped.result())
         try:
@@ -273,6 +267,13 @@ class Sequencer:
         self._entries.append(Entry(now_ns, command, events))  # type: ignore[arg-type]  # Each is an AnyEvent.
         if self.engine.unfinished is not None:
             self.backlog.begin()
+        for each in self._publishing:
+            try:
+                each.publish(events)
+            except Exception:
+                self.log_unreported()
+        for each in self._following:
+            each.follow(told_as, events)
         return events
 
     def _record(self, entries: list[Entry], parts: dict[str, Any]) -> bool:
@@ -305,7 +306,7 @@ class Sequencer:
             self._continue(Continue())
 
     def _continue(self, piece: Continue) -> None:
-        self._tell(self.engine.unfinished or piece, self._apply(piece, self.engine.finishing_ns))
+        self._apply(piece, self.engine.finishing_ns, self.engine.unfinished or piece)
 
     def _take_step(self, chore: Iterator[None]) -> None:
         was_in_chore, self._is_in_chore = self._is_in_chore, True

@@ -17,6 +17,7 @@ from libc.stdint cimport uint64_t
 from libc.limits cimport LLONG_MIN
 from libc.string cimport memchr, memcmp, memcpy, memset, strlen
 
+from collections import deque
 from types import MemberDescriptorType
 
 from gateway.fix.protocol import plain
@@ -40,6 +41,7 @@ cdef enum:
     SOH = 1
     TRAILER_BYTES = 7
     MOST_FIELDS = 96  # At a message's top level. One with more goes to the plain parser.
+    LONGEST_RUN = 24
     PRICE_UNIT = 10_000
 
 cdef const char* DIGITS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -47,6 +49,7 @@ cdef const char* DIGITS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 include "native_reading.pxi"
 include "native_message.pxi"
 include "native_writing.pxi"
+include "native_sender.pxi"
 include "native_layouts.pxi"
 include "native_steps.pxi"
 include "native_parser.pxi"

@@ -6,7 +6,8 @@ from gateway.fix.protocol.application import Application
 from gateway.fix.protocol.dictionary import Dictionary
 from gateway.fix.protocol.limits import Limits
 from gateway.fix.protocol.parser import Parser
-from gateway.fix.protocol.session import Session, Shared, Store
+from gateway.fix.protocol.sender import Store
+from gateway.fix.protocol.session import Session, Shared
 from gateway.fix.protocol.timestamps import Clock
 
 

@@ -47,21 +47,31 @@ class Connection:
 
         `backlog` stays true until the input is used up, so a caller may stop early and come back.
         """
-        self.backlog = True
-        for _ in range(limit):
-            if self.closed:
-                break
-            inbound = self._inbound
+        self.backlog, framer = True, self._framer
+        while limit > 0 and not self.closed:
+            inbound, session = self._inbound, self.session
+            if inbound is not None and session is not None:
+                if not inbound.checked and framer.position < len(framer.buffer):
+                    inbound.read_ahead(framer)
+                if checked := inbound.checked:
+                    session.touch()
+                    while checked and limit and session.outbox is self.outbox:
+                        session.next_in += 1
+                        limit -= 1
+                        yield checked.popleft()
+                    if limit:  # Any that are left came after our Logout, and the client resends them.
+                        checked.clear()
+                    continue
+            limit -= 1
             try:
                 if inbound is not None and inbound.gaps.held and inbound.can_release():
                     message = inbound.release()
+                elif framer.position == len(framer.buffer) or (raw := framer.next_frame()) is None:
+                    break
+                elif inbound is None:
+                    self._log_on(raw)
+                    continue
                 else:
-                    raw = self._framer.next_frame()
-                    if raw is None:
-                        break
-                    if inbound is None:
-                        self._log_on(raw)
-                        continue
                     message = inbound.arrive(raw)
             except Garbled as garbled:
                 self._ignore(str(garbled))
@@ -147,10 +157,10 @@ class Connection:
         if session.connection is not None:
             session.connection.close("Replaced by a new connection")  # it was only waiting for a Logout
         self.session, session.connection = session, self
-        session.logged_on = True
+        session.outbox = self.outbox
         session.version = logon.fields[8]
         self._inbound = Inbound(acceptor, self, session)
-        self._inbound.note_arrival(raw)
+        self._inbound.note_arrival([raw])
         self._inbound.answer_logon(logon)
         acceptor.application.on_logon(session)
 
@@ -165,7 +175,7 @@ class Connection:
             self._acceptor.application.on_problem(self.session, "garbled", problem)
 
     def _leave(self, session: Session, reason: str) -> None:
-        session.logged_on = False
+        session.outbox = None
         self._logout_reason = reason
         self._acceptor.application.on_logout(session, reason)
 

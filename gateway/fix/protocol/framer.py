@@ -21,68 +21,72 @@ class Framer:
 
     def __init__(self, message_bytes: int) -> None:
         self._message_bytes = message_bytes
-        self._buffer = b""
-        self._position = 0
+        self.buffer = b""
+        self.position = 0
         self._skipped = 0  # bytes of garbage passed over since the last start of a message
 
     def feed(self, data: bytes) -> None:
-        self._buffer = self._buffer[self._position :] + data
-        self._position = 0
+        self.buffer = self.buffer[self.position :] + data
+        self.position = 0
 
     def next_frame(self) -> bytes | None:
         """The next message whose length and checksum are right, or None until more bytes come.
 
         Raises Garbled once for each stretch that it drops.
         """
-        raw = frame_at(self._buffer, self._position, self._message_bytes)
+        raw = frame_at(self.buffer, self.position, self._message_bytes)
         if raw is None:
-            return self._wait_or_drop() if self._position < len(self._buffer) else None
-        self._position += len(raw)
-        self._skipped = 0
+            return self._wait_or_drop() if self.position < len(self.buffer) else None
+        self.pass_over(len(raw))
         return raw
+
+    def pass_over(self, size: int) -> None:
+        """These bytes have been read as sound messages."""
+        self.position += size
+        self._skipped = 0
 
     def _wait_or_drop(self) -> bytes | None:
         """What comes next is not a whole and sound message."""
-        head = HEAD.match(self._buffer, self._position)
+        head = HEAD.match(self.buffer, self.position)
         if head is None:
             return self._find_start()
         length = int(head[1])
         if length > self._message_bytes:
             raise TooLarge(f"BodyLength {length} is over the limit of {self._message_bytes} bytes")
         self._skipped = 0
-        if head.end() + length + TRAILER_BYTES <= len(self._buffer):
+        if head.end() + length + TRAILER_BYTES <= len(self.buffer):
             self._drop_message(head.end() + length)
         return None
 
     def _drop_message(self, end: int) -> None:
         """Drop up to the first CheckSum field at or after the declared end, once it has come."""
         horizon = end + self._message_bytes
-        found = _ANY_TRAILER.search(self._buffer, end - 1, horizon)
+        found = _ANY_TRAILER.search(self.buffer, end - 1, horizon)
         if found is not None:
-            self._position = found.end()
+            self.position = found.end()
             raise Garbled("CheckSum (10) is wrong" if found.start() == end - 1 else "BodyLength (9) is wrong")
-        if len(self._buffer) >= horizon:
+        if len(self.buffer) >= horizon:
             raise TooLarge(f"No CheckSum (10) within the limit of {self._message_bytes} bytes")
 
     def _find_start(self) -> bytes | None:
         """Pass over bytes that cannot begin a message."""
-        buffer, start = self._buffer, self._position
+        buffer, start = self.buffer, self.position
         if _START.startswith(buffer[start : start + len(_START) + 1]) or _PART_OF_HEAD.fullmatch(buffer, start):
             return None
         if not self._skipped:
             self._skipped = 1
-            self._position += 1
+            self.position += 1
             raise Garbled("a message must start with BeginString (8) and BodyLength (9)")
         head = HEAD.search(buffer, start)
-        self._position = head.start() if head else self._start_of_unfinished_head()
-        self._skipped += self._position - start
+        self.position = head.start() if head else self._start_of_unfinished_head()
+        self._skipped += self.position - start
         if self._skipped > self._message_bytes:
             raise TooLarge(f"No FIX message within the limit of {self._message_bytes} bytes")
         return self.next_frame() if head else None
 
     def _start_of_unfinished_head(self) -> int:
-        buffer = self._buffer
-        for start in range(max(self._position, len(buffer) - 40), len(buffer)):
+        buffer = self.buffer
+        for start in range(max(self.position, len(buffer) - 40), len(buffer)):
             if _START.startswith(buffer[start:]) or _PART_OF_HEAD.fullmatch(buffer, start):
                 return start
         return len(buffer)

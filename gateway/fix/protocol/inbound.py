@@ -1,12 +1,19 @@
 """What a logged-on connection does with each message: header and sequence checks, gaps, and administration."""
 
+from collections import deque
+from operator import attrgetter
+from typing import Final
+
 from gateway.fix.protocol.acceptor import Acceptor
 from gateway.fix.protocol.application import LogonRefused
+from gateway.fix.protocol.framer import Framer
 from gateway.fix.protocol.gaps import GapQueue
 from gateway.fix.protocol.logon import check_expected, check_terms, too_low
 from gateway.fix.protocol.message import ADMIN_TYPES, Header, Message, RejectReason
 from gateway.fix.protocol.session import Channel, Session
 from gateway.fix.protocol.wire import encode_fields
+
+_raw: Final = attrgetter("raw")
 
 
 class Inbound:
@@ -14,6 +21,8 @@ class Inbound:
 
     def __init__(self, acceptor: Acceptor, connection: Channel, session: Session) -> None:
         self.gaps = GapQueue(acceptor.limits)
+        self.checked: deque[Message] = deque()
+        """Read ahead of their turn. Their numbers are not yet counted."""
         self.received_ns = acceptor.clock.now_ns
         self.test_request_sent = False
         self._acceptor = acceptor
@@ -21,7 +30,8 @@ class Inbound:
         self._session = session
         self._clock = acceptor.clock
         self._limits = acceptor.limits
-        self._parse = acceptor.parser(session.dictionaries[session.version], session.strict).parse
+        parser = acceptor.parser(session.dictionaries[session.version], session.strict)
+        self._parse, self._read_run = parser.parse, parser.read_run
         self._logon_sub_ids: tuple[str | None, str | None] = (None, None)
         self._usual_header: Header = ()
         self._released = range(0)  # the latest run of numbers that came ahead of their turn
@@ -45,32 +55,37 @@ class Inbound:
 
     # Checking each message
 
+    def read_ahead(self, framer: Framer) -> None:
+        """Add to `checked` the usual messages that come next, for which `arrive` would only count their numbers."""
+        session, clock = self._session, self._clock
+        if session.outbox is not None and not self.gaps.held:
+            header, limit = self._usual_header, self._limits.message_bytes
+            run = self._read_run(
+                framer.buffer, framer.position, limit, header, session.next_in, clock.earliest, clock.latest
+            )
+            if run:
+                raws = [*map(_raw, run)]
+                framer.pass_over(sum(map(len, raws)))
+                self.note_arrival(raws)
+                self.checked += run
+
     def arrive(self, raw: bytes) -> Message | None:
-        session = self._session
         message = self._parse(raw)
-        self.note_arrival(raw)
-        if (
-            message.is_usual(self._usual_header, session.next_in, self._clock.earliest, self._clock.latest)
-            and session.logged_on
-            and not self.gaps.held
-        ):  # the steps below then come to just this
-            session.next_in += 1
-            return message
+        self.note_arrival([raw])
         self._echo_sub_ids(message)
-        if not session.logged_on:
+        if not self._session.logged_on:
             self._while_logging_out(message)
         elif self._header_is_sound(message):
             return self._sequence(message)
         return None
 
-    def note_arrival(self, raw: bytes) -> None:
+    def note_arrival(self, raws: list[bytes]) -> None:
         session = self._session
         self.received_ns = self._clock.now_ns
         self.test_request_sent = False
-        session.traffic.append(raw)
-        session.messages_in += 1
-        if not session.touched:
-            session.touch()
+        session.traffic.extend(raws)
+        session.messages_in += len(raws)
+        session.touch()
 
     def _echo_sub_ids(self, message: Message) -> None:
         """Replies carry the sub-IDs of the latest message, or failing that those of the Logon."""

@@ -91,8 +91,6 @@ class Message(Protocol):
 
     def get(self, tag: int, default: str | None = None, /) -> str | None: ...
     def group(self, count_tag: int, /) -> Sequence[Entry]: ...
-    def is_usual(self, header: Header, seq: int, earliest: str, latest: str, /) -> bool:
-        """Whether it is a valid application message with this header and this number, sent within these times."""
 
 
 class PlainMessage(Entry):
@@ -104,12 +102,3 @@ class PlainMessage(Entry):
     def seq(self) -> int:
         text = self.fields.get(34, "")
         return int(text) if text.isascii() and text.isdigit() and len(text) <= 18 else -1
-
-    def is_usual(self, header: Header, seq: int, earliest: str, latest: str) -> bool:
-        return (
-            self.fault is None
-            and self.msg_type not in ADMIN_TYPES
-            and all(self.fields.get(tag, "") == value for tag, value in header)
-            and self.seq == seq
-            and earliest <= self.fields.get(52, "") <= latest
-        )

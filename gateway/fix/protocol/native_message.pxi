@@ -12,13 +12,12 @@ cdef struct Located:
 
 @cython.final
 @cython.no_gc
-@cython.freelist(2)
+@cython.freelist(32)
 cdef class Message:
     cdef readonly bytes raw
     cdef readonly str msg_type
     cdef readonly object groups, fault
     cdef dict made_fields
-    cdef bint is_application
     cdef Py_ssize_t count
     cdef uint64_t[4] seen  # A bit for the last byte of each tag, to spare most searches for one that is not there.
     cdef Located[MOST_FIELDS] located
@@ -71,13 +70,9 @@ cdef class Message:
     def group(self, count_tag, /):
         return self.groups.get(count_tag, ())
 
-    def is_usual(self, tuple header not None, seq, str earliest not None, str latest not None, /):
-        cdef Span sent = self.find(52)
+    cdef bint has(self, tuple header) except -1:
         cdef str value
         for tag, value in header:
             if value is None or len(value) != span_of_text(value).size or compare(self.find(tag), span_of_text(value)):
                 return False
-        return (
-            self.is_application and self.number_at(34) == seq
-            and compare(span_of_text(earliest), sent) <= 0 <= compare(span_of_text(latest), sent)
-        )
+        return True

@@ -167,7 +167,28 @@ cdef class Reader:
             pass
         return self.parse_plainly(raw)
 
-    cdef read_message(self, bytes raw):
+    def read_run(
+        self, bytes buffer not None, Py_ssize_t start, Py_ssize_t body_limit, tuple header not None, seq,
+        str earliest not None, str latest not None,
+    ):
+        cdef list run = []
+        cdef Message message
+        while len(run) < LONGEST_RUN and (raw := sound_frame(buffer, start, body_limit)) is not None:
+            try:
+                message = self.read_message(raw)
+            except Unusual:
+                break
+            if not (
+                self.top.is_application and message.has(header) and message.number_at(34) - len(run) == seq
+                and compare(span_of_text(earliest), message.find(52)) <= 0
+                and compare(span_of_text(latest), message.find(52)) >= 0
+            ):
+                break
+            run.append(message)
+            start += len(raw)
+        return run
+
+    cdef Message read_message(self, bytes raw):
         cdef Py_ssize_t required = 0
         cdef int reached = HEADER, role
         cdef Message message = Message.__new__(Message)
@@ -189,8 +210,7 @@ cdef class Reader:
             groups = self.pass_field(self.top, groups)
         if required != self.top.required:
             raise Unusual
-        message.msg_type, message.is_application = self.top.msg_type, self.top.is_application
-        message.groups = NO_GROUPS if groups is None else groups
+        message.msg_type, message.groups = self.top.msg_type, NO_GROUPS if groups is None else groups
         return message
 
     cdef Level level_of_type(self):

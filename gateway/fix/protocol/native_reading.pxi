@@ -88,6 +88,10 @@ cdef int checksum(Span span) noexcept:
 
 
 def frame_at(bytes buffer not None, Py_ssize_t start, Py_ssize_t body_limit):
+    return sound_frame(buffer, start, body_limit)
+
+
+cdef bytes sound_frame(bytes buffer, Py_ssize_t start, Py_ssize_t body_limit):
     cdef Span rest = part(span_of_bytes(buffer), start, len(buffer))
     cdef Py_ssize_t index = 5, digits_at, length = 0
     while index < 13 and at(rest, index) not in (SOH, END):
@@ -140,6 +144,15 @@ cdef long long price_of(Span span) noexcept:
     if point > start + 12 or (point == start and index == point + 1):
         return LLONG_MIN
     return -value if at(span, 0) == c"-" else value
+
+
+def after_label(bytes echo not None, str letter not None):
+    cdef Span span = span_of_bytes(echo)
+    if not len(letter):
+        return text_of(span) if is_digit(at(span, 0)) else ""
+    cdef Py_ssize_t end = end_of_field(span, 0)
+    cdef bint has_it = end >= 0 and len(letter) == 1 and at(span, 0) == ord(letter)
+    return text_of(part(span, end + 1, span.size)) if has_it else ""
 
 
 def values_of(dict fields not None, tuple tags not None):

@@ -128,22 +128,6 @@ def frame(str version not None, str text not None):
     return framed(version, body)
 
 
-def frame_numbered(str version not None, msg_type, seq, comp_ids, sending_time, sub_ids, rest):
-    cdef Buffer body = new_buffer()
-    body.put_literal(b"35=")
-    body.put_value(msg_type)
-    body.put_literal(b"\x0134=")
-    body.put_value(seq)
-    body.put(SOH)
-    body.put_value(comp_ids)
-    body.put_literal(b"52=")
-    body.put_value(sending_time)
-    body.put(SOH)
-    body.put_value(sub_ids)
-    body.put_value(rest)
-    return framed(version, body)
-
-
 def clean(str text not None):
     cdef Span span = span_of_text(text)
     if span.size == len(text) and memchr(span.data, SOH, span.size) == NULL:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from gateway.fix.protocol.dictionary import Dictionary
 from gateway.fix.protocol.limits import Limits
-from gateway.fix.protocol.message import NO_GROUPS, Garbled, Invalid, Message, PlainMessage
+from gateway.fix.protocol.message import NO_GROUPS, Garbled, Header, Invalid, Message, PlainMessage
 from gateway.fix.protocol.native import IS_NATIVE
 from gateway.fix.protocol.validation import Validation
 from gateway.fix.protocol.values import ValueRules
@@ -27,8 +27,15 @@ class Parser:
         self._rules = ValueRules(dictionary, self._limits.number_digits)
         self.parse: Callable[[bytes], Message] = self.parse_plainly
         """Parse one whole frame. An invalid message comes back with its `fault`; a non-message raises Garbled."""
+        self.read_run: Callable[[bytes, int, int, Header, int, str, str], list[Message]] = lambda *_: []
+        """Some messages from a place in a buffer, for as long as they need no more checks. The plain wire has none.
+
+        Each is a valid application message within the limit on its body, with this header, numbered in turn from this
+        number, and sent between these two times.
+        """
         if IS_NATIVE:
-            self.parse = Reader(dictionary, strict, self._limits, self.parse_plainly).read
+            reader = Reader(dictionary, strict, self._limits, self.parse_plainly)
+            self.parse, self.read_run = reader.read, reader.read_run
 
     def parse_plainly(self, raw: bytes) -> Message:
         """The native reader hands this whatever it does not accept, so every fault is found and worded here."""

@@ -23,13 +23,6 @@ def frame(version: str, text: str) -> bytes:
     return data + _trailer(data)
 
 
-def frame_numbered(
-    version: str, msg_type: str, seq: int, comp_ids: str, sending_time: str, sub_ids: str, rest: str
-) -> bytes:
-    """A session's message. `comp_ids`, `sub_ids` and `rest` are encoded fields."""
-    return frame(version, f"35={msg_type}\x0134={seq}\x01{comp_ids}52={sending_time}\x01{sub_ids}{rest}")
-
-
 def frame_at(buffer: bytes, start: int, body_limit: int) -> bytes | None:
     """The message that begins at `start`, if it is all there and its BodyLength and CheckSum are right."""
     head = HEAD.match(buffer, start)
@@ -85,6 +78,14 @@ def values_of(fields: dict[int, str], tags: tuple[int, ...]) -> tuple[str | None
 
 def has_any(fields: dict[int, str], tags: frozenset[int]) -> bool:
     return not tags.isdisjoint(fields)
+
+
+def after_label(echo: bytes, letter: str) -> str:
+    """The fields that follow a label with this letter or, given none, that have no label. Otherwise nothing."""
+    text = echo.decode("latin-1")
+    if letter:
+        return text.partition("\x01")[2] if text[:1] == letter else ""
+    return text if "0" <= text[:1] <= "9" else ""
 
 
 def spelling(fields: dict[int, str], tags: tuple[int, ...]) -> str:

@@ -1,33 +1,26 @@
 """A FIX session: the numbered stream to one counterparty, which outlives any connection."""
 
-from collections import deque
 from collections.abc import Callable
 from typing import Any, Final, NamedTuple, Protocol
 
 from gateway.fix.protocol.dictionary import Dictionary
 from gateway.fix.protocol.display import masked
 from gateway.fix.protocol.limits import Limits
-from gateway.fix.protocol.message import ADMIN_TYPES, Message, RejectReason
+from gateway.fix.protocol.message import Message, RejectReason
+from gateway.fix.protocol.native import IS_NATIVE
 from gateway.fix.protocol.outbox import Outbox
+from gateway.fix.protocol.sender import Store
 from gateway.fix.protocol.timestamps import Clock
-from gateway.fix.protocol.wire import FIX42, FIX44, encode_fields, frame, frame_numbered
+from gateway.fix.protocol.wire import FIX42, FIX44, encode_fields, frame
+
+if IS_NATIVE:
+    from gateway.fix.protocol._native import Sender
+else:
+    from gateway.fix.protocol.sender import Sender  # type: ignore[assignment]
 
 # A reply goes back the way its message came: each OnBehalfOf field returns as DeliverTo, and the reverse.
 _REVERSE_ROUTE: Final = ((115, 128), (116, 129), (144, 145), (128, 115), (129, 116), (145, 144))
 _MAX_ECHO: Final = 64  # characters of a peer's value that a Reject repeats
-
-
-class Store(Protocol):
-    """One session's resendable messages. Any number that is absent is gap-filled."""
-
-    sent: dict[int, bytes]
-    """Where the session puts each message to be kept. Numbers rise, with gaps."""
-
-    def read(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
-        """The first `limit` messages numbered from `first` to `last`, in order."""
-
-    def clear(self) -> None:
-        """Forget every message: the numbers start again at 1."""
 
 
 class Channel(Protocol):
@@ -53,52 +46,24 @@ class Shared(NamedTuple):
     touched: list["Session"]
 
 
-class Session:
+class Session(Sender):
     """Numbers, stores and sends messages. `next_in`, `next_out`, `version` and the store are all that must be saved."""
 
     def __init__(self, shared: Shared, comp_id: str, store: Store, strict: bool) -> None:
+        comp_ids = encode_fields([(49, shared.comp_id), (56, comp_id)])
+        super().__init__(FIX44, comp_ids, shared.clock, store, shared.limits.recent_messages, shared.touched)
         self.comp_id = comp_id
-        self.store = store
         self.strict = strict
         self.dictionaries: dict[str, Dictionary] = {}
-        self.next_in = self.next_out = 1
-        self.version = FIX44
+        self.next_in = 1
         self.connection: Channel | None = None
-        self.logged_on = False
-        self.divert: Callable[[str, str, bool], None] | None = None  # if set, takes application messages unnumbered
         self.heartbeat_s = 0
         self.messages_in = 0
-        self.messages_out = 0
-        self.touched = False
-        self.sub_ids = ""  # 50 and 57 as we echo them, encoded
-        self.traffic: deque[bytes] = deque(maxlen=shared.limits.recent_messages)
         self._shared = shared
-        self._clock = shared.clock
-        self._comp_ids = encode_fields([(49, shared.comp_id), (56, comp_id)])
 
-    def send(self, msg_type: str, body: str, resend: bool = True) -> None:
-        """Number and send an encoded body, which may start with further header fields.
-
-        While the session is logged off the message is only stored, and reaches the client by resend. With
-        `resend=False` it is never stored: a resend gap-fills it, and a session that is logged off drops it.
-        """
-        if self.divert is not None and msg_type not in ADMIN_TYPES:
-            self.divert(msg_type, body, resend)
-            return
-        connection = self.connection if self.logged_on else None
-        if connection is None and not resend:
-            return
-        seq = self.next_out
-        self.next_out = seq + 1
-        raw = frame_numbered(self.version, msg_type, seq, self._comp_ids, self._clock.sending_time, self.sub_ids, body)
-        if resend:
-            self.store.sent[seq] = raw
-        if connection is not None:
-            connection.outbox.tail.append(raw)
-            self.traffic.append(raw)
-            self.messages_out += 1
-        if not self.touched:
-            self.touch()
+    @property
+    def logged_on(self) -> bool:
+        return self.outbox is not None
 
     def reject(self, message: Message, reason: RejectReason, text: str, tag: int | None = None) -> None:
         """Send a session-level Reject."""
@@ -134,7 +99,7 @@ class Session:
 
     def recent(self) -> list[tuple[str, bytes]]:
         """The latest messages, oldest first, each with "in" or "out". Passwords are masked."""
-        ours = f"\x01{self._comp_ids}".encode("latin-1")
+        ours = f"\x01{self.comp_ids}".encode("latin-1")
         return [("out" if ours in raw[: 64 + len(ours)] else "in", masked(raw)) for raw in self.traffic]
 
     # The rest is for the other modules of this package.
@@ -143,11 +108,6 @@ class Session:
         self.next_in = self.next_out = 1
         self.store.clear()
         self.touch()
-
-    def touch(self) -> None:
-        if not self.touched:
-            self.touched = True
-            self._shared.touched.append(self)
 
     def resend_piece(self, first: int, last: int, limit: int) -> tuple[list[bytes], int]:
         """Up to `limit` stored messages again, with gap fills between them, and the number that follows."""
@@ -171,12 +131,12 @@ class Session:
         return self._possible_duplicate(msg_type[3:], seq, sent[3:], (sub_ids or self.sub_ids) + rest)
 
     def _gap_fill(self, seq: int, new_seq: int) -> bytes:
-        return self._possible_duplicate("4", seq, self._clock.sending_time, f"{self.sub_ids}36={new_seq}\x01123=Y\x01")
+        return self._possible_duplicate("4", seq, self.clock.sending_time, f"{self.sub_ids}36={new_seq}\x01123=Y\x01")
 
     def _possible_duplicate(self, msg_type: str, seq: int, first_sent: str, rest: str) -> bytes:
-        now = self._clock.sending_time
+        now = self.clock.sending_time
         first_sent = min(first_sent, now)  # the clock may have been set back, and clients refuse 122 after 52
-        header = f"35={msg_type}\x0134={seq}\x01{self._comp_ids}52={now}\x0143=Y\x01122={first_sent}\x01"
+        header = f"35={msg_type}\x0134={seq}\x01{self.comp_ids}52={now}\x0143=Y\x01122={first_sent}\x01"
         raw = frame(self.version, header + rest)
         self.traffic.append(raw)
         self.messages_out += 1

@@ -13,7 +13,6 @@ else:
     from gateway.fix.protocol import plain as _wire  # type: ignore[no-redef]
 
 frame: Final = _wire.frame
-frame_numbered: Final = _wire.frame_numbered
 frame_at: Final = _wire.frame_at
 clean: Final = _wire.clean
 encode_fields: Final = _wire.encode_fields
@@ -22,6 +21,7 @@ read_price: Final = _wire.read_price
 write_price: Final = _wire.write_price
 values_of: Final = _wire.values_of
 has_any: Final = _wire.has_any
+after_label: Final = _wire.after_label
 spelling: Final = _wire.spelling
 Reading: Final = _wire.Reading
 Layout: Final = _wire.Layout

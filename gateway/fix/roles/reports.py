@@ -19,25 +19,25 @@ class Reports:
         """The sender of the mass cancel at hand, if it wants no report for each order. Drop copy still gets them."""
 
     def report(self, event: OrderEvent) -> None:
-        owner = self._parties.get(event.terms.session)
+        terms, kind = event.terms, type(event)
+        if terms.quote and (kind is Accepted or kind is Replaced):
+            return  # the acknowledgement of the MassQuote says so
+        owner = self._parties.get(terms.session)
         if owner is None:
-            self._copy(event, event.terms)
+            self._copy(event, terms)
             return
         writer = owner.dialect.reports
-        bodies = writer.by_event[type(event)](event)
-        for body in bodies:
-            owner.session.send("8", body)
+        bodies = writer.by_event[kind](event)
+        owner.session.send_each("8", bodies)
         if self.drop_copies:
-            self._copy(event, event.terms, writer, bodies)
+            self._copy(event, terms, writer, bodies)
 
-    def report_unless_quote(self, event: Accepted | Replaced) -> None:
-        if not event.terms.quote:
-            self.report(event)
+    report_unless_quote = report
 
     def cancelled(self, event: Cancelled) -> None:
         terms, reason, summarised = event.terms, event.reason, self.summary_only
         if terms.quote and reason == SUPERSEDED:
-            return  # the acknowledgement of the MassQuote says so
+            return
         if summarised is not None and summarised.profile.comp_id == terms.session and reason.code == "U":
             self._copy(event, terms)
         else:
@@ -46,8 +46,7 @@ class Reports:
     def amended(self, event: TradeAmended) -> None:
         terms = event.fill.terms
         if (owner := self._parties.get(terms.session)) is not None:
-            for body in owner.dialect.reports.amended(event):
-                owner.session.send(owner.dialect.reports.amendment_type, body)
+            owner.session.send_each(owner.dialect.reports.amendment_type, owner.dialect.reports.amended(event))
         self._copy(event, terms)
 
     def _copy(
@@ -63,6 +62,7 @@ class Reports:
                 continue
             if writer is not written_by:
                 written_by, bodies = writer, writer.by_event[kind](event)
-            msg_type, origin = writer.amendment_type if kind is TradeAmended else "8", writer.origin(terms)
-            for body in bodies:
-                reader.session.send(msg_type, origin + (without_routing(body) if body[:2] == "12" else body))
+            if bodies and bodies[0].startswith("12"):
+                bodies = [without_routing(body) for body in bodies]
+            msg_type = writer.amendment_type if kind is TradeAmended else "8"
+            reader.session.send_each(msg_type, bodies, writer.origin(terms))

@@ -18,6 +18,7 @@ from gateway.sequencer.sequencer import Stopped
 # A connection gets one slice, and then every other connection and the timers get their turn.
 _SLICE_NS: Final = 3 * MILLISECOND // 2
 _SLICE_FRAMES: Final = 128
+_PASSWORD: Final = 554
 _LINGER_S: Final = 2
 _BAD_REQUEST: Final = (
     b"HTTP/1.1 400 Bad Request\r\nContent-Type: application/json\r\nContent-Length: %d\r\nConnection: close\r\n\r\n%s"
@@ -143,12 +144,11 @@ class SocketConnection(asyncio.Protocol):
         backlog, messages = self._sequencer.backlog, connection.messages(_SLICE_FRAMES)
         for message in messages if self._parked is None else self._unpark(self._parked, messages):
             if managed is None:
-                managed = self._sessions.by_name[message.fields[49]]
+                managed = self._sessions.by_name[message.get(49) or ""]
                 if backlog.busy and (wait := self._sessions.let_between(managed.session, message)) is not None:
                     self._park(managed.session, message, wait)
                     break
-            raw = message.raw
-            managed.store.received.append(raw if raw.find(b"554=") < 0 else masked(raw))
+            managed.store.received.append(masked(message.raw) if message.get(_PASSWORD) else message.raw)
             try:
                 if not (managed.screened and self._refuses(managed, message)):
                     receive(managed.session, message)

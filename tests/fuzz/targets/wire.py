@@ -19,11 +19,12 @@ from gateway.fix.dialects.dialect import PARTS
 from gateway.fix.dialects.dictionaries import FILE_NAMES
 from gateway.fix.dialects.dictionaries import dictionary as shipped
 from gateway.fix.dialects.spreadpit.instructions import read_limit
-from gateway.fix.protocol import FIX44, Limits, plain
-from gateway.fix.protocol.message import Garbled
+from gateway.fix.protocol import FIX44, Limits, plain, sender
+from gateway.fix.protocol.message import ADMIN_TYPES, Garbled
+from gateway.fix.protocol.outbox import Outbox
 from gateway.fix.protocol.parser import Parser
 from gateway.fix.protocol.steps import Step
-from tests.fix.protocol.rig import dictionaries, framed
+from tests.fix.protocol.rig import MemoryStore, dictionaries, framed
 from tests.fuzz.targets.codec import HEADER, MESSAGES
 
 NAME = "gateway.fix.protocol._native"
@@ -72,15 +73,40 @@ def contents(entry) -> tuple:
     return list(entry.fields.items()), [(tag, [*map(contents, entries)]) for tag, entries in entry.groups.items()]
 
 
-def check_usual(ours, theirs) -> None:
-    sent = theirs.get(52, "")
+def check_run(reader, theirs) -> None:
+    """The message twice running is a run of one, if it is as wanted, since the second has the wrong number."""
+    sent, name = theirs.get(52, ""), theirs.get(49, "")
     for header, seq, earliest, latest in product(
-        [((49, theirs.get(49, "")), (43, "")), ((56, "\u20ac"),), ((49, theirs.get(49, "")[:-1]),)],
+        [((49, name), (43, "")), ((56, "\u20ac"),), ((49, name[:-1]),)],
         (theirs.seq, 2**70),
         (sent[:-1], sent + "0"),
         (sent, sent[:-1]),
     ):
-        assert ours.is_usual(header, seq, earliest, latest) == theirs.is_usual(header, seq, earliest, latest)
+        is_wanted = (
+            plain.frame_at(theirs.raw, 0, 1 << 20) == theirs.raw
+            and theirs.msg_type not in ADMIN_TYPES
+            and all(theirs.get(tag, "") == value for tag, value in header)
+            and seq == theirs.seq
+            and earliest <= sent <= latest
+        )
+        run = reader.read_run(b"x" + 2 * theirs.raw, 1, 1 << 20, header, seq, earliest, latest)
+        assert [contents(each) for each in run] == [contents(theirs)] * is_wanted
+
+
+def check_sending(text: str, wide: str, number: int) -> None:
+    """Logged on, logged off and diverted."""
+    seen = []
+    for kind in (native().Sender, sender.Sender):
+        touched, diverted, outbox = [], [], Outbox(1)
+        each = kind(FIX44, text, SimpleNamespace(sending_time=wide), MemoryStore(), 3, touched)
+        each.next_out, each.sub_ids = number, wide
+        for each.outbox, each.divert in product((outbox, None), (None, lambda *held, to=diverted: to.append(held))):
+            each.send("0", text, resend=False)
+            each.send("8", wide)
+            each.send_each("UCC", [text, ""], wide)
+        numbers = each.next_out, each.messages_out, touched == [each]
+        seen.append((each.store.sent, outbox.tail, diverted, each.traffic, numbers))
+    assert seen[0] == seen[1]
 
 
 @cache
@@ -128,7 +154,7 @@ def check_reading(raw: bytes, number: int, strict: bool) -> bool:
         assert (theirs.fault, theirs.raw, theirs.msg_type) == (None, ours.raw, ours.msg_type)
         assert (ours.fault, ours.seq, ours.get(554, "x")) == (None, theirs.seq, theirs.get(554, "x"))
         assert [ours.get(tag) for tag in theirs.fields] == list(theirs.fields.values())
-        check_usual(ours, theirs)
+        check_run(reader, theirs)
         check_steps(ours, theirs)
         assert contents(ours) == contents(theirs)
     return ours is not None
@@ -159,7 +185,9 @@ def check(data: bytes) -> None:
     check_same("encode_fields", [*enumerate(words), (58, wide), (1, None), (whole, whole), (38, 0)])
     check_same("write_price", whole)
     check_same("write_price", whole * 100)
-    check_same("frame_numbered", FIX44, "8", whole, text, wide, "", text)
+    check_sending(text, wide, whole)
+    for letter in ("", "c", text[:1], text[:2]):
+        check_same("after_label", stream, letter)
     fields = dict(enumerate(words))
     check_steps(dict(zip((11, 38, 40, 44, 54, 58, 1), [*reversed(words), wide], strict=False)))
     check_same("values_of", fields, (0, 2, 99))

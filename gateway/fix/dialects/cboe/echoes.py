@@ -8,7 +8,7 @@ from gateway.fix.dialects.echo import label, routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import SOH, encode_fields
+from gateway.fix.protocol import encode_fields
 
 ECHOED: Final = (
     tags.ClearingFirm,
@@ -29,30 +29,24 @@ ECHOED: Final = (
     tags.CrossPrioritization,
 )
 
-_LETTER: Final = "c"
-
 
 class CboeEchoes(Echoes):
     def __init__(self, names: Names, version: str) -> None:
         super().__init__(names, version)
+        self._letter = "c"
         self._series = tuple(tag for tag in self._series if tag != tags.MaturityDate)
         opening = "{3}128={1[115]:cut}|129={1[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
         self._lay_out(opening, (*ECHOED, tags.ClearingOptionalData))
 
     def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:
-        return self._layout.write_bytes(order, sent, instrument or self._instrument(order, sent), label(_LETTER, sent))
-
-    def refused(self, fields: Fields) -> bytes:
-        return (label(_LETTER, {}) + self.unread(fields)).encode("latin-1")
+        return self._layout.write_bytes(
+            order, sent, instrument or self._instrument(order, sent), label(self._letter, sent)
+        )
 
     def unread(self, fields: Fields) -> str:
         echoed = [(tag, fields[tag][:MAX_TEXT]) for tag in (*ECHOED, tags.ClearingOptionalData) if tag in fields]
         unrouted = {tag: value for tag, value in fields.items() if tag != tags.OnBehalfOfCompID}
         return routing_fields(fields) + encode_fields(echoed) + super().unread(unrouted)
-
-    def of(self, order: NewOrder) -> str:
-        echo = order.echo.decode("latin-1")
-        return echo.partition(SOH)[2] if echo[:1] == _LETTER else self._rewritten(order)
 
 
 def routing_fields(fields: Fields) -> str:

@@ -6,12 +6,13 @@ from typing import Final
 
 from exchange.model.terms import Capacity, NewOrder
 from gateway.fix.dialects import tags
-from gateway.fix.dialects.echo import routing_field, sent_fields
+from gateway.fix.dialects.echo import label, routing_field, sent_fields
 from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
 from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import SOH, Layout, encode_fields, format_timestamp
+from gateway.fix.protocol import Layout, encode_fields, format_timestamp
+from gateway.fix.protocol.wire import after_label
 
 TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
 
@@ -22,6 +23,8 @@ _COA_CODES: Final = {None: "", True: "S", False: "L"}
 class Echoes:
     def __init__(self, names: Names, version: str) -> None:
         self._names, self._version = names, version
+        self._letter = ""
+        """That of the dialect's label, if it has one."""
         self._repeated: tuple[int, ...] = (tags.Account, tags.OpenClose, tags.ExecInst, tags.RoutingInst, tags.CrossID)
         self._series: tuple[int, ...] = (tags.SecurityType, *sorted(SERIES_TAGS))
         self._lay_out("128={1[115]:cut}|47={capacity}|59={time_in_force:time_in_force}|")
@@ -32,7 +35,7 @@ class Echoes:
         return self._layout.write_bytes(order, sent, instrument or self._instrument(order, sent))
 
     def refused(self, fields: Fields) -> bytes:
-        return self.unread(fields).encode("latin-1")
+        return ((self._letter and label(self._letter, {})) + self.unread(fields)).encode("latin-1")
 
     def unread(self, fields: Fields) -> str:
         """For an order that could not be read: only what is valid on a report whatever the order said."""
@@ -43,8 +46,7 @@ class Echoes:
 
     def of(self, order: NewOrder) -> str:
         """The echo of any order."""
-        echo = order.echo.decode("latin-1")
-        return echo if echo[:1].isdigit() and not order.quote else self._rewritten(order)
+        return (not order.quote and after_label(order.echo, self._letter)) or self._rewritten(order)
 
     def _rewritten(self, order: NewOrder) -> str:
         """A quote's echo has at most tag 128, and an order that did not come over FIX has none."""
@@ -61,8 +63,7 @@ class Echoes:
         return self._unlabelled(NewOrder("", "", "", capacity, side, 0, None, symbol), {})
 
     def _unlabelled(self, order: NewOrder, fields: Fields) -> str:
-        echo = self.make(order, {tags.Side: SIDE_CODES.get(order.side, "7")} | fields).decode("latin-1")
-        return echo if echo[0].isdigit() else echo.partition(SOH)[2]
+        return after_label(self.make(order, {tags.Side: SIDE_CODES.get(order.side, "7")} | fields), self._letter)
 
     def _instrument(self, order: NewOrder, sent: Sent) -> str:
         if order.symbol or not order.legs:

@@ -8,7 +8,7 @@ from gateway.fix.dialects.echo import label, routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.protocol import FIX42, SOH, encode_fields
+from gateway.fix.protocol import FIX42, encode_fields
 
 _CAPACITIES_42: Final = {"C": "47=A\x01", "F": "47=P\x01", "B": "47=W\x01"}
 _CAPACITIES_44: Final = {"C": "528=A\x01", "F": "528=P\x01", "B": "528=W\x01", "M": "528=P\x01529=5\x01"}
@@ -36,17 +36,10 @@ class StandardEchoes(Echoes):
             self._side(sent) if self._is_42 else sent.get(tags.Side),
         )
 
-    def refused(self, fields: Fields) -> bytes:
-        return (label(self._letter, {}) + self.unread(fields)).encode("latin-1")
-
     def unread(self, fields: Fields) -> str:
         kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in self._repeated]
         side = self._side(fields)
         return routing_field(fields) + encode_fields([*kept, (54, side), (55, fields.get(55, "[N/A]")[:MAX_TEXT])])
-
-    def of(self, order: NewOrder) -> str:
-        echo = order.echo.decode("latin-1")
-        return echo.partition(SOH)[2] if echo[:1] == self._letter else self._rewritten(order)
 
     def _capacity(self, order: NewOrder, sent: Sent) -> str:
         """As it was sent, if the standard's own tag decided it."""

@@ -13,7 +13,6 @@ from exchange.model.reasons import Refusal
 from exchange.simple.house import best_of_others
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.state import State
-from exchange.venue.work import slices
 
 
 class Quiet(NamedTuple):
@@ -50,7 +49,7 @@ class AwayView:
     def with_interest(self) -> Iterator[list[str]]:
         """The instruments in which somebody has a live order, a few at a time."""
         seen: set[str] = set()
-        for orders in slices(list(self._state.orders.values())):
+        for orders in self._state.orders_in_parts():
             symbols = [symbol for symbol in {order.symbol: None for order in orders} if symbol not in seen]
             seen.update(symbols)
             yield symbols

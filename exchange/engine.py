@@ -66,7 +66,7 @@ _LONG_HANDLERS: Final[dict[type, Callable[[State, Any], Work]]] = {
     commands.Halt: status.halt_or_resume,
     commands.Resume: status.halt_or_resume,
 }
-"""These and a `Tick` may be done in pieces."""
+"""These and a `Tick` may be done in pieces. So may what follows any other that trips the risk monitor."""
 
 
 class Engine:
@@ -106,23 +106,28 @@ class Engine:
         except Refusal as refusal:
             events.append(Refused(state.now_ns, refusal.reason))
         if state.stirred or state.to_pull:
+            if state.to_pull:
+                self._take_piece(command, _work_after_a_trip(state), recorded)
+                return events
             whole(evaluation.settle(state))
         if state.now_ns >= state.timers.next_ns:
             whole(due.fire_timers(state, state.now_ns))
         return events
 
     def _apply_long(self, command: Command, now_ns: int, recorded: Sequence[Event]) -> None:
-        state, last = self._state, recorded[-1] if recorded else None
-        if not isinstance(command, commands.Continue):
-            if self._rest is not None:
-                self._apply_between(command)
-                return
-        elif command.ahead is not None:
-            between.go_ahead(state, self._demand_parts(command.ahead))
-            return
-        else:
+        if isinstance(command, commands.Continue):
             assert self._rest is not None, "no command is unfinished"
-        work = self._rest or _work_of(state, command, now_ns)
+            if command.ahead is None:
+                self._take_piece(command, self._rest, recorded)
+            else:
+                between.go_ahead(self._state, self._demand_parts(command.ahead))
+        elif self._rest is None:
+            self._take_piece(command, _work_of(self._state, command, now_ns), recorded)
+        else:
+            self._apply_between(command)
+
+    def _take_piece(self, command: Command, work: Work, recorded: Sequence[Event]) -> None:
+        state, last = self._state, recorded[-1] if recorded else None
         steps = spent = 0
         if isinstance(last, Unfinished):
             steps = len(list(islice(work, last.steps)))
@@ -240,6 +245,18 @@ def _work_of(state: State, command: Command, now_ns: int) -> Work:
             yield from _LONG_HANDLERS[type(command)](state, command)
     except Refusal as refusal:
         state.events.append(Refused(state.now_ns, refusal.reason))
+    yield from _coming_to_rest(state)
+
+
+def _work_after_a_trip(state: State) -> Work:
+    """The rest of any command that trips the risk monitor, as the firm may have many orders to pull."""
+    classes = {symbol for _, symbol in state.to_pull} | {book.underlying.symbol for book in state.stirred.values()}
+    state.progress = Progress(state.last_listing)
+    state.progress.begin_step(classes, None)
+    yield from _coming_to_rest(state)
+
+
+def _coming_to_rest(state: State) -> Work:
     yield from due.settle(state)
     yield from due.fire_timers(state, state.now_ns)
     state.bound_for_ns, state.progress = 0, Progress()

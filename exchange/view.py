@@ -1,7 +1,8 @@
 """Questions about the present state, answered with copies. Nothing here changes anything."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from exchange.auctions.running import paragraph
 from exchange.book_reader import BookReader
@@ -12,6 +13,7 @@ from exchange.model.events import Note, Quoted, Session, StockOrdered
 from exchange.model.instruments import Portfolio, Series, Strategy
 from exchange.model.prices import BUY, SELL, SIDES, dollars
 from exchange.model.settings import DEFAULT_OCC_NUMBER
+from exchange.model.terms import NewOrder
 from exchange.model.views import AuctionView, BookView, Displayed, OpeningView, OrderView, SyntheticView
 from exchange.simple import opening
 from exchange.stock import hedges
@@ -19,7 +21,13 @@ from exchange.venue import ledger
 from exchange.venue.books import Book, SeriesBook, SimpleBook, StrategyBook, Underlying, VarianceBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
-from exchange.venue.work import slices
+from exchange.venue.work import FEW_ORDERS, Finding, select_in, slices
+
+
+class Chosen(NamedTuple):
+    size: int
+    orders: Iterator[OrderView]
+    """Each as it stands when its turn comes."""
 
 
 class View:
@@ -164,16 +172,21 @@ class View:
         """The live ones, oldest first."""
         return [_order_view(order) for order in self._state.orders.values() if symbol in ("", order.symbol)]
 
-    def orders_of(self, session: str) -> list[OrderView]:
-        """Its live ones, oldest first, without its quotes."""
-        own = self._state.session_orders.get(session, {}).values()
-        return [_order_view(order) for order in sorted(own, key=lambda order: order.id)]
+    def orders_of(self, session: str, is_chosen: Callable[[NewOrder, str], bool]) -> Finding[Chosen]:
+        """Those that are live when it begins, oldest first and without its quotes. It asks with terms and symbol."""
+        own = self._state.session_orders.get(session, {})
+        is_large = len(own) > FEW_ORDERS
+        parts = self._state.orders_in_parts() if is_large else slices(sorted(own.values(), key=lambda order: order.id))
+        chosen = yield from select_in(
+            parts, lambda o: o.terms.session == session and not o.terms.quote and is_chosen(o.terms, o.symbol), 4
+        )
+        return Chosen(len(chosen), (_order_view(order) for part in slices(chosen) for order in part))
 
     def some_order_ids(self, symbol: str, session: str, most: int) -> Iterator[list[int]]:
         """Of the orders that are live when it begins, oldest first and a few at a time. Either name may be empty."""
         orders = self._state.orders
-        for part in slices(list(orders if symbol or session else islice(orders, most))):
-            live = filter(None, map(orders.get, part))
+        for part in self._state.orders_in_parts() if symbol or session else slices(list(islice(orders.values(), most))):
+            live = [each for each in part if each.place != "done"]
             yield [each.id for each in live if symbol in ("", each.symbol) and session in ("", each.terms.session)]
 
     def owners(self) -> set[str]:

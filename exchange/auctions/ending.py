@@ -20,6 +20,7 @@ from exchange.venue.books import StrategyBook
 from exchange.venue.order import Order
 from exchange.venue.records import Auction
 from exchange.venue.state import State
+from exchange.venue.work import Work, glancing_at, whole
 
 _RESPONSES_CANCELLED: Final = {"caim": rules.CAIM_RESPONSE_CANCELLED, "csam": rules.CSAM_RESPONSE_CANCELLED}
 _NOT_IN_FULL: Final = Reason("N", "the COA found too little to fill an AON order", rules.COA_EXECUTION)
@@ -68,6 +69,11 @@ def abandon(state: State, end: End, reason: Reason) -> Order | None:
 
 
 def pull_tripped(state: State) -> None:
+    if state.to_pull:
+        whole(pulling_tripped(state))
+
+
+def pulling_tripped(state: State) -> Work:
     """5.34(c): cancel what a firm has in an underlying in which it has reached a risk limit.
 
     Its responses and contra orders go too. An Agency Order stays in its auction, for others to fill.
@@ -75,14 +81,21 @@ def pull_tripped(state: State) -> None:
     while state.to_pull:
         firm, symbol = state.to_pull.pop(0)
         books = state.underlyings[symbol].books
-        orders = [o for o in state.orders.values() if o.symbol in books and state.firm_of(o.terms.efid) == firm]
-        for order in sorted(orders, key=lambda order: order.id):
-            auction = state.auctions.get(order.auction_id) if order.place == "auction" else None
-            if auction is not None and auction.order_id == order.id:
-                if not auction.is_coa:
-                    continue
-                abandon(state, End(auction, "its order was cancelled", rules.RISK_MONITOR), risk.PULLED)
-            ledger.cancel(state, order, risk.PULLED)
+        efids = {efid for efid in [firm, *state.members] if state.firm_of(efid) == firm}
+        for part in state.orders_in_parts():
+            for order in [each for each in part if each.terms.efid in efids and each.symbol in books]:
+                _pull(state, order)
+                yield 0
+            yield 1 + glancing_at(len(part))
+
+
+def _pull(state: State, order: Order) -> None:
+    auction = state.auctions.get(order.auction_id) if order.place == "auction" else None
+    if auction is not None and auction.order_id == order.id:
+        if not auction.is_coa:
+            return
+        abandon(state, End(auction, "its order was cancelled", rules.RISK_MONITOR), risk.PULLED)
+    ledger.cancel(state, order, risk.PULLED)
 
 
 def _close(state: State, end: End, quantity: int, value: int) -> None:

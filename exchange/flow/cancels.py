@@ -15,13 +15,11 @@ from exchange.venue.books import Book, SeriesBook, StrategyBook
 from exchange.venue.order import HOUSE_IDS, Order
 from exchange.venue.records import Auction
 from exchange.venue.state import State
-from exchange.venue.work import Finding, Work, glancing_at, select, slices
+from exchange.venue.work import FEW_ORDERS, Finding, Work, glancing_at, select_in, slices
 
 REQUESTED: Final = Reason("U", "cancelled on request")
 _OVER_RATE: Final = Reason("K", "a replace over the rate limit acts as a cancel")
 _DISCONNECTED: Final = Reason("U", "the session disconnected")
-_FEW: Final = 5000
-"""A session's orders are sorted if there are no more. Otherwise they are picked from all orders, which are in order."""
 _TIME_IS_UP: Final = {
     timers.ORDER_EXPIRES: Reason("X", "its expiry time has come", rules.TIME_IN_FORCE),
     timers.DRILL_THROUGH_ENDS: Reason("N", "its time at the drill-through price is up", rules.COMPLEX_PROTECTIONS),
@@ -111,7 +109,7 @@ def _can_end(state: State, order: Order) -> bool:
 
 def live_orders(state: State, is_chosen: Callable[[Order], bool]) -> Finding[list[Order]]:
     """Oldest first."""
-    return select(state.orders.values(), lambda order: order.leaves and is_chosen(order))
+    return select_in(state.orders_in_parts(), lambda order: order.leaves and is_chosen(order))
 
 
 def orders_in(state: State, books: Sequence[Book]) -> list[Order]:
@@ -148,8 +146,8 @@ def mass_cancel(state: State, command: MassCancel) -> Work:
 
     state.progress.begin_step(state.underlyings, lambda books: end(list(filter(is_chosen, orders_in(state, books)))))
     own = state.session_orders.get(command.session, {})
-    if command.firm or len(own) + len(state.quotes) > _FEW:
-        chosen = yield from select(state.orders.values(), is_chosen, glances=4)
+    if command.firm or len(own) + len(state.quotes) > FEW_ORDERS:
+        chosen = yield from select_in(state.orders_in_parts(), is_chosen, glances=4)
     else:
         chosen = sorted(filter(is_chosen, [*own.values(), *state.quotes.values()]), key=lambda order: order.id)
     state.progress.classes = yield from _classes_of(state, chosen)
@@ -159,7 +157,8 @@ def mass_cancel(state: State, command: MassCancel) -> Work:
 
 def _classes_of(state: State, orders: list[Order]) -> Finding[set[str]]:
     symbols: set[str] = set()
-    for part in slices(list(orders)):
+    for first in range(0, len(orders), FEW_ORDERS):
+        part = orders[first : first + FEW_ORDERS]
         symbols.update([order.symbol for order in part])
         yield glancing_at(len(part))
     return {state.books[each].underlying.symbol if each in state.books else each for each in symbols}

@@ -11,7 +11,7 @@ def settle(state: State) -> Work:
     """Bring the market to rest. What one strategy trades may give another something to do."""
     while state.to_pull or state.stirred:
         if state.to_pull:
-            ending.pull_tripped(state)
+            yield from ending.pulling_tripped(state)
         for book in watch.restless_strategies(state):
             if book.waiting:
                 yield from status.try_opening(state, book)

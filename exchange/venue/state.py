@@ -1,7 +1,7 @@
 """The whole state of the exchange. The rules are functions of it."""
 
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from datetime import date
 from typing import Final, Generic, TypeVar
 
@@ -17,12 +17,14 @@ from exchange.venue.order import HOUSE_IDS, Order
 from exchange.venue.progress import Progress
 from exchange.venue.records import Auction, StockTrade
 from exchange.venue.timers import Timers
+from exchange.venue.work import FEW_ORDERS, numbered_slices, slices
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 
 REMEMBERED: Final = 10_000
 """How many finished orders, and how many ended auctions, are sure to be remembered."""
+_SPARSE: Final = 20
 REQUEST: Final = -1
 """Stands for an order id, where a client id named only a cancel or a replace."""
 
@@ -180,6 +182,16 @@ class State:
         if symbol not in self.listing_numbers:
             self.listing_numbers[symbol] = self.last_listing = self.last_listing + 1
             self.listings[self.last_listing] = symbol
+
+    def orders_in_parts(self) -> Iterator[list[Order]]:
+        """Oldest first, and none that is entered later. One that ends before its turn may be left out.
+
+        Many are looked up by id, unless the ids are far apart. Even to copy them takes long just after a fork.
+        """
+        orders = self.orders
+        if len(orders) > FEW_ORDERS and self.last_order_id - (first := next(iter(orders))) < _SPARSE * len(orders):
+            return numbered_slices(orders, range(first, self.last_order_id + 1))
+        return slices(list(orders.values()))
 
     def order_numbered(self, order_id: int) -> Order | None:
         return self.orders.get(order_id) or self.finished.get(order_id)

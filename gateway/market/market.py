@@ -13,6 +13,7 @@ from exchange.model.commands import Command, Configure, Course, Motion, Move, Ti
 from exchange.model.events import Delisted, Event, Listed, Placed
 from exchange.model.prices import CENT, DAY, MILLISECOND, dollars
 from exchange.model.settings import ClassSettings
+from exchange.venue.work import Finding, found
 from gateway.errors import UserError
 from gateway.market.attention import Attention
 from gateway.market.model import HIGHEST_PRICE, Model
@@ -135,6 +136,18 @@ class Market:
 
     def next_stop_ns(self, until_ns: int) -> int:
         """For a jump of the clock: the first time on the way at which the market can affect an order."""
+        return found(self.looking_ahead(until_ns))
+
+    def looking_ahead(self, until_ns: int) -> Finding[int]:
+        """No class that moves with time is ready for a command meanwhile, as a new order could need an earlier stop."""
+        now_ns = self._clock()
+        classes = [each.symbol for each in self._attention.moving.values() if each.model.next_change_ns(now_ns)]
+        self._count_chores(classes, 1)
+        until_ns = yield from self._first_stop_ns(until_ns)
+        self._count_chores(classes, -1)
+        return until_ns
+
+    def _first_stop_ns(self, until_ns: int) -> Finding[int]:
         now_ns, session = self._clock(), self._engine.view.session
         in_use = [each for each in self._attention.moving.values() if each.in_use]
         for repricer in in_use:
@@ -144,7 +157,7 @@ class Market:
             until_ns = min(until_ns, edge_ns)
         for repricer in in_use:
             if session(repricer.symbol):
-                until_ns = repricer.next_stop_ns(now_ns, until_ns)
+                until_ns = yield from repricer.next_stop_ns(now_ns, until_ns)
         return until_ns
 
     # For those who look
@@ -310,17 +323,19 @@ class Market:
         self._execute(self._pace.tick(), time_ns)
         yield from ()
 
-    def _do(self, classes: list[str], chore: Iterator[None]) -> None:
+    def _count_chores(self, classes: list[str], change: int) -> None:
         for symbol in classes:
-            self._chores[symbol] += 1
+            self._chores[symbol] += change
+
+    def _do(self, classes: list[str], chore: Iterator[None]) -> None:
+        self._count_chores(classes, 1)
         self._pace.do(self._counting_off(classes, chore))
 
     def _counting_off(self, classes: list[str], chore: Iterator[None]) -> Iterator[None]:
         try:
             yield from chore
         finally:
-            for symbol in classes:
-                self._chores[symbol] -= 1
+            self._count_chores(classes, -1)
 
     def _send(self, repricer: Repricer, repricing: Repricing, time_ns: int) -> None:
         self._do([repricer.symbol], self._sending(repricing, time_ns))

@@ -1,10 +1,11 @@
 """Joins the market to the sequencer."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from contextlib import suppress
 
 from exchange.model.commands import Command, Configure, Tick
 from exchange.model.events import Event
+from exchange.venue.work import Work, in_pieces
 from gateway.market.market import Market
 from gateway.market.pace import SequencerPace
 from gateway.market.setup import Loaded
@@ -21,6 +22,8 @@ class MarketParticipant(Participant):
         self.market = Market(
             config, chains, sequencer.engine, sequencer.execute, lambda: clock.now_ns, SequencerPace(sequencer)
         )
+        self._search: Iterator[None] | None = None
+        self._stop_ns = NEVER
 
     def resume(self) -> None:
         self.market.start()
@@ -49,6 +52,15 @@ class MarketParticipant(Participant):
     def wake_ns(self) -> int:
         if not self.market.moves:
             return NEVER
-        return (
-            self.market.next_stop_ns(self._sequencer.advancing_to_ns) if self._sequencer.manual else self.market.due_ns
-        )
+        return self._next_stop_ns() if self._sequencer.manual else self.market.due_ns
+
+    def _next_stop_ns(self) -> int:
+        """A long look ahead is taken in pieces. Until it is over the jump stays where it is, and asks again."""
+        search, self._search = self._search or in_pieces(self._finding_stop()), None
+        for _ in search:
+            self._search = search
+            return self._sequencer.clock.now_ns
+        return self._stop_ns
+
+    def _finding_stop(self) -> Work:
+        self._stop_ns = yield from self.market.looking_ahead(self._sequencer.advancing_to_ns)

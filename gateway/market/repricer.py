@@ -8,6 +8,7 @@ from exchange import Engine
 from exchange.model.commands import Move, StrikeQuote
 from exchange.model.instruments import Series
 from exchange.model.prices import CENT
+from exchange.venue.work import Finding
 from gateway.market import skipping
 from gateway.market.model import Model
 from gateway.market.pricing import Moment, Quote
@@ -130,7 +131,7 @@ class Repricer:
             self._sent.pop(each.symbol, None)
         return (yield from self._differences(moment, series, underlying))
 
-    def next_stop_ns(self, after_ns: int, before_ns: int) -> int:
+    def next_stop_ns(self, after_ns: int, before_ns: int) -> Finding[int]:
         """The first change between these times that can matter to an order. The series in use are up to date."""
         first_ns, course = self.model.next_change_ns(after_ns), self.model.course
         if not self.in_use or first_ns is None or first_ns >= before_ns or course is None:
@@ -138,16 +139,18 @@ class Repricer:
         if course.motion != "random" or first_ns + course.step_ns >= before_ns:
             return first_ns
         first, last = [(each - course.origin_ns) // course.step_ns for each in (first_ns, before_ns - 1)]
-        step = skipping.first_noticed(self.model, self._watches(after_ns), first, last)
+        watches = yield from self._watches(after_ns)
+        step = yield from skipping.first_noticed(self.model, watches, first, last)
         return before_ns if step is None else course.origin_ns + step * course.step_ns
 
-    def _watches(self, time_ns: int) -> list[skipping.Watch]:
+    def _watches(self, time_ns: int) -> Finding[list[skipping.Watch]]:
         model, view = self.model, self._view
         moment, pinned, watches = model.moment(time_ns), view.pinned(self.symbol), []
         for symbol, series in {each.symbol: each for each in chain(*self.in_use.values())}.items():
             if symbol not in pinned:
                 limits = skipping.limits_for(model.surface.quote(series, moment), view.quiet_prices(symbol))
                 watches.append(skipping.watch_option(model.surface.priced(series, moment.snapshot), limits))
+            yield 1
         if self.symbol not in pinned:
             limits = skipping.limits_for(model.underlying_quote(moment), view.quiet_prices(self.symbol))
             watches.append(skipping.watch_underlying(model, limits))

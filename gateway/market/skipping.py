@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 
 from exchange.away_view import Quiet
 from exchange.model.prices import UNLIMITED
+from exchange.venue.work import Finding
 from gateway.market.model import Model
 from gateway.market.pricing import Moment, Quote
 from gateway.market.surface import Priced
@@ -56,7 +57,7 @@ def watch_underlying(model: Model, limits: Limits) -> Watch:
     return Watch(limits, model.underlying_quote, lambda *moments: [model.underlying_quote(each) for each in moments])
 
 
-def first_noticed(model: Model, watches: Sequence[Watch], first: int, last: int) -> int | None:
+def first_noticed(model: Model, watches: Sequence[Watch], first: int, last: int) -> Finding[int | None]:
     """The first step from `first` to `last` at which a quote is outside its limits."""
     length = 1 << (first ^ last).bit_length()
     stretches = [(first - first % length, length, watches)]
@@ -66,11 +67,18 @@ def first_noticed(model: Model, watches: Sequence[Watch], first: int, last: int)
         if len(steps) <= _SHORT:
             for step in steps:
                 moment = model.at_step(step)
-                if not all(watch.limits.hold(watch.at(moment)) for watch in doubtful):
-                    return step
+                for watch in doubtful:
+                    if not watch.limits.hold(watch.at(moment)):
+                        return step
+                    yield 1
             continue
         low, high = model.bounds(start, length)
-        if doubtful := [watch for watch in doubtful if not all(map(watch.limits.hold, watch.extremes(low, high)))]:
+        still = []
+        for watch in doubtful:
+            if not all(map(watch.limits.hold, watch.extremes(low, high))):
+                still.append(watch)
+            yield 1
+        if still:
             half = length // 2
-            stretches += [(start + half, half, doubtful), (start, half, doubtful)]
+            stretches += [(start + half, half, still), (start, half, still)]
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
+from time import monotonic
 from typing import Final, NamedTuple
 
 from exchange import Engine
@@ -15,6 +16,8 @@ from gateway.pitch.prints import Print
 _PERIOD_NS: Final = 5 * SECOND
 _MOST_AT_ONCE: Final = 250
 """Series in one batch, so that a large chain in its queue holds no order up."""
+_REST_S: Final = 0.02
+"""Between two such batches, or else the batch of each client in turn would take its share."""
 
 
 class Summary(NamedTuple):
@@ -48,6 +51,7 @@ class Openings:
         self._changed: dict[str, None] = {}
         self._due: dict[str, None] = {}
         self._next_round_ns = 0
+        self._rested_s = 0.0
 
     def summarise(self, summary: Summary) -> None:
         if listing := self._listings.get(summary.symbol):
@@ -76,7 +80,9 @@ class Openings:
                 self._changed[symbol] = None
 
     def is_due(self, now_ns: int) -> bool:
-        return bool(self._due) or (now_ns >= self._next_round_ns and bool(self._changed or self._waiting))
+        if self._due:
+            return monotonic() >= self._rested_s
+        return now_ns >= self._next_round_ns and bool(self._changed or self._waiting)
 
     def update_series(self, now_ns: int) -> None:
         """Every five seconds for a series whose outlook has changed, and every minute for the others."""
@@ -87,6 +93,7 @@ class Openings:
         for symbol in list(islice(self._due, _MOST_AT_ONCE)):
             del self._due[symbol]
             self._update(symbol, now_ns)
+        self._rested_s = monotonic() + _REST_S
 
     def _update(self, symbol: str, now_ns: int) -> None:
         view, listing = self._engine.view, self._listings.get(symbol)

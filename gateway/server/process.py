@@ -79,8 +79,9 @@ async def _sweep(server: Server) -> None:
     allowance = sys.getallocatedblocks()
     swept = max(unexplained(), allowance)
     for seconds in count(1):
-        await asyncio.sleep(1)
-        gc.collect(1)  # Records that the collector ignores do not trigger it, so a young table could grow long unseen.
+        for _ in range(10):  # Neither untracked records nor work that frees as much as it makes would trigger it.
+            await asyncio.sleep(0.1)
+            gc.collect(1)
         if not seconds % 10 and unexplained() > 2 * swept and not (view.auctions() and seconds % 3600):
             gc.collect()
             swept = max(unexplained(), allowance)

@@ -7,6 +7,7 @@ import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
+from importlib import import_module
 from typing import Final
 
 from aiohttp import web
@@ -40,7 +41,9 @@ def make_app(context: Context, guard: Guard) -> web.Application:
 
 
 async def _metrics(context: Context, _: web.Request) -> web.Response:
-    from gateway.web import metrics  # Its library is slow to load, and a start should not wait for it.
+    """Their library is slow to load, and neither a start nor an order should wait for it."""
+    await asyncio.to_thread(import_module, "prometheus_client")
+    from gateway.web import metrics
 
     return web.Response(body=metrics.exposition(context), headers={"Content-Type": metrics.CONTENT_TYPE})
 

@@ -200,6 +200,7 @@ def pauses(plan: Plan) -> Iterator[Row]:
             leaving.socket.close()
             while ask("/api/orders?session=FIRM4&limit=1"):
                 pass
+            ask("/api/market")  # In a market that has been moved, this waits for the end of the work.
 
         yield watch.during(f"cancel on disconnect of {day_orders:,} orders", leave)
         yield watch.during("a mass cancel of the rest", lambda: gtc.pipeline(["F|11=all|7700=A|"]), gtc)

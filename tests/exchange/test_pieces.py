@@ -4,16 +4,17 @@ from datetime import date, time
 
 import pytest
 from msgspec.msgpack import encode
+from msgspec.structs import replace
 
 from exchange import Engine
-from exchange.model.commands import Configure, Continue, Halt, MassCancel, Resume, Tick
+from exchange.model.commands import Cancel, Configure, Continue, Halt, MassCancel, Resume, Tick
 from exchange.model.events import Cancelled, Delisted, Indication, Listed, Unfinished
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, CENT, DAY, SELL
 from exchange.model.terms import NewOrder
 from exchange.venue.calendar import eastern_ns
 from gateway.settings import load_config
-from tests.support.orders import CALL_95, CALL_100, CALL_105
+from tests.support.orders import ABC_CALL, CALL_95, CALL_100, CALL_105
 
 START_NS = eastern_ns(date(2027, 1, 4), time(10))
 
@@ -105,3 +106,36 @@ def test_a_listing_s_number_is_forgotten_a_week_after_it_and_never_given_again()
     assert engine.view.listed_as(number) is engine.view.listing_number(CALL_100) is None
     [listed] = [each for each in engine.apply(Tick(), START_NS + 60 * DAY) if isinstance(each, Listed)]
     assert min(engine.view.listing_number(each.symbol) for each in listed.series) == highest * 4 // 3 + 1
+
+
+def test_the_risk_monitor_pulls_in_pieces_and_only_other_classes_trade_meanwhile():
+    settings = load_config(None, {"risk_limits": [{"firm": "FIRM1", "contracts": 1}]}).venue
+    whole, cut = Engine(), Engine()
+    for engine in (whole, cut):
+        engine.apply(Configure(settings), START_NS)
+        for n in range(30):
+            engine.apply(NewOrder("FIRM1", str(n), "FIRM1", "F", BUY, 1, 210 * CENT, CALL_100), START_NS)
+    cut.piece, sale = 10, NewOrder("FIRM2", "s", "FIRM2", "F", SELL, 1, 210 * CENT, CALL_100)
+    events = cut.apply(sale, START_NS)
+    assert [cut.admits(replace(sale, symbol=symbol)) for symbol in (CALL_105, ABC_CALL)] == [False, True]
+    while cut.unfinished is not None:
+        assert isinstance(events.pop(), Unfinished)
+        events += cut.apply(Continue(), START_NS)
+    assert events == whole.apply(sale, START_NS)
+    assert sum(isinstance(event, Cancelled) for event in events) == 29
+
+
+@pytest.mark.patches
+@pytest.mark.parametrize("few", [0, 1000])
+def test_a_walk_of_the_orders_takes_those_that_were_live_when_it_began(monkeypatch, few):
+    monkeypatch.setattr("exchange.venue.state.FEW_ORDERS", few)
+    monkeypatch.setattr("exchange.venue.work._SLICE", 4)
+    engine, bid = opened(None), NewOrder("FIRM1", "", "FIRM1", "F", BUY, 1, CENT, CALL_100)
+    for n in range(1, 11):
+        engine.apply(replace(bid, client_id=str(n)), START_NS)
+    engine.apply(Cancel("FIRM1", "", "1"), START_NS)
+    parts = engine.view.some_order_ids("", "FIRM1", 100)
+    assert next(parts) == [2, 3, 4, 5]
+    engine.apply(Cancel("FIRM1", "", "7"), START_NS)
+    engine.apply(replace(bid, client_id="later"), START_NS)
+    assert list(parts) == [[6, 8, 9], [10]]

@@ -5,9 +5,11 @@ import asyncio
 import pytest
 
 from exchange.flow import between
+from exchange.venue import work
 from gateway.sequencer.recovery import replay
 from tests.support.long_work import AUCTIONED, ORDERS, Brake, begin, ended, with_bids
 from tests.support.orders import ABC_CALL, BUY, CALL_95, CALL_100, SELL, cancel, fills, quote, simple, spread
+from tests.support.peer import TIMEOUT_S
 
 pytestmark = pytest.mark.patches
 
@@ -29,7 +31,7 @@ async def in_the_middle(venue, monkeypatch, cause):
 async def waiting(venue, peer, msg_type, body):
     """Sends a message, and returns once the server has put it by."""
     count, task = len(venue.server.sequencer.backlog._waiting), asyncio.create_task(peer.ask(msg_type, body))
-    async with asyncio.timeout(30):
+    async with asyncio.timeout(TIMEOUT_S):
         while len(venue.server.sequencer.backlog._waiting) == count and not task.done():
             await asyncio.sleep(0)
     assert not task.done()
@@ -143,3 +145,42 @@ async def test_a_quote_and_an_away_quote_come_between_too(start_kept, monkeypatc
     await done
     book = await venue.controls.get(f"/api/books/{ABC_CALL}")
     assert (book["away"]["ask"], [each["price"] for each in book["offers"]]) == ("2.30", ["2.05"])
+
+
+async def test_a_mass_status_goes_in_pieces_and_tells_each_order_as_it_then_stands(start_kept, monkeypatch):
+    venue = await start_kept({"sessions": {"FIRM1": {"dialect": "standard"}}})
+    firm, other = await with_bids(venue), await venue.log_on("FIRM2")
+    brake = Brake(venue, monkeypatch)
+    asking = asyncio.create_task(firm.ask("AF", "584=all|585=7"))
+    await brake.bites()
+    assert len(fills(await other.ask("D", simple("s", SELL, ORDERS - 1, "2.10")))) == ORDERS - 1
+    brake.let_go()
+    statuses = [each for each in await asking if each[150] == "I"]
+    assert [(each[11], each[911]) for each in statuses] == [(str(n), str(ORDERS)) for n in range(ORDERS)]
+    assert [(each[39], each.get(912)) for each in (statuses[0], *statuses[-2:])] == [("0", "N"), ("2", "N"), ("0", "Y")]
+
+
+async def test_a_security_list_goes_in_pieces(start_kept, monkeypatch):
+    venue = await start_kept({"sessions": {"MD1": {"dialect": "standard"}}})
+    data, other = await venue.log_on("MD1"), await venue.log_on("FIRM2")
+    brake = Brake(venue, monkeypatch)
+    asking = asyncio.create_task(data.ask("x", "320=all|559=4"))
+    await brake.bites()
+    assert kinds(await other.ask("D", simple("s", SELL, 1, "2.10"))) == ["0"]
+    brake.let_go()
+    fragments = await asking
+    assert sum(each.integer(146) for each in fragments) == len(venue.server.sequencer.engine.view.all_series())
+    assert [each[893] for each in fragments] == ["N"] * (len(fragments) - 1) + ["Y"]
+
+
+async def test_a_jump_looks_ahead_in_pieces_and_stops_where_it_would_have(start, monkeypatch):
+    async def filled(piece):
+        monkeypatch.setattr(work, "PIECE", piece)
+        venue = await start({"market": {"motion": "random", "maker": "on"}})
+        firm = await venue.log_on("FIRM1")
+        for side, price in ((BUY, "2.05"), (SELL, "2.14")):
+            await firm.ask("D", simple(side, side, 1, price, symbol=CALL_100))
+        await venue.advance(3_600_000)
+        return [(each[11], each[31], each[60]) for each in await firm.sync() if each[150] == "F"]
+
+    assert await filled(1) == await filled(10**9) != []

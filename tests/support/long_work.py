@@ -3,8 +3,10 @@
 import asyncio
 
 from exchange.model.prices import DAY
+from exchange.venue import work
 from gateway.sequencer import backlog
 from tests.support.orders import BUY, simple, spread
+from tests.support.peer import TIMEOUT_S
 
 AUCTIONED = spread("auctioned", BUY, 1, "1.60", "47=F|9303=BS")
 """It starts a COA in XYZ, and so waits for the end of any long work."""
@@ -18,10 +20,11 @@ class Brake:
     def __init__(self, venue, monkeypatch):
         self._sequencer, self._monkeypatch = venue.server.sequencer, monkeypatch
         self._sequencer.engine.piece = 20
+        monkeypatch.setattr(work, "PIECE", 20)
         monkeypatch.setattr(backlog, "_TURN_S", 0)
 
     async def bites(self):
-        async with asyncio.timeout(30):
+        async with asyncio.timeout(TIMEOUT_S):
             while not self._sequencer.occupied:
                 await asyncio.sleep(0)
 

@@ -19,7 +19,7 @@ from gateway.fix.roles.enquiries import Enquiries
 from gateway.fix.roles.feed import Feed
 from gateway.fix.roles.floor import Floor
 from gateway.fix.roles.foresight import Foreseen, foresee
-from gateway.fix.roles.handlers import Execute, Handler, Party, business_reject
+from gateway.fix.roles.handlers import Do, Execute, Handler, Party, business_reject
 from gateway.fix.roles.market_data import MarketData, Soon
 from gateway.fix.roles.notices import Notices, by_writer
 from gateway.fix.roles.order_entry import OrderEntry
@@ -50,6 +50,7 @@ class Dispatch:
         market: Market,
         soon: Soon,
         in_turn: Soon,
+        do: Do,
         max_subscriptions: int,
     ) -> None:
         self._context = Context(engine, acceptor.clock)
@@ -69,8 +70,8 @@ class Dispatch:
         self._feed = Feed(engine, parties, execute)
         self._broker = Broker(engine, parties, execute)
         self._floor = Floor(engine, parties, execute)
-        self._enquiries = Enquiries(engine, parties, execute)
-        self.overnight = Overnight(engine, parties)
+        self._enquiries = Enquiries(engine, parties, execute, do)
+        self.overnight = Overnight(engine, parties, do)
         self._by_role = self._handlers_by_role()
         self._advice = Advice(acceptor, self._dialect, self._by_role)
         self._handlers: dict[str, dict[str, Handler]] = {}

@@ -1,19 +1,22 @@
 """Requests that change nothing: lists, definitions, trading status, and the status of many orders at once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Final
 
 from exchange import Engine
 from exchange.model.events import Status, StatusChanged
 from exchange.model.reasons import Refusal
-from exchange.model.views import OrderView
+from exchange.model.terms import NewOrder
+from exchange.venue.work import Work
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.instruments import is_strategy
+from gateway.fix.dialects.spreadpit.answers import FRAGMENT
 from gateway.fix.dialects.standard import enquiries
 from gateway.fix.protocol import Message
-from gateway.fix.roles.handlers import Execute, Party, RoleHandler
+from gateway.fix.roles.handlers import Do, Execute, Party, RoleHandler
 
 _SUBSCRIBE, _UNSUBSCRIBE = "1", "2"
 _MAX_SUBSCRIPTIONS: Final = 10_000
@@ -24,8 +27,9 @@ _Subscriptions = dict[Party, dict[str, tuple[str, object]]]
 
 
 class Enquiries(RoleHandler):
-    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute) -> None:
+    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute, do: Do) -> None:
         super().__init__(engine, parties, execute)
+        self._do = do
         self._securities: _Subscriptions = {}
         self._sessions: _Subscriptions = {}
         self._is_stale = False
@@ -33,8 +37,7 @@ class Enquiries(RoleHandler):
     # Messages
 
     def security_list(self, party: Party, message: Message) -> None:
-        for body in party.dialect.answers.security_list(message.fields):
-            party.session.send("y", body, False)
+        self._do(self._sending_list(party, party.dialect.answers.security_list(message.fields)))
 
     def describe(self, party: Party, message: Message) -> None:
         """A definition request on a session that does not trade."""
@@ -60,12 +63,7 @@ class Enquiries(RoleHandler):
         fields, profile = message.fields, party.profile
         read.text(fields, tags.MassStatusReqID)
         chosen = enquiries.read_selection(fields, tags.MassStatusReqType, profile, party.dialect.names)
-        orders = [each for each in self._engine.view.orders_of(profile.comp_id) if self._is_chosen(each, chosen)]
-        for order in orders:
-            request = enquiries.mass_status_fields(fields, len(orders), order is orders[-1])
-            party.session.send("8", party.dialect.reports.status(order, request))
-        if not orders:
-            party.session.send("8", enquiries.no_orders(fields, self._engine.now_ns))
+        self._do(self._sending_statuses(party, fields, chosen))
 
     def forget(self, party: Party) -> None:
         """Subscriptions end with the connection."""
@@ -85,6 +83,20 @@ class Enquiries(RoleHandler):
             for party, subscriptions in table.items():
                 for request_id, (name, _) in subscriptions.items():
                     send(party, request_id, name, False)
+
+    def _sending_list(self, party: Party, bodies: Iterable[str]) -> Work:
+        for body in bodies:
+            party.session.send("y", body, False)
+            yield FRAGMENT
+
+    def _sending_statuses(self, party: Party, fields: Fields, chosen: enquiries.Selection) -> Work:
+        size, orders = yield from self._engine.view.orders_of(party.profile.comp_id, partial(self._is_chosen, chosen))
+        for count, order in enumerate(orders, 1):
+            request = enquiries.mass_status_fields(fields, size, count == size)
+            party.session.send("8", party.dialect.reports.status(order, request))
+            yield 1
+        if not size:
+            party.session.send("8", enquiries.no_orders(fields, self._engine.now_ns))
 
     def _subscribe(self, table: _Subscriptions, party: Party, fields: Fields, request_id: str, name: str) -> bool:
         """Whether the request is to be answered."""
@@ -122,13 +134,13 @@ class Enquiries(RoleHandler):
         session = view.session(symbol)
         return "halted" if view.is_halted(symbol) else "open" if session else "queuing", session
 
-    def _is_chosen(self, order: OrderView, chosen: enquiries.Selection) -> bool:
-        instrument = self._engine.view.instrument(order.symbol)
+    def _is_chosen(self, chosen: enquiries.Selection, terms: NewOrder, symbol: str) -> bool:
+        instrument = self._engine.view.instrument(symbol)
         return (
-            chosen.efid in ("", order.terms.efid)
-            and chosen.symbol in ("", order.symbol, instrument and instrument.underlying)
-            and chosen.kind in ("all", "complex" if is_strategy(order.symbol) else "simple")
-            and chosen.side in (0, order.terms.side)
+            chosen.efid in ("", terms.efid)
+            and chosen.symbol in ("", symbol, instrument and instrument.underlying)
+            and chosen.kind in ("all", "complex" if is_strategy(symbol) else "simple")
+            and chosen.side in (0, terms.side)
         )
 
 

@@ -7,6 +7,7 @@ from exchange import Engine
 from exchange.model.commands import Command
 from exchange.model.events import Event, Refused
 from exchange.model.reasons import Reason, Refusal
+from exchange.venue.work import Work
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.dialect import Dialect
 from gateway.fix.dialects.fields import MAX_TEXT
@@ -39,6 +40,9 @@ class Party:
 
 Execute = Callable[[Command], list[Event]]
 """Applies and journals a command, has the roles publish its events, and returns them."""
+
+Do = Callable[[Work], None]
+"""Has work done as long work: a piece at once, unless other work is under way, and the rest in later batches."""
 
 Handler = Callable[[Party, Message], None]
 """Acts on one message, or raises Refusal before it has done anything."""

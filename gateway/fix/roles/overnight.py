@@ -7,9 +7,10 @@ from typing import Final
 from exchange import Engine
 from exchange.model import rules
 from exchange.model.events import StatusChanged
-from exchange.model.views import OrderView
+from exchange.model.terms import NewOrder
 from exchange.venue.calendar import eastern_date, eastern_ns, next_window
-from gateway.fix.roles.handlers import Party
+from exchange.venue.work import Work
+from gateway.fix.roles.handlers import Do, Party
 from gateway.sequencer.participant import NEVER
 
 _NEXT_DAY_BEGINS: Final = time(20)
@@ -17,8 +18,8 @@ _NEXT_DAY_BEGINS: Final = time(20)
 
 
 class Overnight:
-    def __init__(self, engine: Engine, parties: Mapping[str, Party]) -> None:
-        self._engine = engine
+    def __init__(self, engine: Engine, parties: Mapping[str, Party], do: Do) -> None:
+        self._engine, self._do = engine, do
         self.parties = [party for party in parties.values() if party.profile.overnight_reports]
         self._next_day_ns = NEVER
         self._owed: list[Party] = []
@@ -46,8 +47,7 @@ class Overnight:
             self._closed_ns[instrument.underlying] = event.time_ns
             self._next_day_ns = eastern_ns(eastern_date(event.time_ns), _NEXT_DAY_BEGINS)
             for party in self.parties:
-                for order in self._carried(party, instrument.underlying):
-                    party.session.send("8", party.dialect.reports.overnight(order, next_day=False))
+                self._do(self._reporting(party, instrument.underlying))
 
     def begin(self, now_ns: int) -> None:
         if now_ns >= self._next_day_ns:
@@ -59,8 +59,7 @@ class Overnight:
     def logged_on(self, party: Party) -> None:
         if party in self._owed:
             self._owed.remove(party)
-            for order in self._carried(party, ""):
-                party.session.send("8", party.dialect.reports.overnight(order, next_day=True))
+            self._do(self._reporting(party, ""))
 
     def _day_to_come(self, underlying: str, time_ns: int) -> bool:
         """Whether the class trades next on a later day."""
@@ -68,10 +67,14 @@ class Overnight:
         settings = next(each for each in venue.classes if each.symbol == underlying)
         return next_window(settings, venue, time_ns).day > eastern_date(time_ns)
 
-    def _carried(self, party: Party, underlying: str) -> list[OrderView]:
-        return [
-            order
-            for order in self._engine.view.orders_of(party.profile.comp_id)
-            if order.terms.time_in_force in ("gtc", "gtd")
-            and underlying in ("", party.dialect.names.underlying(order.symbol))
-        ]
+    def _reporting(self, party: Party, underlying: str) -> Work:
+        """The orders in a class that has closed; or, with no class, all of them as the next day's."""
+
+        def is_carried(terms: NewOrder, symbol: str) -> bool:
+            return terms.time_in_force in ("gtc", "gtd") and underlying in ("", party.dialect.names.underlying(symbol))
+
+        carried = yield from self._engine.view.orders_of(party.profile.comp_id, is_carried)
+        for order in carried.orders:
+            if order.place != "done":
+                party.session.send("8", party.dialect.reports.overnight(order, next_day=not underlying))
+            yield 1

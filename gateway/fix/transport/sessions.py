@@ -11,6 +11,7 @@ from msgspec.msgpack import decode
 
 from exchange.model.commands import MassCancel
 from exchange.model.events import Event
+from exchange.venue.work import in_pieces
 from gateway.errors import UserError
 from gateway.fix.dialects.dictionaries import FILE_NAMES, dictionary
 from gateway.fix.protocol import Acceptor, Limits, Message, Session
@@ -63,6 +64,7 @@ class FixSessions(Participant):
             market,
             self._soon,
             self._in_turn,
+            lambda work: sequencer.do(in_pieces(work)),
             limits.subscriptions,
         )
 
@@ -143,17 +145,18 @@ class FixSessions(Participant):
         return self.sequencer.between.open_for(foreseen)
 
     def _soon(self, work: Callable[[], None]) -> None:
-        asyncio.get_running_loop().call_soon(self._in_a_batch, work)
+        """For work that changes no book."""
+        asyncio.get_running_loop().call_soon(self._in_a_batch, work, AHEAD_OF_NONE)
 
-    def _in_turn(self, work: Callable[[], None]) -> None:
+    def _in_turn(self, work: Callable[[], None], wait: Wait = AHEAD_OF_ALL) -> None:
         if self.sequencer.backlog.busy:
-            self.sequencer.backlog.when_free(partial(self._in_a_batch, work))
+            self.sequencer.backlog.when_free(partial(self._in_a_batch, work, wait), wait)
         else:
             work()
 
-    def _in_a_batch(self, work: Callable[[], None]) -> None:
+    def _in_a_batch(self, work: Callable[[], None], wait: Wait) -> None:
         with suppress(Stopped), self.sequencer.batch():
-            self._in_turn(work)
+            self._in_turn(work, wait)
 
     def close(self) -> None:
         self.logons.hasher.shutdown(wait=False, cancel_futures=True)

@@ -42,7 +42,8 @@ def fatally(step):
 
 def die_between_pieces(*_):
     """The last command is carried out, but not journalled."""
-    close = Between.close
+    global steps_left
+    close, steps_left = Between.close, 1 + steps_left // 4
 
     def fatal_close(between):
         global steps_left

@@ -1,6 +1,7 @@
 """Writes the answers to requests that are not orders."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Final
 
 from exchange.model.commands import DefineStrategy
@@ -91,22 +92,24 @@ class AnswerWriter:
 
     # Lists
 
-    def security_list(self, request: Fields) -> list[str]:
-        """The bodies of the y messages that answer an x."""
+    def security_list(self, request: Fields) -> Iterable[str]:
+        """The bodies of the y messages that answer an x. Each is written when it is taken."""
         request_id = read.text(request, tags.SecurityReqID)
         start = f"320={request_id}\x01322={request_id}\x01"
         if request[tags.SecurityListRequestType] not in ("0", "1", "3", "4"):
             return [f"{start}560=1\x01393=0\x01893=Y\x01"]
+        listed = self.listing(request)
+        if not listed:
+            return [f"{start}560=2\x01393=0\x01893=Y\x01"]
+        return map(partial(self._fragment, start, listed), range(0, len(listed), FRAGMENT))
+
+    def _fragment(self, start: str, listed: Sequence[Series | Strategy], first: int) -> str:
         entries = [
             self._listed_series(each) if isinstance(each, Series) else self._listed_strategy(each)
-            for each in self.listing(request)
+            for each in listed[first : first + FRAGMENT]
         ]
-        pieces = [entries[first : first + FRAGMENT] for first in range(0, len(entries), FRAGMENT)]
-        return [
-            f"{start}560=0\x01393={len(entries)}\x01893={'Y' if piece is pieces[-1] else 'N'}\x01"
-            f"146={len(piece)}\x01{''.join(piece)}"
-            for piece in pieces
-        ] or [f"{start}560=2\x01393=0\x01893=Y\x01"]
+        last = "Y" if first + FRAGMENT >= len(listed) else "N"
+        return f"{start}560=0\x01393={len(listed)}\x01893={last}\x01146={len(entries)}\x01{''.join(entries)}"
 
     def listing(self, request: Fields) -> Sequence[Series | Strategy]:
         """The series that agree with whatever the request says of an instrument; with 167=MLEG, the strategies."""

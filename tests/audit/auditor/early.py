@@ -22,7 +22,7 @@ class EarlyEnds:
 
     def begin(self, batch: Sequence[events.Event]) -> None:
         mirror = self.mirror
-        self._batch, self._own, self._before = batch, [], {}
+        self._batch, self._own, self._before, self._tops = batch, [], {}, {}
         self._ending: set[Auction] = set()
         if mirror.auctions:
             legs = {leg.symbol for auction in mirror.auctions.values() for leg in auction.notice.strategy.legs}

@@ -16,7 +16,9 @@ from gateway.pitch.prints import Print
 _PERIOD_NS: Final = 5 * SECOND
 _MOST_AT_ONCE: Final = 250
 """Series in one batch, so that a large chain in its queue holds no order up."""
-_REST_S: Final = 0.02
+_PART: Final = 100
+"""Of a round that has more."""
+_REST_S: Final = 0.01
 """Between two such batches, or else the batch of each client in turn would take its share."""
 
 
@@ -90,7 +92,7 @@ class Openings:
             self._next_round_ns = now_ns - now_ns % _PERIOD_NS + _PERIOD_NS
             old = [symbol for symbol, (_, sent_ns) in self._waiting.items() if now_ns - sent_ns >= MINUTE]
             self._due, self._changed = self._changed | dict.fromkeys(old), {}
-        for symbol in list(islice(self._due, _MOST_AT_ONCE)):
+        for symbol in list(islice(self._due, _PART if len(self._due) > _MOST_AT_ONCE else None)):
             del self._due[symbol]
             self._update(symbol, now_ns)
         self._rested_s = monotonic() + _REST_S

@@ -318,8 +318,8 @@ class Sequencer:
             self._is_in_chore = was_in_chore
 
     def _take_some_changed(self) -> list[str]:
-        """Nobody is shown a market that is half moved."""
-        changed = [] if self.occupied else self.engine.take_some_changed(_CHANGES_AT_ONCE)
+        """Nobody is shown a market that is half moved. What is behind is left to the backlog's own batches."""
+        changed = [] if self.occupied or self._is_behind else self.engine.take_some_changed(_CHANGES_AT_ONCE)
         self._is_behind |= self.occupied or len(changed) == _CHANGES_AT_ONCE
         return changed
 

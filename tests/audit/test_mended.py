@@ -97,3 +97,12 @@ def test_a_stock_with_no_offer_does_not_count_as_free_and_end_an_auction(by_a_mo
     desk.send(away("XYZ", 99.98, 100.02))
     desk.wait()
     assert desk.fills("agency") == [(10, 96.90)]
+
+
+def test_a_quote_that_is_withdrawn_ends_no_auction_though_another_entry_trades():
+    """5.38(d)(1)(f): the SBO falls to 0.02 - 1.10 only because A is left unquoted."""
+    desk = Desk()
+    desk.send(order("x", 10, 1.10, B), cross("caim", 10, 2.00))
+    entries = (commands.QuoteEntry(A, 0, 0, 0, 0), commands.QuoteEntry(B, price(1.00), 5, price(1.10), 1))
+    desk.send(replace(quote(A, 3.00, 3.20), entries=entries))
+    assert (desk.fills("x"), desk.seen(events.AuctionEnded)) == ([(1, 1.10)], [])

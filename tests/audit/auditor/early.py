@@ -43,7 +43,7 @@ class EarlyEnds:
         if not mirror.auctions:
             return
         if isinstance(event, events.EndedEarly):
-            self._check_cause(mirror.auctions[event.auction_id], mirror.orders[event.order_id])
+            self._check_cause(mirror.auctions[event.auction_id], mirror.orders[event.order_id], event.time_ns)
         elif isinstance(event, events.Placed) and event.place == "book":
             self._check_posting(mirror.orders[event.order_id], event)
 
@@ -84,15 +84,23 @@ class EarlyEnds:
         customer = getattr(mirror.command, "capacity", "") == "C"
         for auction in mirror.auctions.values():
             before = self._before.get(auction)
-            if before and self._arrived & mirror.parts(auction.order.symbol):  # To withdraw a quote ends nothing.
+            if before and self._arrived & mirror.parts(auction.order.symbol):
                 after = market_of(mirror, auction.order.symbol, auction.order.side)
                 outcomes = after, self._foreseen.get(auction, after)
-                opposite = all(takes_the_offer_through(auction, before, each, customer) for each in outcomes)
+                opposite = all(
+                    self._lowers(before, each) and takes_the_offer_through(auction, before, each, customer)
+                    for each in outcomes
+                )
                 require(not opposite, "early-end", "it runs on behind the other side of the SBBO", auction, after)
                 same_side = quoting and all(
                     _joins(before, each) and lifts_the_bid_through(auction, before, each) for each in outcomes
                 )
                 require(not same_side, "early-end", "it runs on behind its own side of the SBBO", auction, after)
+
+    def _lowers(self, before: Market, after: Market) -> bool:
+        """Whether the SBO falls in a leg in which something arrives. To withdraw a quote ends nothing."""
+        legs = zip(before.legs, after.legs, strict=True)
+        return any(now.series.symbol in self._arrived and now.high < was.high for was, now in legs)
 
     def _check_posting(self, order: Order, placed: events.Placed) -> None:
         mirror, bid = self.mirror, order.side * placed.price
@@ -106,7 +114,7 @@ class EarlyEnds:
             if order.symbol in mirror.parts(auction.order.symbol) and not from_a_coa:
                 require(not is_ended_by(mirror, auction, order, bid), "early-end", "it runs on", auction, placed)
 
-    def _check_cause(self, auction: Auction, cause: Order) -> None:
+    def _check_cause(self, auction: Auction, cause: Order, time_ns: int) -> None:
         mirror = self.mirror
         auction.ended_by = cause
         if cause.terms.quote and isinstance(mirror.command, commands.MassQuote):
@@ -115,6 +123,7 @@ class EarlyEnds:
             return
         # Those that it ends are known on its receipt, whatever the first of them does to the market.
         ends = [e for e in self._batch if isinstance(e, events.EndedEarly) and e.auction_id in mirror.auctions]
+        ends = [e for e in ends if e.time_ns == time_ns]  # An order that steps on arrives anew each time.
         alike = [e for e in ends if e.order_id == cause.id or not mirror.is_complex(cause.symbol)]
         together = [each for e in alike if self._could_end(each := mirror.auctions[e.auction_id], cause)]
         require(auction in together, "auction-time", "this order does not end it", auction, cause)

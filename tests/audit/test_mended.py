@@ -100,8 +100,9 @@ def test_a_stock_with_no_offer_does_not_count_as_free_and_end_an_auction(by_a_mo
 
 
 def test_a_quote_that_is_withdrawn_ends_no_auction_though_another_entry_trades():
-    """5.38(d)(1)(f): the SBO falls to 0.02 - 1.10 only because A is left unquoted."""
+    """5.38(d)(1)(f): the SBO falls to 0.02 - 1.10 only because A is left unquoted. B's best prices stay."""
     desk = Desk()
+    desk.send(commands.MassCancel("MM", "b", symbol=B), order("y", -10, 1.20, B))
     desk.send(order("x", 10, 1.10, B), cross("caim", 10, 2.00))
     entries = (commands.QuoteEntry(A, 0, 0, 0, 0), commands.QuoteEntry(B, price(1.00), 5, price(1.10), 1))
     desk.send(replace(quote(A, 3.00, 3.20), entries=entries))

@@ -201,6 +201,12 @@ class Sequencer:
         if now_ns >= self.engine.next_timer_ns and not self.occupied:
             self._fire_timers()
 
+    def time_to_spare_ns(self, most_ns: int) -> int:
+        """How long the open batch may go on without making a timer late. It may always have a quarter of `most_ns`."""
+        if not self.clock.runs:
+            return most_ns
+        return max(min(self.engine.next_timer_ns - self.clock.now_ns, most_ns), most_ns // 4)
+
     def execute(self, command: Command, due_ns: int | None = None) -> list[Event]:
         """As a batch begins, what fell due since the last command may be applied at its own time, `due_ns`."""
         if type(command) is not NewOrder:  # Whoever reads an order bounds its numbers, and `start` checks again.

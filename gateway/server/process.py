@@ -1,25 +1,18 @@
-"""The server as a process of its own: the event loop, signals, the log and the garbage collector."""
+"""The server as a process of its own: the event loop, signals and the log."""
 
 import asyncio
-import gc
 import signal
-import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from itertools import count
-from typing import Final
 
 from gateway.errors import UserError
 from gateway.fix.protocol.native import WIRE
 from gateway.logs import log, log_to_stderr
+from gateway.server.garbage import collect_garbage
 from gateway.server.options import ServerOptions
 from gateway.server.server import Server
 
 Companion = Callable[[Server], Awaitable[None]]
-
-_BLOCKS_AN_ORDER: Final = 40
-_BLOCKS_AN_INSTRUMENT: Final = 100
-"""Well over what each takes of Python's memory, with the feeds and the subscriptions that show it."""
 
 
 def run(options: ServerOptions, companion: Companion | None = None, log_level: str = "info") -> None:
@@ -43,7 +36,7 @@ async def _serve(options: ServerOptions, companion: Companion | None) -> None:
         host = f"[{options.host}]" if ":" in options.host else options.host
         ready = f"spreadpit ready fix={host}:{server.fix_port} http={host}:{server.http_port}\n"
         print(ready, end="", flush=True)  # One write, so that the log cannot break into the line.
-        jobs: list[Awaitable[object]] = [asked_to_stop.wait(), _sweep(server), _watch(server)]
+        jobs: list[Awaitable[object]] = [asked_to_stop.wait(), collect_garbage(server.sequencer), _watch(server)]
         await _until_first([*jobs, companion(server)] if companion else jobs)
     log.info("stopped")
 
@@ -60,28 +53,3 @@ async def _until_first(jobs: list[Awaitable[object]]) -> None:
 
 async def _watch(server: Server) -> None:
     raise UserError(await asyncio.shield(server.sequencer.stopped))
-
-
-async def _sweep(server: Server) -> None:
-    """A full garbage collection walks every order, so it is done only once memory has doubled for no other cause.
-
-    Orders and books leave no cycles behind. What connections and errors leave takes a long time to come to that.
-    """
-    gc.freeze()
-    gc.set_threshold(2000, 5, 2**31 - 1)
-    gc.enable()
-    view = server.sequencer.engine.view
-
-    def unexplained() -> int:
-        market = _BLOCKS_AN_ORDER * view.open_order_count() + _BLOCKS_AN_INSTRUMENT * view.instrument_count()
-        return sys.getallocatedblocks() - market
-
-    allowance = sys.getallocatedblocks()
-    swept = max(unexplained(), allowance)
-    for seconds in count(1):
-        for _ in range(10):  # Neither untracked records nor work that frees as much as it makes would trigger it.
-            await asyncio.sleep(0.1)
-            gc.collect(1)
-        if not seconds % 10 and unexplained() > 2 * swept and not (view.auctions() and seconds % 3600):
-            gc.collect()
-            swept = max(unexplained(), allowance)

@@ -13,15 +13,15 @@ from exchange.model.events import AuctionStarted
 from gateway.sequencer.journal import read_entries
 from tests.bench import venues
 from tests.bench.mixed import Market, peak
-from tests.bench.mixed_flow import ChainFlow
+from tests.bench.mixed_flow import AUCTION_SHARE, ChainFlow
 from tests.bench.results import Plan, Rate, Row, median_rate, percentile
 from tests.bench.venues import Stopwatch
 
 PACED_S = 5
 RUNNING_AUCTIONS = 200
-# At the usual 100 ms it takes 2,000 auctions a second to keep 200 running, which may be over half of the peak load.
+# At the usual 100 ms it takes 2,000 auctions a second to keep 200 running, which is more than half of the peak load.
 # At 500 ms, the longest that a COA may last, it takes a fifth of that.
-PERIODS_MS = (100, 500)
+USUAL_MS, LONGEST_MS = 100, 500
 
 _PACE_S = 0.001
 _CONFIG = 'extends = "default"\n[classes.SPX]\ncoa.period_ms = {0}\ncaim.period_ms = {0}\n'
@@ -34,9 +34,8 @@ class _Run:
     rate: Rate
 
 
-def _paced(plan: Plan, rate: float, period_ms: int) -> _Run:
-    """Send at `rate`, responses included, or as much faster as it takes to keep 200 auctions running."""
-    auction_rate = 1.1 * RUNNING_AUCTIONS * 1000 / period_ms  # with a margin, since their number is drawn at random
+def _paced(plan: Plan, rate: float, period_ms: int, auction_rate: float) -> _Run:
+    """Send at `rate`, responses included, or as much faster as so many auctions a second need."""
     own_rate = max(rate - auction_rate, 1.25 * auction_rate)  # some other flow, however low the rate
     per_tick, ticks = own_rate * _PACE_S, round(max(PACED_S * plan.scale, 3 * period_ms / 1000) / _PACE_S)
     sizes = [int((tick + 1) * per_tick) - int(tick * per_tick) for tick in range(ticks)]
@@ -74,12 +73,18 @@ def _under_load(folder: Path, read_ns: dict[int, int], offset_ns: int) -> tuple[
 def lateness(plan: Plan) -> Iterator[Row]:
     most = median(peak(plan)[0].per_second for _ in range(plan.runs))
     every_ms: list[float] = []
-    for period_ms in PERIODS_MS:
-        runs = [_paced(plan, most / 2, period_ms) for _ in range(plan.runs)]
-        measured = f"{median_rate([run.rate for run in runs])}, of a peak of {most:,.0f}/s"
-        running = median(run.running for run in runs)
-        yield Row(f"Auctions of {period_ms} ms running", measured, running, "at once", at_least=RUNNING_AUCTIONS)
+    for name, period_ms, least in [
+        ("the mixed flow at half of its peak", USUAL_MS, 0),
+        (f"{RUNNING_AUCTIONS} auctions of {LONGEST_MS} ms", LONGEST_MS, RUNNING_AUCTIONS),
+        (f"{RUNNING_AUCTIONS} auctions of {USUAL_MS} ms", USUAL_MS, RUNNING_AUCTIONS),
+    ]:
+        # To keep so many running takes a margin, since their number is drawn at random.
+        auction_rate = 1.1 * least * 1000 / period_ms or most / 2 * AUCTION_SHARE / (1 + AUCTION_SHARE)
+        runs = [_paced(plan, most / 2, period_ms, auction_rate) for _ in range(plan.runs)]
         median_ms, p99_ms = (median(percentile(run.lateness_ms, percent) for run in runs) for percent in (50, 99))
-        yield Row("Their lateness, p99", f"median {median_ms:.2f} ms", p99_ms, "ms", at_most=5)
+        measured = f"median {median_ms:.2f} ms; {median_rate([run.rate for run in runs])}, of a peak of {most:,.0f}/s"
+        yield Row(f"Lateness, p99, {name}", measured, p99_ms, "ms", at_most=5)
+        if least:
+            yield Row("Those running", "their median", median(run.running for run in runs), "at once", at_least=least)
         every_ms += [each for run in runs for each in run.lateness_ms]
     yield Row("Auction lateness, least", f"of {len(every_ms):,} auctions", min(every_ms), "ms", at_least=0)

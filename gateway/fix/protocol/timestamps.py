@@ -6,6 +6,7 @@ from typing import Final
 
 SECOND_NS: Final = 1_000_000_000
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECONDS: Final = [f".{each:03}" for each in range(1000)]
 
 
 @lru_cache(maxsize=64)
@@ -16,6 +17,8 @@ def _format_second(second: int) -> str:
 def format_timestamp(time_ns: int, digits: int = 3) -> str:
     """Nanoseconds since 1970 as a UTCTimestamp with 0 to 9 decimals."""
     whole = _format_second(time_ns // SECOND_NS)
+    if digits == 3:
+        return whole + _MILLISECONDS[time_ns // 1_000_000 % 1000]
     return f"{whole}.{str(SECOND_NS + time_ns % SECOND_NS)[1 : digits + 1]}" if digits else whole
 
 

@@ -229,12 +229,12 @@ class Dispatch:
     def _listeners_by_event(self) -> dict[type[Event], Callable[[Any], None]]:
         reports, orders, notices, market_data = self._reports, self._orders, self._notices, self._market_data
         return {
-            on.Accepted: reports.report_unless_quote,
+            on.Accepted: reports.report,
             on.Rejected: self._rejected,
             on.Filled: reports.report,
             on.Cancelled: reports.cancelled,
             on.CancelPending: reports.report,
-            on.Replaced: reports.report_unless_quote,
+            on.Replaced: reports.report,
             on.Repriced: reports.report,
             on.Nullified: reports.report,
             on.TradeAmended: reports.amended,

@@ -32,8 +32,6 @@ class Reports:
         if self.drop_copies:
             self._copy(event, terms, writer, bodies)
 
-    report_unless_quote = report
-
     def cancelled(self, event: Cancelled) -> None:
         terms, reason, summarised = event.terms, event.reason, self.summary_only
         if terms.quote and reason == SUPERSEDED:

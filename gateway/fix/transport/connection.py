@@ -15,8 +15,8 @@ from gateway.sequencer.backlog import AHEAD_OF_NONE, Wait
 from gateway.sequencer.journal import Damage
 from gateway.sequencer.sequencer import Stopped
 
-# A connection gets one slice, and then every other connection and the timers get their turn.
-_SLICE_NS: Final = 3 * MILLISECOND // 2
+# A connection gets one slice, and then every other connection gets its turn. A timer that falls due cuts it short.
+_SLICE_NS: Final = 2 * MILLISECOND
 _SLICE_FRAMES: Final = 128
 _PASSWORD: Final = 554
 _LINGER_S: Final = 2
@@ -63,6 +63,7 @@ class SocketConnection(asyncio.Protocol):
             self.connection.receive(data)
             if self._reading:
                 self._take_slice()
+                self._sessions.polling.note_answer(time_ns() - self._sequencer.wall_ns)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._on_close(self)
@@ -139,7 +140,7 @@ class SocketConnection(asyncio.Protocol):
 
     def _handle_messages(self) -> None:
         connection, receive = self.connection, self._sessions.dispatch.receive
-        deadline_ns = self._sequencer.wall_ns + _SLICE_NS
+        deadline_ns = self._sequencer.wall_ns + self._sequencer.time_to_spare_ns(_SLICE_NS)
         managed: ManagedSession | None = None
         backlog, messages = self._sequencer.backlog, connection.messages(_SLICE_FRAMES)
         for message in messages if self._parked is None else self._unpark(self._parked, messages):

@@ -20,6 +20,7 @@ from gateway.fix.roles.dispatch import TRADING_ROLES, Dispatch
 from gateway.fix.transport.daily_reset import DailyReset
 from gateway.fix.transport.logon import Logons
 from gateway.fix.transport.managed_session import Delayed, ManagedSession, Saved
+from gateway.fix.transport.polling import Polling
 from gateway.fix.transport.resend_store import STANDINGS, Standing, Traffic
 from gateway.market.market import Market
 from gateway.passwords import Passwords
@@ -47,6 +48,7 @@ class FixSessions(Participant):
         )
         dictionaries = [dictionary("spreadpit", version) for version in FILE_NAMES]
         self.acceptor = acceptor = Acceptor(config.comp_id, dictionaries, self.logons, protocol_limits, time_ns())
+        self.polling = Polling(is_wanted=not sequencer.manual)
         self._delayed: Delayed = {}
         self._recorded: list[tuple[Session, Traffic]] = []
         self._retired: dict[str, ManagedSession] = {}

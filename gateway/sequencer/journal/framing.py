@@ -22,6 +22,7 @@ FORMAT: Final = 2
 _MARKER: Final = b"\xf5REC"
 _FIELDS: Final = struct.Struct("<4sII")  # marker, length of the payload, its CRC-32
 _HEADER: Final = struct.Struct("<4sIII")  # the same, and the CRC-32 of those three
+_CRC: Final = struct.Struct("<I")
 HEADER_BYTES: Final = _HEADER.size
 
 
@@ -73,13 +74,12 @@ def frame(payload: bytes) -> bytes:
 
 def frame_in_place(record: bytearray) -> None:
     """Fill in the header of a payload that follows room for one."""
-    with memoryview(record) as whole, whole[HEADER_BYTES:] as payload:
-        whole[:HEADER_BYTES] = _header(payload)
+    record[:HEADER_BYTES] = _header(memoryview(record)[HEADER_BYTES:])
 
 
 def _header(payload: bytes | memoryview) -> bytes:
     fields = _FIELDS.pack(_MARKER, len(payload), crc32(payload))
-    return fields + crc32(fields).to_bytes(4, "little")
+    return fields + _CRC.pack(crc32(fields))
 
 
 def read_title(file: BinaryIO, path: Path, kind: str) -> int | None:

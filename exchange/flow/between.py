@@ -106,9 +106,11 @@ def carry_out(state: State, parts: Sequence[Part], act: Callable[[], T]) -> T:
     aside = _Aside(state, [underlying for underlying, _ in parts])
     for underlying, _ in parts:
         day.look_past_turn(state, underlying)
-    result = act()
-    whole(evaluation.settle(state))
-    aside.restore(state)
+    try:
+        result = act()
+        whole(evaluation.settle(state))
+    finally:
+        aside.restore(state)
     if state.last_strategy_id != last_strategy_id:
         state.progress.ahead.add(f"S{state.last_strategy_id}")
     return result

@@ -95,8 +95,8 @@ class Instruments:
                     unit.mappings.pop(name, None)
 
     def note_session(self, name: str, session: Session | None) -> None:
-        """Of the underlying of this instrument."""
-        if underlying := self._underlyings.get(name):
+        """Of the underlying of this instrument. A close is not noted, as some books may have opened again already."""
+        if session is not None and (underlying := self._underlyings.get(name)):
             self.sessions[underlying] = session
 
     def set_status(

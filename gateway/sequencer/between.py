@@ -42,13 +42,14 @@ class Between:
             return Wait(classes, partial(self._admits, command))
         if (ahead := engine.ahead_of(command)) is not None:
             self._go_on(ahead)
-        self.is_open = True
-        for each in self.participants:
-            each.prepare(command)
-        if self.is_open and engine.admits(command) and not engine.may_start_auction(command):
-            return None
-        self.is_open = False
-        return Wait(classes)
+        self.is_open, goes = True, False
+        try:
+            for each in self.participants:
+                each.prepare(command)
+            goes = self.lets_in(command) and not engine.may_start_auction(command)
+        finally:
+            self.is_open = goes
+        return None if goes else Wait(classes)
 
     def lets_in(self, command: Command) -> bool:
         """For each command that is executed during long work. One that the core does not admit closes the way."""

@@ -3,7 +3,6 @@
 from typing import Final, Literal
 
 from exchange.model.commands import Cancel, Command
-from exchange.model.reasons import Refusal
 from gateway.fix.dialects import tags
 from gateway.fix.protocol import Message
 from gateway.fix.roles.feed import away_quote
@@ -21,7 +20,7 @@ def foresee(party: Party, message: Message) -> Foreseen:
         return "anything"
     try:
         return _read(party, message)
-    except (Refusal, OverflowError):
+    except Exception:  # Its handler meets the same fault in its turn, and answers for it.
         return "nothing"
 
 

@@ -172,6 +172,9 @@ class View:
         """The live ones, oldest first."""
         return [_order_view(order) for order in self._state.orders.values() if symbol in ("", order.symbol)]
 
+    def order_ids(self, is_chosen: Callable[[NewOrder], bool]) -> tuple[int, ...]:
+        return tuple([order.id for order in self._state.orders.values() if is_chosen(order.terms)])
+
     def orders_of(self, session: str, is_chosen: Callable[[NewOrder, str], bool]) -> Finding[Chosen]:
         """Those that are live when it begins, oldest first and without its quotes. It asks with terms and symbol."""
         own = self._state.session_orders.get(session, {})

@@ -6,6 +6,8 @@ that a replace changes. In any dialect but the default it opens with a label: a 
 values that are kept and never sent, then SOH. The journal keeps echoes, so a later release must still read this layout.
 """
 
+from collections.abc import Callable, Iterable
+
 from exchange.model.terms import NewOrder
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
@@ -34,6 +36,12 @@ def read_group(fields: Fields) -> str:
 
 def group_of(order: NewOrder) -> str:
     return _kept(order).partition(":")[0]
+
+
+def in_groups(groups: Iterable[str]) -> Callable[[NewOrder], bool]:
+    """A test that is quick enough for every live order."""
+    openings = tuple([f"{group}:".encode() for group in groups if group])
+    return lambda order: order.echo.startswith(openings, 1)
 
 
 def shown_client_id(order: NewOrder) -> str:

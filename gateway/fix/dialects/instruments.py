@@ -1,9 +1,11 @@
 """Series, strategies and legs as FIX spells them, in both directions."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
+from operator import itemgetter
 from typing import Final, NamedTuple
 
 from exchange.model.instruments import Leg, series_symbol
@@ -13,7 +15,8 @@ from exchange.model.terms import Marking
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import Fields, refusal
-from gateway.fix.protocol import FIX42, Message, clean, encode_fields
+from gateway.fix.protocol import FIX42, Layout, Message, clean, encode_fields
+from gateway.fix.protocol.wire import values_of
 
 SIDE_CODES: Final = {BUY: "1", SELL: "2"}
 SALE_CODES: Final[dict[Marking, str]] = {"long": "2", "short": "5", "exempt": "6"}
@@ -22,12 +25,15 @@ SERIES_TAGS: Final = frozenset(
     {tags.MaturityMonthYear, tags.MaturityDay, tags.MaturityDate, tags.PutOrCall, tags.StrikePrice}
 )
 
+NO_SYMBOL: Final = "[N/A]"
 MOST_SERIES: Final = 32_768
 """How many series' spellings are kept: more than the largest chain has."""
 
 _MAX_LEG_ENTRIES: Final = 32
 """More than any rule allows. It bounds what is cached, and repeated on a rejection."""
 _LEG_SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
+_EXPIRY_TAGS: Final = (tags.MaturityMonthYear, tags.MaturityDay, tags.MaturityDate)
+_CODED_RIGHTS: Final = {"OC": "C", "OP": "P"}
 _RIGHTS: Final = {"0": "P", "1": "C"}
 _OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]))([CP])([0-9]{8})")
 _STRATEGY: Final = re.compile(r"S[0-9]+")
@@ -96,7 +102,7 @@ def read_symbol(fields: Fields) -> str:
     coded = _coded_right(fields)
     right = coded if coded and tags.PutOrCall not in fields else read.choice(fields, tags.PutOrCall, _RIGHTS)
     _agree(tags.CFICode, coded, right)
-    return _series(symbol, _expiry(fields), right, read.price(fields, tags.StrikePrice))
+    return _series(symbol, _expiry(*values_of(fields, _EXPIRY_TAGS)), right, read.price(fields, tags.StrikePrice))
 
 
 def agrees(fields: Fields, symbol: str) -> bool:
@@ -167,11 +173,13 @@ def _check_none_passes_for_stock(legs: list[Fields], first: Option | None) -> No
 
 def _coded_right(fields: Fields) -> str | None:
     """A CFI code says call or put in its first two letters."""
-    return {"OC": "C", "OP": "P"}.get(fields.get(tags.CFICode, "")[:2])
+    return _CODED_RIGHTS.get(fields.get(tags.CFICode, "")[:2])
 
 
-def _expiry(fields: Fields) -> date:
+@lru_cache(maxsize=1024)
+def _expiry(*values: str | None) -> date:
     """From 200 with 205, from 200 as a whole date, or from 541."""
+    fields = {tag: value for tag, value in zip(_EXPIRY_TAGS, values, strict=True) if value is not None}
     month = fields.get(tags.MaturityMonthYear, "")
     day = fields[tags.MaturityDay].zfill(2) if tags.MaturityDay in fields else None
     if tags.MaturityDate in fields:
@@ -218,15 +226,29 @@ def _agree(tag: int, sent: object, expected: object) -> None:
 # To FIX
 
 
-@lru_cache(maxsize=MOST_SERIES)
+def series_writer(text: str) -> Callable[[str, str], str]:
+    """What writes tag 55 and those that go with it for a series, and nothing for any other symbol.
+
+    `text` is the layout of what follows tag 55, from an `Option`. The writer is also given what the sender had in 55.
+    """
+    whole = "55={1}|" + text + "201={right:code}|202={strike:price}|"
+    write = Layout(whole, month=itemgetter(slice(6)), day=itemgetter(slice(6, 8)), code={"C": "1", "P": "0"}.get).write
+
+    @lru_cache(maxsize=MOST_SERIES)
+    def series_fields(symbol: str, name: str) -> str:
+        option = option_of(symbol)
+        return write(option, name or option.root) if option else ""
+
+    return series_fields
+
+
+_series_fields: Final = series_writer("167=OPT|200={expiry:month}|205={expiry:day}|541={expiry}|")
+
+
 def instrument_fields(symbol: str, name: str = "") -> str:
     """Tag 55 and those that go with it. `name` is what the sender had in tag 55."""
-    if option := option_of(symbol):
-        expiry = option.expiry
-        return (
-            f"55={name or option.root}\x01167=OPT\x01200={expiry[:6]}\x01205={expiry[6:]}\x01541={expiry}\x01"
-            f"201={int(option.right == 'C')}\x01202={dollars(option.strike)}\x01"
-        )
+    if fields := _series_fields(symbol, name):
+        return fields
     kind = "MLEG" if is_strategy(symbol) else "OPT" if is_variance(symbol) else "EQ"
     return encode_fields([(55, symbol), (167, kind)])
 

@@ -186,3 +186,8 @@ async def test_busts_brokers_and_the_floor_stay_within_the_standard(market, vers
     expect(await market.news("STOCK1"), "35=D|167=CS")
     for name in ("DROP1", "MD1"):
         assert await market.news(name)
+
+
+async def test_a_leg_whose_osi_symbol_has_another_source_is_not_taken_for_stock(market):
+    legs = f"555=2|600=XYZ|602={A}|603=4|623=100|624=1|600={B}|623=1|624=2"
+    expect(await market.ask("FIRM1", "AB", f"11=s|55=[N/A]|54=1|38=1|40=2|44=90|{legs}"), "150=8|58=*(603) must be 8*")

@@ -10,9 +10,9 @@ from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.cboe.echoes import routing_fields
 from gateway.fix.dialects.cboe.instructions import GROUP_LOCKED_OUT
-from gateway.fix.dialects.echo import group_of, read_group
+from gateway.fix.dialects.echo import group_of, in_groups, read_group
 from gateway.fix.dialects.fields import Fields, refusal
-from gateway.fix.dialects.instruments import SERIES_TAGS
+from gateway.fix.dialects.instruments import NO_SYMBOL, SERIES_TAGS
 from gateway.fix.dialects.spreadpit.changes import ChangeReader, MassCancelRequest
 from gateway.fix.dialects.spreadpit.instructions import read_efid
 from gateway.fix.protocol import Message, encode_fields
@@ -59,14 +59,13 @@ class CboeChangeReader(ChangeReader):
         fields = message.fields
         scope, answer, lockout, kind, gtc = _read_instruction(fields)
         name = fields.get(tags.Symbol, "")
-        symbol = "" if name in ("", "*", "[N/A]") else self._names.symbol({tags.Symbol: name})
+        symbol = "" if name in ("", "*", NO_SYMBOL) else self._names.symbol({tags.Symbol: name})
         underlying = self._names.underlying(symbol) if symbol else ""
         groups = [read_group(entry.fields) for entry in message.group(tags.CustomGroupIDCnt)]
         echo = b""
         if answer != "M":
-            summary = [(54, "7"), (55, name or "[N/A]"), (7695, read.text(fields, tags.MassCancelID))]
+            summary = [(54, "7"), (55, name or NO_SYMBOL), (7695, read.text(fields, tags.MassCancelID))]
             echo = (routing_fields(fields) + encode_fields(summary)).encode("latin-1")
-        grouped = (each.order_id for each in self._view.orders() if group_of(each.terms) in groups) if groups else ()
         command = MassCancel(
             profile.comp_id,
             client_id,
@@ -76,7 +75,7 @@ class CboeChangeReader(ChangeReader):
             spare_gtc=gtc == "P",
             kind=_KINDS[kind],
             firm=self.purged_firm(profile, efid),
-            order_ids=tuple(grouped) if groups else None,
+            order_ids=self._view.order_ids(in_groups(groups)) if groups else None,
         )
         lockouts = [LockOut(efid, "", group) for group in groups] or [LockOut(efid, underlying)]
         return MassCancelRequest(command, answer != "S", tuple(lockouts) if lockout == "L" else ())

@@ -1,25 +1,23 @@
 """Symbols of six characters and ids in base 36, as the binary feeds have them. Ours are read too."""
 
-from functools import lru_cache
 from typing import Final
 
-from exchange.model.prices import dollars
 from gateway import cboe_ids
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.fields import Fields
 from gateway.fix.dialects.instruments import (
-    MOST_SERIES,
     instrument_fields,
     is_strategy,
     leg_entries,
-    option_of,
     read_symbol,
+    series_writer,
 )
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import Message
 
 _SYMBOL_LENGTH: Final = 6
+_series_fields: Final = series_writer("167=OPT|200={expiry:month}|205={expiry:day}|")
 
 
 class CboeNames(Names):
@@ -68,14 +66,3 @@ class CboeNames(Names):
             return fields
         symbol = cboe_ids.read_symbol(self._view, text) if text[0] == "0" else self._strategy_on_feed(text)
         return fields | {tag: symbol} if symbol else fields
-
-
-@lru_cache(maxsize=MOST_SERIES)
-def _series_fields(symbol: str, name: str) -> str:
-    option = option_of(symbol)
-    if option is None:
-        return ""
-    return (
-        f"55={name or option.root}\x01167=OPT\x01200={option.expiry[:6]}\x01205={option.expiry[6:]}\x01"
-        f"201={int(option.right == 'C')}\x01202={dollars(option.strike)}\x01"
-    )

@@ -13,7 +13,7 @@ from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.echo import routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields
-from gateway.fix.dialects.instruments import agrees, root_of
+from gateway.fix.dialects.instruments import NO_SYMBOL, agrees, root_of
 from gateway.fix.dialects.progress import NO_QUANTITIES, time_field
 from gateway.fix.dialects.spreadpit.changes import NO_SUCH_ORDER
 from gateway.fix.dialects.spreadpit.echoes import Echoes
@@ -114,7 +114,7 @@ class AnswerWriter:
     def listing(self, request: Fields) -> Sequence[Series | Strategy]:
         """The series that agree with whatever the request says of an instrument; with 167=MLEG, the strategies."""
         view, name = self._context.view, request.get(tags.SecurityID) or request.get(tags.Symbol, "*")
-        name = self._names.symbol({tags.Symbol: "*" if name == "[N/A]" else name})
+        name = self._names.symbol({tags.Symbol: "*" if name == NO_SYMBOL else name})
         kind = request.get(tags.SecurityType, "OPT")
         if kind == "MLEG":
             return [s for s in view.all_strategies() if name in ("*", s.symbol, s.underlying, root_of(s.legs))]

@@ -13,7 +13,7 @@ from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.echo import routing_field, sent_fields
 from gateway.fix.dialects.fields import Fields, refusal
-from gateway.fix.dialects.instruments import SHORT_SALES, option_of, side_code
+from gateway.fix.dialects.instruments import NO_SYMBOL, SHORT_SALES, option_of, side_code
 from gateway.fix.dialects.spreadpit.instructions import TERMS_BY_TAG, TIMES_IN_FORCE, read_efid, read_limit
 from gateway.fix.dialects.spreadpit.orders import MULTILEG_SIDES, OrderReader
 from gateway.fix.protocol import Message, encode_fields, format_timestamp
@@ -103,9 +103,9 @@ class ChangeReader:
         fields = message.fields
         one_efid, answer = read.choice(fields, tags.MassCancelInst, _MASS_CANCELS)
         symbol = self._names.symbol(fields) if tags.Symbol in fields else ""
-        summary = [(54, "7"), (55, symbol or "[N/A]"), (7695, read.text(fields, tags.MassCancelID, client_id))]
+        summary = [(54, "7"), (55, symbol or NO_SYMBOL), (7695, read.text(fields, tags.MassCancelID, client_id))]
         echo = b"" if answer == "M" else (routing_field(fields) + encode_fields(summary)).encode("latin-1")
-        symbol = "" if symbol in ("*", "[N/A]") else symbol
+        symbol = "" if symbol in ("*", NO_SYMBOL) else symbol
         firm = self.purged_firm(profile, efid)
         command = MassCancel(profile.comp_id, client_id, efid if one_efid else "", symbol, echo=echo, firm=firm)
         return MassCancelRequest(command, answer != "S")
@@ -135,8 +135,8 @@ class ChangeReader:
         """Tag 55 may be the order's instrument or, as FIX allows here, just a root."""
         symbols = [leg.symbol for leg in instrument.legs] if isinstance(instrument, Strategy) else [order.symbol]
         roots = [option.root for symbol in symbols if (option := option_of(symbol))]
-        name = self._names.symbol({tags.Symbol: "[N/A]"} | fields)
-        return name in (order.symbol, "[N/A]") or name in roots or name == short_symbol(self._view, order.symbol)
+        name = self._names.symbol({tags.Symbol: NO_SYMBOL} | fields)
+        return name in (order.symbol, NO_SYMBOL) or name in roots or name == short_symbol(self._view, order.symbol)
 
     def _check_legs(self, message: Message, terms: NewOrder, instrument: object) -> None:
         """The legs, in any order, and the marking of a sale of stock."""

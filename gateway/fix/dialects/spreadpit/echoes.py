@@ -8,7 +8,7 @@ from exchange.model.terms import Capacity, NewOrder
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import label, routing_field, sent_fields
 from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
-from gateway.fix.dialects.instruments import SERIES_TAGS, SIDE_CODES
+from gateway.fix.dialects.instruments import NO_SYMBOL, SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import Layout, encode_fields, format_timestamp
@@ -40,7 +40,7 @@ class Echoes:
     def unread(self, fields: Fields) -> str:
         """For an order that could not be read: only what is valid on a report whatever the order said."""
         kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in (tags.Account, tags.OrderCapacity, tags.CrossID)]
-        named = [(54, fields.get(tags.Side, "1")), (55, fields.get(tags.Symbol, "[N/A]")[:MAX_TEXT])]
+        named = [(54, fields.get(tags.Side, "1")), (55, fields.get(tags.Symbol, NO_SYMBOL)[:MAX_TEXT])]
         series = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in self._series]
         return routing_field(fields) + encode_fields([*kept, *named, *series])
 
@@ -67,7 +67,7 @@ class Echoes:
 
     def _instrument(self, order: NewOrder, sent: Sent) -> str:
         if order.symbol or not order.legs:
-            return self._names.instrument_fields(order.symbol or "[N/A]", sent.get(tags.Symbol) or "")
+            return self._names.instrument_fields(order.symbol or NO_SYMBOL, sent.get(tags.Symbol) or "")
         return self._names.long_form_fields(order.legs)
 
     def _lay_out(self, opening: str, optional: tuple[int, ...] = (), side: str = "{1[54]}") -> None:

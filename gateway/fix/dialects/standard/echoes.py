@@ -6,6 +6,7 @@ from exchange.model.terms import NewOrder
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.echo import label, routing_field
 from gateway.fix.dialects.fields import MAX_TEXT, Fields, Sent
+from gateway.fix.dialects.instruments import NO_SYMBOL
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import FIX42, encode_fields
@@ -39,7 +40,7 @@ class StandardEchoes(Echoes):
     def unread(self, fields: Fields) -> str:
         kept = [(tag, fields.get(tag, "")[:MAX_TEXT]) for tag in self._repeated]
         side = self._side(fields)
-        return routing_field(fields) + encode_fields([*kept, (54, side), (55, fields.get(55, "[N/A]")[:MAX_TEXT])])
+        return routing_field(fields) + encode_fields([*kept, (54, side), (55, fields.get(55, NO_SYMBOL)[:MAX_TEXT])])
 
     def _capacity(self, order: NewOrder, sent: Sent) -> str:
         """As it was sent, if the standard's own tag decided it."""

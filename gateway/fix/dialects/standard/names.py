@@ -11,20 +11,21 @@ from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.fields import Fields, refusal
 from gateway.fix.dialects.instruments import (
-    MOST_SERIES,
+    NO_SYMBOL,
     is_strategy,
     is_variance,
     leg_entries,
     option_of,
     read_symbol,
     root_of,
+    series_writer,
     side_code,
 )
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import FIX42, Message, clean
 
-NO_SYMBOL: Final = "[N/A]"
-
+_SERIES_42: Final = series_writer("167=OPT|200={expiry:month}|205={expiry:day}|")
+_SERIES_44: Final = series_writer("461=O{right}XXXX|167=OPT|200={expiry:month}|541={expiry}|")
 _EXCHANGE_SYMBOL: Final = "8"
 _UNDERLYING_AS_LEG: Final = {
     tags.UnderlyingSymbol: tags.LegSymbol,
@@ -44,6 +45,7 @@ class StandardNames(Names):
         super().__init__(context, version)
         self.auction_tags = (tags.QuoteID, tags.AuctionID)
         self.multileg_types = ("MLEG", "OPT")
+        self._series_fields = _SERIES_42 if version == FIX42 else _SERIES_44
         self._multileg = "" if version == FIX42 else "167=MLEG\x01"
 
     # From FIX
@@ -67,7 +69,7 @@ class StandardNames(Names):
     # To FIX
 
     def instrument_fields(self, symbol: str, name: str = "") -> str:
-        if fields := _series_fields(symbol, name, self.version):
+        if fields := self._series_fields(symbol, name):
             return fields
         if is_strategy(symbol):
             return f"55={name or symbol}\x01{self._multileg}"
@@ -124,7 +126,12 @@ class StandardNames(Names):
         option = option_of(entry.get(tags.LegSymbol, ""))
         if not (option.expiry if option else entry.get(tags.LegMaturityDate, expiry)).startswith(expiry):
             raise refusal(tags.LegMaturityMonthYear, "contradicts the rest of the series")
-        return implied | entry
+        entry = implied | entry
+        if not option and option_of(entry.get(tags.LegSecurityID, "")) and entry.get(tags.LegCFICode, "E")[0] == "E":
+            raise refusal(
+                tags.LegSecurityIDSource, f"must be 8, with an OSI symbol in {tags.label(tags.LegSecurityID)}"
+            )
+        return entry
 
 
 def related_symbol(symbol: str) -> str:
@@ -146,19 +153,6 @@ def _as_leg(entry: Fields) -> Fields:
         day = entry.get(tags.UnderlyingMaturityDay)
         leg[tags.LegMaturityMonthYear] = month[:6] + day.zfill(2) if day else month
     return leg
-
-
-@lru_cache(maxsize=MOST_SERIES)
-def _series_fields(symbol: str, name: str, version: str) -> str:
-    option = option_of(symbol)
-    if option is None:
-        return ""
-    expiry = option.expiry
-    kind, day = ("", f"205={expiry[6:]}") if version == FIX42 else (f"461=O{option.right}XXXX\x01", f"541={expiry}")
-    return (
-        f"55={name or option.root}\x01{kind}167=OPT\x01200={expiry[:6]}\x01{day}\x01"
-        f"201={int(option.right == 'C')}\x01202={dollars(option.strike)}\x01"
-    )
 
 
 @lru_cache(maxsize=4096)

@@ -4,8 +4,10 @@ import pytest
 from msgspec.structs import replace
 
 from exchange.model import commands, events
-from exchange.model.prices import CENT, DOLLAR
+from exchange.model.instruments import Leg
+from exchange.model.prices import BUY, CENT, DOLLAR
 from exchange.model.settings import CaimSettings, HouseSettings, RiskLimit, StockOptionSettings
+from exchange.model.terms import Mtp
 from tests.audit.desk import BUY_WRITE, A, B, Desk, away, cross, move, order, price, quote
 
 
@@ -107,3 +109,13 @@ def test_a_quote_that_is_withdrawn_ends_no_auction_though_another_entry_trades()
     entries = (commands.QuoteEntry(A, 0, 0, 0, 0), commands.QuoteEntry(B, price(1.00), 5, price(1.10), 1))
     desk.send(replace(quote(A, 3.00, 3.20), entries=entries))
     assert (desk.fills("x"), desk.seen(events.AuctionEnded)) == ([(1, 1.10)], [])
+
+
+def test_mtp_keeps_an_ioc_from_its_own_offer_that_is_shown_short():
+    """No leg prices give the customer 50.012 exactly, so the offer rests behind it. An IOC reaches it all the same."""
+    desk, legs, both = Desk(), (Leg(A, BUY, 1), Leg("XYZ", BUY, 47)), Mtp("both", "efid")
+    desk.send(quote(A, 3.00, 3.01), away("XYZ", 100.00, 100.10), order("c", 1, 50.012, legs, capacity="C", coa=False))
+    desk.send(order("x", -5, 50.011, legs, coa=False, mtp=both))
+    assert desk.engine.view.book("S1").offers[0].price == price(50.0121)
+    desk.send(order("x", 3, 50.011, legs, client_id="ioc", time_in_force="ioc", mtp=both))
+    assert [(gone.quantity, gone.reason.code) for gone in desk.seen(events.Cancelled)[-2:]] == [(5, "V"), (3, "V")]

@@ -6,7 +6,7 @@ from math import inf
 from exchange.model import commands, events
 from exchange.model.instruments import Portfolio, Series
 from tests.audit.auditor import admission, crosses, hours, protections, starts, variance
-from tests.audit.auditor.ladder import chance_of, due_price, ladder_of, resting_offers
+from tests.audit.auditor.ladder import chance_of, due_price, ladder_of, reaches_due_prices, resting_offers
 from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.records import Order
@@ -200,6 +200,8 @@ class Cancels:
             at_the_top = any((leg.series.symbol, -leg.high) == (maker.symbol, maker.bid) for leg in market.legs)
             return at_the_top and taker.reach >= market.offer and market.could_leg(taker)
         price = -maker.bid if maker.bid is not None else -maker.limit
+        if price > taker.reach and reaches_due_prices(mirror, taker):
+            price = -due_price(mirror, maker)
         if not taker.leaves:
             return price <= taker.last_paid
         better = resting_offers(mirror, taker.symbol, taker.side, price - 1)

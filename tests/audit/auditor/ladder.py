@@ -104,11 +104,16 @@ def resting_offers(mirror: Mirror, symbol: str, taker_side: int, up_to: float = 
     return [Offer(-o.bid, o, o.leaves, True) for o in mirror.book(symbol, -taker_side) if -o.bid <= up_to]
 
 
-def offers_to(mirror: Mirror, taker: Order, up_to: float) -> list[Offer]:
-    """On its book. What may not rest cannot be taken by an order shown short of its price, and so reaches it."""
-    offers = resting_offers(mirror, taker.symbol, taker.side, up_to)
+def reaches_due_prices(mirror: Mirror, taker: Order) -> bool:
+    """What may not rest cannot be taken by an order shown short of its price, and so reaches it."""
     is_barred = taker.terms.capacity not in mirror.class_of(taker.symbol).complex.cob_capacities
-    if (taker.terms.time_in_force == "ioc" or is_barred) and mirror.is_complex(taker.symbol):
+    return (taker.terms.time_in_force == "ioc" or is_barred) and mirror.is_complex(taker.symbol)
+
+
+def offers_to(mirror: Mirror, taker: Order, up_to: float) -> list[Offer]:
+    """On its book."""
+    offers = resting_offers(mirror, taker.symbol, taker.side, up_to)
+    if reaches_due_prices(mirror, taker):
         beyond = [order for order in mirror.book(taker.symbol, -taker.side) if -order.bid > taker.reach]
         dues = [Offer(-due_price(mirror, order), order, order.leaves, True) for order in beyond]
         offers += [offer for offer in dues if offer.price <= up_to]

@@ -13,6 +13,7 @@ from exchange.model.reasons import SUPERSEDED, Refusal
 from exchange.model.terms import NewOrder
 from exchange.simple import matching, protections
 from exchange.venue import ledger, risk
+from exchange.venue.allocation import total
 from exchange.venue.books import SeriesBook
 from exchange.venue.order import Order
 from exchange.venue.state import State
@@ -96,23 +97,30 @@ def _make_way(state: State, efid: str, entries: list[tuple[SeriesBook, Sides]]) 
 
     A side that ends one is accepted first, and so takes its predecessor's name. Returns the predecessors, by series.
     """
-    last, standing = {}, {}
+    named: dict[str, list[Sides]] = {}
+    standing = {}
     for book, fresh in entries:
         if book.auctions:
-            last[book.symbol], standing[book.symbol] = (book, fresh), _standing(state, efid, book)
-    while last:
+            named.setdefault(book.symbol, []).append(fresh)
+            standing[book.symbol] = _standing(state, efid, book)
+    while named:
         arrivals: list[Arrival] = []
         leaving = []
-        for symbol, (book, fresh) in last.items():
-            old = _live(standing[symbol])
+        for symbol, in_turn in named.items():
+            book, old = state.series_book(symbol), _live(standing[symbol])
             for side in SIDES:
-                quote = fresh.get(side)
+                quote, taken = in_turn[-1].get(side), 0
+                for earlier in in_turn[:-1]:  # What such an entry trades is gone, but the last takes its place.
+                    if side in earlier and book.admits(earlier[side].terms):
+                        plan = _plan(state, book, earlier[side], taken, old.get(-side))
+                        taken, plan.left = max(taken, sum([total(shares) for _, _, shares in plan.levels])), 0
+                        arrivals.append((book, earlier[side], plan))
                 if quote is not None and not quote.id and _keeps_priority(old.get(side), quote):
                     continue
                 if side in old:
                     leaving.append(old[side])
                 if quote is not None and quote.leaves and book.admits(quote.terms):
-                    arrivals.append((book, quote, matching.plan(state, book, quote, old.get(-side))))
+                    arrivals.append((book, quote, _plan(state, book, quote, taken, old.get(-side))))
         ends = early.by_leg_orders(state, arrivals, leaving)
         if not ends or (state.tripped and risk.has_stopped(state, arrivals[0][1])):
             break
@@ -121,6 +129,12 @@ def _make_way(state: State, efid: str, entries: list[tuple[SeriesBook, Sides]]) 
                 ledger.accept(state, end.cause, state.books[end.cause.symbol])
         ending.end_early(state, ends)
     return standing
+
+
+def _plan(state: State, book: SeriesBook, quote: Order, taken: int, leaving: Order | None) -> matching.Plan:
+    """Once earlier entries for its series have `taken` so much of the best of the other side."""
+    probe = ledger.redraft(state, quote, quote.terms, quote.leaves + taken) if taken else quote
+    return matching.plan(state, book, probe, leaving)
 
 
 def _live(sides: Sides) -> Sides:

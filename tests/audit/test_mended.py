@@ -119,3 +119,22 @@ def test_mtp_keeps_an_ioc_from_its_own_offer_that_is_shown_short():
     assert desk.engine.view.book("S1").offers[0].price == price(50.0121)
     desk.send(order("x", 3, 50.011, legs, client_id="ioc", time_in_force="ioc", mtp=both))
     assert [(gone.quantity, gone.reason.code) for gone in desk.seen(events.Cancelled)[-2:]] == [(5, "V"), (3, "V")]
+
+
+@pytest.mark.parametrize(("first_size", "ends"), [(10, True), (4, False)])
+def test_a_series_that_a_mass_quote_names_twice_is_judged_after_both_entries(first_size, ends):
+    """5.38(d)(1)(d): if the first entry takes all of x's offer, the second posts at 3.15 and makes the SBB 1.95."""
+    desk = Desk()
+    desk.send(order("x", -10, 3.15, A), cross("caim", 10, 1.90))
+    entries = [commands.QuoteEntry(A, price(3.15), size, price(3.20), 100) for size in (first_size, 5)]
+    desk.send(replace(quote(A, 3.00, 3.20), entries=tuple(entries)))
+    assert desk.fills("agency") == [(10, 1.90)] * ends
+
+
+def test_an_older_order_that_moves_up_past_its_own_firm_ends_a_coa():
+    """5.6(c): the newer order's modifier decides, so it goes, and x posts at 3.15. The SBB is then 1.95."""
+    desk = Desk()
+    desk.send(away(A, 3.00, 3.10), order("x", 5, 3.15, A, mtp=Mtp("both", "efid")))
+    desk.send(order("x", -5, 3.15, A, client_id="newer", mtp=Mtp("newest", "efid")), order("y", 5, 1.92))
+    desk.send(away(A, 3.00, 3.20))
+    assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(B)"]

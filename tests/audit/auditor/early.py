@@ -1,15 +1,12 @@
 """5.33(d)(3), 5.38(d)(1) and 5.40(d)(1): an auction ends before its time when it must, and only then."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
-from math import inf
 
 from exchange.model import commands, events
-from tests.audit.auditor.drill_through import Hold, hold_of
-from tests.audit.auditor.market import Market, Tops, market_of
-from tests.audit.auditor.mirror import Mirror, top_of
-from tests.audit.auditor.protections import price_adjust
+from tests.audit.auditor.foresight import tops_after
+from tests.audit.auditor.market import Market, market_of
+from tests.audit.auditor.mirror import Mirror
 from tests.audit.auditor.records import Auction, Order
 from tests.audit.auditor.violations import require
 
@@ -74,7 +71,7 @@ class EarlyEnds:
         trips = any(isinstance(event, events.RiskChanged) for event in self._batch)
         if not trips or not isinstance(mirror.command, commands.MassQuote):
             return {}
-        tops = _tops_after(mirror, *self._quoted_and_leaving())
+        tops = tops_after(mirror, *self._quoted_and_leaving())
         return {a: Market(mirror, a.order.symbol, a.order.side, tops=tops) for a in mirror.auctions.values()}
 
     def _check_arrival(self) -> None:
@@ -141,12 +138,17 @@ class EarlyEnds:
         return self._ends(auction, cause, [cause], [cause])
 
     def _quoted_and_leaving(self) -> tuple[list[Order], list[Order]]:
-        """The sides that a mass quote brings to open books, and those that it replaces."""
+        """The sides that a mass quote brings to open books, and those that it replaces. A series' last entry stays."""
         mirror, command = self.mirror, self.mirror.command
         [answer] = [event for event in self._batch if isinstance(event, events.QuotesAcknowledged)]
         refused = {position for position, _, _ in answer.refused}
-        entries = {e.symbol: e for position, e in enumerate(command.entries) if position not in refused}
-        sides = [side for entry in entries.values() for side in mirror.quoted_sides(command, entry)]
+        taken = [entry for position, entry in enumerate(command.entries) if position not in refused]
+        entries = {entry.symbol: entry for entry in taken}
+        sides = [
+            side if entry is entries[entry.symbol] else side.as_new(time_in_force="ioc")
+            for entry in taken
+            for side in mirror.quoted_sides(command, entry)
+        ]
         old = [o for o in mirror.orders.values() if o.terms.quote and o.terms.efid == command.efid]
         return [side for side in sides if mirror.is_open_to(side)], [o for o in old if o.symbol in entries]
 
@@ -159,7 +161,7 @@ class EarlyEnds:
         before = market_of(mirror, agency.symbol, agency.side)
         if before.blind:
             return False
-        after = Market(mirror, agency.symbol, agency.side, tops=_tops_after(mirror, arriving, leaving))
+        after = Market(mirror, agency.symbol, agency.side, tops=tops_after(mirror, arriving, leaving))
         customer = any(order.customer for order in arriving)
         opposite = auction.paired and _is_through(auction, auction.bid - after.offer, customer)
         if opposite and after.offer < before.offer + customer:
@@ -201,38 +203,6 @@ def _own_events(mirror: Mirror, batch: Sequence[events.Event]) -> list[events.Ev
             case events.Cancelled() if event.terms.quote and event.reason.code == "U":
                 own.append(event)
     return own
-
-
-def _tops_after(mirror: Mirror, arriving: list[Order], leaving: list[Order]) -> Tops:
-    """The Simple Book once these orders have traded what they can and posted the rest."""
-    books = {
-        (order.symbol, side): [replace(each) for each in mirror.book(order.symbol, side) if each not in leaving]
-        for order in arriving + leaving
-        for side in (1, -1)
-    }
-    for order in arriving:
-        away, left = mirror.away.get((order.symbol, -order.side)), order.leaves
-        hold = Hold(order.drill_through) if order.place == "book" else hold_of(mirror, order)
-        reach = min(order.limit, hold.price, order.side * away if away else inf)
-        rests = order.terms.time_in_force not in ("ioc", "fok") and min(order.limit, hold.price) < inf
-        for contra in sorted(books[order.symbol, -order.side], key=lambda each: -each.bid):
-            if not left or -contra.bid > reach or not contra.leaves:
-                continue
-            if order.terms.handling == "post-only" or not mirror.may_take(order, contra):
-                rests, reach = False, -contra.bid
-            elif mirror.kept_apart(order, contra):
-                contra.leaves *= order.terms.mtp.cancel == "newest"
-                if order.terms.mtp.cancel != "oldest":
-                    rests, reach = False, -contra.bid
-            else:
-                contra.leaves, left = max(0, contra.leaves - left), max(0, left - contra.leaves)
-        if away and reach == order.side * away:
-            reach -= 1 + (reach - 1) % mirror.increment(order.symbol, abs(reach - 1))
-            refuses = price_adjust(mirror, order) == "reject" and (order.place != "book" or order.is_stepping)
-            rests = rests and order.side * reach > 0 and not refuses
-        if left and rests:
-            books[order.symbol, order.side].append(replace(order, bid=reach, leaves=left))
-    return {key: top_of(key[1], [order for order in orders if order.leaves]) for key, orders in books.items()}
 
 
 def _is_through(auction: Auction, distance: float, customer: bool = False) -> bool:

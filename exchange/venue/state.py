@@ -35,14 +35,18 @@ class Recent(Generic[K, V]):
     def __init__(self) -> None:
         self.newer: dict[K, V] = {}
         self.older: dict[K, V] = {}
+        self.forgotten: dict[K, V] = {}
+        """One is freed for each that is added, as all at once would be a pause."""
 
     def put(self, key: K, value: V) -> None:
         if len(self.newer) >= REMEMBERED:
             self.turn_over()
         self.newer[key] = value
+        if self.forgotten:
+            self.forgotten.popitem()
 
     def turn_over(self) -> None:
-        self.older, self.newer = self.newer, {}
+        self.forgotten, self.older, self.newer = self.older, self.newer, {}
 
     def get(self, key: K) -> V | None:
         return self.newer.get(key) or self.older.get(key)
@@ -209,10 +213,15 @@ class State:
             self.used_names.put((session, client_id), REQUEST)
 
     def remember(self, order: Order) -> None:
-        if len(self.finished.newer) >= REMEMBERED:
-            self.finished.turn_over()
-            self.finished_by_name.turn_over()
-        self.finished.newer[order.id] = self.finished_by_name.newer[order.terms.session, order.terms.client_id] = order
+        by_id, by_name = self.finished, self.finished_by_name
+        if len(by_id.newer) >= REMEMBERED:
+            by_id.turn_over()
+            by_name.turn_over()
+        by_id.newer[order.id] = by_name.newer[order.terms.session, order.terms.client_id] = order
+        if by_id.forgotten:
+            by_id.forgotten.popitem()
+        if by_name.forgotten:
+            by_name.forgotten.popitem()
 
     def next_stamp(self) -> int:
         self.last_stamp += 1

@@ -5,9 +5,10 @@ import pytest
 from exchange.auctions import running
 from tests.audit import episode
 from tests.audit.shrink import shrink
+from tests.support.sampling import mostly_long
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", mostly_long(range(20), one_in=4))
 def test_random_flow_passes_the_auditor(seed):
     """For a failure, run `python -m tests.audit shrink SEED`."""
     _, fired = episode.audit(seed)

@@ -20,6 +20,7 @@ from gateway.history.tables import read_rows
 from gateway.sequencer.journal.reader import Reader
 from tests.audit.episode import steps as random_steps
 from tests.history.journals import reports_by_order, write_journal
+from tests.support.sampling import mostly_long
 
 FOLDER = Path(__file__).parents[1] / "scenarios"
 SCENARIOS = load(FOLDER)
@@ -102,7 +103,7 @@ async def check_everything(folder, records):
 
 
 @pytest.mark.parametrize(
-    "number", range(len(SCENARIOS)), ids=[each.name.removeprefix(f"{FOLDER}/") for each in SCENARIOS]
+    "number", mostly_long(range(len(SCENARIOS)), 4, [each.name.removeprefix(f"{FOLDER}/") for each in SCENARIOS])
 )
 async def test_explanations_add_up(number, tmp_path):
     """Every other scenario is sent as its mirror image."""

@@ -11,6 +11,7 @@ import pytest
 
 from gateway.harness.scenarios import Options, load, play
 from gateway.harness.scenarios.over_fix.runner import play_over_fix
+from tests.support.sampling import mostly_long
 
 FOLDER = Path(__file__).parents[2] / "scenarios"
 SCENARIOS = {scenario.name.removeprefix(f"{FOLDER}/"): scenario for scenario in load(FOLDER)}
@@ -67,7 +68,7 @@ def test_reflected(path):
     assert not "\n".join(f"{result.scenario.title}: {result.failure}" for result in results if result.failure)
 
 
-@each_scenario
+@pytest.mark.parametrize("name", mostly_long(SCENARIOS, one_in=4))
 async def test_over_fix_42(name):
     require_the_same(name, await play_over_fix(SCENARIOS[name], Options(), "4.2"))
 

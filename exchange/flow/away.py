@@ -65,6 +65,7 @@ def house_returns(state: State, book: SeriesBook) -> None:
     """With every other series that is due at this instant, so that no spread meets one leg back and another not."""
     due = takewhile(lambda timer: timer[0] == state.now_ns and timer[1] == timers.HOUSE_RETURNS, state.timers)
     books = [book, *[state.series_book(timer[3]) for timer in due]]
+    state.progress.classes = {each.underlying.symbol for each in books}
     for each in books:
         state.timers.stop(each.house.returns)
         each.house.traded, each.house.returns = (0, 0), None

@@ -151,8 +151,10 @@ def _can_go_ahead(state: State, underlying: Underlying, books: Sequence[Book]) -
     for book in books:
         if book.symbol in in_hand or book.auctions or isinstance(book, VarianceBook):
             return False
-        if isinstance(book, SeriesBook) and (book.series.root, book.series.expiry) not in trading:
-            return False
+        if isinstance(book, SeriesBook):
+            is_returning = state.timers.is_due(book.house.returns, state.now_ns)  # That is one step for all series.
+            if is_returning or (book.series.root, book.series.expiry) not in trading:
+                return False
         if isinstance(book, StrategyBook):
             is_in_round = is_at_hand and progress.is_settling and book.restless and book.symbol not in progress.ahead
             if book.stock or is_in_round:
@@ -183,8 +185,6 @@ def _due_in(state: State, books: Sequence[Book]) -> list[Timer]:
     for book in books:
         if isinstance(book, StrategyBook):
             timers += [book.opening, book.indication]
-        elif isinstance(book, SeriesBook):
-            timers.append(book.house.returns)
     return [timer for timer in timers if timer is not None and state.timers.is_due(timer, state.now_ns)]
 
 

@@ -1,6 +1,7 @@
 """A command between two pieces has the result that it has after all the work of that instant, done in one piece."""
 
 from collections import Counter, defaultdict
+from datetime import date, time
 from itertools import permutations
 
 import pytest
@@ -11,12 +12,16 @@ from exchange import Engine
 from exchange.model import commands, events
 from exchange.model import settings as s
 from exchange.model.instruments import Leg
-from exchange.model.prices import BUY, DAY, MILLISECOND, SECOND, SELL
+from exchange.model.prices import BUY, CENT, DAY, MILLISECOND, SECOND, SELL
+from exchange.model.terms import NewOrder
+from exchange.venue.calendar import eastern_ns
 from exchange.venue.order import HOUSE_IDS
+from gateway.settings import load_config
 from tests.audit.flow import venue
 from tests.audit.flow.dice import Dice
 from tests.audit.flow.market import Market
 from tests.audit.flow.orders import Orders
+from tests.support.orders import CALL_100, CALL_105
 
 _NUMBERED_IN_TURN = ("exec_id", "trade_id")
 
@@ -138,6 +143,7 @@ class Play:
             for _ in range(50):
                 self.now_ns += dice.pick(0, 1, 5) * MILLISECOND
                 self.run(self.command())
+            self.twins.replayed = Engine.restore(self.engine.snapshot())  # Its pieces must end where they did.
             self.run(self.long_command())
             self.twins.compare(self.now_ns)
 
@@ -212,3 +218,37 @@ def played(seeds):
 def test_commands_between_pieces_give_the_reports_and_books_of_work_in_one_piece(seeds):
     seen = played(seeds)
     assert min(seen["waits"], seen["with work ahead"], seen["trades"]) > 2 * len(seeds), seen
+
+
+@pytest.mark.parametrize("at_the_close", [False, True])
+def test_the_house_returns_to_all_its_series_at_once_whatever_comes_between(at_the_close):
+    """In each of two classes it comes back to fill a resting spread at its own prices, before any later order."""
+    twins, now_ns = Twins(1), eastern_ns(date(2027, 1, 4), time(23, 59, 59) if at_the_close else time(10))
+    settings = structs.replace(load_config().venue, house=s.HouseSettings(return_ms=1000))
+
+    def run(command, between=lambda: None):
+        twins.begin(command, now_ns)
+        while twins.cut.unfinished is not None:
+            between()
+            twins.go_on()
+
+    def order(name, side, quantity, price, **terms):
+        return NewOrder("FIRM1", name, "FIRM1", "F", side, quantity, price, time_in_force="gtc", **terms)
+
+    run(commands.Configure(settings))
+    for root in ("ABC", "XYZ"):
+        near, far = root + CALL_100[3:], root + CALL_105[3:]
+        quotes = commands.StrikeQuote(100_000, 300, 310, 10, 10), commands.StrikeQuote(105_000, 100, 110, 10, 10)
+        run(commands.Move(root, None, ((near[:-8], quotes),)))
+        run(order(far, BUY, 10, 95 * CENT, symbol=far))
+        run(order(root, BUY, 20, 215 * CENT, legs=(Leg(near, BUY, 1), Leg(far, SELL, 1)), coa=False))
+    names = iter(range(1000))
+    now_ns += SECOND
+
+    def between():
+        if twins.cut.now_ns == now_ns:
+            twins.offer(order(str(next(names)), SELL, 10, 100 * CENT, symbol=CALL_105))
+
+    run(commands.Tick(), between)
+    assert next(names) > 1
+    twins.compare(now_ns)

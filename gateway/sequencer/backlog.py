@@ -29,10 +29,13 @@ class Wait(NamedTuple):
     """Those that it may change, in which no later command may pass it. None is all."""
     is_over: Callable[[], bool] | None = None
     """Asked between pieces. Without it, the wait lasts as long as the work."""
+    is_next: bool = False
+    """Its turn has come already, so it goes before all who wait."""
 
 
 AHEAD_OF_ALL: Final = Wait(None)
 AHEAD_OF_NONE: Final = Wait(frozenset())
+NEXT: Final = Wait(None, is_next=True)
 
 
 class Backlog:
@@ -61,7 +64,7 @@ class Backlog:
 
     def when_free(self, act: Callable[[], object], wait: Wait = AHEAD_OF_ALL) -> None:
         """Call it between batches, after those who came before. Only while it is busy."""
-        self._waiting.append((act, wait))
+        self._waiting.insert(0 if wait.is_next else len(self._waiting), (act, wait))
 
     def is_awaited(self, classes: Set[str] | None) -> bool:
         """Whether anything waits that may change one of these classes. None is any."""
@@ -74,7 +77,7 @@ class Backlog:
 
         def answer(result: T) -> None:
             if self.busy:
-                self._waiting.appendleft((lambda: answer(result), AHEAD_OF_NONE))
+                self.when_free(lambda: answer(result), AHEAD_OF_NONE._replace(is_next=True))
             elif not done.done():
                 done.set_result(result)
 

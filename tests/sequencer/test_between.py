@@ -8,7 +8,18 @@ from exchange.flow import between
 from exchange.venue import work
 from gateway.sequencer.recovery import replay
 from tests.support.long_work import AUCTIONED, ORDERS, Brake, begin, ended, with_bids
-from tests.support.orders import ABC_CALL, BUY, CALL_95, CALL_100, SELL, cancel, fills, quote, simple, spread
+from tests.support.orders import (
+    ABC_CALL,
+    BUY,
+    CALL_95,
+    CALL_100,
+    SELL,
+    cancel,
+    fills,
+    quote,
+    simple,
+    spread,
+)
 from tests.support.peer import TIMEOUT_S
 
 pytestmark = pytest.mark.patches
@@ -184,3 +195,15 @@ async def test_a_jump_looks_ahead_in_pieces_and_stops_where_it_would_have(start,
         return [(each[11], each[31], each[60]) for each in await firm.sync() if each[150] == "F"]
 
     assert await filled(1) == await filled(10**9) != []
+
+
+async def test_a_quote_cancel_of_several_series_is_all_done_before_the_next_quote(start_kept):
+    venue = await start_kept({"sessions": {"QUOTE1": {"dialect": "standard"}}})
+    maker, symbols = await venue.log_on("QUOTE1"), (CALL_95, CALL_100, ABC_CALL)
+    for symbol in symbols:
+        await maker.ask("i", quote("old", symbol, "0.05", "9.00"))
+    venue.server.sequencer.engine.piece = 1
+    maker.send("Z", "117=pull|298=1|295=3|" + "|".join([f"55={symbol}" for symbol in symbols]))
+    answers = await maker.ask("i", quote("new", ABC_CALL, "2.00", "2.05"))
+    assert [each[117] for each in answers if each.type == "b"] == ["pull", "new"]
+    assert [each["price"] for each in (await venue.controls.get(f"/api/books/{ABC_CALL}"))["bids"]] == ["2.00"]

@@ -37,7 +37,8 @@ _UNSUPPORTED_MESSAGE_TYPE: Final = 3
 class Dispatch:
     """`execute` must call `publish` with the events of each command before it returns them.
 
-    `in_turn` has work done in the open batch or, if long work is under way, in one after that.
+    `in_turn` has work done in the open batch or, if long work is under way, in one after that. `go_on` does the
+    same for the rest of a message, which nothing that waits may pass.
     """
 
     def __init__(
@@ -50,6 +51,7 @@ class Dispatch:
         market: Market,
         soon: Soon,
         in_turn: Soon,
+        go_on: Soon,
         do: Do,
         max_subscriptions: int,
     ) -> None:
@@ -65,7 +67,7 @@ class Dispatch:
         self._reports = Reports(parties)
         self._notices = Notices()
         self._orders = OrderEntry(engine, parties, execute, self._reports)
-        self._quotes = Quotes(engine, parties, execute, in_turn)
+        self._quotes = Quotes(engine, parties, execute, go_on)
         self._market_data = MarketData(engine, parties, execute, market, soon, max_subscriptions)
         self._feed = Feed(engine, parties, execute)
         self._broker = Broker(engine, parties, execute)

@@ -14,9 +14,9 @@ from gateway.fix.roles.market_data import Soon
 
 
 class Quotes(RoleHandler):
-    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute, in_turn: Soon) -> None:
+    def __init__(self, engine: Engine, parties: Mapping[str, Party], execute: Execute, go_on: Soon) -> None:
         super().__init__(engine, parties, execute)
-        self._in_turn = in_turn
+        self._go_on = go_on
         self._at_hand: QuoteRequest | None = None
 
     def mass_quote(self, party: Party, message: Message) -> None:
@@ -29,20 +29,20 @@ class Quotes(RoleHandler):
     def cancel(self, party: Party, message: Message) -> None:
         commands = deque(read_quote_cancel(message, party.profile, party.dialect.names))
 
-        def go_on() -> None:
+        def cancel_the_rest() -> None:
             """The answer follows the last piece of the last command."""
             try:
                 while commands:
                     self._demand(commands.popleft())
                     if self._engine.unfinished is not None:
-                        self._in_turn(go_on)
+                        self._go_on(cancel_the_rest)
                         return
             except Refusal as refusal:
                 self.refuse(party, message, refusal.reason)
             else:
                 party.session.send("b", quotes_cancelled(message.fields))
 
-        go_on()
+        cancel_the_rest()
 
     def refuse(self, party: Party, message: Message, reason: Reason) -> None:
         party.session.send("b", party.dialect.answers.quotes_refused(message.fields, reason))

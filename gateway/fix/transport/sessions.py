@@ -24,7 +24,7 @@ from gateway.fix.transport.polling import Polling
 from gateway.fix.transport.resend_store import STANDINGS, Standing, Traffic
 from gateway.market.market import Market
 from gateway.passwords import Passwords
-from gateway.sequencer.backlog import AHEAD_OF_ALL, AHEAD_OF_NONE, Wait
+from gateway.sequencer.backlog import AHEAD_OF_ALL, AHEAD_OF_NONE, NEXT, Wait
 from gateway.sequencer.journal import Entry
 from gateway.sequencer.journal.marks import Marks
 from gateway.sequencer.participant import NEVER, Participant
@@ -66,6 +66,7 @@ class FixSessions(Participant):
             market,
             self._soon,
             self._in_turn,
+            partial(self._in_turn, wait=NEXT),
             lambda work: sequencer.do(in_pieces(work)),
             limits.subscriptions,
         )
@@ -152,7 +153,7 @@ class FixSessions(Participant):
 
     def _in_turn(self, work: Callable[[], None], wait: Wait = AHEAD_OF_ALL) -> None:
         if self.sequencer.backlog.busy:
-            self.sequencer.backlog.when_free(partial(self._in_a_batch, work, wait), wait)
+            self.sequencer.backlog.when_free(partial(self._in_a_batch, work, wait._replace(is_next=True)), wait)
         else:
             work()
 

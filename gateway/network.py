@@ -13,7 +13,7 @@ from gateway.errors import UserError
 from gateway.settings import Config, Limits
 
 _BACKLOG: Final = 1024
-_LONGEST_TICK_S: Final = 0.25
+LONGEST_TICK_S: Final = 0.25
 
 
 class ListeningTime:
@@ -24,7 +24,7 @@ class ListeningTime:
 
     def __call__(self) -> float:
         before_s, self._read_s = self._read_s, monotonic()
-        self._now_s += min(self._read_s - before_s, _LONGEST_TICK_S)
+        self._now_s += min(self._read_s - before_s, LONGEST_TICK_S)
         return self._now_s
 
 

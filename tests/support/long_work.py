@@ -32,6 +32,13 @@ class Brake:
         self._monkeypatch.undo()
 
 
+async def until_waiting(venue, count):
+    """Returns once the server has put so many things by."""
+    async with asyncio.timeout(TIMEOUT_S):
+        while len(venue.server.sequencer.backlog._waiting) < count:
+            await asyncio.sleep(0)
+
+
 async def with_bids(venue, price="2.10"):
     firm = await venue.log_on("FIRM1")
     for number in range(ORDERS):

@@ -39,7 +39,7 @@ class SocketConnection(asyncio.Protocol):
         self._closes_at_s: float | None = None
         self._drop_reason = ""
         self._parked: Message | None = None
-        self._wait = AHEAD_OF_NONE
+        self._wait, self._waiting_since_ns = AHEAD_OF_NONE, 0
         self.is_waiting = False
         """Whether it is left unread until long work is done: its own, or what its next message must come after."""
 
@@ -119,10 +119,12 @@ class SocketConnection(asyncio.Protocol):
 
     def _take_slice(self) -> None:
         sequencer = self._sequencer
-        self.is_waiting = False
+        has_waited, self.is_waiting = self.is_waiting, False
         if self._closes_at_s is not None or sequencer.stopped.done():
             return
         sequencer.begin()
+        if has_waited:
+            self._sessions.acceptor.clock.note_unread_since(self._waiting_since_ns)
         try:
             self._handle_messages()
         except Unverified as unverified:
@@ -133,6 +135,7 @@ class SocketConnection(asyncio.Protocol):
         if self._closes_at_s is None:
             more = self.connection.backlog
             if self.is_waiting:
+                self._waiting_since_ns = sequencer.wall_ns
                 sequencer.backlog.when_free(self._take_slice, self._wait)
             elif more:
                 self._loop.call_soon(self._take_slice)

@@ -4,15 +4,11 @@ import asyncio
 from contextlib import suppress
 from functools import partial
 from time import time_ns
-from typing import Final
 
 from exchange.model.prices import SECOND
 from gateway.fix.transport.connection import SocketConnection
 from gateway.fix.transport.sessions import FixSessions
-from gateway.network import ListeningTime
-
-_READING_NS: Final = 5 * SECOND
-"""Time enough to read what a pause has left waiting."""
+from gateway.network import LONGEST_TICK_S, ListeningTime
 
 
 class Listener:
@@ -21,7 +17,7 @@ class Listener:
         self.accept = partial(SocketConnection, sessions, http_port, self._admit, self._forget)
         self._peers: dict[SocketConnection, None] = {}  # Oldest first.
         self._wall_clock, self._listening = sessions.acceptor.clock, ListeningTime()
-        self._ticked_s, self._ticked_ns, self._behind_ns = self._listening(), time_ns(), 0
+        self._ticked_s, self._ticked_ns = self._listening(), time_ns()
         self._closing = False
         self._empty = asyncio.Event()
         self._empty.set()
@@ -66,10 +62,7 @@ class Listener:
         self._ticked_s, self._ticked_ns = now_s, now_ns
         for peer in self._peers:
             peer.connection.excuse(passed_ns if peer.is_waiting else paused_ns)
-        if paused_ns > SECOND or self.sequencer.backlog.busy:
-            self._behind_ns = now_ns
-        elif abs(now_ns - self._behind_ns) > _READING_NS:
-            self._wall_clock.note_read_until(self.sequencer.wall_ns + _READING_NS)
+        self._wall_clock.note_read_until(self.sequencer.wall_ns + round(LONGEST_TICK_S * SECOND))
 
     def flush(self) -> None:
         """Between batches, write for connections that the sequencer does not see: those without a session."""

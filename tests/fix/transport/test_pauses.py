@@ -9,7 +9,8 @@ import pytest
 from gateway import network
 from gateway.fix.transport import listener
 from spreadpit.message import Message, encode
-from tests.support.orders import BUY, simple
+from tests.support.long_work import Brake, begin, until_waiting, with_bids
+from tests.support.orders import BUY, simple, spread
 from tests.support.peer import Peer, fields
 
 pytestmark = pytest.mark.patches
@@ -86,3 +87,48 @@ def test_the_time_of_the_binary_feeds_services_leaves_a_pause_out(pause):
     began_s = listening()
     pause(60)
     assert listening() - began_s < 1
+
+
+CBOE = {"sessions": {"FIRM2": {"dialect": "cboe"}}}
+
+
+def stamp(wall):
+    return datetime.fromtimestamp(wall.ns / 10**9, UTC)
+
+
+def listen(venue, pause, seconds):
+    for _ in range(seconds * 5):
+        pause(0.2)
+        venue.server.listener.tick()
+
+
+@pytest.mark.parametrize("is_ticked_first", [False, True])
+async def test_a_pause_does_not_count_towards_the_lag_of_a_cboe_order(pause, wall, start_kept, is_ticked_first):
+    venue = await start_kept(CBOE)
+    firm, sent = await venue.log_on("FIRM2"), stamp(wall)
+    venue.server.listener.tick()
+    pause(3)
+    if is_ticked_first:
+        venue.server.listener.tick()
+    send(firm, "D", simple("waited", BUY, 1, "2.10", "47=M"), sent)
+    assert (await firm.receive())[150] == "0"
+
+    listen(venue, pause, 1)
+    send(firm, "D", simple("stale", BUY, 1, "2.10", "47=M"), sent)
+    assert "max_sending_lag_ms" in (await firm.receive())[58]
+
+
+async def test_nor_does_a_wait_for_long_work(pause, wall, start_kept, monkeypatch):
+    venue = await start_kept(CBOE)
+    firm, other, brake = await with_bids(venue), await venue.log_on("FIRM2"), Brake(venue, monkeypatch)
+    done = await begin("mass cancel", venue, firm)
+    await brake.bites()
+    send(other, "AB", spread("waits", BUY, 1, "1.60", "47=M|9303=BS"), stamp(wall))
+    await until_waiting(venue, 2)
+    listen(venue, pause, 2)
+    send(other, "D", simple("behind it", BUY, 1, "0.05", "47=M"), stamp(wall))
+    listen(venue, pause, 2)
+    send(other, "D", simple("stale", BUY, 1, "0.05", "47=M"), stamp(wall) - timedelta(seconds=6))
+    venue.server.sequencer.backlog.finish()
+    await done
+    assert [(await other.receive())[150] for _ in range(3)] == ["0", "0", "8"]

@@ -70,14 +70,14 @@ class CboeOrderReader(OrderReader):
         return {tag: value for tag, value in fields.items() if tag != tags.ClearingOptionalData}
 
     def _check_sending_time(self, text: str, now_ns: int, limit_ms: int) -> None:
-        """A stamp in whole seconds may stand for any time within its second."""
+        """A stamp in whole seconds may stand for any time within its second. A wait for us does not count."""
         try:
-            lag_ns = now_ns - _sent_ns(text)
+            sent_ns, limit_ns = _sent_ns(text), limit_ms * MILLISECOND
         except ValueError:
             raise refusal(tags.SendingTime, "gives a date that does not exist") from None
-        if lag_ns > 0 and len(text) == _WHOLE_SECONDS:
-            lag_ns = max(lag_ns - SECOND, 0)
-        if abs(lag_ns) >= limit_ms * MILLISECOND:
+        latest_ns = sent_ns + SECOND if len(text) == _WHOLE_SECONDS else sent_ns
+        is_late = latest_ns <= now_ns - limit_ns and latest_ns <= self._context.clock.reading_since_ns(limit_ns)
+        if is_late or sent_ns >= now_ns + limit_ns:
             problem = f"is {limit_ms} ms or more from the exchange's wall clock; see `max_sending_lag_ms`"
             raise refusal(tags.SendingTime, problem)
 

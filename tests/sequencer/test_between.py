@@ -207,3 +207,20 @@ async def test_a_quote_cancel_of_several_series_is_all_done_before_the_next_quot
     answers = await maker.ask("i", quote("new", ABC_CALL, "2.00", "2.05"))
     assert [each[117] for each in answers if each.type == "b"] == ["pull", "new"]
     assert [each["price"] for each in (await venue.controls.get(f"/api/books/{ABC_CALL}"))["bids"]] == ["2.00"]
+
+
+async def test_a_cboe_market_order_in_the_middle_of_an_opening_is_ioc_as_after_it(start_kept, monkeypatch):
+    settings = {"sessions": {"FIRM2": {"dialect": "cboe"}}, "hours": {}}
+    venue = await start_kept(settings)
+    await venue.advance(12 * 3_600_000)
+    await with_bids(venue)
+    other, brake = await venue.log_on("FIRM2"), Brake(venue, monkeypatch)
+    venue.server.sequencer.engine.piece = 1
+    done = asyncio.create_task(venue.advance(12 * 3_600_000))
+    while venue.server.sequencer.engine.unfinished is None or venue.server.sequencer.engine.view.session("ABC"):
+        await asyncio.sleep(0)
+    reports = await other.ask("D", f"11=m|55={ABC_CALL}|54=2|38=1|40=1|47=M")
+    assert [(each[150], each[59]) for each in reports] == [("0", "3"), ("F", "3")]
+    assert venue.server.sequencer.occupied
+    brake.let_go()
+    await done

@@ -8,7 +8,9 @@ from msgspec.structs import force_setattr, replace
 
 from exchange.model.prices import MILLISECOND, SECOND
 from exchange.model.reasons import Refusal
+from exchange.model.settings import ClassSettings
 from exchange.model.terms import NewOrder
+from exchange.venue.calendar import next_window
 from gateway.fix.dialects import fields as read
 from gateway.fix.dialects import tags
 from gateway.fix.dialects.context import Context
@@ -56,7 +58,7 @@ class CboeOrderReader(OrderReader):
         reported = order
         if order.price is None and self._meets_open_book(order):
             # A simple market order is IOC by default. One that cannot rest is reported as such, whatever it says.
-            if not self._may_rest(order):
+            if not self._class_of(order).protections.day_market_orders:
                 reported = replace(order, time_in_force="ioc")
             elif sent.get(tags.TimeInForce) is None:
                 reported = order = replace(order, time_in_force="ioc")
@@ -85,12 +87,14 @@ class CboeOrderReader(OrderReader):
         """Whether this is a simple Day order that need not wait for an opening, or for the floor."""
         if order.time_in_force != "day" or order.routing != "electronic" or not option_of(order.symbol):
             return False
-        view = self._context.view
-        book = view.book(order.symbol, 1)
+        engine = self._context.engine
+        book = engine.view.book(order.symbol, 1)
         if book is None or book.status != "open":
             return False
-        return order.sessions == "all" or view.session(self.names.underlying(order.symbol)) == "rth"
+        # By the calendar, since a book may take up a session ahead of its class.
+        window = next_window(self._class_of(order), engine.settings, engine.now_ns)
+        return order.sessions == "all" or window.session == "rth"
 
-    def _may_rest(self, order: NewOrder) -> bool:
-        underlying, classes = self.names.underlying(order.symbol), self._context.engine.settings.classes
-        return any(each.symbol == underlying and each.protections.day_market_orders for each in classes)
+    def _class_of(self, order: NewOrder) -> ClassSettings:
+        underlying = self.names.underlying(order.symbol)
+        return next(each for each in self._context.engine.settings.classes if each.symbol == underlying)

@@ -13,7 +13,9 @@ from tests.support.orders import (
     BUY,
     CALL_95,
     CALL_100,
+    CALL_105,
     SELL,
+    VERTICAL,
     cancel,
     fills,
     quote,
@@ -224,3 +226,22 @@ async def test_a_cboe_market_order_in_the_middle_of_an_opening_is_ioc_as_after_i
     assert venue.server.sequencer.occupied
     brake.let_go()
     await done
+
+
+async def test_the_sbbo_of_a_strategy_made_meanwhile_follows_a_leg_back_to_where_it_was(start_kept, monkeypatch):
+    venue = await start_kept()
+    data, maker, other = [await venue.log_on(name) for name in ("MD1", "QUOTE1", "FIRM2")]
+    await other.ask("AB", spread("wider", BUY, 1, "0.05", of=VERTICAL.replace("105", "110")))
+    await maker.ask("i", quote("a", CALL_100, "1.00", "9.00"))
+    await maker.ask("i", quote("b", CALL_105, "0.05", "5.00"))
+    await data.ask("V", "262=all|263=1|264=1|267=1|269=S|146=1|55=XYZ")
+    await maker.ask("i", quote("c", CALL_100, "1.01", "9.00"))
+    _, brake, done = await in_the_middle(venue, monkeypatch, "mass cancel")
+    await maker.ask("i", quote("d", CALL_100, "1.05", "9.00"))
+    await other.ask("AB", spread("new", BUY, 1, "0.05"))
+    await maker.ask("i", quote("e", CALL_100, "1.01", "9.00"))
+    brake.let_go()
+    await done
+    await venue.controls.post("/api/resume", symbol="ABC")
+    entries = [entry for each in await data.sync() if each.type == "X" for entry in each.group(268)]
+    assert [entry[270] for entry in entries if entry[55] == "S2"][-1] == "-3.99"

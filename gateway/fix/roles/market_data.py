@@ -106,6 +106,7 @@ class MarketData(RoleHandler):
     def strategy_created(self, event: StrategyCreated) -> None:
         if self._wants_sbbo:
             self._stale_sbbos[event.strategy.symbol] = None
+            self._forget_leg_markets(event.strategy)
 
     def delisted(self, event: Delisted) -> None:
         for symbol in event.symbols:
@@ -152,6 +153,12 @@ class MarketData(RoleHandler):
         if market != watched.leg_market:
             watched.leg_market = market
             self._stale_sbbos.update(reader.strategies)
+
+    def _forget_leg_markets(self, strategy: Strategy) -> None:
+        """Its SBBO is to be read from legs whose changes may be unflushed, and may yet be undone."""
+        for leg in strategy.legs:
+            if watched := self._watching.get(leg.symbol):
+                watched.leg_market = None
 
     def _show_underlying(self, symbol: str, watched: _Watched) -> None:
         """Whatever its quote, a stock may have new bands."""
@@ -230,8 +237,10 @@ class MarketData(RoleHandler):
         del subscription.owed[symbol]
         instrument, session, dialect = self._engine.view.instrument(symbol), subscription.session, subscription.dialect
         named, last = symbol in subscription.names, not subscription.owed
-        if isinstance(instrument, Strategy) and not named:
-            session.send("d", dialect.notices.definition(instrument), False)
+        if isinstance(instrument, Strategy):
+            self._forget_leg_markets(instrument)
+            if not named:
+                session.send("d", dialect.notices.definition(instrument), False)
         elif isinstance(instrument, Portfolio):
             msg_type, body = dialect.notices.portfolio(instrument)
             session.send(msg_type, body, False)

@@ -136,6 +136,7 @@ class Connection:
         self.closed = True
         self.close_reason = self._logout_reason or reason
         self.outbox.abandon_resends()
+        self._inbound = None  # It points back here, and the cycle would keep all the input until a full collection.
         session = self.session
         if session is not None:
             session.connection = None

@@ -1,5 +1,8 @@
 """The session protocol, where the conformance suite does not reach."""
 
+import gc
+import weakref
+
 import pytest
 
 from gateway.fix.protocol import FIX42, FIX44, format_timestamp
@@ -336,3 +339,16 @@ def test_changed_sessions_are_reported_once():
     report(rig, "a")
     assert rig.acceptor.take_touched() == [rig.session]
     assert [direction for direction, _ in rig.session.recent()] == ["in", "out", "in", "out"]
+
+
+def test_a_closed_connection_frees_its_input_with_no_garbage_collection():
+    client = Rig().log_on()
+    client.write(framed("35=0|")[:-3])
+    framer = weakref.ref(client.connection._framer)
+    gc.disable()
+    try:
+        client.connection.close("gone")
+        client.connection = None
+        assert framer() is None
+    finally:
+        gc.enable()

@@ -37,6 +37,12 @@ class Slot(NamedTuple):
     after: str
 
 
+def with_arguments(text: str, names: str) -> str:
+    """For a text whose slots call the second and later arguments by these names, as in {echo} or {leg.price}."""
+    numbers = {name: str(number) for number, name in enumerate(names.split(), 1)}
+    return re.sub(r"(?<=\{)[a-z_]+", lambda name: numbers.get(name[0], name[0]), text)
+
+
 def read_layout(text: str, conversions: Mapping[str, Conversion]) -> tuple[list[Slot], str]:
     """The slots, and the text after the last."""
     text, slots, position = text.replace("|", "\x01"), [], 0

@@ -63,4 +63,4 @@ class Reports:
             if bodies and bodies[0].startswith("12"):
                 bodies = [without_routing(body) for body in bodies]
             msg_type = writer.amendment_type if kind is TradeAmended else "8"
-            reader.session.send_each(msg_type, bodies, writer.origin(terms))
+            reader.session.send_each(msg_type, bodies, writer.write.origin(terms))

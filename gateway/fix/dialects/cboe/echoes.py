@@ -35,7 +35,7 @@ class CboeEchoes(Echoes):
         super().__init__(names, version)
         self._letter = "c"
         self._series = tuple(tag for tag in self._series if tag != tags.MaturityDate)
-        opening = "{3}128={1[115]:cut}|129={1[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
+        opening = "{label}128={sent[115]:cut}|129={sent[116]:cut}|47={capacity}|59={time_in_force:time_in_force}|"
         self._lay_out(opening, (*ECHOED, tags.ClearingOptionalData))
 
     def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:

@@ -22,9 +22,10 @@ from gateway.fix.dialects.progress import (
     price_fields,
     time_field,
 )
+from gateway.fix.dialects.report_layouts import ReportLayouts, Spelling
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.dialects.spreadpit.reports import LIQUIDITY, ReportWriter, Spelling, repricing_text
+from gateway.fix.dialects.spreadpit.reports import LIQUIDITY, ReportWriter, repricing_text
 from gateway.fix.dialects.versions import amendment_fields
 from gateway.fix.protocol import Layout, clean, format_timestamp
 
@@ -34,10 +35,10 @@ _SPELLING: Final = Spelling(
     identity="17={exec_id:base36_7}00|",  # As `execution_text` has it,
     order_id="37=1D{order_id:base36_10}|",  # and `order_text`.
     auction="9370={terms.auction_id:auction}|",
-    trade="{time_ns:trade_date}{6}58=[{rule}]|",
-    leg="54={3}|{1.symbol:instrument}654={2}|527={exec_id:base36_7}00|",
+    trade="{time_ns:trade_date}{more}58=[{rule}]|",
+    leg="54={side}|{leg.symbol:instrument}654={ref}|527={exec_id:base36_7}00|",
     origin="128={efid:clean}|9688={session:clean}|",
-    acceptance="9730={6}|",
+    acceptance="9730={more}|",
     no_fill=NO_FILL,
 )
 _CONTRA: Final = Layout("382=1|375={1}|337={terms.efid:clean}|")
@@ -51,7 +52,7 @@ class CboeReportWriter(ReportWriter):
         self._indexed: list[Event] = []
         self._fills: dict[int, list[Filled]] = {}
         self._leg_average = "0"
-        self._lay_out(
+        self.write = ReportLayouts(
             _SPELLING, auction=auction_text, trade_date=self._trade_date_field, instrument=self._leg_instrument
         )
 

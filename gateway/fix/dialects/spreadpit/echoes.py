@@ -12,6 +12,7 @@ from gateway.fix.dialects.instruments import NO_SYMBOL, SERIES_TAGS, SIDE_CODES
 from gateway.fix.dialects.spreadpit.instructions import HANDLINGS, TIMES_IN_FORCE
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.protocol import Layout, encode_fields, format_timestamp
+from gateway.fix.protocol.layouts import with_arguments
 from gateway.fix.protocol.wire import after_label
 
 TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIMES_IN_FORCE.items()}
@@ -27,7 +28,7 @@ class Echoes:
         """That of the dialect's label, if it has one."""
         self._repeated: tuple[int, ...] = (tags.Account, tags.OpenClose, tags.ExecInst, tags.RoutingInst, tags.CrossID)
         self._series: tuple[int, ...] = (tags.SecurityType, *sorted(SERIES_TAGS))
-        self._lay_out("128={1[115]:cut}|47={capacity}|59={time_in_force:time_in_force}|")
+        self._lay_out("128={sent[115]:cut}|47={capacity}|59={time_in_force:time_in_force}|")
         self._of_quote = lru_cache(maxsize=16_384)(self._quote_fields)
 
     def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:
@@ -70,12 +71,13 @@ class Echoes:
             return self._names.instrument_fields(order.symbol or NO_SYMBOL, sent.get(tags.Symbol) or "")
         return self._names.long_form_fields(order.legs)
 
-    def _lay_out(self, opening: str, optional: tuple[int, ...] = (), side: str = "{1[54]}") -> None:
-        """`opening` is written from the order and its fields. The `optional` tags follow it, as sent."""
+    def _lay_out(self, opening: str, optional: tuple[int, ...] = (), side: str = "{sent[54]}") -> None:
+        """`opening` is written from the order and what was {sent}. The `optional` tags follow it, as sent."""
         self.free_text = (*optional, *self._repeated)
         """The tags that an echo repeats, whatever they say."""
+        text = f"{opening}{_as_sent(optional)}126={{expire_ns:time}}|{_as_sent(self._repeated)}54={side}|{{instrument}}"
         self._layout = Layout(
-            f"{opening}{_as_sent(optional)}126={{expire_ns:time}}|{_as_sent(self._repeated)}54={side}|{{2}}",
+            with_arguments(text, "sent instrument label capacity_fields exec_inst side_code"),
             cut=itemgetter(slice(MAX_TEXT)),
             time=format_timestamp,
             time_in_force=TIME_IN_FORCE_CODES.__getitem__,
@@ -84,4 +86,4 @@ class Echoes:
 
 
 def _as_sent(repeated: tuple[int, ...]) -> str:
-    return "".join([f"{tag}={{1[{tag}]}}|" for tag in repeated])
+    return "".join([f"{tag}={{sent[{tag}]}}|" for tag in repeated])

@@ -1,7 +1,7 @@
 """Writes execution reports, busts and corrections, in the terms that the order was sent in."""
 
 from collections.abc import Callable
-from typing import Any, Final, NamedTuple, get_args
+from typing import Any, Final, get_args
 
 from exchange.model import events as on
 from exchange.model.events import Event, Filled, LegFill, OrderEvent, Venue
@@ -20,11 +20,11 @@ from gateway.fix.dialects.progress import (
     price_fields,
     time_field,
 )
+from gateway.fix.dialects.report_layouts import ReportLayouts, Spelling
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.versions import amendment_fields, state_fields
-from gateway.fix.protocol import Layout, clean, encode_fields
-from gateway.fix.protocol.layouts import Conversion
+from gateway.fix.protocol import clean, encode_fields
 
 _VENUE_FLAGS: Final = {"caim": "b", "cross": "b", "csam": "s", "qcc": "Q"}
 LIQUIDITY: Final = {
@@ -32,36 +32,13 @@ LIQUIDITY: Final = {
     for added, letter in ((True, "A"), (False, "R"))
 }
 """TradeLiquidityIndicator (9730), by whether a fill added liquidity and by its venue."""
-_PRICE: Final = "40={5}|44={terms.price:price}|"
 _REJECT_REASONS: Final = {"Y": 1, "H": 2, "M": 3, "O": 5, "D": 6}
-
-
-class Spelling(NamedTuple):
-    """How a dialect spells the parts of a report, each as the text of a `Layout` whose first argument is the event."""
-
-    identity: str
-    """The instrument's id and the ExecID."""
-    order_id: str
-    auction: str
-    """That of a response."""
-    trade: str
-    """What a fill says of its trade. {6} is what the dialect's `filled` adds."""
-    leg: str
-    """A leg's side, instrument and ids, in a report of its own. {1} is the leg's fill, {2} its id and {3} its side."""
-    origin: str
-    """What a drop copy starts with, from the order's terms."""
-    acceptance: str = ""
-    """What an acknowledgement adds to the price. {6} is what the dialect's `accepted` adds."""
-    no_fill: str = ""
-    """What every report but a fill's says in its place."""
-
-
 _SPELLING: Final = Spelling(
     identity="48={symbol:clean}|17={exec_id}|",
     order_id="37={order_id}|",
     auction="9370={terms.auction_id}|",
-    trade="880={trade_id}|9730={6}|9372={rule}|",
-    leg="54={3}|{1.symbol:instrument}48={1.symbol}|654={2}|527={exec_id}|",
+    trade="880={trade_id}|9730={more}|9372={rule}|",
+    leg="54={side}|{leg.symbol:instrument}48={leg.symbol}|654={ref}|527={exec_id}|",
     origin="128={efid:clean}|9688={session:clean}|",
 )
 
@@ -88,13 +65,13 @@ class ReportWriter:
         self._states = {
             kind + status: state_fields(kind, status, version) for kind in "034568DFI" for status in "0123468"
         }
-        self._lay_out(_SPELLING, instrument=names.instrument_fields)
+        self.write = ReportLayouts(_SPELLING, instrument=names.instrument_fields)
 
     def accepted(self, event: on.Accepted, more: str = "") -> list[str]:
         terms = event.terms
         order_type, legs = "1" if terms.price is None else "2", self._legs(terms) if terms.legs else ""
         echo = self._echoes.of(terms)
-        return [self._write_acceptance(event, terms.client_id, "0", echo, self._states["00"], order_type, more, legs)]
+        return [self.write.acceptance(event, terms.client_id, "0", echo, self._states["00"], order_type, more, legs)]
 
     def rejected(self, event: on.Rejected) -> list[str]:
         price, reason = event.terms.price, event.reason
@@ -164,48 +141,27 @@ class ReportWriter:
         average = average_price(event.notional, event.filled) if event.filled else "0"
         client_id, echo = request_id or terms.client_id, self._echoes.of(terms)
         legs = self._legs(terms) if terms.legs else ""
-        return self._write_report(event, client_id, average, echo, self._states[state], details, legs)
+        return self.write.report(event, client_id, average, echo, self._states[state], details, legs)
 
     def _fill_reports(self, fill: Filled, echo: str, of_trade: str, kind: str) -> list[str]:
         """The order's own, and one for each leg."""
         terms = fill.terms
-        state = self._states[
-            "F1" if fill.leaves else "F2" if fill.filled >= terms.quantity else "F" + order_status(fill)
-        ]
+        code = "F1" if fill.leaves else "F2" if fill.filled >= terms.quantity else "F" + order_status(fill)
+        state = self._states[code]
         average, order_type = average_price(fill.notional, fill.filled), "1" if terms.price is None else "2"
         legs = self._legs(terms) if terms.legs else ""
-        bodies = [self._write_fill(fill, terms.client_id, average, echo, state, order_type, of_trade, kind, legs)]
+        bodies = [self.write.fill(fill, terms.client_id, average, echo, state, order_type, of_trade, kind, legs)]
         if fill.legs:
             owner = owner_fields(echo)
-            common = self._write_after_leg(fill, terms.client_id, self._leg_average or average, "", state, "", of_trade)
+            common = self.write.after_leg(fill, terms.client_id, self._leg_average or average, state, of_trade)
             for number, leg, ref in numbered_legs(fill):
                 exec_id = self._names.exec_id(fill.exec_id, number)
-                bodies.append(self._write_leg_report(fill, leg, ref, leg_side(fill, leg), owner, exec_id, common))
+                bodies.append(self.write.leg_report(fill, leg, ref, leg_side(fill, leg), owner, exec_id, common))
         return bodies
 
     def _order_fields(self, order: OrderEvent | OrderView, client_id: str) -> str:
         """What every report says of its order."""
-        return self._write_order(order, client_id, average_price(order.notional, order.filled))
-
-    def _lay_out(self, spelling: Spelling, **conversions: Conversion) -> None:
-        """A report's arguments start with its event, ClOrdID, AvgPx, echo and state, and end with its legs."""
-
-        def writer(text: str) -> Callable[..., str]:
-            return Layout(text, time=time_field, **conversions).write
-
-        order = (
-            spelling.order_id + "11={1:clean}|38={terms.quantity}|151={leaves}|14={filled}|6={2}|" + spelling.auction
-        )
-        start, time = "{3}" + spelling.identity + "{4}" + order, "{time_ns:time}"
-        self.origin = writer(spelling.origin)
-        self._write_order = writer(order)
-        self._write_report = writer(start + "{5}" + spelling.no_fill + time + "{6}")
-        self._write_acceptance = writer(start + _PRICE + spelling.acceptance + spelling.no_fill + time + "{7}")
-        fill = _PRICE + "31={price:price}|32={quantity}|" + spelling.trade
-        self._write_fill = writer(start + fill + "{7}" + time + "{8}")
-        self._write_leg = writer(spelling.leg + "31={4:price}|32={1.quantity}|442=2|")
-        self._write_leg_report = writer("{4}17={5}|" + spelling.leg + "31={1.price:price}|32={1.quantity}|442=2|{6}")
-        self._write_after_leg = writer("{4}" + order + spelling.trade + time)
+        return self.write.order(order, client_id, average_price(order.notional, order.filled))
 
     def _security_id(self, terms: NewOrder, symbol: str) -> str:
         return self._names.security_id(symbol)
@@ -220,7 +176,7 @@ class ReportWriter:
         return encode_fields([(378, 5 if event.leaves else None), (84, event.quantity), (880, event.trade_id)])
 
     def _leg_fields(self, fill: Filled, leg: LegFill, ref: str, price: int) -> str:
-        return self._write_leg(fill, leg, ref, leg_side(fill, leg), price)
+        return self.write.leg(fill, leg, ref, leg_side(fill, leg), price)
 
     def _amendments(self, event: on.TradeAmended, common: str) -> list[str]:
         """That of the order's own report, and then those of its legs."""

@@ -24,7 +24,8 @@ class StandardEchoes(Echoes):
         self._letter = "t" if self._is_42 else "s"
         self._capacities = _CAPACITIES_42 if self._is_42 else _CAPACITIES_44
         self._repeated = (tags.Account,) if self._is_42 else (tags.Account, tags.CrossID)
-        self._lay_out("{3}128={1[115]:cut}|{4}59={time_in_force:time_in_force}|{5}77={1[77]:effect}|", side="{6}")
+        owner = "{capacity_fields}59={time_in_force:time_in_force}|{exec_inst}77={sent[77]:effect}|"
+        self._lay_out("{label}128={sent[115]:cut}|" + owner, side="{side_code}")
 
     def make(self, order: NewOrder, sent: Sent, instrument: str = "") -> bytes:
         return self._layout.write_bytes(

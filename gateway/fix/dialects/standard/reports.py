@@ -8,9 +8,10 @@ from exchange.model.events import Filled
 from exchange.model.terms import NewOrder
 from gateway.fix.dialects.context import Context
 from gateway.fix.dialects.progress import is_done_for_day, order_status, price_fields, time_field
+from gateway.fix.dialects.report_layouts import ReportLayouts, Spelling
 from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
-from gateway.fix.dialects.spreadpit.reports import ReportWriter, Spelling, repricing_text
+from gateway.fix.dialects.spreadpit.reports import ReportWriter, repricing_text
 from gateway.fix.dialects.versions import convert
 from gateway.fix.protocol import FIX42, SOH, clean
 
@@ -25,15 +26,15 @@ _SPELLING_42: Final = Spelling(
     order_id="37={order_id}|",
     auction="",
     trade="58=[{rule}]|",
-    leg="54={3}|{1.symbol:instrument}",
+    leg="54={side}|{leg.symbol:instrument}",
     origin="128={efid:clean}|76={efid:clean}|109={session:clean}|",
 )
 _SPELLING_44: Final = Spelling(
     identity="48={symbol:clean}|22={symbol:source}|17={exec_id}|",
     order_id="37={order_id}|",
     auction="693={terms.auction_id}|",
-    trade="851={6}|58=[{rule}]|",
-    leg="54={3}|{1.symbol:instrument}527={exec_id}|555=1|600={1.symbol}|654={2}|",
+    trade="851={more}|58=[{rule}]|",
+    leg="54={side}|{leg.symbol:instrument}527={exec_id}|555=1|600={leg.symbol}|654={ref}|",
     origin="128={efid:clean}|453=2|448={efid:clean}|447=D|452=1|448={session:clean}|447=D|452=13|",
 )
 
@@ -43,7 +44,7 @@ class StandardReportWriter(ReportWriter):
         super().__init__(context, version, names, echoes)
         self.amendment_type = "8"
         self._is_42 = version == FIX42
-        self._lay_out(
+        self.write = ReportLayouts(
             _SPELLING_42 if self._is_42 else _SPELLING_44,
             instrument=lambda symbol: names.instrument_fields(symbol) + names.security_id(symbol),
             security_id=self._security_id_of,

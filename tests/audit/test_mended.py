@@ -138,3 +138,12 @@ def test_an_older_order_that_moves_up_past_its_own_firm_ends_a_coa():
     desk.send(order("x", -5, 3.15, A, client_id="newer", mtp=Mtp("newest", "efid")), order("y", 5, 1.92))
     desk.send(away(A, 3.00, 3.20))
     assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(B)"]
+
+
+def test_what_a_coa_leaves_ends_a_caim_ahead_of_the_next_coa():
+    """5.38(d)(1)(b): the C-AIM is filled before the first COA's order posts above its stop price."""
+    desk = Desk()
+    desk.send(order("first", 5, 1.95), order("second", 5, 1.96), cross("caim", 50, 1.90))
+    desk.send(order("x", 5, 1.97, coa=False))
+    assert [ended.auction_id for ended in desk.seen(events.AuctionEnded)] == [1, 3, 2]
+    assert desk.fills("agency") == [(50, 1.90)]

@@ -180,6 +180,9 @@ def check_sequence(together: list[Auction], by_complex_order: bool) -> None:
         # Whether a complex order would post, as a C-AIM or a C-SAM asks, may turn on what a COA leaves it.
         if by_complex_order and second.paired and not first.paired:
             continue
+        # What an earlier COA leaves ends it under (d)(1)(b) before it posts, and so before the next COA's turn.
+        if first.paired and not second.paired and any(not each.paired for each in together[: together.index(first)]):
+            continue
         if alike and not (by_price and with_coas and first.paired != second.paired):
             ranks = [(-each.bid * by_price, each.notice.auction_id) for each in (first, second)]
             require(ranks[0] < ranks[1], "auction-sequence", "the second comes first", first, second)

@@ -67,3 +67,7 @@ class Participant:
         The manual clock asks only as it jumps, and no later time matters than the sequencer's `advancing_to_ns`.
         """
         return NEVER
+
+
+def overriding(participants: list[Participant], method: str) -> list[Participant]:
+    return [each for each in participants if getattr(type(each), method) is not getattr(Participant, method)]

@@ -16,12 +16,10 @@ from msgspec import Raw
 from msgspec.msgpack import Encoder
 
 from exchange import Engine
-from exchange.model.commands import AmendTrade, Command, Configure, Continue, Tick
+from exchange.model.commands import AmendTrade, Command, Continue, Tick
 from exchange.model.events import Event, Refused
 from exchange.model.prices import HOUR, MILLISECOND
-from exchange.model.settings import VenueSettings
 from exchange.model.terms import NewOrder
-from exchange.venue.work import PIECE
 from gateway.errors import UserError
 from gateway.logs import log
 from gateway.sequencer.backlog import Backlog
@@ -30,8 +28,7 @@ from gateway.sequencer.between import Between
 from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.records import Entry
 from gateway.sequencer.journal.writer import Journal
-from gateway.sequencer.participant import NEVER, Participant
-from gateway.sequencer.recovery import Saved
+from gateway.sequencer.participant import NEVER, Participant, overriding
 from gateway.sequencer.stats import Stats
 
 _encode: Final = Encoder().encode
@@ -66,45 +63,14 @@ class Sequencer:
 
     def join(self, *participants: Participant) -> None:
         """They are called in the order in which they joined."""
-        self._enlist([*self._participants, *participants])
+        self._enlist([*self.participants, *participants])
 
     def leave(self, participant: Participant) -> None:
-        self._enlist([each for each in self._participants if each is not participant])
-
-    def open(self, venue: VenueSettings, saved: Saved | None) -> None:
-        """Restore the participants. What fell due meanwhile comes first, then any change of configuration."""
-        if saved is not None:
-            self.journal.load(saved.journal, saved.last)
-            for each in self._participants:
-                if each.name in saved.parts:
-                    each.load(saved.parts[each.name])
-        restoring = self._overriding("restore")
-        for outline in self.journal.scan(self.engine.now_ns):
-            self.wall_ns = outline.wall_ns
-            for each in restoring:
-                if (part := outline.part(each.name)) is not None:
-                    each.restore(part, self.journal.last_offset)
-        with_settings = self.journal.records and self.engine.settings == venue
-        self._catch_up(may_write=bool(with_settings) and self._is_accepted())
-        self.engine.piece = 0
-        for event in [] if with_settings else self.execute(Configure(venue)):
-            if isinstance(event, Refused):
-                raise UserError(f"the configuration is refused: {event.reason.text}")
-        self.make_way()
-        for each in self._participants:
-            each.check()
-        self.backlog.begin()
-        for each in self._participants:
-            each.resume()
-        self.make_way()
-        self.commit()
-        self.engine.piece = PIECE
-        self.backlog.finish()
-        self.check_running()
+        self._enlist([each for each in self.participants if each is not participant])
 
     def save(self) -> dict[str, Raw]:
         """The participants' parts of a snapshot."""
-        return {each.name: Raw(_encode(part)) for each in self._participants if (part := each.save()) is not None}
+        return {each.name: Raw(_encode(part)) for each in self.participants if (part := each.save()) is not None}
 
     def now_ns(self) -> int:
         return self.clock.read(time_ns())
@@ -184,7 +150,14 @@ class Sequencer:
         if self.between.is_open:
             return
         while self.engine.unfinished is not None or (self._chores and not self._is_in_chore):
-            self._go_on()
+            self.go_on()
+
+    def go_on(self) -> None:
+        """In a batch: the next piece of what is half done."""
+        if self.engine.unfinished is None:
+            self._take_step(self._chores.popleft())
+        else:
+            self._continue(Continue())
 
     def tick(self) -> Tick:
         """One that tells the core how far the clock is going, if it can then skip anything."""
@@ -250,14 +223,11 @@ class Sequencer:
             self._timer.cancel()
 
     def _enlist(self, participants: list[Participant]) -> None:
-        self._participants = participants
-        self._preparing = self.between.participants = self._overriding("prepare")
-        self._beginning, self._publishing, self._following, self._recording, self._flushing, self._waking = map(
-            self._overriding, ("begin", "publish", "follow", "record", "flush", "wake_ns")
-        )
-
-    def _overriding(self, method: str) -> list[Participant]:
-        return [each for each in self._participants if getattr(type(each), method) is not getattr(Participant, method)]
+        self.participants = participants
+        self._preparing = self.between.participants = overriding(participants, "prepare")
+        self._beginning, self._publishing, self._following, self._recording, self._flushing, self._waking = [
+            overriding(participants, each) for each in ("begin", "publish", "follow", "record", "flush", "wake_ns")
+        ]
 
     def _apply(self, command: Command, now_ns: int, told_as: Command) -> list[Event]:
         """The participants are told of a piece as the command that it belongs to."""
@@ -302,14 +272,8 @@ class Sequencer:
         self._is_behind = was_occupied = self.occupied
         with self.batch():
             if was_occupied:
-                self._go_on()
+                self.go_on()
         return True
-
-    def _go_on(self) -> None:
-        if self.engine.unfinished is None:
-            self._take_step(self._chores.popleft())
-        else:
-            self._continue(Continue())
 
     def _continue(self, piece: Continue) -> None:
         self._apply(piece, self.engine.finishing_ns, self.engine.unfinished or piece)
@@ -334,27 +298,6 @@ class Sequencer:
         self.stop("long work failed half done; this is a bug: please report it")
 
     # Time
-
-    def _is_accepted(self) -> bool:
-        try:
-            for each in self._participants:
-                each.check()
-        except UserError:
-            return False
-        return True
-
-    def _catch_up(self, may_write: bool) -> None:
-        """It leaves a batch open. While the start may yet be refused, that batch has it all."""
-        self.engine.piece = PIECE
-        if self.occupied:
-            self.backlog.begin()
-        self.begin()
-        while self.occupied:
-            self._go_on()
-            if may_write:
-                self.commit()
-            self.check_running()
-            self.begin()
 
     def _jump(self, to_ns: int) -> Iterator[None]:
         while True:

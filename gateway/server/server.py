@@ -22,6 +22,7 @@ from gateway.sequencer.clock import Clock
 from gateway.sequencer.journal.writer import Journal
 from gateway.sequencer.recovery import recover
 from gateway.sequencer.sequencer import Sequencer
+from gateway.sequencer.starting import start_up
 from gateway.sequencer.upkeep import Upkeep
 from gateway.server.options import ServerOptions, check_exposure
 from gateway.settings.model import JournalSettings
@@ -112,7 +113,7 @@ class Server:
             classes = [each.symbol for each in config.venue.classes]
             self.market.watch(self.feeds, classes, classes)
         sequencer.join(self.fix, outside)
-        sequencer.open(config.venue, replay.saved)
+        start_up(sequencer, config.venue, replay.saved)
         store.keep_only(self.folder, [each.name for each in chains.values()])
         activity = Activity(journal, engine.view.auctions())
         sequencer.join(activity)

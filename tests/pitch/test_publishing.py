@@ -34,7 +34,7 @@ async def same_addresses(venue):
 async def test_feeds_that_are_off_take_no_part(start, listen):
     venue = await start(SMALL)
     assert await feeds_of(venue) == {}
-    assert not any(isinstance(each, Publisher) for each in venue.server.sequencer._participants)
+    assert not any(isinstance(each, Publisher) for each in venue.server.sequencer.participants)
     assert venue.server.sequencer.engine._state.book_changes is None
     with pytest.raises(Rejected, match="complex is off"):
         await venue.controls.post("/api/feeds/complex/drop", count=1)

@@ -11,7 +11,7 @@ import signal
 import sys
 
 from gateway.cli import main
-from gateway.sequencer import backlog, sequencer
+from gateway.sequencer import backlog, starting
 from gateway.sequencer.between import Between
 from gateway.sequencer.journal import writer
 from gateway.sequencer.journal.folder import Folder
@@ -57,7 +57,7 @@ def die_between_pieces(*_):
     Between.close = fatal_close
 
 
-sequencer.PIECE, backlog._TURN_S = 3, 1e-4
+starting.PIECE, backlog._TURN_S = 3, 1e-4
 writer._SEGMENT_BYTES = 100_000
 Folder.rename, Folder.remove = fatally(Folder.rename), fatally(Folder.remove)
 writer.Segment = fatally(writer.Segment)  # Just after a segment, or what is kept, has taken its name.

@@ -161,6 +161,15 @@ def make_way(
 
 
 def place(state: State, book: StrategyBook, order: Order, plan: Plan, rule: str) -> None:
-    """Carry out the plan of an order outside any auction, and book or turn away what is left."""
+    """Carry out the plan of an order outside any auction, and book or turn away what is left.
+
+    5.33(b)(2)(A)(i): a Market-Maker's own trades may be what lets it rest, so only then does it end an auction.
+    """
     execution.execute(state, book, order, plan)
+    if book.auctions and plan.steps and order.leaves and plan.ending is None:
+        ends = early.by_complex_order(book, order, None, plan.bid)
+        if ends and cob.obstacle(state, book, order, plan) is None:
+            end_early(state, ends)
+            place(state, book, order, make_way(state, book, order, ends_coas=False), rule)
+            return
     routing.rest_or_turn_away(state, book, order, plan, rule)

@@ -6,7 +6,14 @@ from msgspec.structs import replace
 from exchange.model import commands, events
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, CENT, DOLLAR
-from exchange.model.settings import CaimSettings, HouseSettings, RiskLimit, StockOptionSettings
+from exchange.model.settings import (
+    CaimSettings,
+    ComplexSettings,
+    HouseSettings,
+    MarketMakerException,
+    RiskLimit,
+    StockOptionSettings,
+)
 from exchange.model.terms import Mtp
 from tests.audit.desk import BUY_WRITE, A, B, Desk, away, cross, move, order, price, quote
 
@@ -147,3 +154,12 @@ def test_what_a_coa_leaves_ends_a_caim_ahead_of_the_next_coa():
     desk.send(order("x", 5, 1.97, coa=False))
     assert [ended.auction_id for ended in desk.seen(events.AuctionEnded)] == [1, 3, 2]
     assert desk.fills("agency") == [(50, 1.90)]
+
+
+def test_a_market_maker_whose_own_trade_lets_it_rest_ends_a_caim_before_it_posts():
+    """5.33(b)(2)(A)(i): legging takes the SNBO from 2.10 to 2.20, and so brings the customer's 2.15 within it."""
+    desk = Desk(complex=ComplexSettings(cob_capacities=("C", "F"), market_maker_exception=MarketMakerException()))
+    desk.send(order("x", -1, 3.10, A), order("c", -2, 2.15, capacity="C", coa=False), cross("caim", 50, 2.00))
+    desk.send(order("m", 5, 2.12, capacity="M", coa=False))
+    assert (desk.fills("m"), desk.fills("agency")) == ([(1, 2.10)], [(50, 2.00)])
+    assert desk.engine.view.book("S1").bids[0].price == price(2.12)

@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -129,7 +130,7 @@ def _running(command: list[str]) -> Iterator[tuple[subprocess.Popen, str]]:
     pipe = subprocess.PIPE
     with (
         tempfile.TemporaryFile("w+") as log,
-        subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe, stderr=log, text=True) as process,
+        subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe, stderr=log, text=True, process_group=0) as process,
     ):
         try:
             line = process.stdout.readline()
@@ -140,7 +141,8 @@ def _running(command: list[str]) -> Iterator[tuple[subprocess.Popen, str]]:
             log.seek(0)
             raise BenchError(f"{error}\n{log.read()[-2000:]}") from error
         finally:
-            process.kill()
+            if process.returncode is None:
+                os.killpg(process.pid, signal.SIGKILL)  # With any copy of it that is still writing to its folder.
 
 
 @contextmanager

@@ -1,15 +1,20 @@
 """The routes that say why."""
 
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Final
 
 from exchange.model.instruments import Strategy
 from gateway.errors import UserError
 from gateway.history.archive import Archive, NotFound
 from gateway.history.explain import explain_auction, explain_client_id, explain_order
 from gateway.history.explanation import Explanation
+from gateway.sequencer.journal.segments import Trimmed
 from gateway.web.context import Context
 from gateway.web.routes import Missing, route
 from gateway.web.values import read_id
+
+_RETRIES: Final = 3
 
 
 class LiveArchive(Archive):
@@ -36,13 +41,13 @@ class LiveArchive(Archive):
 @route("GET", "/api/orders/{OrderID}/explain")
 async def explain_an_order(context: Context, order_id: str) -> Explanation:
     """The story of an order, a quote or a response, each step with its paragraph."""
-    return await _in_turn(context, explain_order(LiveArchive(context), read_id(order_id, "order")))
+    return await _in_turn(context, lambda archive: explain_order(archive, read_id(order_id, "order")))
 
 
 @route("GET", "/api/auctions/{AuctionID}/explain")
 async def explain_an_auction(context: Context, auction_id: str) -> Explanation:
     """The story of an auction, running or finished: that of its order, with every response."""
-    return await _in_turn(context, explain_auction(LiveArchive(context), read_id(auction_id, "auction")))
+    return await _in_turn(context, lambda archive: explain_auction(archive, read_id(auction_id, "auction")))
 
 
 @route("GET", "/api/explain")
@@ -50,12 +55,16 @@ async def explain_by_client_id(context: Context, *, client_id: str = "", session
     """The story of the latest order to have had a ClOrdID. If several sessions used it, name one."""
     if not client_id:
         raise UserError("give a ClOrdID as the query parameter client_id")
-    return await _in_turn(context, explain_client_id(LiveArchive(context), client_id, session))
+    return await _in_turn(context, lambda archive: explain_client_id(archive, client_id, session))
 
 
-async def _in_turn(context: Context, explaining: Awaitable[Explanation]) -> Explanation:
+async def _in_turn(context: Context, explain: Callable[[Archive], Awaitable[Explanation]]) -> Explanation:
+    """It starts again if the retention removes a segment that it was about to read."""
     try:
         async with context.explaining:
-            return await explaining
+            for _ in range(_RETRIES):
+                with suppress(Trimmed):
+                    return await explain(LiveArchive(context))
+            return await explain(LiveArchive(context))
     except NotFound as error:
         raise Missing(str(error)) from error

@@ -14,6 +14,7 @@ from gateway.history.explain import explain_client_id
 from gateway.history.tables import read_rows
 from gateway.sequencer.journal import Damage, index
 from gateway.sequencer.journal.reader import Reader
+from gateway.sequencer.journal.segments import Trimmed
 from gateway.sequencer.recovery import recover
 from spreadpit import Rejected
 from tests.support.orders import BUY, CALL_100, CALL_105, SELL, caim, cancel, fills, response, simple, spread
@@ -261,3 +262,18 @@ async def test_a_snapshot_larger_than_keep_mb_is_warned_of_once(start_kept, capl
     upkeep.take_last()
     upkeep.take_last()
     assert caplog.text.count("the data folder cannot stay within journal.keep_mb") == 1
+
+
+@pytest.mark.patches
+async def test_explain_starts_again_if_a_segment_goes_while_it_reads(start_kept, monkeypatch):
+    venue = await start_kept(ONE_MB)
+    await churn(await venue.log_on("FIRM1"), 0.1)
+    records_in, trims = Reader.records_in, [Trimmed("gone")] * 2
+
+    def interrupted(*arguments):
+        if trims:
+            raise trims.pop()
+        return records_in(*arguments)
+
+    monkeypatch.setattr(Reader, "records_in", interrupted)
+    assert (await explain(venue, "x0"))["order"]["cancelled"] == 1 and not trims

@@ -6,11 +6,11 @@ import sys
 from itertools import count
 from typing import Final
 
-from gateway.sequencer.sequencer import Sequencer
+from exchange.view import View
 
-_TURNS_A_SECOND: Final = 4
-_FEW_COMMANDS: Final = 100
-"""In one turn. What so few have made is walked in well under a millisecond."""
+_TURNS_A_SECOND: Final = 10
+_FEW_OBJECTS: Final = 2000
+"""New in one turn. So few are walked in under a millisecond."""
 _MANY_OBJECTS: Final = 50_000
 """More than orders can make in one turn. It takes a flood of garbage to set the collector off by itself."""
 _NEVER: Final = 2**31 - 1
@@ -19,7 +19,7 @@ _BLOCKS_AN_INSTRUMENT: Final = 100
 """Well over what each takes of Python's memory, with the feeds and the subscriptions that show it."""
 
 
-async def collect_garbage(sequencer: Sequencer) -> None:
+async def collect_garbage(view: View) -> None:
     """At each turn the new objects are put out of the collector's sight; it walks them first only if they are few.
 
     A full collection walks every order, so it is done only once memory has doubled for no cause in the market.
@@ -27,7 +27,6 @@ async def collect_garbage(sequencer: Sequencer) -> None:
     gc.freeze()
     gc.set_threshold(_MANY_OBJECTS, _NEVER, _NEVER)
     gc.enable()
-    view, stats = sequencer.engine.view, sequencer.stats
 
     def unexplained() -> int:
         market = _BLOCKS_AN_ORDER * view.open_order_count() + _BLOCKS_AN_INSTRUMENT * view.instrument_count()
@@ -36,9 +35,8 @@ async def collect_garbage(sequencer: Sequencer) -> None:
     allowance = sys.getallocatedblocks()
     swept = max(unexplained(), allowance)
     for turn in count(1):
-        commands = stats.commands
         await asyncio.sleep(1 / _TURNS_A_SECOND)
-        if stats.commands - commands <= _FEW_COMMANDS and not sequencer.backlog.busy:
+        if len(gc.get_objects(0)) <= _FEW_OBJECTS:
             gc.collect(0)
         seconds, within = divmod(turn, _TURNS_A_SECOND)
         is_due = not within and not seconds % 10 and unexplained() > 2 * swept

@@ -36,7 +36,11 @@ async def _serve(options: ServerOptions, companion: Companion | None) -> None:
         host = f"[{options.host}]" if ":" in options.host else options.host
         ready = f"spreadpit ready fix={host}:{server.fix_port} http={host}:{server.http_port}\n"
         print(ready, end="", flush=True)  # One write, so that the log cannot break into the line.
-        jobs: list[Awaitable[object]] = [asked_to_stop.wait(), collect_garbage(server.sequencer), _watch(server)]
+        jobs: list[Awaitable[object]] = [
+            asked_to_stop.wait(),
+            collect_garbage(server.sequencer.engine.view),
+            _watch(server),
+        ]
         await _until_first([*jobs, companion(server)] if companion else jobs)
     log.info("stopped")
 

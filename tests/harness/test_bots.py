@@ -81,6 +81,7 @@ def test_the_flow_is_seeded_and_has_every_shape():
 
 
 @pytest.mark.parametrize(("root", "away_market"), [("XYZ", "model"), ("ABC", "none"), ("SPX", "model")])
+@pytest.mark.long
 async def test_the_bots_make_a_market_and_nothing_is_refused(attach, background, caplog, root, away_market):
     caplog.set_level(logging.INFO, "spreadpit.bot")
     exchange = await attach({"away_market": {"mode": away_market}})

@@ -87,6 +87,7 @@ async def test_that_fails(exchange):
 """
 
 
+@pytest.mark.long
 def test_the_tests_pass_and_a_failure_shows_the_traffic(folder):
     """In a project whose own modules are named as ours are."""
     add_rival_modules(folder)

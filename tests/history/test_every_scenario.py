@@ -103,7 +103,7 @@ async def check_everything(folder, records):
 
 
 @pytest.mark.parametrize(
-    "number", mostly_long(range(len(SCENARIOS)), 4, [each.name.removeprefix(f"{FOLDER}/") for each in SCENARIOS])
+    "number", mostly_long(range(len(SCENARIOS)), 8, [each.name.removeprefix(f"{FOLDER}/") for each in SCENARIOS])
 )
 async def test_explanations_add_up(number, tmp_path):
     """Every other scenario is sent as its mirror image."""

@@ -19,6 +19,7 @@ def outcome(text, folder):
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda scenario: scenario.title)
+@pytest.mark.long
 async def test_in_process_and_over_fix(scenario):
     results = [play(scenario), await play_over_fix(scenario, Options())]
     assert [(result.failure, result.skipped) for result in results] == [(None, None)] * 2

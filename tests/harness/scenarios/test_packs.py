@@ -45,6 +45,7 @@ def test_a_wrong_program_is_told_why(source: str, mistake: str, complaint: str) 
 
 
 @pytest.mark.parametrize("habit", ["hedges", "hedges-in-options", "quotes", "needs-an-edge", "also-orders"])
+@pytest.mark.long
 def test_a_responder_may_have_other_business(habit):
     result = certify("responder", "responder", mistake=habit)
     assert (result.exit_code, result.output.splitlines()[-1]) == (0, "9 passed"), result.output
@@ -64,6 +65,7 @@ def test_a_responder_may_have_other_business(habit):
         ("router::counts a resent fill once", "ignores-resends", "resent has filled 8, but it says 3"),
     ],
 )
+@pytest.mark.long
 def test_a_program_that_loses_track_is_told_what_is_true(source, mistake, complaint):
     result = certify(source, source.partition(":")[0], "--wait", "3", mistake=mistake)
     assert result.exit_code == 1

@@ -56,11 +56,12 @@ def test_in_process(name):
     assert not as_written(name).unchecked
 
 
-@each_scenario
+@pytest.mark.parametrize("name", mostly_long(SCENARIOS, one_in=4))
 def test_mirrored(name):
     require_the_same(name, play(SCENARIOS[name], mirrored=True))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("path", sorted({each.path for each in SCENARIOS.values()}), ids=lambda path: path.name)
 def test_reflected(path):
     """By file, since many scenarios have no reflection."""
@@ -68,7 +69,7 @@ def test_reflected(path):
     assert not "\n".join(f"{result.scenario.title}: {result.failure}" for result in results if result.failure)
 
 
-@pytest.mark.parametrize("name", mostly_long(SCENARIOS, one_in=4))
+@pytest.mark.parametrize("name", mostly_long(SCENARIOS, one_in=8))
 async def test_over_fix_42(name):
     require_the_same(name, await play_over_fix(SCENARIOS[name], Options(), "4.2"))
 

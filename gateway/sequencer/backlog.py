@@ -8,6 +8,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable, Iterator, Set
 from contextlib import suppress
+from functools import partial
 from time import monotonic
 from typing import Final, NamedTuple, TypeVar
 
@@ -75,15 +76,9 @@ class Backlog:
         """Call it between batches once nothing is under way, and return when all that it began is done."""
         done: asyncio.Future[T] = self._loop.create_future()
 
-        def answer(result: T) -> None:
-            if self.busy:
-                self.when_free(lambda: answer(result), AHEAD_OF_NONE._replace(is_next=True))
-            elif not done.done():
-                done.set_result(result)
-
         def attempt() -> None:
             try:
-                answer(act())
+                self._answer(done, act())
             except Exception as error:
                 if not done.done():
                     done.set_exception(error)
@@ -99,6 +94,12 @@ class Backlog:
         """Do all that is left at once. Raises `Stopped`."""
         while self.busy:
             self._step()
+
+    def _answer(self, done: asyncio.Future[T], result: T) -> None:
+        if self.busy:
+            self.when_free(partial(self._answer, done, result), AHEAD_OF_NONE._replace(is_next=True))
+        elif not done.done():
+            done.set_result(result)
 
     def _take_turn(self) -> None:
         self._is_scheduled = False

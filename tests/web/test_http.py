@@ -1,10 +1,12 @@
 """The routes that show the market and play the world around it."""
 
+import gc
 import re
 
 import pytest
 
 from gateway.web.app import ROUTES
+from gateway.web.shapes import BookState
 from spreadpit import Rejected
 from spreadpit.controls import find_http_port
 from tests.support.orders import ABC_CALL, BUY, CALL_100, CALL_105, SELL, caim, fills, quote, simple, spread
@@ -160,3 +162,15 @@ def test_the_manual_has_every_route_and_no_other():
     elsewhere = ("explain", "ticket", "openapi")
     ours = {f"{each.method} {each.path}" for each in ROUTES if not each.handler.__module__.endswith(elsewhere)}
     assert ours <= set(re.findall(r"`((?:GET|POST) /\S+)`", manual)) <= routes
+
+
+async def test_an_answer_is_freed_without_the_garbage_collector(start_kept):
+    venue = await start_kept({"market": {"motion": "random"}})
+    gc.collect()
+    gc.disable()
+    try:
+        for _ in range(5):
+            await venue.controls.get(f"/api/books/{CALL_100}")
+        assert sum(isinstance(each, BookState) for each in gc.get_objects()) <= 1
+    finally:
+        gc.enable()

@@ -1,7 +1,7 @@
 """The session protocol, where the conformance suite does not reach."""
 
 import gc
-import weakref
+import sys
 
 import pytest
 
@@ -344,11 +344,12 @@ def test_changed_sessions_are_reported_once():
 def test_a_closed_connection_frees_its_input_with_no_garbage_collection():
     client = Rig().log_on()
     client.write(framed("35=0|")[:-3])
-    framer = weakref.ref(client.connection._framer)
+    unread = client.connection._framer.buffer
+    references = sys.getrefcount(unread)
     gc.disable()
     try:
         client.connection.close("gone")
         client.connection = None
-        assert framer() is None
+        assert sys.getrefcount(unread) == references - 1
     finally:
         gc.enable()

@@ -94,10 +94,11 @@ class Soak:
 
     def sample(self) -> Sample:
         """Once the folder's upkeep has caught up with a clock that runs this fast."""
-        quiet = 0
+        quiet, pid = 0, self.venue.process.pid
         while quiet < 3:
             time.sleep(0.11)
-            quiet = 0 if list(self._folder.glob("*.draft")) else quiet + 1
+            is_copied = Path(f"/proc/{pid}/task/{pid}/children").read_text()  # One that indexes has no draft at first.
+            quiet = 0 if is_copied or list(self._folder.glob("*.draft")) else quiet + 1
         size = sum(each.stat().st_size for each in self._folder.iterdir() if each.exists())
         resident = self.venue.memory_bytes()
         self.venue.process.send_signal(signal.SIGUSR1)

@@ -163,3 +163,14 @@ def test_a_market_maker_whose_own_trade_lets_it_rest_ends_a_caim_before_it_posts
     desk.send(order("m", 5, 2.12, capacity="M", coa=False))
     assert (desk.fills("m"), desk.fills("agency")) == ([(1, 2.10)], [(50, 2.00)])
     assert desk.engine.view.book("S1").bids[0].price == price(2.12)
+
+
+def test_mtp_cancels_both_where_a_bid_legs_and_then_meets_its_own_offer_that_is_being_repriced():
+    """The offer would move from the old SBB of 2.10 to its limit. The bid legs 3 at 1.90, and then reaches it."""
+    desk, both = Desk(), Mtp("both", "efid")
+    desk.send(quote(A, 3.30, 3.50), order("x", 20, 2.00, coa=False, mtp=both))
+    desk.send(order("x", -2, 2.00, client_id="offer", capacity="M", handling="complex-only", coa=False, mtp=both))
+    entry = commands.QuoteEntry(A, price(2.80), 100, price(2.90), 3)
+    desk.send(order("y", -10, 3.60, A), replace(quote(A, 3.00, 3.20), entries=(entry,)))
+    assert desk.fills("x") == [(3, 1.90)]
+    assert [(gone.quantity, gone.reason.code) for gone in desk.seen(events.Cancelled)[-2:]] == [(2, "V"), (17, "V")]

@@ -21,6 +21,7 @@ class Cancels:
 
     def begin(self, batch: Sequence[events.Event]) -> None:
         self._batch = batch
+        self._met: set[tuple[Order, Order]] = set()
 
     def see(self, event: events.Cancelled | events.Note | events.Placed) -> None:
         """The cancel of an order whose stock is with a broker is only noted, and reported later."""
@@ -181,8 +182,13 @@ class Cancels:
         own = [other for other in mirror.orders.values() if other is not order and mirror.kept_apart(order, other)]
         chosen = [other for other in own if self._loses_to(order, other)]
         require(chosen, "self-match", "no modifier calls for this cancel", order)
-        met = any(self._reaches(order, other) or self._reaches(other, order) for other in chosen)
+        met = [other for other in chosen if self._meet(order, other)]
         require(met or not chosen, "self-match", "the two would never have met", order, *chosen)
+        self._met.update((order, other) for other in met)
+
+    def _meet(self, order: Order, other: Order) -> bool:
+        """Where both are cancelled, that was judged at the first cancel, while both were there."""
+        return (other, order) in self._met or self._reaches(order, other) or self._reaches(other, order)
 
     def _loses_to(self, order: Order, other: Order) -> bool:
         """5.6(c): the newer order's modifier decides; but one that legs always gives way."""

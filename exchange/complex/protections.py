@@ -5,6 +5,7 @@ from exchange.complex.market import Market
 from exchange.model import rules
 from exchange.model.prices import MAX_PRICE, dollars, round_down, round_up
 from exchange.model.reasons import Refusal
+from exchange.model.terms import NewOrder
 from exchange.simple.protections import check_fat_finger
 from exchange.venue import stepping
 from exchange.venue.books import StrategyBook
@@ -31,24 +32,32 @@ def check_price(national: Market, order: Order) -> None:
         raise Refusal.of(fault)
 
 
+def drill_through_limit(national: Market, terms: NewOrder) -> int:
+    """An order's limit, or a set distance through the SNBBO if that is less."""
+    if terms.price is not None and not national.offer_is_real:
+        return limit_of(terms)
+    increment, furthest = national.book.increment(), national.offer + _distance(national, terms)
+    if terms.drill_through is None:  # An SNBO between two increments is itself within reach.
+        furthest = max(furthest, round_up(national.offer, increment))
+    return min(limit_of(terms), round_down(max(-MAX_PRICE, min(furthest, MAX_PRICE)), increment))
+
+
+def _distance(national: Market, terms: NewOrder) -> int:
+    if terms.drill_through is not None:
+        return terms.drill_through
+    settings = national.book.underlying.settings.protections
+    distance = abs(national.offer) * settings.drill_through_percent // 100
+    return min(max(distance, settings.drill_through_min), settings.drill_through_max)
+
+
 def apply_drill_through(national: Market, order: Order) -> None:
     """Hold an order that is not yet on the book to a set distance through the SNBBO as it is now."""
     settings, terms = national.book.underlying.settings.protections, order.terms
-    if terms.price is not None and not national.offer_is_real:
-        return
-    distance, increment = terms.drill_through, national.book.increment()
-    if distance is None:
-        distance = abs(national.offer) * settings.drill_through_percent // 100
-        distance = min(max(distance, settings.drill_through_min), settings.drill_through_max)
-        # An SNBO between two increments is itself within reach.
-        furthest = max(national.offer + distance, round_up(national.offer, increment))
-    else:
-        furthest = national.offer + distance
-    furthest = max(-MAX_PRICE, min(furthest, MAX_PRICE))
-    order.limit = min(limit_of(terms), round_down(furthest, increment))
+    order.limit = drill_through_limit(national, terms)
     if settings.complex_drill_through_steps and order.drilled and terms.drill_through is None:
+        period_ms = settings.drill_through_step_ms
         steps = terms.price is not None or (settings.day_market_orders and terms.time_in_force == "day")
-        order.steps = Steps(distance, limit_of(terms), settings.drill_through_step_ms) if steps else None
+        order.steps = Steps(_distance(national, terms), limit_of(terms), period_ms) if steps else None
 
 
 def lift_drill_through(state: State, order: Order) -> None:

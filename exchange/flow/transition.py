@@ -1,6 +1,6 @@
 """5.33(c)(2)(B) and (C): what is left after an opening enters the COB, legging where it can and without a COA."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from exchange.auctions import ending
 from exchange.complex import cob, execution, legging, protections
@@ -23,11 +23,7 @@ def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], ru
     left = [order for order in orders if order.leaves]
     best_first = {side: sorted([o for o in left if o.side == side], key=lambda o: -o.limit) for side in SIDES}
     for order in left:
-        if order.place == "queue" and _would_leg(book, order):
-            reached = _reached(order, best_first[-order.side])
-            for contra in sorted(reached, key=lambda contra: contra.stamp):
-                if not _would_leg(book, contra):
-                    _enter(state, book, contra, best_first[order.side], rule)
+        _enter_contras_first(state, book, order, best_first, rule)
         _enter(state, book, order, best_first[-order.side], rule)
         yield 1
     for_the_opening = [order for order in left if order.leaves and order.terms.time_in_force == "opg"]
@@ -37,9 +33,29 @@ def enter_together(state: State, book: StrategyBook, orders: Sequence[Order], ru
         ledger.cancel(state, order, OPENING_IS_OVER)
 
 
+def _enter_contras_first(
+    state: State, book: StrategyBook, order: Order, best_first: Mapping[int, Sequence[Order]], rule: str
+) -> None:
+    """If the order would leg, those that it reaches and that would not. What the risk monitor pulls may change both."""
+    while True:
+        ending.pull_tripped(state)
+        if order.place != "queue" or not _would_leg(book, order):
+            return
+        for contra in sorted(_reached(order, best_first[-order.side]), key=lambda contra: contra.stamp):
+            if not _would_leg(book, contra):
+                _enter(state, book, contra, best_first[order.side], rule)
+                if state.to_pull:
+                    break
+        else:
+            return
+
+
 def _would_leg(book: StrategyBook, order: Order) -> bool:
+    """Were it to enter now, and get its drill-through price."""
     market = Market(book, order.side)
-    return market.offer <= order.limit and legging.restriction(market, order) is None
+    if market.offer > order.limit or legging.restriction(market, order) is not None:
+        return False
+    return market.offer <= protections.drill_through_limit(market.as_national(), order.terms)
 
 
 def _reached(order: Order, best_first: Sequence[Order], most: int = UNLIMITED) -> list[Order]:
@@ -54,7 +70,6 @@ def _reached(order: Order, best_first: Sequence[Order], most: int = UNLIMITED) -
 
 
 def _enter(state: State, book: StrategyBook, order: Order, contras: Sequence[Order], rule: str) -> None:
-    ending.pull_tripped(state)
     if order.place != "queue":
         return
     ledger.withdraw(state, order)

@@ -56,8 +56,11 @@ def _yet_to_enter(mirror: Mirror, taker: Order) -> list[Offer]:
     """What an opening leaves enters together, but for what legs itself (5.33(c)(2)(C)) or is cancelled as it enters."""
     market, offers = market_of(mirror, taker.symbol, -taker.side), []
     for order in mirror.queued(taker.symbol):
-        if order.side != taker.side and (order.limit < market.offer or not market.could_leg(order)):
-            bid = min(due_price(mirror, order), drill_through_price(mirror, order))
+        if order.side == taker.side:
+            continue
+        reach = min(order.limit, drill_through_price(mirror, order))
+        if reach < market.offer or not market.could_leg(order):
+            bid = min(due_price(mirror, order), reach)
             locks = order.terms.handling == "post-only" and admission.locks(mirror, order, order.limit)
             if not locks and not (order.terms.price is None and protections.unreasonable(market, bid)):
                 offers.append(Offer(-bid, order, order.leaves, True))

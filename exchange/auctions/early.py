@@ -7,12 +7,12 @@ from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
 from exchange.complex.market import Changes, Market, net_bid, sells_short
 from exchange.model import rules
-from exchange.model.prices import BUY, SELL, UNLIMITED
+from exchange.model.prices import BUY, SELL, SIDES, UNLIMITED
 from exchange.simple.matching import Plan
 from exchange.stock.prices import national_range
-from exchange.venue.books import Book, StrategyBook
+from exchange.venue.books import Book, SeriesBook, StrategyBook
 from exchange.venue.levels import Top
-from exchange.venue.order import Order
+from exchange.venue.order import Order, limit_of
 from exchange.venue.records import Auction
 from exchange.venue.state import State
 
@@ -50,6 +50,31 @@ def by_complex_order(book: StrategyBook, order: Order, reaches: int | None, post
             text = "a complex order on its side, better than the stop price"
             ends.append(End(auction, text, paragraph(auction.kind, rules.ENDED_BY_COMPLEX), order))
     return ends
+
+
+def are_in_reach(state: State, quotes: Sequence[tuple[SeriesBook, dict[int, Order]]]) -> bool:
+    """Whether these quotes, by side, could end any auction. If not, they need not be planned for `by_leg_orders`.
+
+    Whatever they replace, trade or post, they leave no leg bid above both its national bid and their own limits.
+    That does not hold for a side with no away price, as another price may come to stand in for it.
+    """
+    highest: Changes = {}
+    auctions: dict[int, Auction] = {}
+    for series, sides in quotes:
+        auctions.update(series.auctions)
+        for side in SIDES if series.auctions else ():
+            if (bid := series.away[side]) is None:
+                return True
+            top = highest.get((series.symbol, side), series.sides[side].best)
+            bid = max(bid, top.bid if top else bid, limit_of(sides[side].terms) if side in sides else bid)
+            highest[series.symbol, side] = Top(bid, 0, 0)
+    for auction in auctions.values():
+        book = state.strategy_book(auction.symbol)
+        if net_bid(book, auction.side, highest) >= auction.bid:
+            return True
+        if not auction.is_coa and net_bid(book, -auction.side, highest) >= -auction.bid:
+            return True
+    return False
 
 
 def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[Order] = ()) -> list[End]:

@@ -85,7 +85,11 @@ def _better(top: Top | None, bid: int | None) -> Top | None:
 
 def leg_bid(series: SeriesBook, side: int, changes: Changes | None = None) -> int:
     """The bid of a `LegMarket`, for those who need no more of it."""
-    top = _known(series, side, changes, False)
+    top: Top | None = series.sides[side].best
+    if changes:
+        top = changes.get((series.symbol, side), top)
+    if top is None or series.house.stood is not None:
+        top = _known(series, side, changes, False)
     return LegMarket(series, side, 1, changes).bid if top is None else top.bid
 
 

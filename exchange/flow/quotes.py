@@ -33,7 +33,7 @@ def enter(state: State, command: MassQuote) -> None:
     state.events.append(
         QuotesAcknowledged(state.now_ns, command.session, command.client_id, tuple(refused), count, command.echo)
     )
-    standing = _make_way(state, command.efid, taken) if state.auctions else {}
+    standing = _make_way(state, command.efid, taken) if state.auctions and early.are_in_reach(state, taken) else {}
     for book, fresh in taken:
         if state.to_pull:
             ending.pull_tripped(state)

@@ -26,8 +26,10 @@ def enter(state: State, terms: NewOrder) -> None:
             _response(state, terms, terms.auction_id)
         elif terms.symbol in state.underlyings and not terms.legs:
             _hedge(state, terms)
+        elif isinstance(book := state.books.get(terms.symbol), SimpleBook) and not terms.legs:
+            _simple(state, book, terms)
         else:
-            _order(state, terms)
+            _complex(state, terms)
     except Refusal as refusal:
         ledger.reject(state, terms, refusal.reason)
 
@@ -43,18 +45,22 @@ def _hedge(state: State, terms: NewOrder) -> None:
     hedges.enter(state, stock, terms)
 
 
-def _order(state: State, terms: NewOrder) -> None:
+def _simple(state: State, book: SimpleBook, terms: NewOrder) -> None:
+    checks.check_new(state, book, terms)
+    checks.check_simple(terms)
+    order = Order(terms, book.symbol, BUY, state.last_stamp + 1)
+    may_need_floor = terms.routing == "floor" or terms.not_held or terms.all_or_none
+    if not (may_need_floor and _goes_to_floor(state, book, order)):
+        simple.vet(state, book, order)
+        ledger.accept(state, order, book)
+        simple.arrive(state, book, order)
+
+
+def _complex(state: State, terms: NewOrder) -> None:
     book, orientation = checks.find_book(state, terms)
+    assert isinstance(book, StrategyBook)
     checks.check_new(state, book, terms)
     order = ledger.draft(state, terms, book, orientation)
-    if isinstance(book, SimpleBook):
-        checks.check_simple(terms)
-        if not _goes_to_floor(state, book, order):
-            simple.vet(state, book, order)
-            ledger.accept(state, order, book)
-            simple.arrive(state, book, order)
-        return
-    assert isinstance(book, StrategyBook)
     checks.check_complex(state, book, terms)
     if not _goes_to_floor(state, book, order):
         market = Market(book, order.side)

@@ -39,7 +39,7 @@ def arrive(state: State, book: SimpleBook, order: Order, way_is_made: bool = Fal
     elif not book.admits(terms):
         enqueue(state, book, order)
     elif way_is_made or not book.auctions:
-        matching.execute(state, book, order, matching.plan(state, book, order))
+        matching.match(state, book, order)
     else:
         matching.execute(state, book, order, make_way(state, book, order))
 

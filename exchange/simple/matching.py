@@ -21,6 +21,7 @@ _NOT_IN_FULL: Final = Reason("N", "it cannot be filled in full at once", rules.T
 _IMMEDIATE: Final = Reason("N", "nothing more could trade at once", rules.TIME_IN_FORCE)
 _NO_MARKET: Final = Reason("N", "nothing more is offered to a market order within the NBBO", rules.SIMPLE_BOOK)
 WOULD_LOCK: Final = Reason("L", "it would lock the away market, and no lower price exists", rules.SIMPLE_BOOK)
+_RESTING: Final = ("day", "gtc", "gtd")
 
 
 class Plan:
@@ -42,6 +43,24 @@ class Plan:
     @property
     def posts(self) -> bool:
         return self.left > 0 and self.ending is None
+
+
+def match(state: State, book: SimpleBook, order: Order) -> None:
+    """Plan and execute. A limit order that may rest, and that reaches no market, needs no plan."""
+    terms, limit = order.terms, order.limit
+    best, away = book.sides[-order.side].best, book.away[-order.side]
+    if (
+        (best is None or best.bid + limit < 0)
+        and (away is None or away + limit < 0)
+        and terms.time_in_force in _RESTING
+        and terms.price is not None
+        and order.steps is None
+        and not terms.all_or_none
+        and order.leaves
+    ):
+        ledger.rest(state, order, book, limit, rules.SIMPLE_BOOK, rules.SIMPLE_BOOK)
+    else:
+        execute(state, book, order, plan(state, book, order))
 
 
 def plan(
@@ -185,7 +204,7 @@ def trade(
     legs: tuple[LegFill, ...] = (),
 ) -> None:
     """One execution in a single instrument, at the taker's `bid`. `legs` are a variance buyer's."""
-    trade_id = state.next_trade_id()
+    trade_id = state.last_trade_id = state.last_trade_id + 1
     taker_legs = maker_legs = legs
     if legs:
         taker_legs, maker_legs = ledger.scaled(legs, 1, taker.side), ledger.scaled(legs, 1, maker.side)

@@ -1,12 +1,14 @@
 """What has lately happened, and running counts, for the console and the metrics.
 
-This is told of every batch, so it is on the order path: one look-up for each event, and no formatting.
+This is told of every batch, so it is on the order path: it formats nothing, and leaves prints in the journal.
 """
 
 from bisect import bisect_left
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
+from operator import attrgetter
 from typing import Any, Final
 
 from exchange.model import events as on
@@ -26,6 +28,10 @@ KEPT: Final = 60
 IMPROVEMENT_BOUNDS: Final = tuple(cents * CENT for cents in (0, 1, 2, 5, 10, 25, 50, 100))
 
 Events = Sequence[on.Event]
+Print = tuple[on.Traded, Events]
+"""With all the events of its command."""
+
+_events_of: Final = attrgetter("events")
 
 
 @dataclass(slots=True)
@@ -45,8 +51,6 @@ class Improvements:
 
 class Activity(Participant):
     def __init__(self, journal: Journal, running: list[AuctionView]) -> None:
-        self.prints: deque[tuple[on.Traded, Events]] = deque(maxlen=KEPT)
-        """Each with all the events of its command."""
         self.running: dict[int, AuctionRecord] = {}
         self.finished: deque[AuctionRecord] = deque(maxlen=KEPT)
         self.rejects: Counter[tuple[str, str, str]] = Counter()
@@ -55,6 +59,9 @@ class Activity(Participant):
         """By kind of auction, "time" or "early", and paragraph."""
         self.improvements: defaultdict[str, Improvements] = defaultdict(Improvements)
         self._journal = journal
+        self._prints: deque[Print] = deque(maxlen=KEPT)
+        self._unread: deque[int] = deque(maxlen=KEPT)
+        """The offsets of the records that have had prints since then."""
         self._notices = Marks()
         self._first_auction_id = self._whole_from = 0
         self._handlers: dict[type, Callable[[Any, Events], None]] = {
@@ -66,18 +73,28 @@ class Activity(Participant):
             on.StrategyDefined: lambda event, _: self._count("strategy", event.reason),
             on.Refused: lambda event, _: self._count("other", event.reason),
         }
-        self._noted = frozenset({on.Traded, *self._handlers})
+        self._handled = frozenset(self._handlers)
         self._recall({auction.auction_id: auction.order_id for auction in running})
 
     def flush(self, entries: list[Entry], changed: list[str]) -> None:
-        noted = self._noted
-        for entry in entries:
+        kinds = set(map(type, chain.from_iterable(map(_events_of, entries))))
+        if on.Traded in kinds:
+            self._unread.append(self._journal.last_offset)
+        kinds &= self._handled
+        for entry in entries if kinds else ():
             for event in entry.events:
-                if type(event) in noted:
-                    if type(event) is on.Traded:
-                        self.prints.append((event, entry.events))
-                    elif type(event) is not on.QuotesAcknowledged or event.refused:
-                        self._handlers[type(event)](event, entry.events)
+                if type(event) in kinds and (type(event) is not on.QuotesAcknowledged or event.refused):
+                    self._handlers[type(event)](event, entry.events)
+
+    def prints(self) -> list[Print]:
+        """The latest, newest first. Any that the retention removed before they were asked for are left out."""
+        reader, found = self._journal.reader, list[Print]()
+        while self._unread and len(found) < KEPT and (offset := self._unread.pop()) >= reader.whole_from:
+            for entry in reversed(next(reader.records(offset)).decode(BATCH).entries):
+                found += [(each, entry.events) for each in reversed(entry.events) if isinstance(each, on.Traded)]
+        self._unread.clear()
+        self._prints += reversed(found)
+        return [*reversed(self._prints)]
 
     def offset_before_auction(self, auction_id: int) -> int:
         """Where to look in the journal. Of auctions from before this start, or the last trim, nothing is known."""

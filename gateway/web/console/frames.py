@@ -119,7 +119,7 @@ class Frames:
     async def _prints(self) -> list[Part]:
         """Legging prints its legs and then its strategy, and the tape shows only the last."""
         lines: dict[int, Part] = {}
-        for traded, events in [*reversed(self._activity.prints)]:
+        for traded, events in self._activity.prints():
             if (trade_id := traded.trade_id) not in lines:
                 lines[trade_id] = self._tape.get(trade_id) or tape.print_row(self._view, traded, events)
                 lines[trade_id]["busted"] = trade_id in self._context.sequencer.journal.busted_trade_ids

@@ -31,25 +31,30 @@ class Spelling(NamedTuple):
 class ReportLayouts:
     """Each writes from an event, and then from the arguments that are named for it."""
 
-    def __init__(self, spelling: Spelling, **conversions: Conversion) -> None:
+    def __init__(self, spelling: Spelling, new: str, **conversions: Conversion) -> None:
+        """`new` is the state of an order that has just been accepted."""
+
         def writer(names: str, *parts: str) -> Callable[..., str]:
             return Layout(with_arguments("".join(parts), names), time=time_field, **conversions).write
 
-        quantities = "11={client_id:clean}|38={terms.quantity}|151={leaves}|14={filled}|6={average}|"
-        order = spelling.order_id + quantities + spelling.auction
-        start, end = "{echo}" + spelling.identity + "{state}" + order, "{time_ns:time}{legs_group}"
-        limit = "40={order_type}|44={terms.price:price}|"
-        usual = "client_id average echo state"
+        def order(client_id: str = "terms.client_id", progress: str = "14={filled}|6={average}|") -> str:
+            return f"{spelling.order_id}11={{{client_id}:clean}}|38={{terms.quantity}}|151={{leaves}}|{progress}"
+
+        start, end = "{echo}" + spelling.identity, "{time_ns:time}{legs_group}"
+        limit = spelling.auction + "40={order_type}|44={terms.price:price}|"
 
         self.origin = writer("", spelling.origin)
-        self.order = writer("client_id average", order)
-        self.report = writer(f"{usual} details legs_group", start, "{details}", spelling.no_fill, end)
-        accepted = limit + spelling.acceptance + spelling.no_fill
-        self.acceptance = writer(f"{usual} order_type more legs_group", start, accepted, end)
-        traded = limit + "31={price:price}|32={quantity}|" + spelling.trade
-        self.fill = writer(f"{usual} order_type more kind legs_group", start, traded, "{kind}", end)
+        self.order = writer("client_id average", order("client_id"), spelling.auction)
+        reported = start, "{state}", order("client_id"), spelling.auction, "{details}", spelling.no_fill, end
+        self.report = writer("client_id average echo state details legs_group", *reported)
+        accepted = start, new, order(progress="14=0|6=0|"), limit, spelling.acceptance, spelling.no_fill, end
+        self.acceptance = writer("echo order_type more legs_group", *accepted)
+        traded = order(progress="14={filled}|6={average:price}|"), limit, "31={price:price}|32={quantity}|"
+        names = "average echo state order_type more kind legs_group"
+        self.fill = writer(names, start, "{state}", *traded, spelling.trade, "{kind}", end)
 
         self.leg = writer("leg ref side paid", spelling.leg, "31={paid:price}|32={leg.quantity}|442=2|")
         leg = spelling.leg + "31={leg.price:price}|32={leg.quantity}|442=2|"
         self.leg_report = writer("leg ref side owner own_id after", "{owner}17={own_id}|", leg, "{after}")
-        self.after_leg = writer("client_id average state more", "{state}", order, spelling.trade, "{time_ns:time}")
+        after_leg = "{state}", order(), spelling.auction, spelling.trade, "{time_ns:time}"
+        self.after_leg = writer("average state more", *after_leg)

@@ -11,7 +11,7 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject, PyObject_GetAttr
 from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_GET_SIZE, PyTuple_New, PyTuple_SET_ITEM
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_DecodeLatin1, PyUnicode_GET_LENGTH, PyUnicode_KIND
 from libc.stdint cimport uint64_t
 from libc.limits cimport LLONG_MIN
@@ -29,10 +29,12 @@ cdef extern from *:
     dict dict_with_room "__Pyx_PyDict_NewPresized"(Py_ssize_t count)
 
 cdef extern from "structmember.h":
-    ctypedef struct PyMemberDef
+    const int T_OBJECT_EX
+    ctypedef struct PyMemberDef:
+        int type
+        Py_ssize_t offset
     ctypedef struct PyMemberDescrObject:
         PyMemberDef* d_member
-    object PyMember_GetOne(const char* instance, PyMemberDef* member)
 
 SOURCE_CRC = BUILT_FROM_CRC
 

@@ -51,9 +51,9 @@ cdef class Buffer:
         cdef bytes narrow = text.encode("latin-1", "replace")
         return self.put_span(span_of_bytes(narrow))
 
-    cdef int put_clean(self, str text) except -1:
+    cdef int put_clean(self, value) except -1:
         cdef Py_ssize_t index, start = self.size
-        self.put_text(text)
+        self.put_value(value)
         if memchr(self.data + start, SOH, self.size - start) != NULL:
             for index in range(start, self.size):
                 if self.data[index] == SOH:

@@ -131,6 +131,7 @@ class FixSessions(Participant):
             managed.store.note(traffic, self.sequencer.journal.last_offset)
             if session.connection is not None:
                 session.connection.context.flush()
+        self._recorded.clear()
         while self._hung_up:
             self._hung_up.pop().context.flush()
 

@@ -53,7 +53,11 @@ class CboeReportWriter(ReportWriter):
         self._fills: dict[int, list[Filled]] = {}
         self._leg_average = "0"
         self.write = ReportLayouts(
-            _SPELLING, auction=auction_text, trade_date=self._trade_date_field, instrument=self._leg_instrument
+            _SPELLING,
+            self._states["00"],
+            auction=auction_text,
+            trade_date=self._trade_date_field,
+            instrument=self._leg_instrument,
         )
 
     def accepted(self, event: on.Accepted, more: str = "") -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any, Final, get_args
 
 from exchange.model import events as on
 from exchange.model.events import Event, Filled, LegFill, OrderEvent, Venue
-from exchange.model.prices import dollars
+from exchange.model.prices import divide_symmetric, dollars
 from exchange.model.reasons import Reason
 from exchange.model.terms import NewOrder
 from exchange.model.views import OrderView
@@ -25,6 +25,7 @@ from gateway.fix.dialects.spreadpit.echoes import Echoes
 from gateway.fix.dialects.spreadpit.names import Names
 from gateway.fix.dialects.versions import amendment_fields, state_fields
 from gateway.fix.protocol import clean, encode_fields
+from gateway.fix.protocol.wire import write_price
 
 _VENUE_FLAGS: Final = {"caim": "b", "cross": "b", "csam": "s", "qcc": "Q"}
 LIQUIDITY: Final = {
@@ -65,13 +66,12 @@ class ReportWriter:
         self._states = {
             kind + status: state_fields(kind, status, version) for kind in "034568DFI" for status in "0123468"
         }
-        self.write = ReportLayouts(_SPELLING, instrument=names.instrument_fields)
+        self.write = ReportLayouts(_SPELLING, self._states["00"], instrument=names.instrument_fields)
 
     def accepted(self, event: on.Accepted, more: str = "") -> list[str]:
         terms = event.terms
-        order_type, legs = "1" if terms.price is None else "2", self._legs(terms) if terms.legs else ""
-        echo = self._echoes.of(terms)
-        return [self.write.acceptance(event, terms.client_id, "0", echo, self._states["00"], order_type, more, legs)]
+        legs = self._legs(terms) if terms.legs else ""
+        return [self.write.acceptance(event, self._echoes.of(terms), "1" if terms.price is None else "2", more, legs)]
 
     def rejected(self, event: on.Rejected) -> list[str]:
         price, reason = event.terms.price, event.reason
@@ -145,15 +145,14 @@ class ReportWriter:
 
     def _fill_reports(self, fill: Filled, echo: str, of_trade: str, kind: str) -> list[str]:
         """The order's own, and one for each leg."""
-        terms = fill.terms
-        code = "F1" if fill.leaves else "F2" if fill.filled >= terms.quantity else "F" + order_status(fill)
-        state = self._states[code]
-        average, order_type = average_price(fill.notional, fill.filled), "1" if terms.price is None else "2"
-        legs = self._legs(terms) if terms.legs else ""
-        bodies = [self.write.fill(fill, terms.client_id, average, echo, state, order_type, of_trade, kind, legs)]
+        terms, notional, filled = fill.terms, fill.notional, fill.filled
+        state = self._states["F1" if fill.leaves else "F2" if filled >= terms.quantity else "F" + order_status(fill)]
+        average = divide_symmetric(notional, filled) if notional % filled else notional // filled
+        order_type, legs = "1" if terms.price is None else "2", self._legs(terms) if terms.legs else ""
+        bodies = [self.write.fill(fill, average, echo, state, order_type, of_trade, kind, legs)]
         if fill.legs:
             owner = owner_fields(echo)
-            common = self.write.after_leg(fill, terms.client_id, self._leg_average or average, state, of_trade)
+            common = self.write.after_leg(fill, self._leg_average or write_price(average), state, of_trade)
             for number, leg, ref in numbered_legs(fill):
                 exec_id = self._names.exec_id(fill.exec_id, number)
                 bodies.append(self.write.leg_report(fill, leg, ref, leg_side(fill, leg), owner, exec_id, common))

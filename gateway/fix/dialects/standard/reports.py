@@ -46,6 +46,7 @@ class StandardReportWriter(ReportWriter):
         self._is_42 = version == FIX42
         self.write = ReportLayouts(
             _SPELLING_42 if self._is_42 else _SPELLING_44,
+            self._states["00"],
             instrument=lambda symbol: names.instrument_fields(symbol) + names.security_id(symbol),
             security_id=self._security_id_of,
             source=lambda symbol: symbol and "8",

@@ -108,7 +108,10 @@ class Market:
         return True
 
     def prepare(self, command: Command) -> None:
+        """Long work can put off a step. A command that passes the work takes the step first, whatever it names."""
         symbols = self._attention.met_by(command)
+        if not symbols and type(command) is not Move and self._pace.must_wait():
+            symbols = sorted(self._engine.classes_met_by(command) or ())
         if symbols and (self._pace.must_wait() or not self._attention.are_current(symbols, self._clock())):
             self.refresh(symbols)
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import pytest
 
+from exchange.model.commands import AwayQuote, Cancel, Replace
 from exchange.model.events import Cancelled, Filled, Rejected
 from exchange.model.instruments import Leg
 from exchange.model.prices import BUY, CENT, HOUR, SELL
@@ -13,6 +14,7 @@ from exchange.venue import work
 from gateway.sequencer.journal import read_entries
 from gateway.sequencer.recovery import replay
 from gateway.settings import load_config
+from tests.support.orders import ABC_CALL, CALL_100
 
 
 def _order(rng, view, name):
@@ -71,3 +73,38 @@ async def test_orders_between_pieces_fare_as_after_a_stop(start, tmp_path, monke
     assert entered > 5
     assert _outcomes(tmp_path / "cut") == _outcomes(tmp_path / "stopped")
     assert replay(sequencer.journal.reader).engine.view.orders() == reference.engine.view.orders()
+
+
+@pytest.mark.parametrize("change", ["replace", "cancel", "away quote"])
+async def test_a_change_between_timers_comes_after_the_step_of_their_instant(start, change):
+    """The market steps as orders expire in another class. The step's offer, which is lower, fills a bid there."""
+    venue = await start({"market": {"motion": "random", "maker": "on", "step_ms": 60_000}})
+    sequencer, model = venue.server.sequencer, venue.server.market.model("XYZ")
+    series = sequencer.engine.view.instrument(CALL_100)
+
+    def offer_at(time_ns):
+        return model.surface.quote(series, model.moment(time_ns)).offer
+
+    step_ns = model.next_change_ns(sequencer.clock.now_ns)
+    while offer_at(step_ns) > offer_at(step_ns - 1) - 2 * CENT:
+        step_ns = model.next_change_ns(step_ns)
+    old, new = offer_at(step_ns - 1), offer_at(step_ns)
+    sequencer.advance_to(step_ns - 1)
+    for number in range(10):
+        terms = {"time_in_force": "gtd", "expire_ns": step_ns}
+        sequencer.submit(NewOrder("T", str(number), "FIRM2", "F", BUY, 1, CENT, ABC_CALL, **terms))
+    sequencer.submit(NewOrder("S", "bid", "FIRM1", "F", BUY, 1, CENT if change == "replace" else new, CALL_100))
+    command = {
+        "replace": Replace("S", "bid 2", "bid", 1, old),
+        "cancel": Cancel("S", "too late", "bid"),
+        "away quote": AwayQuote(CALL_100, CENT, old),
+    }[change]
+
+    sequencer.engine.piece = 2
+    sequencer.start_jump(step_ns)
+    with sequencer.batch():
+        assert sequencer.occupied and sequencer.between.open_for(command) is None
+        sequencer.execute(command)
+        assert sequencer.between.close() and sequencer.occupied
+    sequencer.backlog.finish()
+    assert list(_outcomes(sequencer.journal.path.parent).values()) == [[(Filled, step_ns, new)]]

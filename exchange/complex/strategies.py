@@ -85,6 +85,7 @@ def unlink(state: State, book: StrategyBook) -> None:
     book.underlying.stock_strategies.pop(book.symbol, None)
     for leg in book.options:
         del leg.book.strategies[book.symbol]
+        leg.book.stirs = bool(leg.book.strategies)  # As it would be after a snapshot.
 
 
 def define(state: State, command: DefineStrategy) -> None:

@@ -120,8 +120,9 @@ class Play:
     def run(self, command):
         """With other commands between its pieces."""
         self.twins.begin(command, self.now_ns)
+        left = 150
         while self.engine.unfinished is not None:
-            while self.dice.chance(0.3):
+            while self.dice.chance(0.3) and (left := left - 1) > 0:
                 self.twins.offer(self.command())
             self.twins.go_on()
 
@@ -151,7 +152,7 @@ class Play:
         dice, settings = self.dice, self.dice.choice(self.markets).settings
         if self.halted and dice.chance(0.6):
             return commands.Resume(self.halted.pop())
-        match dice.pick("turn", "turn", "turn", "jump", "pause", "halt", "halt", "cancel"):
+        match dice.pick("turn", "turn", "turn", "jump", "pause", "halt", "halt", "cancel", "move"):
             case "turn":
                 self.now_ns = self._next_turn_ns(settings)
             case "jump":
@@ -161,6 +162,8 @@ class Play:
             case "halt":
                 self.halted.append(dice.mostly(settings.symbol, 0.2, dice.choice(self.markets).series[0]))
                 return commands.Halt(self.halted[-1])
+            case "move":
+                return self._move(market := dice.choice(self.markets), market.series)
             case "cancel":
                 efid = self.orders.efid()
                 return commands.MassCancel(efid, self.orders.name(), firm=dice.pick("", venue.FIRMS[efid]))
@@ -168,7 +171,7 @@ class Play:
 
     def command(self):
         dice, orders, market = self.dice, self.orders, self.dice.choice(self.markets)
-        live, kind = self.engine.view.orders(), dice.pick(*"ssssccccqxra")
+        live, kind = self.engine.view.orders(), dice.pick(*"ssssccccqxram")
         if kind in "xr" and live:
             terms = dice.choice(live).terms
             if kind == "x":
@@ -182,6 +185,8 @@ class Play:
             return market.away_quote(symbol)
         if not all(map(self.engine.view.instrument, market.series)):
             return orders.simple(market)
+        if kind == "m":
+            return self._move(market, [dice.choice(market.series) for _ in range(2)])
         if kind == "c" and dice.chance(0.2) and (auction := market.auction()):
             return orders.response(market, auction)
         order = orders.complex(market) if kind == "c" else orders.simple(market)
@@ -194,6 +199,15 @@ class Play:
             expires_ns = dice.pick(None, None, self._next_turn_ns(market.settings))
             return structs.replace(order, time_in_force="gtd" if expires_ns else "gtc", expire_ns=expires_ns)
         return order
+
+    def _move(self, market, symbols):
+        series = []
+        for symbol in dict.fromkeys(symbols):
+            market.drift(symbol, self.dice.randint(-3, 3))
+            away = market.away_quote(symbol)
+            quote = commands.StrikeQuote(int(symbol[-8:]), away.bid // CENT, away.offer // CENT, 5, 5)
+            series.append((symbol[:-8], (quote,)))
+        return commands.Move(market.settings.symbol, None, tuple(series))
 
     def _next_turn_ns(self, settings):
         return venue.next_turn_ns(settings, self.engine.settings.hours, self.now_ns)
@@ -252,3 +266,23 @@ def test_the_house_returns_to_all_its_series_at_once_whatever_comes_between(at_t
     run(commands.Tick(), between)
     assert next(names) > 1
     twins.compare(now_ns)
+
+
+def test_a_whole_replay_lets_in_what_a_core_that_started_from_a_snapshot_did():
+    """A quote in two classes trips the risk monitor in one. In the other, a strategy expired before the snapshot."""
+    settings = structs.replace(load_config().venue, risk_limits=(s.RiskLimit(firm="FIRM1", executions=1),))
+    near, far, traded = "ABC270115C00100000", "ABC270219C00100000", "XYZ270219C00100000"
+    friday_ns, now_ns = (eastern_ns(date(2027, 1, day), time(10)) for day in (15, 19))
+    replayed = Engine()
+    replayed.apply(commands.Configure(settings), friday_ns)
+    replayed.apply(commands.DefineStrategy("FIRM2", "calendar", (Leg(far, BUY, 1), Leg(near, SELL, 1))), friday_ns)
+    replayed.apply(NewOrder("FIRM2", "first", "FIRM2", "F", SELL, 1, 100 * CENT, traded), now_ns)
+    restored = Engine.restore(replayed.snapshot())
+    restored.piece = 1
+
+    entries = tuple(commands.QuoteEntry(symbol, 100 * CENT, 2, 0, 0) for symbol in (far, traded))
+    between = NewOrder("FIRM2", "second", "FIRM2", "F", SELL, 1, 100 * CENT, far)
+    for command in (commands.MassQuote("QUOTE1", "q", "FIRM1", entries), between):
+        batch = restored.apply(command, now_ns)
+        assert restored.unfinished is not None and replayed.apply(command, now_ns, batch) == batch
+    assert [(each.symbol, each.price) for each in batch if isinstance(each, events.Traded)] == [(far, 100 * CENT)]

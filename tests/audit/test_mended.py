@@ -174,3 +174,14 @@ def test_mtp_cancels_both_where_a_bid_legs_and_then_meets_its_own_offer_that_is_
     desk.send(order("y", -10, 3.60, A), replace(quote(A, 3.00, 3.20), entries=(entry,)))
     assert desk.fills("x") == [(3, 1.90)]
     assert [(gone.quantity, gone.reason.code) for gone in desk.seen(events.Cancelled)[-2:]] == [(2, "V"), (17, "V")]
+
+
+@pytest.mark.parametrize(("algorithm", "ends"), [("pro-rata", True), ("price-time", False)])
+def test_an_early_end_is_foreseen_with_the_bid_that_mtp_leaves_under_the_classs_algorithm(algorithm, ends):
+    """5.33(d)(3)(B). Pro rata no bid ranks ahead of MM's own, so x's 3.10 stays, and with B at 1.15 the SBB is 1.95."""
+    desk, both = Desk(algorithm=algorithm), Mtp("both", "efid")
+    desk.send(order("x", 5, 3.10, A), order("MM", 250, 3.10, A, client_id="own", mtp=both), order("y", 5, 1.95))
+    entries = (*quote(B, 1.00, 1.15).entries, *quote(A, 3.00, 3.10).entries)
+    desk.send(replace(quote(A, 3.00, 3.20, mtp=both), entries=entries))
+    assert desk.fills("x") == ([] if ends else [(5, 3.10)])
+    assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(B)"] * ends

@@ -205,6 +205,8 @@ def _own_events(mirror: Mirror, batch: Sequence[events.Event]) -> list[events.Ev
                 own.append(event)
             case events.Cancelled() if event.terms.quote and event.reason.code == "U":
                 own.append(event)
+            case events.Cancelled() if event.reason.code == "V" and not mirror.is_complex(event.symbol):
+                own.append(event)
     return own
 
 

@@ -10,7 +10,7 @@ from exchange.model.reasons import Reason, Refusal
 from exchange.simple import bulk_ports, price_adjust
 from exchange.variance.portfolio import deconstruct, mid_quotes
 from exchange.venue import ledger, mtp, stepping
-from exchange.venue.allocation import Allocation, Shares, claims_of, total
+from exchange.venue.allocation import Allocation, Shares, allocate, claims_of, total
 from exchange.venue.books import SimpleBook, VarianceBook
 from exchange.venue.levels import Level
 from exchange.venue.order import Order
@@ -134,12 +134,15 @@ def _take(state: State, book: SimpleBook, order: Order, level: Level, result: Pl
         if is_limited:
             contras, barred = bulk_ports.open_to(state, book, order, contras)
         claims = claims_of(contras)
-        shares, cancelled, stopped, meetings, cut = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
-        size = sum([claim.size for claim in mtp.strangers(state, order, claims)])
-        result.cancelled += tuple(cancelled)
-        result.meetings += meetings
-        result.left -= cut
-        if stopped:
+        outcome = mtp.Outcome(allocate(result.left, claims, algorithm, overlay), [], False)
+        if mtp.meets_itself(state, order, outcome.shares):
+            outcome = mtp.prevent(state, order, result.left, claims, algorithm, overlay)
+            claims = mtp.strangers(state, order, claims)
+        size, shares = sum([claim.size for claim in claims]), outcome.shares
+        result.cancelled += tuple(outcome.cancelled)
+        result.meetings += outcome.meetings
+        result.left -= outcome.cut
+        if outcome.taker_cancelled:
             result.ending = mtp.SIMPLE_SELF_MATCH
         elif total(shares) < result.left:
             result.ending = barred

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exchange.auctions.paired import contras_of
 from exchange.auctions.running import increment_of, paragraph
-from exchange.complex.market import Changes, Market, net_bid, sells_short
+from exchange.complex.market import Changes, LegMarket, Market, leg_bid, net_bid, sells_short
 from exchange.model import rules
 from exchange.model.prices import BUY, SELL, SIDES, UNLIMITED
 from exchange.simple.matching import Plan
@@ -16,8 +16,10 @@ from exchange.venue.order import Order, limit_of
 from exchange.venue.records import Auction
 from exchange.venue.state import State
 
-_Causes = tuple[dict[tuple[str, int], Order], dict[str, Order]]
-"""The orders that join the top of a leg, by series and side; and those that empty one, by series."""
+_BySide = dict[tuple[str, int], Order]
+_Causes = tuple[_BySide, _BySide, dict[str, Order]]
+"""By series and side, the orders that join the top of a leg as it is, and those that post at its top as it will be.
+Then, by series, those that empty one."""
 
 
 class End(NamedTuple):
@@ -82,10 +84,12 @@ def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[O
 
     On an auction's own side of the SBBO an order must post. On the other it may just as well sweep a leg, or replace
     the last order there, and leave a better price to stand in for the one that is gone (5.33(h)(3)).
+    A stand-in follows the opposite price of its leg, so an order that posts there may move either side of the SBBO.
     """
     changes = _tops_without(state, arrivals, leaving)
     emptied = set(changes)
-    joining: dict[tuple[str, int], Order] = {}
+    joining: _BySide = {}
+    leading: _BySide = {}
     emptying: dict[str, Order] = {}
     for series, order, plan in arrivals:
         if (series.symbol, order.side) in emptied or (series.symbol, -order.side) in emptied:
@@ -96,8 +100,8 @@ def by_leg_orders(state: State, arrivals: Sequence[Arrival], leaving: Sequence[O
                 joining[key] = order
             top = changes.get(key, best)
             if top is None or plan.bid >= top.bid:
-                changes[key] = Top(plan.bid, 1, 0)
-    return _by_legs(state, changes, (joining, emptying)) if joining or emptying else []
+                changes[key], leading[key] = Top(plan.bid, 1, 0), order
+    return _by_legs(state, changes, (joining, leading, emptying)) if joining or emptying else []
 
 
 def by_leg_quotes(state: State, changes: Changes) -> list[End]:
@@ -140,7 +144,7 @@ def _by_legs(state: State, changes: Changes, causes: _Causes | None) -> list[End
         for side in (auction.side,) if auction.is_coa else (auction.side, -auction.side):
             same_side, cause, joins = side == auction.side, None, False
             if causes is not None:
-                cause, joins = _cause(book, side, same_side, causes)
+                cause, joins = _cause(book, side, same_side, causes, changes)
                 if cause is None:
                     continue
             after = net_bid(book, side, changes)
@@ -165,9 +169,11 @@ def _has_sbbo(book: StrategyBook, changes: Changes) -> bool:
     return not national_range(stock).empty
 
 
-def _cause(book: StrategyBook, side: int, same_side: bool, causes: _Causes) -> tuple[Order | None, bool]:
+def _cause(
+    book: StrategyBook, side: int, same_side: bool, causes: _Causes, changes: Changes
+) -> tuple[Order | None, bool]:
     """The first order that may have moved this side of the SBBO, and whether it joins the top of its leg."""
-    joining, emptying = causes
+    joining, leading, emptying = causes
     if joining:
         for symbol, way in book.sides_of_legs.items():
             if order := joining.get((symbol, way * side)):
@@ -176,7 +182,17 @@ def _cause(book: StrategyBook, side: int, same_side: bool, causes: _Causes) -> t
         for symbol in book.sides_of_legs:
             if order := emptying.get(symbol):
                 return order, False
+    for leg in book.options:
+        order = leading.get((leg.book.symbol, -leg.side * side))
+        if order is not None and _lifts_a_stand_in(leg.book, leg.side * side, changes):
+            return order, False
     return None, False
+
+
+def _lifts_a_stand_in(series: SeriesBook, side: int, changes: Changes) -> bool:
+    """5.33(h)(3): whether nobody would have a price on this side, and what stands in for it would be better."""
+    leg = LegMarket(series, side, 1, changes)
+    return (leg.no_bid if side == BUY else leg.no_offer) and leg.bid > leg_bid(series, side)
 
 
 def by_price_then_time(ends: list[End]) -> list[End]:

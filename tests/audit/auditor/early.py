@@ -31,6 +31,7 @@ class EarlyEnds:
                 for e in self._own
                 if isinstance(e, events.Filled | events.Placed) and getattr(e, "place", "book") == "book"
             }
+            self._posted = {(e.symbol, e.side, e.price) for e in self._own if isinstance(e, events.Placed)}
         self._is_over = False
 
     def see(self, event: events.Event) -> None:
@@ -89,8 +90,10 @@ class EarlyEnds:
                     for each in outcomes
                 )
                 require(not opposite, "early-end", "it runs on behind the other side of the SBBO", auction, after)
-                same_side = quoting and all(
-                    _joins(before, each) and lifts_the_bid_through(auction, before, each) for each in outcomes
+                same_side = all(
+                    ((quoting and _joins(before, each)) or _lifts_a_stand_in(before, each) & self._posted)
+                    and lifts_the_bid_through(auction, before, each, customer)
+                    for each in outcomes
                 )
                 require(not same_side, "early-end", "it runs on behind its own side of the SBBO", auction, after)
 
@@ -168,6 +171,7 @@ class EarlyEnds:
             return True
         sides = {(order.symbol, order.side) for order in arriving}
         posts = any(leg.ours.size and (leg.series.symbol, leg.side) in sides for leg in after.legs)
+        posts = posts or any((symbol, side) in sides for symbol, side, _ in _lifts_a_stand_in(before, after))
         return posts and before.bid < after.bid + customer and _is_through(auction, after.bid - auction.bid, customer)
 
 
@@ -205,7 +209,7 @@ def _own_events(mirror: Mirror, batch: Sequence[events.Event]) -> list[events.Ev
                 own.append(event)
             case events.Cancelled() if event.terms.quote and event.reason.code == "U":
                 own.append(event)
-            case events.Cancelled() if event.reason.code == "V" and not mirror.is_complex(event.symbol):
+            case events.Cancelled() if event.reason.code == "V" and event.reason.rule == "5.6(c)":
                 own.append(event)
     return own
 
@@ -219,9 +223,18 @@ def _joins(before: Market, after: Market) -> bool:
     return any(now.ours.size and now.low > was.low for was, now in zip(before.legs, after.legs, strict=True))
 
 
-def lifts_the_bid_through(auction: Auction, before: Market, after: Market) -> bool:
+def _lifts_a_stand_in(before: Market, after: Market) -> set[tuple[str, int, int]]:
+    """5.33(h)(3): the series, side and price of each best order from which a better price in the SBB is made up."""
+    return {
+        (now.series.symbol, -now.side, now.theirs.price)
+        for was, now in zip(before.legs, after.legs, strict=True)
+        if (now.no_bid if now.side > 0 else now.no_offer) and now.theirs.size and now.low > was.low
+    }
+
+
+def lifts_the_bid_through(auction: Auction, before: Market, after: Market, customer: bool = False) -> bool:
     rises = (before.blind or before.bid < after.bid) and not after.blind
-    return rises and _is_through(auction, after.bid - auction.bid)
+    return rises and _is_through(auction, after.bid - auction.bid, customer)
 
 
 def takes_the_offer_through(auction: Auction, before: Market, after: Market, customer: bool = False) -> bool:

@@ -49,6 +49,26 @@ def test_trades_worked_out_by_hand_get_that_very_profit(tmp_path):
     assert 'href="#trade-MM2-1-' in trial.page and "Buy 10 TST Feb 100/105 call vertical" in trial.page
 
 
+def test_a_bust_takes_back_all_that_its_fill_had_earned_and_a_correction_changes_it(tmp_path):
+    """Two COAs of 10 meet a response at 2.14, where the SBO is 2.30 and the value 2.10, and 2.40 a minute later.
+
+    One is busted. The other has its long leg corrected to 0.05 more, so it stands at 2.19.
+    """
+    script = f"""
+        busted, kept = [(await client.buy({VERTICAL}, 10, "2.30").outcome()).fills[0] for _ in range(2)]
+        desk, leg = Controls(os.environ["SPREADPIT_HOST"], int(os.environ["SPREADPIT_HTTP_PORT"])), kept.legs[0]
+        price = str((100 * leg.price + 5) / 100)
+        await desk.post(f"/api/trades/{{busted.exec_id}}/bust")
+        await desk.post(f"/api/trades/{{kept.exec_id}}/correct", symbol="TST270219C00100000", price=price)
+    """
+    against = program("scripted", 'async for auction in client.auctions(): client.respond(auction, "2.14")')
+    trial = replayed(tmp_path, script, NOBODY + NO_TICKETS, "--party", "FIRM1", "--against", against)
+    assert (trial.own["price_improvement"], trial.own["edge"]) == ("110.00", "-90.00")
+    won = {"seen": 2, "answered": 2, "won": 2, "contracts": 20, "edge": "90.00", "markout": "-210.00"}
+    assert trial.parties["MM1"]["by_kind"] == {"COA": won}
+    assert "vertical at 2.19" in trial.page and "Bought 10 TST Feb 100/105 call vertical at 2.14" not in trial.page
+
+
 def test_a_loss_is_measured_from_the_price_that_won(tmp_path):
     """The router's COA meets responses at 2.14 and 2.18, where the SBO is 2.30."""
     answer = 'async for auction in client.auctions(): client.respond(auction, "{}")'.format

@@ -1,8 +1,8 @@
-"""Follows a day's events, and keeps every party's figures in memory that does not grow with the day."""
+"""Follows a day's events, and keeps every party's figures as it goes. Only a program's fills leave a record."""
 
 from collections.abc import Callable, Collection, Sequence
 from hashlib import sha256
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec.msgpack import encode
 from msgspec.structs import replace
@@ -14,7 +14,7 @@ from exchange.model.prices import STANDARD_MULTIPLIER, dollars
 from exchange.view import View
 from gateway import wording
 from gateway.harness.trials.plan import BROKER, CROWD, CUSTOMERS, INFORMED, INITIATOR, rival_names
-from gateway.harness.trials.results import NOTABLE, Role, Trade
+from gateway.harness.trials.results import NOTABLE, Role, Slice, Trade
 from gateway.harness.trials.scoring.accounts import Account, Worth, legs_of, marks_at
 from gateway.harness.trials.scoring.auctions import ScoredAuction
 from gateway.harness.trials.values import Values
@@ -24,6 +24,13 @@ from gateway.sequencer.participant import Participant
 from gateway.settings import Config
 
 Events = Sequence[Event]
+
+
+class _Origin(NamedTuple):
+    """What a program's fill counts towards, beside its account. A bust or a correction needs it again."""
+
+    slices: Sequence[Slice] = ()
+    sbbo: on.Quoted | None = None
 
 
 class Scorer(Participant):
@@ -44,6 +51,8 @@ class Scorer(Participant):
         """Of the command at hand, by trade id."""
         self._marks: dict[int, dict[str, list[int]]] = {}
         self._exposed: dict[Account, None] = {}
+        self._origins: dict[int, _Origin] = {}
+        """By ExecID, for the fills that have any."""
         self._handlers: dict[type, Callable[[Any, Events], None]] = {
             on.Accepted: self._accepted,
             on.Replaced: self._priced,
@@ -143,15 +152,26 @@ class Scorer(Participant):
             auction.traded.add(party)
         if not account.is_program:
             return
-        for each in auction.slices(account.figures) if auction else ():
+        origin = _Origin(auction.slices(account.figures) if auction else (), self.live_orders.get(fill.order_id))
+        if any(origin):
+            self._origins[fill.exec_id] = origin
+        self._credit(fill, worth)
+        self._finished(fill, events)
+
+    def _credit(self, fill: Filled, worth: Worth, sign: int = 1) -> None:
+        """The figures that programs alone have. A `sign` of -1 takes a fill back, as `worth` then does too."""
+        account, (slices, sbbo) = self.account(fill.terms.session), self._origins.get(fill.exec_id, _Origin())
+        for each in slices:
             each.contracts += worth.contracts
             each.edge += worth.edge
             each.markout += worth.markout
-        if sbbo := self.live_orders.get(fill.order_id):
+        if sbbo:
             gain = wording.improvement(fill.terms.side, fill.price, sbbo) or 0
-            account.figures.price_improvement += gain * fill.quantity * STANDARD_MULTIPLIER
-        self._finished(fill, events)
-        if worth.contracts:
+            account.figures.price_improvement += sign * gain * fill.quantity * STANDARD_MULTIPLIER
+        if sign < 0:
+            for kept in (account.figures.best, account.figures.worst):
+                kept[:] = [trade for trade in kept if trade.number != fill.exec_id]
+        elif worth.contracts and account.is_program:
             self._rank(fill, worth, account)
 
     def _book(self, fill: Filled, events: Events, sign: int = 1) -> Worth:
@@ -169,10 +189,12 @@ class Scorer(Participant):
 
     def _amended(self, event: on.TradeAmended, events: Events) -> None:
         fill = event.fill
-        self._book(fill, events, sign=-1)
+        self._credit(fill, self._book(fill, events, sign=-1), sign=-1)
         if event.price is not None:
             legs = [replace(leg, price=event.price) if leg.symbol == event.leg_symbol else leg for leg in fill.legs]
-            self._book(replace(fill, price=event.price, legs=tuple(legs)), events)
+            price = event.price if event.net_price is None else event.net_price
+            corrected = replace(fill, price=price, legs=tuple(legs))
+            self._credit(corrected, self._book(corrected, events))
 
     def _rank(self, fill: Filled, worth: Worth, account: Account) -> None:
         sign = 1 if worth.markout > 0 else -1

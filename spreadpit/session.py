@@ -23,6 +23,7 @@ FIRST_PAUSE_S = 0.02
 """Before logging on again. Each later pause is twice as long, up to a second."""
 _LOGON_TIMEOUT_S = 10
 _LOGOUT_TIMEOUT_S = 2
+_PASSWORD_TAGS = (554, 925)
 _HEADER_TAGS = frozenset({50, 57, 97, 115, 116, 128, 129})
 _LINK_ERRORS = (OSError, EOFError, ValueError)
 
@@ -319,8 +320,9 @@ class Session(Sequencing):
         whole = Message(message.type, [*route, *stamps, *header_first])
         self._writer.write(encode(self.version, whole))
         self._sent_at_s = time.monotonic()
-        if 554 in whole:
-            whole = Message(whole.type, [(tag, "***" if tag == 554 else value) for tag, value in whole.fields])
+        if any(tag in whole for tag in _PASSWORD_TAGS):
+            shown = [(tag, "***" if tag in _PASSWORD_TAGS else value) for tag, value in whole.fields]
+            whole = Message(whole.type, shown)
         self._observe("sent", whole)
 
     async def _read(self, reader: asyncio.StreamReader) -> Message:

@@ -11,7 +11,8 @@ from gateway.errors import UserError
 from gateway.passwords import hash_password
 from gateway.server.options import ServerOptions, check_exposure
 from gateway.settings import load_config
-from tests.support.orders import BUY, cancel, simple
+from spreadpit import Client
+from tests.support.orders import BUY, CALL_100, cancel, simple
 from tests.support.peer import Peer
 
 SECRET = "s3cret=word"
@@ -76,6 +77,7 @@ async def test_a_password_is_never_logged_shown_or_stored(start_kept, tmp_path, 
         stray.close()
     firm = await venue.log_on("FIRM1", extra=f"554={SECRET}")
     assert (await firm.ask("D", simple("a", BUY, 5, "2.10", f"47=F|554={SECRET}")))[0][150] == "0"
+    await firm.ask("D", simple("b", BUY, 5, "2.10", f"47=F|925={SECRET}"))
     shown = repr(venue.server.fix.by_name["FIRM1"].session.recent())
     await venue.stop()
     assert "logged on" in caplog.text
@@ -83,6 +85,14 @@ async def test_a_password_is_never_logged_shown_or_stored(start_kept, tmp_path, 
     assert not any(
         SECRET.encode() in path.read_bytes() or b"scrypt" in path.read_bytes() for path in tmp_path.iterdir()
     )
+
+
+@pytest.mark.parametrize("tag", [554, 925])
+async def test_the_client_shows_no_password_in_its_traffic(venue, tag):
+    shown = []
+    async with Client("FIRM1", host="127.0.0.1", port=venue.fix_port, on_traffic=lambda *it: shown.append(it)) as firm:
+        await firm.buy(CALL_100, 1, "2.10", tags=[(tag, SECRET)]).accepted()
+    assert [message[tag] for _, way, message in shown if way == "sent" and message.type == "D"] == ["***"]
 
 
 async def test_a_missing_password_variable_stops_the_start(start, monkeypatch):

@@ -19,6 +19,7 @@ from gateway.sequencer.sequencer import Stopped
 _SLICE_NS: Final = 2 * MILLISECOND
 _SLICE_FRAMES: Final = 128
 _PASSWORD: Final = 554
+_NEW_PASSWORD: Final = 925
 _LINGER_S: Final = 2
 _BAD_REQUEST: Final = (
     b"HTTP/1.1 400 Bad Request\r\nContent-Type: application/json\r\nContent-Length: %d\r\nConnection: close\r\n\r\n%s"
@@ -152,7 +153,8 @@ class SocketConnection(asyncio.Protocol):
                 if backlog.busy and (wait := self._sessions.let_between(managed.session, message)) is not None:
                     self._park(managed.session, message, wait)
                     break
-            managed.store.received.append(masked(message.raw) if message.get(_PASSWORD) else message.raw)
+            has_password = message.get(_PASSWORD) or message.get(_NEW_PASSWORD)
+            managed.store.received.append(masked(message.raw) if has_password else message.raw)
             try:
                 if not (managed.screened and self._refuses(managed, message)):
                     receive(managed.session, message)

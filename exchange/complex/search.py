@@ -15,7 +15,8 @@ from exchange.model.prices import STANDARD_MULTIPLIER, divide_nearest
 _FURTHEST: Final = 2**21
 """How far a leg is moved from its even place, in cents times its ratio: $20 at a ratio of 999. It bounds the memory
 of a search. Only where contract sizes are mixed can the one answer lie further off."""
-
+_RANKED_EXACTLY: Final = 2**16
+"""Between legs narrower than this, `_distance` rounds no two distances to one."""
 
 Band = tuple[int, int, int]
 """Some targets: the first, the stride between them, and their count."""
@@ -175,7 +176,10 @@ class _Search:
         if not self._may_make(target):
             return None
         counts = self._even(target)
-        if sum([step * count for step, count in zip(self.steps, counts, strict=True)]) != target:
+        missing = target - sum([step * count for step, count in zip(self.steps, counts, strict=True)])
+        if missing and min(self.steps) == max(self.steps) and max(self.widths) < _RANKED_EXACTLY:
+            self._make_up(target, counts, missing // self.steps[0])
+        elif missing:
             windows = self._narrowest(target, counts)
             if windows is None:
                 return None
@@ -190,6 +194,14 @@ class _Search:
 
     def _even(self, target: int) -> list[int]:
         return [divide_nearest(width * target, self.total or 1) for width in self.widths]
+
+    def _make_up(self, target: int, counts: list[int], moves: int) -> None:
+        """What `_narrowest` and `_choose` come to if all steps are equal: each move goes to the leg left nearest."""
+        way = 1 if moves > 0 else -1
+        for _ in range(abs(moves)):
+            free = [leg for leg, width in enumerate(self.widths) if 0 <= counts[leg] + way <= width]
+            _, nearest = min([(self._distance(target, leg, counts[leg] + way), leg) for leg in free])
+            counts[nearest] += way
 
     def _bounds(self, first: int, last: int) -> list[Window]:
         """If a target can be made at all, it can this near to the even places: the proximity of integer programs."""

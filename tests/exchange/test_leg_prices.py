@@ -81,6 +81,18 @@ def test_each_leg_is_as_near_as_may_be_to_the_same_place_in_its_market(seed):
             assert unevenness(place(target, spans, False, False, True), spans) == pytest.approx(best), (target, spans)
 
 
+@pytest.mark.patches
+def test_legs_of_equal_steps_get_the_prices_that_the_full_search_gives(monkeypatch):
+    random, cases = Random(0), []
+    for _ in range(300):
+        spans = tuple(Span(1, 100, random.randint(0, random.choice([3, 40]))) for _ in range(random.randint(2, 6)))
+        target = 100 * random.randint(0, sum(span.width for span in spans))
+        cases.append((target, spans, random.random() < 0.3, random.random() < 0.3, True))
+    quick = [place.__wrapped__(*case) for case in cases]
+    monkeypatch.setattr(search, "_RANKED_EXACTLY", 0)
+    assert quick == [place.__wrapped__(*case) for case in cases]
+
+
 def test_the_first_price_may_be_any_distance_away():
     """Unsplit, 999 and 998 contracts make nothing between 0 and 998."""
     spans = (Span(999, 100, 5), Span(998, 100, 5))

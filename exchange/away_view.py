@@ -8,7 +8,7 @@ from exchange.complex.market import Market
 from exchange.model.commands import Course
 from exchange.model.events import Quoted
 from exchange.model.instruments import Leg, Series, series_symbol
-from exchange.model.prices import BUY, CENT, SELL, SIDES, STANDARD_MULTIPLIER, UNLIMITED
+from exchange.model.prices import BUY, CENT, SELL, STANDARD_MULTIPLIER, UNLIMITED
 from exchange.model.reasons import Refusal
 from exchange.simple.house import best_of_others
 from exchange.venue.books import Book, SeriesBook, StrategyBook, Underlying, VarianceBook
@@ -127,7 +127,7 @@ def _has_interest(book: Book) -> bool:
         return True
     if isinstance(book, SeriesBook):
         return best_of_others(book, BUY) is not None or best_of_others(book, SELL) is not None
-    return any(book.sides[side].best is not None for side in SIDES)
+    return book.sides[BUY].best is not None or book.sides[SELL].best is not None
 
 
 def _quiet_stock_prices(stock: Underlying) -> Quiet | None:

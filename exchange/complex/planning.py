@@ -78,7 +78,19 @@ class Plan:
 
 def plan(state: State, market: Market, order: Order, moves: Moves | None = None) -> Plan:
     """5.33(e), for an order that arrives, or for one that rests when a change in the market makes these `moves`."""
-    return _Planner(state, market, order, None, (), -UNLIMITED, moves).run()
+    if moves or not order.leaves or _may_trade(market, order):
+        return _Planner(state, market, order, None, (), -UNLIMITED, moves).run()
+    planned = Plan(order, market, None)
+    planned.bid = min(order.limit, market.ceiling(order))
+    return planned
+
+
+def _may_trade(market: Market, order: Order) -> bool:
+    """False for a limit order that reaches neither the SBBO nor the COB, where no contra is shown short."""
+    if order.terms.price is None or market.stock_side or market.offer <= order.limit:
+        return True
+    contras = market.book.sides[-order.side]
+    return contras.best is not None and (contras.best.bid + order.limit >= 0 or bool(contras.short))
 
 
 def plan_coa(

@@ -56,8 +56,10 @@ class Attention:
                 found.setdefault(behind[0], []).extend(behind[1])
         return found
 
-    def are_current(self, symbols: Iterable[str], now_ns: int) -> bool:
-        """Whether the core has this moment's quotes for all of them."""
+    def are_current(self, symbols: list[str], now_ns: int) -> bool:
+        """Whether the core has this moment's quotes for all of them. Usually they are series of one class."""
+        if symbols and (first := self._behind.get(symbols[0])) and first[0].fresh.issuperset(symbols):
+            return now_ns < first[0].until_ns
         for symbol in symbols:
             if behind := self._behind.get(symbol) or self._look_behind(symbol):
                 repricer, series = behind

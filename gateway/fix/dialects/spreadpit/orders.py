@@ -122,9 +122,7 @@ class OrderReader:
         marking: Marking = "long"
         for entry in entries:
             marking = SHORT_SALES.get(entry.get(tags.LegSide, ""), marking)
-        options = [entry for leg, entry in zip(legs, entries, strict=True) if option_of(leg.symbol)]
-        effects = [entry.get(tags.LegPositionEffect) for entry in options]
-        return Instrument(symbol, legs, marking, bool(effects) and POSITION_EFFECTS.keys() >= set(effects))
+        return Instrument(symbol, legs, marking, _gives_effects(legs, entries))
 
     def multileg_side(self, fields: Fields, instrument: Instrument) -> int:
         if instrument.symbol:
@@ -263,6 +261,16 @@ def check_position_effects(fields: Fields, order: NewOrder, instrument: Instrume
             raise refusal(tags.LegPositionEffects, "must be O, C or N for each leg")
     elif not instrument.effects_given:
         raise refusal(tags.LegPositionEffect, "is required on each option leg: O, C or N")
+
+
+def _gives_effects(legs: tuple[Leg, ...], entries: list[Fields]) -> bool:
+    has_option = False
+    for leg, entry in zip(legs, entries, strict=True):
+        if option_of(leg.symbol):
+            if entry.get(tags.LegPositionEffect) not in POSITION_EFFECTS:
+                return False
+            has_option = True
+    return has_option
 
 
 def _time_in_force(fields: Fields) -> TimeInForce:

@@ -3,6 +3,8 @@
 from bisect import bisect_left
 from datetime import date, time
 from functools import lru_cache
+from heapq import merge
+from itertools import islice
 from math import sqrt
 from statistics import median
 from typing import Final, NamedTuple, Protocol
@@ -199,11 +201,16 @@ class _Fit:
         """From the other right at its strike, or else from the nearest strike that has one."""
         series = self._series[position]
         key = series.root, series.expiry
-        if self._span_ns(key):
-            for at in sorted(self._surface.expiries[key], key=lambda at: abs(self._series[at].strike - series.strike)):
-                if volatility := self.implied(at):
-                    return volatility
-        return self.at_the_money()
+        positions = self._surface.expiries[key] if self._span_ns(key) else []
+        own = bisect_left(positions, position)
+
+        def remoteness(at: int) -> tuple[int, int]:
+            return abs(self._series[at].strike - series.strike), at
+
+        # Going down, a strike's put comes before its call, so the second that is found may be the one.
+        outwards = merge(reversed(positions[:own]), positions[own:], key=remoteness)
+        found = sorted(islice(filter(self.implied, outwards), 2), key=remoteness)
+        return (self.implied(found[0]) if found else None) or self.at_the_money()
 
     def _implied_by(self, series: ChainSeries, value: float) -> float | None:
         key = series.root, series.expiry

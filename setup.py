@@ -30,6 +30,7 @@ LIBRARIES = {
         "gateway/fix/roles/*.py",
         "gateway/market/attention.py",
         "gateway/market/market.py",
+        "gateway/market/maths.py",
         "gateway/market/pricing.py",
         "gateway/market/repricer.py",
         *(f"gateway/pitch/{name}.py" for name in ("auctions", "books", "messages", "prints", "translator")),
@@ -43,9 +44,10 @@ LIBRARIES = {
 SUBCLASSED = ("__init__", "application", "sender", "session")
 """Plain code cannot subclass a compiled class, nor compiled code a class of the native wire."""
 SELDOM_RUN = (
-    "amendments", "calendar", "configuration", "day", "dictionary", "display", "holidays", "layouts", "listing",
-    "logon", "native", "opening", "plain", "settlement", "status", "transition", "uncross", "validation", "values",
-    "wire", "workstation",
+    "advice", "amendments", "between", "calendar", "configuration", "day", "dictionaries", "dictionary", "display",
+    "foresight", "holidays", "layouts", "listing", "logon", "native", "opening", "outside", "parser", "plain",
+    "report_layouts", "routed", "settlement", "status", "steps", "transition", "uncross", "validation", "values",
+    "versions", "wire", "workstation",
 )  # fmt: skip
 
 
@@ -98,4 +100,8 @@ else:
 
     groups: list[tuple[list[str], str | None]] = [(modules(patterns), name) for name, patterns in LIBRARIES.items()]
     sources = [path for paths, _ in groups for path in paths]
-    install([*mypycify(sources, separate=groups, opt_level="1", debug_level="0"), *native_wire()])
+    compiled = mypycify(sources, separate=groups, opt_level="1", debug_level="0")
+    for library in compiled:
+        if os.name != "nt" and library.name.endswith("__mypyc"):
+            library.extra_compile_args = [*library.extra_compile_args, "-include", "slot_cache.h"]
+    install([*compiled, *native_wire()])

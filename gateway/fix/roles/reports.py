@@ -1,6 +1,7 @@
 """Who is told of an order: its owner, and each drop copy that may see its EFID, each in its own dialect."""
 
 from collections.abc import Mapping, Sequence
+from typing import Final
 
 from exchange.model.events import Accepted, Cancelled, Event, Filled, OrderEvent, Replaced, TradeAmended
 from exchange.model.reasons import SUPERSEDED
@@ -8,6 +9,8 @@ from exchange.model.terms import NewOrder
 from gateway.fix.dialects.echo import without_routing
 from gateway.fix.dialects.spreadpit.reports import ReportWriter
 from gateway.fix.roles.handlers import Party
+
+_ACKNOWLEDGED: Final = (Accepted, Replaced)
 
 
 class Reports:
@@ -19,15 +22,15 @@ class Reports:
         """The sender of the mass cancel at hand, if it wants no report for each order. Drop copy still gets them."""
 
     def report(self, event: OrderEvent) -> None:
-        terms, kind = event.terms, type(event)
-        if terms.quote and (kind is Accepted or kind is Replaced):
+        terms = event.terms
+        if terms.quote and type(event) in _ACKNOWLEDGED:
             return  # the acknowledgement of the MassQuote says so
         owner = self._parties.get(terms.session)
         if owner is None:
             self._copy(event, terms)
             return
         writer = owner.dialect.reports
-        bodies = writer.by_event[kind](event)
+        bodies = writer.by_event[type(event)](event)
         owner.session.send_each("8", bodies)
         if self.drop_copies:
             self._copy(event, terms, writer, bodies)

@@ -123,7 +123,7 @@ class _Planner:
         self.plan = Plan(order, market, auction)
         resting_capacities = market.book.underlying.settings.complex.cob_capacities
         can_wait = order.terms.time_in_force != "ioc" and order.terms.capacity in resting_capacities
-        shown_short = None if can_wait else held_back(market.book, order)
+        shown_short = None if can_wait or order.place == "book" else held_back(market.book, order)
         self.offers = Offers(market.book, order.side, responses, moves or shown_short)
         self.depth = legging.Depth()
         all_or_none = order.terms.all_or_none

@@ -106,7 +106,8 @@ def resting_offers(mirror: Mirror, symbol: str, taker_side: int, up_to: float = 
 
 def reaches_due_prices(mirror: Mirror, taker: Order) -> bool:
     """What may not rest cannot be taken by an order shown short of its price, and so reaches it."""
-    is_barred = taker.terms.capacity not in mirror.class_of(taker.symbol).complex.cob_capacities
+    capacities = mirror.class_of(taker.symbol).complex.cob_capacities
+    is_barred = taker.terms.capacity not in capacities and taker.place != "book"
     return (taker.terms.time_in_force == "ioc" or is_barred) and mirror.is_complex(taker.symbol)
 
 

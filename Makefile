@@ -133,6 +133,6 @@ compiled-test: .venv/.dev build/compiled  ## The tests again on the build that m
 compiled-bench: .venv/.dev build/compiled build/bench/peer  ## The benchmarks on that build
 	@$(COMPILED) $(BIN)/python -m tests.bench $(BENCH)
 
-build/compiled: setup.py $(shell find exchange gateway spreadpit config -type f -not -name '*.pyc') | .venv/.dev
+build/compiled: setup.py slot_cache.h $(shell find exchange gateway spreadpit config -type f -not -name '*.pyc') | .venv/.dev
 	rm -rf $@ build/lib.*
 	SPREADPIT_COMPILE=1 $(PIP) --no-deps --target $@ .

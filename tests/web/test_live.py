@@ -9,6 +9,7 @@ import pytest
 
 from gateway.web.console.live import MAX_VIEWERS
 from spreadpit import Rejected
+from tests.sequencer.test_retention import ONE_MB, churn, trimmed
 from tests.support.orders import BUY, CALL_100, CALL_105, SELL, caim, fills, legs, quote, simple, spread
 
 VERTICAL = [{"symbol": CALL_100, "side": "buy"}, {"symbol": CALL_105, "side": "sell"}]
@@ -167,3 +168,20 @@ async def test_only_a_ticket_can_be_cancelled_from_the_console(start, tmp_path):
 async def test_a_wrong_ticket_is_refused_by_name(venue, fault, words):
     with pytest.raises(Rejected, match=words):
         await venue.controls.post("/api/orders", **{"legs": VERTICAL, "side": "buy", "quantity": 1} | fault)
+
+
+async def test_the_tape_keeps_what_it_has_shown_through_a_trim_and_leaves_out_the_rest(start_kept, http):
+    venue = await start_kept(ONE_MB)
+    socket, firm = await http.ws_connect(url(venue)), await venue.log_on("FIRM1")
+
+    async def trade(quantity):
+        await firm.ask("D", simple(f"b{quantity}", BUY, quantity, "2.10"))
+        await firm.ask("D", simple(f"s{quantity}", SELL, quantity, "2.10"))
+
+    await trade(1)
+    assert [line["quantity"] for line in (await pull(socket))["tape"]] == [1]
+    await trade(2)
+    await churn(firm, 3)
+    await trimmed(venue)
+    await trade(3)
+    assert [line["quantity"] for line in (await pull(socket))["tape"]] == [3, 1]

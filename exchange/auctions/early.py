@@ -59,17 +59,19 @@ def are_in_reach(state: State, quotes: Sequence[tuple[SeriesBook, dict[int, Orde
 
     Whatever they replace, trade or post, they leave no leg bid above both its national bid and their own limits.
     That does not hold for a side with no away price, as another price may come to stand in for it.
+    Only a Priority Customer ends an auction without raising a leg's bid.
     """
     highest: Changes = {}
     auctions: dict[int, Auction] = {}
     for series, sides in quotes:
-        auctions.update(series.auctions)
         for side in SIDES if series.auctions else ():
-            if (bid := series.away[side]) is None:
+            if (away := series.away[side]) is None:
                 return True
-            top = highest.get((series.symbol, side), series.sides[side].best)
-            bid = max(bid, top.bid if top else bid, limit_of(sides[side].terms) if side in sides else bid)
-            highest[series.symbol, side] = Top(bid, 0, 0)
+            quote, before = sides.get(side), leg_bid(series, side, highest)
+            bid = away if quote is None else max(away, limit_of(quote.terms))
+            if bid > before or (quote is not None and quote.customer):
+                highest[series.symbol, side] = Top(max(bid, before), 0, 0)
+                auctions.update(series.auctions)
     for auction in auctions.values():
         book = state.strategy_book(auction.symbol)
         if net_bid(book, auction.side, highest) >= auction.bid:

@@ -219,7 +219,7 @@ class _Planner:
             if quick and level:
                 self._take(gate, price, claims_of(contras), mtp.Outcome(quick, [], False), level.quantity)
             else:
-                claims, outcome = self._share(contras)
+                claims, outcome = self._prevent(*self._share(contras))
                 self._take(gate, price, claims, outcome)
         offers.pass_price(asked)
 
@@ -243,21 +243,26 @@ class _Planner:
         plan.blocked = plan.left > 0 and bool(reach.own_prices)
 
     def _share_with_stock(self, gate: Gate, reach: Reach, price: int, contras: list[Order]) -> list[Order]:
-        """Returns those that took part."""
+        """Returns those that took part. It meets an order of its own only where that order's share could trade."""
         while contras:
-            claims, outcome = self._share(contras)
-            refused = reach.refuse(price, outcome.shares)
-            if not refused:
-                self._take(gate, price, claims, outcome)
-                break
+            claims, shares = self._share(contras)
+            if not (refused := reach.refuse(price, shares)):
+                claims, outcome = self._prevent(claims, shares)
+                if not (refused := reach.refuse(price, outcome.shares)):
+                    self._take(gate, price, claims, outcome)
+                    break
             contras = [contra for contra in contras if contra not in refused]
         return contras
 
-    def _share(self, contras: list[Order]) -> tuple[list[Claim], mtp.Outcome]:
+    def _share(self, contras: list[Order]) -> tuple[list[Claim], Shares]:
         """Who may trade at one price, and what each would get."""
         plan = self.plan
         claims = capped_claims(contras, plan.auction.quantity, cob_too=False) if plan.auction else claims_of(contras)
-        shares = allocate(plan.left, claims, self.algorithm, self.overlay)
+        return claims, allocate(plan.left, claims, self.algorithm, self.overlay)
+
+    def _prevent(self, claims: list[Claim], shares: Shares) -> tuple[list[Claim], mtp.Outcome]:
+        """5.33(b)(5): the same, after match trade prevention."""
+        plan = self.plan
         if not mtp.meets_itself(self.state, self.order, shares):
             return claims, mtp.Outcome(shares, [], False)
         if plan.auction:  # A response that may not trade uses up none of its EFID's cap.

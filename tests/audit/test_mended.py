@@ -185,3 +185,15 @@ def test_an_early_end_is_foreseen_with_the_bid_that_mtp_leaves_under_the_classs_
     desk.send(replace(quote(A, 3.00, 3.20, mtp=both), entries=entries))
     assert desk.fills("x") == ([] if ends else [(5, 3.10)])
     assert [ended.rule for ended in desk.seen(events.AuctionEnded)] == ["5.33(d)(3)(B)"] * ends
+
+
+def test_an_order_that_a_pull_lets_post_higher_ends_an_earlier_auction_after_a_later_one():
+    """5.38(d)(1)(b): x would post at the SBO of 2.10. It passes the first stop price only once that is pulled."""
+    desk, limit = Desk(), RiskLimit(firm="contra2", window_ms=500, executions=1)
+    desk.send(commands.Configure(replace(desk.engine.settings, risk_limits=(limit,))))
+    desk.send(
+        order("contra2", -1, 3.10, A, client_id="leg"), cross("caim", 50, 2.10), cross("caim", 50, 2.05, name="2")
+    )
+    desk.send(order("x", 5, 2.15, capacity="M", handling="complex-only", coa=False))
+    assert [ended.auction_id for ended in desk.seen(events.AuctionEnded)] == [2, 1]
+    assert (desk.fills("agency2"), desk.fills("agency")) == ([(50, 2.05)], [(50, 2.10)])

@@ -125,10 +125,20 @@ class EarlyEnds:
         ends = [e for e in self._batch if isinstance(e, events.EndedEarly) and e.auction_id in mirror.auctions]
         ends = [e for e in ends if e.time_ns == time_ns]  # An order that steps on arrives anew each time.
         alike = [e for e in ends if e.order_id == cause.id or not mirror.is_complex(cause.symbol)]
+        if mirror.is_complex(cause.symbol):
+            alike = [e for e in alike if not self._is_out_of_first_reach(alike[0], e)]
         together = [each for e in alike if self._could_end(each := mirror.auctions[e.auction_id], cause)]
         require(auction in together, "auction-time", "this order does not end it", auction, cause)
         self._ending.update(together)
         check_sequence(together, mirror.is_complex(cause.symbol))
+
+    def _is_out_of_first_reach(self, first: events.EndedEarly, later: events.EndedEarly) -> bool:
+        """A complex order may post above a higher stop price only for what the risk monitor has pulled meanwhile."""
+        mirror = self.mirror
+        one, other = mirror.auctions[first.auction_id], mirror.auctions[later.auction_id]
+        between = self._batch[self._batch.index(first) : self._batch.index(later)]
+        pulled = {e.symbol for e in between if isinstance(e, events.Cancelled) and e.reason.rule == "5.34(c)"}
+        return other.paired and other.bid > one.bid and bool(pulled & mirror.parts(other.order.symbol))
 
     def _could_end(self, auction: Auction, cause: Order) -> bool:
         command = self.mirror.command

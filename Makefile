@@ -134,5 +134,5 @@ compiled-bench: .venv/.dev build/compiled build/bench/peer  ## The benchmarks on
 	@$(COMPILED) $(BIN)/python -m tests.bench $(BENCH)
 
 build/compiled: setup.py slot_cache.h $(shell find exchange gateway spreadpit config -type f -not -name '*.pyc') | .venv/.dev
-	rm -rf $@ build/lib.*
+	rm -rf $@
 	SPREADPIT_COMPILE=1 $(PIP) --no-deps --target $@ .

@@ -5,6 +5,7 @@ It builds the native wire where there is a C compiler. With SPREADPIT_COMPILE=1,
 
 import os
 import re
+import shutil
 import sys
 import tomllib
 from importlib.util import find_spec
@@ -70,6 +71,9 @@ def native_wire() -> list[Extension]:
 
 
 def install(extensions: list[Extension]) -> None:
+    """setuptools ships whatever an earlier build left, and an old compiled module would hide today's source."""
+    for left_over in Path("build").glob("lib*"):
+        shutil.rmtree(left_over)
     for extension in extensions:
         extension.name = f"{INTERNAL}.{extension.name}"
     setup(**LAYOUT, ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -64,6 +65,18 @@ def test_the_command_works_beside_modules_named_as_ours(programs, tmp_path, comm
     add_rival_modules(project)
     where = {"cwd": project} if place == "working folder" else {"cwd": tmp_path, "PYTHONPATH": str(project)}
     assert " passed" in run(programs / command[0], *command[1:], "run", "--fix", "tour", **where)
+
+
+def test_nothing_that_an_earlier_build_left_is_shipped(tmp_path):
+    run("git", "clone", "--quiet", CHECKOUT, "source", cwd=tmp_path)
+    build = sys.executable, "-m", "build", "--wheel", "--outdir", "dist", "source"
+    run(*build, cwd=tmp_path)
+    (core,) = tmp_path.glob("source/build/lib*/spreadpit/_internal/exchange")
+    (core / "engine.so").touch()
+    run(*build, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("dist/*.whl")
+    with ZipFile(wheel) as shipped:
+        assert [Path(name).name for name in shipped.namelist() if "/exchange/engine." in name] == ["engine.py"]
 
 
 def test_it_adds_one_name(programs):

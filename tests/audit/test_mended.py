@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from exchange.model import commands, events
 from exchange.model.instruments import Leg
-from exchange.model.prices import BUY, CENT, DOLLAR
+from exchange.model.prices import BUY, CENT, DOLLAR, SELL
 from exchange.model.settings import (
     CaimSettings,
     ComplexSettings,
@@ -197,3 +197,17 @@ def test_an_order_that_a_pull_lets_post_higher_ends_an_earlier_auction_after_a_l
     desk.send(order("x", 5, 2.15, capacity="M", handling="complex-only", coa=False))
     assert [ended.auction_id for ended in desk.seen(events.AuctionEnded)] == [2, 1]
     assert (desk.fills("agency2"), desk.fills("agency")) == ([(50, 2.05)], [(50, 2.10)])
+
+
+def test_an_offer_that_gets_no_share_still_weighs_on_the_others_with_stock():
+    """5.33(f)(2)(B)(iii): a unit at 21.99 is 0.25 off, so a trade takes two, or one of a short sale above the bid.
+
+    Of 67 the offer of 45 would get 3, and steps aside. Then 5 over 3, 7, 10 and 2 is 0.68, 1.59, 2.27 and 0.45.
+    """
+    desk = Desk(algorithm="pro-rata", stock_option=StockOptionSettings(increment=CENT))
+    legs = Leg(A, SELL, 1), Leg("XYZ", BUY, 25)
+    desk.send(away("XYZ", 100.01, 100.02), commands.RegSho("XYZ", True))
+    desk.send(*[order(f"{size}", -size, 21.99, legs, coa=False) for size in (3, 7, 10, 45)])
+    desk.send(order("2", -2, 21.99, legs, coa=False, marking="short"), order("x", 5, 21.99, legs, coa=False))
+    shares = {each.contra_efid: each.quantity for each in desk.seen(events.StockOrdered)}
+    assert shares == {"3": 1, "7": 2, "10": 2}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import combinations
 from math import inf
 
 from tests.audit.auditor import admission, protections, sharing
@@ -44,12 +45,22 @@ class Level:
 
     def check(self) -> None:
         offers = self.sharers()
-        expected = self.shares(self.wanted if self.most and not self.taker.terms.mtp else self.given.total(), offers)
-        if expected != self.given:
+        quantity = self.wanted if self.most and not self.taker.terms.mtp else self.given.total()
+        expected = self.shares(quantity, offers)
+        if expected != self.given and not self._is_exact_with_more(quantity, offers):
             customers = [offer for offer in offers if offer.order.customer and self.customers_first]
             served = all(self.given[offer.order.id] >= expected[offer.order.id] for offer in customers)
             fault = f"{self.algorithm} gives {expected}, not {self.given}"
             require(False, "allocation" if served else "customer-priority", fault, self.taker, *offers)
+
+    def _is_exact_with_more(self, quantity: int, sharers: list[Offer]) -> bool:
+        """One that might not have fitted, and whose share came to nothing, still weighs on the others' shares."""
+        others = [offer for offer in self.offers if offer not in sharers]
+        return any(
+            self.shares(quantity, [offer for offer in self.offers if offer in sharers or offer in some]) == self.given
+            for count in (1, 2, 3)
+            for some in combinations(others, count)
+        )
 
 
 def _yet_to_enter(mirror: Mirror, taker: Order) -> list[Offer]:

@@ -15,11 +15,12 @@ from exchange.venue.state import State
 
 
 def time_is_up(state: State, order: Order) -> None:
-    book, steps = state.books[order.symbol], order.steps
-    if steps is None or not order.leaves:  # All that is left of it may be with a stock broker.
+    steps = order.steps
+    if steps is None or not order.leaves:  # All that is left of it may be with a stock broker, and its book gone.
         cancels.time_out(state, order, timers.DRILL_THROUGH_ENDS)
         return
     ledger.stop_timer(state, order, timers.DRILL_THROUGH_ENDS)
+    book = state.books[order.symbol]
     if isinstance(book, SimpleBook):
         further = drill_through.step_from(book, order.side, order.limit, steps.amount)
         if _step(state, book, order, steps, further, rules.SIMPLE_PROTECTIONS):

@@ -38,15 +38,18 @@ def evaluate(state: State, book: StrategyBook) -> None:
             movers.sort(key=lambda mover: (-mover[0], not (overlay and mover[1].customer)))
             queues.append([order for _, order in movers])
     legal = Market(book, BUY).legal(book.increment()) if queues and moves else None
+    auction_count = len(book.auctions)
     for queue in sorted(queues, key=lambda queue: queue[0].entered):
         side = queue[0].side
         contested = any(order.side != side for order in moves)
         for order in queue:
             ending.pull_tripped(state)
-            # Legging, or the risk monitor, may have changed where the other side is going.
-            if (contested or book.sides[-side].short) and legal != (now := Market(book, BUY).legal(book.increment())):
-                legal, moves = now, _moves(book)
-                contested = any(each.side != side for each in moves)
+            # Legging, the risk monitor or what a COA left may have changed where the other side is going.
+            if contested or book.sides[-side].short:
+                now = Market(book, BUY).legal(book.increment())
+                if now != legal or len(book.auctions) != auction_count:
+                    legal, auction_count, moves = now, len(book.auctions), _moves(book)
+                    contested = any(each.side != side for each in moves)
             _move(state, book, order, moves if contested and order.terms.handling != "post-only" else None)
 
 

@@ -211,3 +211,14 @@ def test_an_offer_that_gets_no_share_still_weighs_on_the_others_with_stock():
     desk.send(order("2", -2, 21.99, legs, coa=False, marking="short"), order("x", 5, 21.99, legs, coa=False))
     shares = {each.contra_efid: each.quantity for each in desk.seen(events.StockOrdered)}
     assert shares == {"3": 1, "7": 2, "10": 2}
+
+
+def test_mtp_meets_an_own_offer_ahead_of_a_lower_one_whose_legal_price_is_higher():
+    """5.33(f)(2)(B)(iii): a customer's trade must be exact, which it first is at 100.01 / 4 - 3.01 = 21.9925."""
+    desk, legs, both = Desk(), (Leg(A, SELL, 1), Leg("XYZ", BUY, 25)), Mtp("both", "efid")
+    desk.send(away("XYZ", 100.01, 100.02), order("c", -1, 21.99, legs, capacity="C", coa=False))
+    desk.send(order("x", -1, 21.991, legs, client_id="own", coa=False, mtp=both))
+    desk.send(order("x", 1, 22.00, legs, coa=False, mtp=both))
+    cancels = [(gone.terms.client_id, gone.reason.code) for gone in desk.seen(events.Cancelled)]
+    assert cancels == [("own", "V"), ("x", "V")]
+    assert not desk.seen(events.StockOrdered)

@@ -9,7 +9,7 @@ from tests.audit.auditor import admission, crosses, hours, protections, starts, 
 from tests.audit.auditor.ladder import chance_of, due_price, ladder_of, reaches_due_prices, resting_offers
 from tests.audit.auditor.market import market_of
 from tests.audit.auditor.mirror import Mirror
-from tests.audit.auditor.records import Order
+from tests.audit.auditor.records import Offer, Order
 from tests.audit.auditor.violations import require
 
 
@@ -210,7 +210,9 @@ class Cancels:
             price = -due_price(mirror, maker)
         if not taker.leaves:
             return price <= taker.last_paid
-        better = resting_offers(mirror, taker.symbol, taker.side, price - 1)
+        ladder, lower = ladder_of(mirror, taker), resting_offers(mirror, taker.symbol, taker.side, price - 1)
+        legal = ladder.first(Offer(price, maker, maker.leaves, True))
+        better = [offer for offer in lower if ladder.first(offer, min(offer.size, taker.leaves)) <= legal]
         return price <= taker.reach and chance_of(mirror, taker, better) not in better
 
 

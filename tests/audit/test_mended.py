@@ -218,7 +218,7 @@ def test_mtp_meets_an_own_offer_ahead_of_a_lower_one_whose_legal_price_is_higher
     desk, legs, both = Desk(), (Leg(A, SELL, 1), Leg("XYZ", BUY, 25)), Mtp("both", "efid")
     desk.send(away("XYZ", 100.01, 100.02), order("c", -1, 21.99, legs, capacity="C", coa=False))
     desk.send(order("x", -1, 21.991, legs, client_id="own", coa=False, mtp=both))
-    desk.send(order("x", 1, 22.00, legs, coa=False, mtp=both))
+    desk.send(order("x", 1, 21.90, legs, coa=False, mtp=both), commands.Replace("x", "x2", "x", 1, price(22.00)))
     cancels = [(gone.terms.client_id, gone.reason.code) for gone in desk.seen(events.Cancelled)]
-    assert cancels == [("own", "V"), ("x", "V")]
+    assert cancels == [("own", "V"), ("x2", "V")]
     assert not desk.seen(events.StockOrdered)

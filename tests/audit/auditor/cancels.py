@@ -210,9 +210,11 @@ class Cancels:
             price = -due_price(mirror, maker)
         if not taker.leaves:
             return price <= taker.last_paid
-        ladder, lower = ladder_of(mirror, taker), resting_offers(mirror, taker.symbol, taker.side, price - 1)
-        legal = ladder.first(Offer(price, maker, maker.leaves, True))
-        better = [offer for offer in lower if ladder.first(offer, min(offer.size, taker.leaves)) <= legal]
+        better = resting_offers(mirror, taker.symbol, taker.side, price - 1)
+        if better and mirror.is_complex(taker.symbol):  # It is their legal prices that rank them.
+            ladder = ladder_of(mirror, taker)
+            legal = ladder.first(Offer(price, maker, maker.leaves, True))
+            better = [offer for offer in better if ladder.first(offer, min(offer.size, taker.leaves)) <= legal]
         return price <= taker.reach and chance_of(mirror, taker, better) not in better
 
 
